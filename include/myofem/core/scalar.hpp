@@ -44,4 +44,15 @@ template <Scalar T>
   return 1.0 / (1.0 + exp(select(x < -300.0, T(300.0), -x)));
 }
 
+/// x / (exp(x) - 1), which is 1 at zero. Rate constants and Goldman's flux have this form.
+template <Scalar T>
+[[nodiscard]] T bernoulli(const T& x) {
+  // Within 0.1 the series is exact to 3e-16, and outside the quotient loses one digit at most.
+  const T s = x * x;
+  const auto small = s < 0.01;
+  const T series =
+      1.0 - 0.5 * x + s * (1.0 / 12 - s * (1.0 / 720 - s * (1.0 / 30240 - s * (1.0 / 1209600))));
+  return select(small, series, x / select(small, T(1.0), exp(x) - 1.0));
+}
+
 }  // namespace myofem
