@@ -8,6 +8,7 @@ option(MYOFEM_USE_MUMPS "Provide myofem::mumps if MUMPS and METIS are found" ON)
 option(MYOFEM_NATIVE "Build myofem's own programs for this processor" ON)
 option(MYOFEM_STRICT "Treat warnings in myofem's own programs as errors" OFF)
 
+include(cmake/cellml.cmake)
 include(cmake/dependencies.cmake)
 
 add_library(myofem INTERFACE)
