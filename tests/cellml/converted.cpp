@@ -222,11 +222,11 @@ TEST_SUITE("published") {
   }
 
   TEST_CASE("rates are continuous where their formulas are 0/0") {
-    check_smooth_at<luo_rudy_1991>(-77.0);
-    check_smooth_at<luo_rudy_1991>(-47.13);
-    check_smooth_at<ten_tusscher_model_2006_epi>(15.0);
-    check_smooth_at<ohara_rudy_2011_endo>(0.0);
-    check_smooth_at<hodgkin_huxley_1952_cellml2>(25.0);
+    check_smooth_at<LuoRudy1991>(-77.0);
+    check_smooth_at<LuoRudy1991>(-47.13);
+    check_smooth_at<TenTusscherModel2006Epi>(15.0);
+    check_smooth_at<OharaRudy2011Endo>(0.0);
+    check_smooth_at<HodgkinHuxley1952Cellml2>(25.0);
   }
 }
 #endif

@@ -89,7 +89,7 @@ def make_cell(system: System, options: Options, notices: Notices) -> Cell:
     stimulus = take_out(system, potential, source, notices) if source else Stimulus(ZERO, {})
     if not source:
         notices.add(system.place, "there is no stimulus; --stimulus can name one")
-    gates = find_gates(system, potential, abs(system.start()[potential]) < 20.0)
+    gates = find_gates(system, potential)
     states = [*roles, *(state for state in system.rates if state not in roles)]
     if system.time in reach(*system.rates.values()):
         notices.add(system.time.place, "rates depend on time, so the state `clock` is added")

@@ -12,7 +12,7 @@ from .evaluation import Point
 from .expression import ONE, ZERO, Expr, Inputs, Variable, reach
 from .system import System
 
-_POTENTIALS = range(-120, 81)  # mV, beyond both ends of a beat
+_LOWEST, _HIGHEST = -120, 80  # mV, beyond both ends of a beat
 _LARGEST_STEADY = 1e6  # above it, steady + (y - steady) * decay loses too many digits of y
 
 
@@ -49,7 +49,7 @@ def _exchanging(system: System, potential: Variable) -> set[Variable]:
     return result
 
 
-def _samples(system: System, potential: Variable, rests_at_zero: bool) -> Iterator[Point]:
+def _samples(system: System, potential: Variable) -> Iterator[Point]:
     """Every potential of a beat, with the other states at rest and far from it."""
     start = system.start()
     generator = random.Random(0)
@@ -62,8 +62,9 @@ def _samples(system: System, potential: Variable, rests_at_zero: bool) -> Iterat
             return generator.choice((0.0, value, 1.0))
         return value * generator.choice((0.1, 0.5, 2.0, 10.0))
 
-    for millivolts in _POTENTIALS:
-        value = millivolts + 80.0 * rests_at_zero
+    # A potential that is counted from rest peaks higher.
+    highest = 2 * _HIGHEST if abs(start[potential]) < 20.0 else _HIGHEST
+    for value in map(float, range(_LOWEST, highest + 1)):
         yield Point({**start, potential: value})
         yield Point({**{state: far(state) for state in start}, potential: value})
 
@@ -78,11 +79,11 @@ def _as_gate(state: Variable, line: Line) -> Gate:
     return Gate(cancelled(line.intercept * tau), tau)
 
 
-def find_gates(system: System, potential: Variable, rests_at_zero: bool) -> dict[Variable, Gate]:
+def find_gates(system: System, potential: Variable) -> dict[Variable, Gate]:
     excluded = {potential, *_exchanging(system, potential)}
     gates = {state: _as_gate(state, line) for state, rate in system.rates.items()
              if state not in excluded and (line := as_line(rate, state)) and line.slope != ZERO}
-    for at in _samples(system, potential, rests_at_zero):
+    for at in _samples(system, potential):
         gates = {state: gate for state, gate in gates.items()
                  if 0.0 < at(gate.tau) < math.inf and abs(at(gate.steady)) < _LARGEST_STEADY}
     return gates

@@ -37,8 +37,8 @@ class Assembly:
 
 class _File:
     def __init__(self, path: Path, opened: dict[Path, _File | None]) -> None:
-        opened[path.resolve()] = None
         self.model = read_model(path)
+        opened[path.resolve()] = None
         self.units = Scope(self.model)
         self.terms = read_terms(self.model)
         # Each <component>, with the file that it comes from if it is imported.

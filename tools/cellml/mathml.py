@@ -42,7 +42,7 @@ _RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan",
 _BINARY: dict[str, Callable[[Expr, Expr], Expr]] = {
     "minus": lambda a, b: a - b,
     "divide": lambda a, b: a / b,
-    "power": lambda a, b: apply("pow", a, folded(b)),
+    "power": lambda a, b: _exp(b) if a.value == math.e else apply("pow", a, folded(b)),
     "quotient": lambda a, b: _truncated(a / b),
     "rem": lambda a, b: a - b * _truncated(a / b),
 }

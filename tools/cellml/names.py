@@ -20,8 +20,9 @@ _KEYWORDS = """
     while xor xor_eq"""
 # What a generated header itself declares or calls, and what myofem looks for in a model.
 _INTERFACE = """
-    std myofem Real State state_names rest rates stimulus stimulus_effect validate longest_step time y
-    abs acos asin atan bernoulli cos exp floor log logistic pow power select sin sqrt square tanh"""
+    std myofem Real State state_names rest rates stimulus stimulus_effect validate longest_step
+    time y abs acos asin atan bernoulli cos exp floor log logistic pow power select sin sqrt square
+    tanh"""
 # The macros and global variables of system headers that `_MACRO_STYLE` does not cover.
 _SYSTEM = """
     errno linux unix i386 stdin stdout stderr math_errhandling signgam daylight timezone tzname
@@ -31,7 +32,7 @@ _SYSTEM = """
 _RESERVED = {*_KEYWORDS.split(), *_INTERFACE.split(), *_SYSTEM.split(), *errno.errorcode.values()}
 _MACRO_STYLE = re.compile(
     r"[A-Z][A-Z0-9_]{6,}|(FP|FE|LC|FD|SIG)_?[A-Z]{2,}|M_(E|PI|LN|LOG|SQRT|[12]_)\w*"
-    r"|(PRI|SCN)[diouxX]\w+|(EIGEN|FMT|DOCTEST|SYS)_\w+")
+    r"|(PRI|SCN)[diouxX]\w+|(EIGEN|FMT|DOCTEST|SYS|omp)_\w+")
 
 
 def is_free(name: str) -> bool:

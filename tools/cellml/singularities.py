@@ -81,7 +81,7 @@ class _Repair:
     def __call__(self, formula: Expr) -> Expr:
         if formula.op == "if":
             return self._without_guard(formula)
-        while formula.op in ("*", "/") and (repaired := self._quotient(formula)):
+        while formula.op in ("*", "/", "neg") and (repaired := self._quotient(formula)):
             self.count += 1
             formula = repaired
         return formula
