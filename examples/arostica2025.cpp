@@ -11,20 +11,25 @@ int main(int argc, char** argv) {
   Example example("arostica2025", "The elastodynamics benchmark of Aróstica et al. (2025).");
   std::string name = "1";
   std::optional<std::string> reference;
+  std::optional<std::string> file;
   std::optional<double> spacing;
   std::optional<double> step;
   double duration = 1 * second;
   example.choice("--case", name, {"0a", "0b", "1", "2a", "2b", "2c"}, "The step of the benchmark");
   example.option("--reference", reference, "A CSV file of the published mean, to compare with");
-  example.positive("--spacing", spacing, "Of the mesh, in mm; 5, or 14 with --quick");
-  example.positive("--step", step, "The longest, in ms; 2.5, or 10 with --quick");
+  example.option("--mesh", file, "A Gmsh file of the geometry, in m; by default one is generated");
+  example.positive("--spacing", spacing,
+                   "Of the epicardium at the base, in mm; 5, or 14 with --quick");
+  example.positive("--step", step, "The longest, in ms; 10, or 2 for case 0b");
   example.positive("--duration", duration, "In ms, up to 1000");
 
   return example.run(argc, argv, [&] {
     if (duration > 1 * second) throw InputError("The benchmark ends at 1000 ms.");
     const Table means = reference ? arostica::read_means(*reference) : arostica::empty_trace();
     const arostica::Case& c = arostica::cases.at(name);
-    const Mesh<3> mesh = arostica::mesh(spacing.value_or(example.quick() ? 14 * mm : 5 * mm));
+    const Mesh<3> mesh = file
+                             ? renumber(read_mesh<3>(*file, {metre}))
+                             : arostica::mesh(spacing.value_or(example.quick() ? 14 * mm : 5 * mm));
 
     const HolzapfelOgdenVariant<Isochoric::matrix, TensionSwitch::smooth> law{
         .a = c.a, .a_f = c.a_f, .a_s = c.a_s, .a_fs = c.a_fs};
@@ -43,8 +48,7 @@ int main(int argc, char** argv) {
     const TimeFunction tension = arostica::tension(c);
 
     const Transfer probes(wall.displacement().space(), std::vector<Point>{{25, 30, 0}, {0, 30, 0}});
-    const int steps =
-        static_cast<int>(std::ceil(10 * ms / step.value_or(example.quick() ? 10 * ms : 2.5 * ms)));
+    const int steps = static_cast<int>(std::ceil(10 * ms / step.value_or(c.step)));
     Table trace = arostica::empty_trace();
     VtkSeries series(example.path("wall"));
     for (Progress progress(duration);;) {

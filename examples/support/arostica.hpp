@@ -13,15 +13,22 @@ struct Case {
   double a, a_f, a_s, a_fs;  ///< kPa
   double contractility;      ///< kPa
   bool pressurised = true;
+  double step = 10 * ms;
 };
 
+/// In 0b the passive wall buckles sideways, which needs short steps.
 inline const std::map<std::string, Case> cases{
-    {"0a", {0.059, 18.472, 2.481, 0.216, 150, false}}, {"0b", {0.059, 18.472, 2.481, 0.216, 0}},
-    {"1", {0.059, 18.472, 2.481, 0.216, 150}},         {"2a", {0.177, 55.416, 7.443, 0.648, 200}},
-    {"2b", {0.295, 92.360, 12.405, 1.080, 100}},       {"2c", {0.019, 6.157, 0.827, 0.072, 200}}};
+    {"0a", {0.059, 18.472, 2.481, 0.216, 150, false}},
+    {"0b", {0.059, 18.472, 2.481, 0.216, 0, true, 2 * ms}},
+    {"1", {0.059, 18.472, 2.481, 0.216, 150}},
+    {"2a", {0.177, 55.416, 7.443, 0.648, 200}},
+    {"2b", {0.295, 92.360, 12.405, 1.080, 100}},
+    {"2c", {0.019, 6.157, 0.827, 0.072, 200}}};
 
-/// The long axis is x. As in the official mesh, cells are half as large at the apex.
-inline Mesh<3> mesh(double spacing) {
+/// The long axis is x. As in the official mesh, the facets of the epicardium shrink evenly from
+/// `size` at the base to half of it at the apex. Coarser ones hinder the wall from sliding.
+inline Mesh<3> mesh(double size) {
+  const double spacing = size * 30 / 35;  // in the middle of the wall
   const Mesh<3> upright = ellipsoid_mesh({.endo_radius = 25,
                                           .endo_length = 90,
                                           .epi_radius = 35,
@@ -30,6 +37,7 @@ inline Mesh<3> mesh(double spacing) {
                                           .epi_base_height = 97.0 * 5 / 20,
                                           .spacing = spacing,
                                           .apex_spacing = spacing / 2,
+                                          .grading = 1,
                                           .layers = 2});
   return transformed(upright, [](const Point& x) { return Point(x.z(), x.x(), x.y()); });
 }

@@ -30,6 +30,30 @@ Eigen::Array2d poisson_errors(const Mesh<Dim>& mesh, int order) {
 }  // namespace
 
 TEST_SUITE("fem") {
+  TEST_CASE("Newton keeps prescribed values in a user's nonlinear equation") {
+    // (u²)'' = 0 with u = 1 and 2 at the ends, whose nodal values linear elements find exactly.
+    const Space space(unit_box<1>(8), 1);
+    const SparseMatrix K = Assembler(space).matrix(stiffness_form);
+    const auto exact = [](const Point& x) { return std::sqrt(1 + 3 * x.x()); };
+    const Dirichlet ends(space, "BOUNDARY", exact);
+    const NonlinearSystem system{.residual =
+                                     [&](const Vector& u, Vector& r) {
+                                       r = K * u.cwiseAbs2();
+                                       ends.zero(r);
+                                       return true;
+                                     },
+                                 .tangent =
+                                     [&](const Vector& u, BorderedMatrix& J) {
+                                       J.sparse = K * (2 * u).asDiagonal();
+                                       ends.decouple(J.sparse);
+                                     }};
+    Vector u = Vector::Constant(space.size(), 1.5);
+    ends.impose(u);
+    CHECK(Newton().solve(system, u).converged);
+    CHECK(u.isApprox(interpolate(space, exact).values(), 1e-7));
+    CHECK(ends.unknowns() == std::vector{0, 8});
+  }
+
   TEST_CASE_TEMPLATE("Poisson's equation converges at the rates of theory", D,
                      std::integral_constant<int, 1>, std::integral_constant<int, 2>,
                      std::integral_constant<int, 3>) {

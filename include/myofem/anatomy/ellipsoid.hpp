@@ -27,9 +27,9 @@ struct EllipsoidOptions {
   double base_height = 15.0;
   std::optional<double> epi_base_height{};  ///< if the outer rim lies at another height
   double spacing = 8.5;                     ///< of the vertices along the middle of the wall
-  std::optional<double>
-      apex_spacing{};  ///< if it is to differ; it fades over a third of the way up
-  int layers = 3;      ///< of cells through the wall
+  std::optional<double> apex_spacing{};     ///< if it is to differ
+  double grading = 1.0 / 3.0;  ///< the share of the way to the base over which that fades
+  int layers = 3;              ///< of cells through the wall
 };
 
 namespace detail {
@@ -86,9 +86,11 @@ struct Cap {
   std::vector<Vertex> vertices{{0.0, 0.0}};
   std::vector<std::array<Index, 3>> triangles;
 
-  Cap(const Meridian& meridian, double spacing, double apex_spacing) {
+  explicit Cap(const EllipsoidOptions& shape) {
+    const Meridian meridian(shape, 0.5);
     const auto local = [&](double share) {
-      return std::lerp(apex_spacing, spacing, std::min(1.0, 3.0 * share));
+      return std::lerp(shape.apex_spacing.value_or(shape.spacing), shape.spacing,
+                       std::min(1.0, share / shape.grading));
     };
     // The rows of equilateral triangles that fit below each share of the arc.
     constexpr int samples = 1000;
@@ -141,6 +143,7 @@ inline void check_ellipsoid(const EllipsoidOptions& shape) {
                    shape.epi_length - std::abs(shape.epi_base_height.value_or(0.0)));
   require_positive("ellipsoid_mesh: spacing", shape.spacing);
   require_positive("ellipsoid_mesh: apex_spacing", shape.apex_spacing.value_or(1.0));
+  require_positive("ellipsoid_mesh: grading", shape.grading);
   require_positive("ellipsoid_mesh: layers", shape.layers);
   const double area = 4.0 * std::numbers::pi * shape.epi_radius * shape.epi_length;
   require_countable("ellipsoid_mesh", 4.0 * shape.layers * area / square(shape.spacing));
@@ -151,8 +154,7 @@ inline void check_ellipsoid(const EllipsoidOptions& shape) {
 /// Tetrahedra of even size, with a vertex at each apex and the surfaces BASE, ENDO and EPI.
 [[nodiscard]] inline Mesh<3> ellipsoid_mesh(const EllipsoidOptions& shape = {}) {
   detail::check_ellipsoid(shape);
-  const detail::Cap cap(detail::Meridian(shape, 0.5), shape.spacing,
-                        shape.apex_spacing.value_or(shape.spacing));
+  const detail::Cap cap(shape);
   const Index n = detail::count(cap.vertices);
   const VentricleLabels labels;
   MeshData<3> data{.surfaces = {{.name = labels.endo}, {.name = labels.epi}}};

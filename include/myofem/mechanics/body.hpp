@@ -5,6 +5,7 @@
 #include "myofem/fem/quadrature.hpp"
 #include "myofem/fem/schedule.hpp"
 #include "myofem/materials/material.hpp"
+#include "myofem/mechanics/cell_batches.hpp"
 #include "myofem/mechanics/kinematics.hpp"
 #include "myofem/mechanics/material_layout.hpp"
 #include "myofem/mechanics/mixed_space.hpp"
@@ -38,26 +39,26 @@ class Body {
         pressure_nodes_(space_->pressure_nodes()),
         cells_(space_->mesh().owned_cell_count()),
         schedule_(space_->pattern.connectivity()),
-        rule_(tabulate(options)),
-        batches_(ceil_div(cells_, Pack::lanes)),
-        materials_(cells_, count(rule_)) {
-    parallel_ranges(count(batches_), 1, [&](Index b, Index /*end*/) { set_geometry(b, fibres); });
+        batches_(space_, fibres, options),
+        points_(count(batches_.rule())),
+        fixed_(batches_.size() * points_),
+        materials_(cells_, points_) {
     set_material({}, material);  // the first material is that of every cell
   }
 
   void set_material(const std::vector<Index>& cells, const Material& material) {
     materials_.assign(cells, material, [&](Index c, int q) {
-      return space_->mesh().simplex(c).point(rule_[q].lambda);
+      return space_->mesh().simplex(c).point(batches_.rule()[q].lambda);
     });
   }
 
   /// Throws where a material lacks the axes that it needs, or nothing keeps its volume.
   void check_materials() const {
     const bool volume_is_kept = pressure_nodes_ > 0 || local_bulk_ + penalty_ > 0.0;
-    parallel_for(count(batches_), [&](Index b) {
+    parallel_for(batches_.size(), [&](Index b) {
       const Pack needed = materials_.axes_needed(b);
-      for (int lane = 0; lane < lanes_of(b); ++lane) {
-        const Index c = cell_in(b, lane);
+      for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
+        const Index c = batches_.cell_in(b, lane);
         require_axes("material", c, space_->mesh().simplex(c).centre(),
                      batches_[b].axes_given[lane], static_cast<int>(needed[lane]));
       }
@@ -71,13 +72,13 @@ class Body {
   [[nodiscard]] std::optional<ActivationKind> activation_kind() const {
     return materials_.activation_kind();
   }
-  [[nodiscard]] Quadrature rule() const { return {rule_.begin(), rule_.end()}; }
+  [[nodiscard]] Quadrature rule() const { return {batches_.rule().begin(), batches_.rule().end()}; }
 
   /// The quadrature points, cell by cell.
   [[nodiscard]] std::vector<Location> locations() const {
     std::vector<Location> result;
     for (Index c = 0; c < cells_; ++c) {
-      for (const RulePoint& point : rule_) result.push_back({c, point.lambda});
+      for (const RulePoint& point : batches_.rule()) result.push_back({c, point.lambda});
     }
     return result;
   }
@@ -88,21 +89,22 @@ class Body {
     const std::array<double, 2> weights = past.rate_weights(step.dt);
     rate_slope_ = weights[0];
     damping_ = step.damping;
-    parallel_ranges(count(batches_), 8, [&](Index begin, Index end) {
+    parallel_ranges(batches_.size(), 8, [&](Index begin, Index end) {
       for (Index b = begin; b < end; ++b) {
-        Batch& batch = batches_[b];
-        const Unknowns now = gather(past.displacement(), b, nodes_);
+        const auto& batch = batches_[b];
+        const Unknowns now = batches_.gather(past.displacement(), b, nodes_);
         const Unknowns earlier =
-            gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
-        for (int q = 0; q < count(rule_); ++q) {
-          BatchPoint& point = batch.points[q];
+            batches_.gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
+        for (int q = 0; q < points_; ++q) {
+          StepPoint& point = fixed_[b * points_ + q];
           point.activation = Pack::gather(
-              [&](int lane) { return activation[cell_in(b, lane) * count(rule_) + q]; });
-          point.resting_metric = metric_change(batch.edges, gradient(now, q), point.G);
+              [&](int lane) { return activation[batches_.cell_in(b, lane) * points_ + q]; });
+          point.resting_metric = metric_change(batch.edges, batches_.gradient(now, q), batch.G[q]);
           if (weights[1] == 0.0) continue;
           point.resting_metric -=
               weights[1] / weights[0] *
-              (point.resting_metric - metric_change(batch.edges, gradient(earlier, q), point.G));
+              (point.resting_metric -
+               metric_change(batch.edges, batches_.gradient(earlier, q), batch.G[q]));
         }
       }
     });
@@ -110,20 +112,19 @@ class Body {
 
   /// The state of the tissue at each of the `locations`.
   [[nodiscard]] std::vector<TissueState> states(const Vector& x) const {
-    std::vector<TissueState> result(cells_ * rule_.size());
-    std::vector<Workspace> workspaces(thread_count(), Workspace(count(rule_), false));
-    parallel_ranges(count(batches_), 1, [&](Index b, Index /*end*/) {
+    std::vector<TissueState> result(cells_ * points_);
+    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
+    parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
       Workspace& work = workspaces[thread_index()];
       respond(x, b, false, work);
       const auto for_each_state = [&](const auto& visit) {
-        for (int lane = 0; lane < lanes_of(b); ++lane) {
-          for (int q = 0; q < count(rule_); ++q)
-            visit(result[cell_in(b, lane) * rule_.size() + q], q, lane);
+        for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
+          for (int q = 0; q < points_; ++q)
+            visit(result[batches_.cell_in(b, lane) * points_ + q], q, lane);
         }
       };
       for_each_state([&](TissueState& state, int q, int lane) {
-        const Frame axes =
-            lane_of(batches_[b].edges, lane) * lane_of(batches_[b].points[q].G, lane);
+        const Frame axes = lane_of(batches_[b].edges, lane) * lane_of(batches_[b].G[q], lane);
         const Eigen::Matrix3d S =
             lane_of(work.responses[q].stress_tensor(), lane) +
             work.volume[q].slope[lane] * lane_of(work.points[q].C, lane).inverse();
@@ -146,8 +147,8 @@ class Body {
   /// Adds to the residual and, if it is given, to the tangent. Returns the root sum of squares of
   /// the forces that single cells exert, or nothing if a cell is inverted.
   std::optional<double> add(const Vector& x, Vector* residual, SparseMatrix* tangent) const {
-    std::vector<Workspace> workspaces(thread_count(), Workspace(count(rule_), tangent != nullptr));
-    Vector squares = Vector::Zero(count(batches_));
+    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, tangent != nullptr));
+    Vector squares = Vector::Zero(batches_.size());
     schedule_.run([&](Index begin, Index end) {
       Workspace& work = workspaces[thread_index()];
       for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
@@ -164,24 +165,14 @@ class Body {
   }
 
  private:
-  static constexpr int max_unknowns = Dim * Lagrange<Dim>::max_nodes + Dim + 1;
-  /// A value for each unknown of a cell: the displacement node by node, then the pressure.
-  using Unknowns = std::array<Pack, max_unknowns>;
+  using Unknowns = typename CellBatches<Dim>::Unknowns;
+  using RulePoint = typename CellBatches<Dim>::RulePoint;
 
-  struct RulePoint : QuadraturePoint {
-    typename Lagrange<Dim>::Gradients dN;
-    typename Lagrange<Dim>::Values M;  // kPa for each pressure unknown
-  };
-  struct BatchPoint {
-    PackTensor G;
-    PackTensor resting_metric;  // the C - I at which the rate of strain is zero
-    Pack activation;
-  };
-  struct Batch {
-    PackTensor edges;
-    Pack measure;
-    std::vector<BatchPoint> points;
-    std::array<int, Pack::lanes> axes_given;
+  /// What a step fixes at a point of a batch.
+  struct StepPoint {
+    PackTensor resting_metric =
+        PackTensor::Zero();  // the C - I at which the rate of strain is zero
+    Pack activation = 0.0;
   };
   struct Workspace {
     Workspace(int n, bool with_tangent)
@@ -203,102 +194,31 @@ class Body {
     std::vector<typename EdgeTangent<Dim>::value_type> half;  // A with one test function applied
   };
 
-  /// Lanes past the last cell repeat it.
-  [[nodiscard]] Index cell_in(Index batch, int lane) const {
-    return std::min(batch * Pack::lanes + lane, cells_ - 1);
-  }
-  [[nodiscard]] int lanes_of(Index batch) const {
-    return std::min(Pack::lanes, cells_ - batch * Pack::lanes);
-  }
-  [[nodiscard]] int width(int node) const { return node < nodes_ ? Dim : 1; }
-  /// The position of a node's first value among the `Unknowns`.
-  [[nodiscard]] int slot(int node) const {
-    return node < nodes_ ? Dim * node : (Dim - 1) * nodes_ + node;
-  }
-  [[nodiscard]] Index unknown(Index cell, int node) const {
-    const Connectivity& graph = space_->pattern.connectivity();
-    return graph.first_unknown[graph.of(cell)[node]];
-  }
-
-  [[nodiscard]] std::vector<RulePoint> tabulate(const SolidOptions& options) const {
-    std::vector<RulePoint> points;
-    for (const QuadraturePoint& point :
-         quadrature(Dim, options.quadrature_exactness.value_or(2 * space_->displacement.order()))) {
-      points.push_back({point, space_->displacement.element().reference_gradients(point.lambda),
-                        space_->pressure_scale * space_->pressure.element().values(point.lambda)});
-    }
-    return points;
-  }
-
-  void set_geometry(Index b, const Fibres& fibres) {
-    Batch& batch = batches_[b];
-    batch.points.assign(rule_.size(), {PackTensor::Zero(), PackTensor::Zero(), 0.0});
-    batch.axes_given.fill(2);
-    for (int lane = 0; lane < Pack::lanes; ++lane) {
-      const auto put = [lane](const Eigen::Matrix3d& from, PackTensor& to) {
-        for (int k = 0; k < 9; ++k) to(k).set(lane, from(k));
-      };
-      const Simplex<Dim> cell = space_->mesh().simplex(cell_in(b, lane));
-      Eigen::Matrix3d edges = Eigen::Matrix3d::Identity();
-      for (int i = 0; i < Dim; ++i) edges.col(i) = cell.edge(i);
-      put(edges, batch.edges);
-      batch.measure.set(lane, cell.measure());
-      for (int q = 0; q < count(rule_); ++q) {
-        const Fibres::Sample axes = fibres.sample(cell.point(rule_[q].lambda));
-        put(edges.inverse() * axes.frame, batch.points[q].G);
-        batch.axes_given[lane] = std::min(batch.axes_given[lane], axes.given);
-      }
-    }
-  }
-
-  /// The values at the first `nodes` nodes of each cell.
-  [[nodiscard]] Unknowns gather(const Vector& x, Index b, int nodes) const {
-    Unknowns local{};
-    for (int a = 0; a < nodes; ++a) {
-      std::array<Index, Pack::lanes> first{};
-      for (int lane = 0; lane < Pack::lanes; ++lane) first[lane] = unknown(cell_in(b, lane), a);
-      for (int i = 0; i < width(a); ++i) {
-        local[slot(a) + i] = Pack::gather([&](int lane) { return x[first[lane] + i]; });
-      }
-    }
-    return local;
-  }
-
-  [[nodiscard]] PackTensor gradient(const Unknowns& u, int q) const {
-    PackTensor D = PackTensor::Zero();
-    for (int a = 0; a < nodes_; ++a) {
-      for (int k = 0; k < Dim; ++k) {
-        for (int i = 0; i < Dim; ++i) D(i, k) += rule_[q].dN(k, a) * u[Dim * a + i];
-      }
-    }
-    return D;
-  }
-
   /// Fills the workspace with the state and response at every point. False if one is inverted.
   [[gnu::flatten]] bool respond(const Vector& unknowns, Index b, bool with_tangent,
                                 Workspace& work) const {
-    const Batch& batch = batches_[b];
-    const Unknowns x = gather(unknowns, b, nodes_ + pressure_nodes_);
+    const auto& batch = batches_[b];
+    const Unknowns x = batches_.gather(unknowns, b, nodes_ + pressure_nodes_);
     const Pack inverse_volume = 1.0 / batch.edges.determinant();
-    for (int q = 0; q < count(rule_); ++q) {
-      const BatchPoint& point = batch.points[q];
-      const PackTensor D = gradient(x, q);
+    for (int q = 0; q < points_; ++q) {
+      const StepPoint& point = fixed_[b * points_ + q];
+      const PackTensor D = batches_.gradient(x, q);
       const PackTensor H = batch.edges + D;
       const Pack J = H.determinant() * inverse_volume;
       if (!(J > 0.0).all()) return false;
       Pack p = local_bulk_ * (1.0 - J);
-      for (int m = 0; m < pressure_nodes_; ++m) p += rule_[q].M[m] * x[Dim * nodes_ + m];
-      const PackTensor metric = metric_change(batch.edges, D, point.G);
+      for (int m = 0; m < pressure_nodes_; ++m) p += batches_.rule()[q].M[m] * x[Dim * nodes_ + m];
+      const PackTensor metric = metric_change(batch.edges, D, batch.G[q]);
       work.points[q] = {metric + PackTensor::Identity(),
                         rate_slope_ * (metric - point.resting_metric), point.activation};
-      work.F[q] = H * point.G;
+      work.F[q] = H * batch.G[q];
       if (damping_ > 0.0) work.change[q] = metric - point.resting_metric;
       work.pressure[q] = p;
       work.volume[q] = {J, H.inverse().transpose(), penalty_ * log(J) - p * J,
                         penalty_ - p * J + local_bulk_ * J * J};
     }
     materials_.evaluate(b, {work.points, work.responses, with_tangent, rate_slope_});
-    for (int q = 0; damping_ > 0.0 && q < count(rule_); ++q) {
+    for (int q = 0; damping_ > 0.0 && q < points_; ++q) {
       for (int k = 0; k < 6; ++k) {
         work.responses[q].stress[k] +=
             0.5 * damping_ * work.change[q](voigt_order[k][0], voigt_order[k][1]);
@@ -311,41 +231,39 @@ class Body {
   /// Returns the sum of the squared forces.
   [[gnu::flatten]] double add_forces(Index b, const Workspace& work, Vector& residual) const {
     Unknowns local{};
-    for (int q = 0; q < count(rule_); ++q) {
-      const Pack weight = rule_[q].weight * batches_[b].measure;
-      const PackTensor P = weight * edge_stress(work.F[q], batches_[b].points[q].G,
-                                                work.responses[q], work.volume[q]);
+    for (int q = 0; q < points_; ++q) {
+      const Pack weight = batches_.rule()[q].weight * batches_[b].measure;
+      const PackTensor P =
+          weight * edge_stress(work.F[q], batches_[b].G[q], work.responses[q], work.volume[q]);
       for (int a = 0; a < nodes_; ++a) {
         for (int i = 0; i < Dim; ++i) {
-          for (int k = 0; k < Dim; ++k) local[Dim * a + i] += rule_[q].dN(k, a) * P(i, k);
+          for (int k = 0; k < Dim; ++k) local[Dim * a + i] += batches_.rule()[q].dN(k, a) * P(i, k);
         }
       }
       const Pack excess = weight * (work.volume[q].J - 1.0 + compliance_ * work.pressure[q]);
-      for (int m = 0; m < pressure_nodes_; ++m) local[Dim * nodes_ + m] -= rule_[q].M[m] * excess;
+      for (int m = 0; m < pressure_nodes_; ++m)
+        local[Dim * nodes_ + m] -= batches_.rule()[q].M[m] * excess;
     }
     Pack squares = 0.0;
     for (int k = 0; k < Dim * nodes_; ++k) squares += square(local[k]);
+    batches_.scatter(b, local, residual);
     double sum = 0.0;
-    for (int lane = 0; lane < lanes_of(b); ++lane) {
-      sum += squares[lane];
-      for (int a = 0; a < nodes_ + pressure_nodes_; ++a) {
-        const Index first = unknown(cell_in(b, lane), a);
-        for (int i = 0; i < width(a); ++i) residual[first + i] += local[slot(a) + i][lane];
-      }
-    }
+    for (int lane = 0; lane < batches_.lanes_of(b); ++lane) sum += squares[lane];
     return sum;
   }
 
   void add_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const {
-    const Batch& batch = batches_[b];
+    const auto& batch = batches_[b];
     std::array<Unknowns, Dim + 1> pressure_rows{};
-    for (int q = 0; q < count(rule_); ++q) {
-      const Pack weight = rule_[q].weight * batch.measure;
-      edge_tangent<Dim>(work.F[q], batch.points[q].G, work.responses[q], work.volume[q], weight,
+    for (int q = 0; q < points_; ++q) {
+      const Pack weight = batches_.rule()[q].weight * batch.measure;
+      edge_tangent<Dim>(work.F[q], batch.G[q], work.responses[q], work.volume[q], weight,
                         work.A[q]);
-      if (pressure_nodes_ > 0) add_pressure_rows(rule_[q], weight, work.volume[q], pressure_rows);
+      if (pressure_nodes_ > 0)
+        add_pressure_rows(batches_.rule()[q], weight, work.volume[q], pressure_rows);
     }
-    for (int m = 0; m < pressure_nodes_; ++m) scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
+    for (int m = 0; m < pressure_nodes_; ++m)
+      batches_.template scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
     for (int a = 0; a < nodes_; ++a) {
       std::array<Unknowns, Dim> rows;
       displacement_rows(a, work, rows);
@@ -353,7 +271,7 @@ class Body {
         for (int m = 0; m < pressure_nodes_; ++m)
           rows[i][Dim * nodes_ + m] = pressure_rows[m][Dim * a + i];
       }
-      scatter<Dim>(b, a, rows.data(), tangent);
+      batches_.template scatter<Dim>(b, a, rows.data(), tangent);
     }
   }
 
@@ -378,8 +296,8 @@ class Body {
   /// The derivatives of the force on node `a` in all displacements.
   [[gnu::flatten]] void displacement_rows(int a, Workspace& work,
                                           std::array<Unknowns, Dim>& rows) const {
-    for (int q = 0; q < count(rule_); ++q) {
-      const Point dN = rule_[q].dN.col(a);
+    for (int q = 0; q < points_; ++q) {
+      const Point dN = batches_.rule()[q].dN.col(a);
       for (int i = 0; i < Dim; ++i) {
         for (int j = 0; j < Dim; ++j) {
           for (int l = 0; l < Dim; ++l) {
@@ -392,28 +310,13 @@ class Body {
     }
     for (int c = 0; c < nodes_; ++c) {
       std::array<Pack, Dim * Dim> block{};
-      for (int q = 0; q < count(rule_); ++q) {
+      for (int q = 0; q < points_; ++q) {
         for (int l = 0; l < Dim; ++l) {
-          const Pack dN = rule_[q].dN(l, c);
+          const Pack dN = batches_.rule()[q].dN(l, c);
           for (int k = 0; k < Dim * Dim; ++k) block[k] += dN * work.half[q][k / Dim][k % Dim][l];
         }
       }
       for (int k = 0; k < Dim * Dim; ++k) rows[k / Dim][Dim * c + k % Dim] = block[k];
-    }
-  }
-
-  /// Adds the `Rows` rows of node `a` in each cell of a batch.
-  template <int Rows>
-  void scatter(Index b, int a, const Unknowns* rows, SparseMatrix& tangent) const {
-    for (int lane = 0; lane < lanes_of(b); ++lane) {
-      const auto add_block = [&](int c, int columns) {
-        const auto [first, stride] = space_->pattern.block(tangent, b * Pack::lanes + lane, a, c);
-        for (int i = 0; i < Rows; ++i) {
-          for (int j = 0; j < columns; ++j) first[i * stride + j] += rows[i][slot(c) + j][lane];
-        }
-      };
-      for (int c = 0; c < nodes_; ++c) add_block(c, Dim);
-      for (int m = 0; m < pressure_nodes_; ++m) add_block(nodes_ + m, 1);
     }
   }
 
@@ -426,8 +329,9 @@ class Body {
   int pressure_nodes_;
   Index cells_;
   Schedule schedule_;
-  std::vector<RulePoint> rule_;
-  std::vector<Batch> batches_;
+  CellBatches<Dim> batches_;
+  int points_;  // in each cell
+  std::vector<StepPoint> fixed_;
   MaterialLayout materials_;
   double rate_slope_ = 0.0;
   double damping_ = 0.0;

@@ -106,7 +106,8 @@ class Continuation {
   bool attempt(const Step& step, double distance) {
     Vector x = predictor_.predict(distance);
     if (!solve(step, state.motion, x, tolerance_, state.force_scale)) {
-      if (!statistics.last.residuals.empty()) return false;
+      if (!statistics.last.residuals.empty() || predictor_.predict(distance) == state.unknowns)
+        return false;
       x = state.unknowns;  // the prediction inverted a cell
       if (!solve(step, state.motion, x, tolerance_, state.force_scale)) return false;
     }
@@ -144,7 +145,7 @@ class Continuation {
   }
 
   [[nodiscard]] Vector activation_after(const Step& step) const {
-    return next_activation + (1.0 - step.share) * (state.activation - next_activation);
+    return step.ramp(state.activation, [&](double /*time*/) { return next_activation; });
   }
 
   /// Stops at `tolerance` of the first residual, or at the solid's own tolerance of `forces`.

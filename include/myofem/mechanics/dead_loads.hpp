@@ -26,11 +26,9 @@ class DeadLoads {
     loads_.insert_or_assign(surface, Load{std::move(domain), std::move(density)});
   }
 
-  /// The force on each displacement unknown at the end of a step, which follows the rule of `Ramp`.
+  /// The force on each displacement unknown at the end of a step.
   [[nodiscard]] Vector after(const Step& step) const {
-    Vector force = at(step.start + step.dt);
-    if (step.share < 1.0) force += (1.0 - step.share) * (applied_ - at(step.start));
-    return force;
+    return step.ramp(applied_, [&](double time) { return at(time); });
   }
   void commit(const Vector& force) { applied_ = force; }
 

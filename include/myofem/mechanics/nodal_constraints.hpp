@@ -66,8 +66,8 @@ class NodalConstraints {
           return held.directions.col(k).dot(u.template head<Dim>());
         };
         const VectorFunction& target = conditions_[held.condition[k]].displacement;
-        const double lag = along(of(start, held.node)) - along(target(X, step.start));
-        const double value = along(target(X, step.start + step.dt)) + (1.0 - step.share) * lag;
+        const double value = step.ramp(along(of(start, held.node)),
+                                       [&](double time) { return along(target(X, time)); });
         of(result, held.node) += (value - along(of(x, held.node))) * held.duals.col(k);
       }
     }

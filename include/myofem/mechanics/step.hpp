@@ -37,16 +37,23 @@ struct Step {
   double share = 1.0;
   /// kPa: an artificial stiffness against the change of strain, which steadies a static solve.
   double damping = 0.0;
+
+  /// The value at its end of what follows `target(time)`, and is `present` at its start. Where
+  /// those two differ, it catches up in shares.
+  template <class Value, class Target>
+  [[nodiscard]] Value ramp(const Value& present, const Target& target) const {
+    Value value = target(start + dt);
+    if (share < 1.0) value += (1.0 - share) * (present - target(start));
+    return value;
+  }
 };
 
-/// A load that follows its function of time, and catches up in shares where it differs from it.
+/// A load that follows its function of time.
 struct Ramp {
   TimeFunction target = 0.0;
   double applied = 0.0;
 
-  [[nodiscard]] double after(const Step& step) const {
-    return target(step.start + step.dt) + (1.0 - step.share) * (applied - target(step.start));
-  }
+  [[nodiscard]] double after(const Step& step) const { return step.ramp(applied, target); }
   void commit(const Step& step) { applied = after(step); }
 };
 
