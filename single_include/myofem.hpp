@@ -330,6 +330,17 @@ template <Scalar T>
   return 1.0 / (1.0 + exp(select(x < -300.0, T(300.0), -x)));
 }
 
+/// x / (exp(x) - 1), which is 1 at zero. Rate constants and Goldman's flux have this form.
+template <Scalar T>
+[[nodiscard]] T bernoulli(const T& x) {
+  // Within 0.1 the series is exact to 3e-16, and outside the quotient loses one digit at most.
+  const T s = x * x;
+  const auto small = s < 0.01;
+  const T series =
+      1.0 - 0.5 * x + s * (1.0 / 12 - s * (1.0 / 720 - s * (1.0 / 30240 - s * (1.0 / 1209600))));
+  return select(small, series, x / select(small, T(1.0), exp(x) - 1.0));
+}
+
 }  // namespace myofem
 
 // ---- myofem/mesh/simplex.hpp
@@ -1276,6 +1287,8 @@ struct LongAxis {
   }
 
   [[nodiscard]] double length() const { return (apex - base).norm(); }
+  /// Towards the apex.
+  [[nodiscard]] Point direction() const { return (apex - base).normalized(); }
   /// 0 at the base and 1 at the apex.
   [[nodiscard]] double position(const Point& x) const {
     return (x - base).dot(apex - base) / square(length());
@@ -1311,6 +1324,8 @@ inline void require_human_size(const Mesh<3>& mesh) {
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <concepts>
 #include <limits>
 #include <numeric>
 #include <string>
@@ -1396,6 +1411,20 @@ template <int Dim>
   return Mesh<Dim>(std::move(data));
 }
 
+/// The same, with the divisions that come nearest to a spacing.
+template <int Dim>
+[[nodiscard]] Mesh<Dim> box_mesh(const std::array<double, Dim>& size,
+                                 std::floating_point auto spacing) {
+  detail::require_positive("box_mesh: the spacing", spacing);
+  std::array<Index, Dim> divisions{};
+  for (int d = 0; d < Dim; ++d) {
+    detail::require_positive("box_mesh: each size", size[d]);
+    detail::require_countable("box_mesh", size[d] / spacing);
+    divisions[d] = std::max(1, static_cast<Index>(std::lround(size[d] / spacing)));
+  }
+  return box_mesh<Dim>(size, divisions);
+}
+
 }  // namespace myofem
 
 // ---- myofem/mesh/renumber.hpp
@@ -1472,14 +1501,30 @@ template <int Dim>
 #include <algorithm>
 #include <concepts>
 #include <functional>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 namespace myofem {
 
-/// The vertices of a label, in a box, or where a predicate holds. `a & b` keeps those in both.
-/// A default one is the whole mesh.
+namespace detail {
+
+template <class Corners>
+[[nodiscard]] bool all_among(const Corners& corners, const std::vector<Index>& ascending) {
+  return std::ranges::all_of(corners,
+                             [&](Index v) { return std::ranges::binary_search(ascending, v); });
+}
+
+}  // namespace detail
+
+struct Sphere {
+  Point centre;
+  double radius;
+};
+
+/// The vertices of a label, in a box or sphere, or where a predicate holds. `a & b` keeps those in
+/// both. A default one is the whole mesh.
 class Selection {
  public:
   Selection() = default;
@@ -1490,6 +1535,11 @@ class Selection {
   Selection(const Box& box)
       : Selection([box, slack = 1e-9 * box.diagonal().norm()](const Point& x) {
           return box.exteriorDistance(x) <= slack;
+        }) {}
+
+  Selection(const Sphere& sphere)
+      : Selection([sphere](const Point& x) {
+          return (x - sphere.centre).norm() <= sphere.radius * (1.0 + 1e-9);
         }) {}
 
   template <std::predicate<const Point&> Predicate>
@@ -1533,36 +1583,52 @@ class Selection {
     return chosen;
   }
 
+  /// Those whose vertices are all selected: of the first surface that is named, or else of the
+  /// boundary. To select none is an error.
+  template <int Dim>
+  [[nodiscard]] std::vector<Facet> facets(const Mesh<Dim>& mesh) const {
+    const std::vector<Index> chosen = vertices(mesh);
+    const auto surface = std::ranges::find_if(labels_, [&](const std::string& name) {
+      return detail::find_label(mesh.surfaces(), name) != nullptr;
+    });
+    std::vector<Facet> result =
+        surface == labels_.end() ? find_facets(mesh).boundary : mesh.surface(*surface);
+    std::erase_if(result,
+                  [&](Facet f) { return !detail::all_among(mesh.facet_vertices(f), chosen); });
+    if (!mesh.communicator().any(!result.empty()))
+      throw InputError("The selection holds no whole boundary facet.");
+    return result;
+  }
+
+  /// Of the first region that is named, the cells whose vertices are all selected. Empty unless the
+  /// selection names regions, and no surface.
+  template <int Dim>
+  [[nodiscard]] std::optional<std::vector<Index>> region_cells(const Mesh<Dim>& mesh) const {
+    const auto names_surface = [&](const std::string& name) {
+      return detail::find_label(mesh.surfaces(), name) != nullptr;
+    };
+    if (labels_.empty() || std::ranges::any_of(labels_, names_surface)) return {};
+    const std::vector<Index> chosen = vertices(mesh);
+    std::vector<Index> result = mesh.region(labels_[0]);
+    std::erase_if(result, [&](Index c) { return !detail::all_among(mesh.cells()[c], chosen); });
+    if (!mesh.communicator().any(!result.empty()))
+      throw InputError("The selection holds no whole cell.");
+    return result;
+  }
+
  private:
   std::vector<std::string> labels_;
   std::vector<std::function<bool(const Point&)>> predicates_;
 };
 
-namespace detail {
-
-template <class Corners>
-[[nodiscard]] bool all_among(const Corners& corners, const std::vector<Index>& ascending) {
-  return std::ranges::all_of(corners,
-                             [&](Index v) { return std::ranges::binary_search(ascending, v); });
-}
-
-}  // namespace detail
-
-/// The mesh with one more surface: the boundary facets whose vertices are all selected.
+/// The mesh with one more surface: the selected `facets`.
 template <int Dim>
 [[nodiscard]] Mesh<Dim> with_surface(const Mesh<Dim>& mesh, const std::string& name,
                                      const Selection& where) {
-  const std::vector<Index> chosen = where.vertices(mesh);
   MeshData<Dim> data = mesh.data();
   data.surfaces.push_back({.name = name});
   auto& members = data.surfaces.back().members;
-  for (const Facet f : find_facets(mesh).boundary) {
-    if (detail::all_among(mesh.facet_vertices(f), chosen))
-      members.push_back(mesh.facet_vertices(f));
-  }
-  if (!mesh.communicator().any(!members.empty())) {
-    throw InputError(fmt::format("The selection for \"{}\" holds no whole boundary facet.", name));
-  }
+  for (const Facet f : where.facets(mesh)) members.push_back(mesh.facet_vertices(f));
   return Mesh<Dim>(std::move(data));
 }
 
@@ -1608,9 +1674,9 @@ struct EllipsoidOptions {
   double base_height = 15.0;
   std::optional<double> epi_base_height{};  ///< if the outer rim lies at another height
   double spacing = 8.5;                     ///< of the vertices along the middle of the wall
-  std::optional<double>
-      apex_spacing{};  ///< if it is to differ; it fades over a third of the way up
-  int layers = 3;      ///< of cells through the wall
+  std::optional<double> apex_spacing{};     ///< if it is to differ
+  double grading = 1.0 / 3.0;  ///< the share of the way to the base over which that fades
+  int layers = 3;              ///< of cells through the wall
 };
 
 namespace detail {
@@ -1667,9 +1733,11 @@ struct Cap {
   std::vector<Vertex> vertices{{0.0, 0.0}};
   std::vector<std::array<Index, 3>> triangles;
 
-  Cap(const Meridian& meridian, double spacing, double apex_spacing) {
+  explicit Cap(const EllipsoidOptions& shape) {
+    const Meridian meridian(shape, 0.5);
     const auto local = [&](double share) {
-      return std::lerp(apex_spacing, spacing, std::min(1.0, 3.0 * share));
+      return std::lerp(shape.apex_spacing.value_or(shape.spacing), shape.spacing,
+                       std::min(1.0, share / shape.grading));
     };
     // The rows of equilateral triangles that fit below each share of the arc.
     constexpr int samples = 1000;
@@ -1722,6 +1790,7 @@ inline void check_ellipsoid(const EllipsoidOptions& shape) {
                    shape.epi_length - std::abs(shape.epi_base_height.value_or(0.0)));
   require_positive("ellipsoid_mesh: spacing", shape.spacing);
   require_positive("ellipsoid_mesh: apex_spacing", shape.apex_spacing.value_or(1.0));
+  require_positive("ellipsoid_mesh: grading", shape.grading);
   require_positive("ellipsoid_mesh: layers", shape.layers);
   const double area = 4.0 * std::numbers::pi * shape.epi_radius * shape.epi_length;
   require_countable("ellipsoid_mesh", 4.0 * shape.layers * area / square(shape.spacing));
@@ -1732,8 +1801,7 @@ inline void check_ellipsoid(const EllipsoidOptions& shape) {
 /// Tetrahedra of even size, with a vertex at each apex and the surfaces BASE, ENDO and EPI.
 [[nodiscard]] inline Mesh<3> ellipsoid_mesh(const EllipsoidOptions& shape = {}) {
   detail::check_ellipsoid(shape);
-  const detail::Cap cap(detail::Meridian(shape, 0.5), shape.spacing,
-                        shape.apex_spacing.value_or(shape.spacing));
+  const detail::Cap cap(shape);
   const Index n = detail::count(cap.vertices);
   const VentricleLabels labels;
   MeshData<3> data{.surfaces = {{.name = labels.endo}, {.name = labels.epi}}};
@@ -2911,6 +2979,41 @@ Locator(Mesh<Dim>) -> Locator<Dim>;
 
 namespace myofem {
 
+namespace detail {
+
+/// Calls `body(part)` on threads, where `part(v)` is one stretch of any vector of this size.
+template <class Body>
+void for_parts(Eigen::Index size, const Body& body) {
+  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
+    body([=](auto& v) { return v.segment(begin, end - begin); });
+  });
+}
+
+/// The same, and sums what the calls return, in one order on any number of threads.
+template <class Body>
+[[nodiscard]] double sum_parts(Eigen::Index size, const Body& body) {
+  Vector sums(ceil_div(static_cast<Index>(size), 4096));
+  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
+    sums[begin / 4096] = body([=](auto& v) { return v.segment(begin, end - begin); });
+  });
+  return sums.sum();
+}
+
+/// Calls `use(i, y)` on threads, with each entry y of A x.
+template <class Use>
+void for_products(const SparseMatrix& A, const double* x, const Use& use) {
+  parallel_ranges(static_cast<Index>(A.rows()), 1024, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      double sum = 0.0;
+      for (SparseMatrix::InnerIterator entry(A, i); entry; ++entry)
+        sum += entry.value() * x[entry.index()];
+      use(i, sum);
+    }
+  });
+}
+
+}  // namespace detail
+
 /// A linear map: a function that sets `y` from `x`, or a view of a matrix. The default is the
 /// identity.
 class LinearOperator {
@@ -2919,7 +3022,8 @@ class LinearOperator {
   LinearOperator(const SparseMatrix& A)
       : apply_([&A](const Vector& x, Vector& y) {
           detail::require_size("The vector that a matrix multiplies", x.size(), A.cols());
-          y.noalias() = A * x;
+          y.resize(A.rows());
+          detail::for_products(A, x.data(), [&](Index i, double product) { y[i] = product; });
         }) {}
   LinearOperator(SparseMatrix&&) = delete;
   template <std::invocable<const Vector&, Vector&> Apply>
@@ -2937,7 +3041,10 @@ class LinearOperator {
 [[nodiscard]] inline LinearOperator jacobi(const SparseMatrix& A) {
   Vector inverse = A.diagonal();
   for (double& d : inverse) d = d == 0.0 ? 1.0 : 1.0 / d;
-  return [inverse](const Vector& x, Vector& y) { y = inverse.cwiseProduct(x); };
+  return [inverse](const Vector& x, Vector& y) {
+    y.resize(x.size());
+    detail::for_parts(x.size(), [&](auto part) { part(y) = part(inverse).cwiseProduct(part(x)); });
+  };
 }
 
 struct KrylovOptions {
@@ -3020,20 +3127,27 @@ inline LinearReport cg(const LinearOperator& A, const Vector& b, Vector& x,
   Vector z(b.size());
   Vector image(b.size());
   Vector direction = Vector::Zero(b.size());
+  const auto dot = [](const Vector& u, const Vector& v) {
+    return detail::sum_parts(u.size(), [&](auto part) { return part(u).dot(part(v)); });
+  };
   double previous = 1.0;
   LinearReport report{.residual = r.norm() / scale};
   while (report.residual > options.tolerance && report.iterations < options.max_iterations) {
     preconditioner(r, z);
-    const double current = r.dot(z);
-    direction = z + (current / previous) * direction;
+    const double current = dot(r, z);
+    detail::for_parts(b.size(), [&](auto part) {
+      part(direction) = part(z) + (current / previous) * part(direction);
+    });
     previous = current;
     A(direction, image);
-    const double curvature = direction.dot(image);
+    const double curvature = dot(direction, image);
     if (!(curvature > 0.0)) break;
-    x += (current / curvature) * direction;
-    r -= (current / curvature) * image;
+    const double squares = detail::sum_parts(b.size(), [&](auto part) {
+      part(x) += (current / curvature) * part(direction);
+      return (part(r) -= (current / curvature) * part(image)).squaredNorm();
+    });
     ++report.iterations;
-    report.residual = r.norm() / scale;
+    report.residual = std::sqrt(squares) / scale;
   }
   report.converged = report.residual <= options.tolerance;
   return report;
@@ -3418,6 +3532,114 @@ namespace detail {
 
 }  // namespace myofem
 
+// ---- myofem/cells/action_potential.hpp
+/// The beats in a trace of the potential, and their measures.
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+namespace myofem {
+
+/// A duration is the time spent above the level from which the given percentage of the way from
+/// peak to rest is done. It is empty if the trace ends, or the next beat starts, before that.
+struct ActionPotential {
+  double rest = 0.0;              ///< mV
+  double peak = 0.0;              ///< mV
+  double activation = 0.0;        ///< ms; when it rose halfway from rest to peak
+  double upstroke = 0.0;          ///< mV/ms; the steepest rise
+  std::optional<double> apd50{};  ///< ms
+  std::optional<double> apd90{};  ///< ms
+  /// ms from the end of the last beat's `apd90` to the start of this one's
+  std::optional<double> diastolic_interval{};
+};
+
+namespace detail {
+
+struct TraceView {
+  const std::vector<double>& times;
+  const std::vector<double>& v;
+
+  /// When the trace first passes `level` on the way from sample `from` to sample `to`, which may
+  /// lie before it.
+  [[nodiscard]] std::optional<double> crossing(double level, Index from, Index to) const {
+    const Index step = to > from ? 1 : -1;
+    for (Index i = from; i != to; i += step) {
+      if ((v[i] < level) == (v[i + step] < level)) continue;
+      return std::lerp(times[i], times[i + step], (level - v[i]) / (v[i + step] - v[i]));
+    }
+    return {};
+  }
+
+  /// The samples at which the trace is lowest before each beat, and then its end.
+  [[nodiscard]] std::vector<Index> valleys() const {
+    constexpr double least_amplitude = 20.0;  // mV
+    const auto [low, high] = std::ranges::minmax(v);
+    std::vector<Index> result;
+    Index lowest = 0;
+    bool excited = false;
+    for (Index i = 0; i < count(v) && high - low >= least_amplitude; ++i) {
+      // Two levels, so that the notch of a beat does not end it.
+      const bool now = v[i] > std::lerp(low, high, excited ? 0.3 : 0.55);
+      if (now && !excited && i > 0) result.push_back(lowest);
+      if (excited || v[i] <= v[lowest]) lowest = i;
+      excited = now;
+    }
+    result.push_back(count(v) - 1);
+    return result;
+  }
+};
+
+}  // namespace detail
+
+/// A beat's `rest` is the potential at the last of the `stimuli` (times in ms) that came since the
+/// beat before. Without one, it is the lowest potential since then.
+[[nodiscard]] inline std::vector<ActionPotential> action_potentials(
+    const std::vector<double>& times, const std::vector<double>& potentials,
+    const std::vector<double>& stimuli = {}) {
+  detail::require_size("action_potentials: the potentials", detail::count(potentials),
+                       detail::count(times));
+  if (times.empty()) return {};
+  const detail::TraceView trace{times, potentials};
+  const auto& v = potentials;
+  const std::vector<Index> valleys = trace.valleys();
+  std::vector<ActionPotential> beats;
+  std::optional<double> recovered;
+  Index last_peak = 0;
+  for (int k = 0; k + 1 < detail::count(valleys); ++k) {
+    const Index end = valleys[k + 1];
+    const auto peak = static_cast<Index>(
+        std::max_element(v.begin() + valleys[k], v.begin() + end + 1) - v.begin());
+    const double upstroke_time = *trace.crossing(0.5 * (v[valleys[k]] + v[peak]), valleys[k], peak);
+    Index start = valleys[k];
+    for (const double time : stimuli) {
+      if (time < times[last_peak] || time >= upstroke_time) continue;
+      start = static_cast<Index>(std::ranges::upper_bound(times, time) - times.begin()) - 1;
+    }
+    const auto level = [&](double share) { return std::lerp(v[peak], v[start], share); };
+    const auto rise = [&](double share) {
+      return trace.crossing(level(share), start, peak).value_or(times[start]);
+    };
+    const auto duration = [&](double share) -> std::optional<double> {
+      const auto fall = trace.crossing(level(share), peak, end);
+      return fall ? std::optional(*fall - rise(share)) : std::nullopt;
+    };
+    ActionPotential beat{v[start], v[peak], rise(0.5), 0.0, duration(0.5), duration(0.9)};
+    for (Index i = start; i < peak; ++i) {
+      if (times[i + 1] > times[i])
+        beat.upstroke = std::max(beat.upstroke, (v[i + 1] - v[i]) / (times[i + 1] - times[i]));
+    }
+    if (recovered) beat.diastolic_interval = rise(0.9) - *recovered;
+    recovered = trace.crossing(level(0.9), peak, end);
+    last_peak = peak;
+    beats.push_back(beat);
+  }
+  return beats;
+}
+
+}  // namespace myofem
+
 // ---- myofem/core/activation.hpp
 /// The one quantity that passes from a contraction model to a material.
 
@@ -3466,7 +3688,19 @@ template <Scalar T>
 struct Gate {
   T steady;
   T tau;  ///< ms
+
+  /// dy/dt = opening (1 - y) - closing y, with both in 1/ms.
+  [[nodiscard]] static Gate from_rates(const T& opening, const T& closing) {
+    const T time = 1.0 / (opening + closing);
+    return {opening * time, time};
+  }
 };
+
+/// Boltzmann's curve 1 / (1 + exp((half - V) / slope)). With a negative slope it falls.
+template <Scalar T>
+[[nodiscard]] T sigmoid(const T& V, double half, double slope) {
+  return logistic((V - half) * (1.0 / slope));
+}
 
 template <class Model, class T>
 using StateOf = typename Model::template State<T>;
@@ -3475,7 +3709,9 @@ template <class Model>
 inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(double);
 
 /// The first state is the potential in mV, and its rate leaves out stimulus and diffusion.
-/// `state_names` lets contraction models and output find the states.
+/// `state_names` lets contraction models and output find the states; cytosolic calcium is
+/// "calcium", in mM. Optional members are `longest_step`, in ms; `stimulus(time)`, a protocol in
+/// mV/ms; and `stimulus_effect()`, the change of the state for each mV of stimulus.
 template <class Model>
 concept MembraneModel = requires(const Model& model, const StateOf<Model, double>& y) {
   { model.rest() } -> std::same_as<StateOf<Model, double>>;
@@ -3515,6 +3751,14 @@ template <Scalar T>
   return gate.steady + (y - gate.steady) * exp(-dt / gate.tau);
 }
 
+template <template <Scalar> class State, Scalar T, class... Rates>
+[[nodiscard]] State<T> stepped(const State<T>& y, const std::tuple<Rates...>& rates, double dt) {
+  const auto values = std::bit_cast<std::array<T, sizeof...(Rates)>>(y);
+  return [&]<std::size_t... I>(std::index_sequence<I...>) {
+    return State<T>{stepped(values[I], std::get<I>(rates), dt)...};
+  }(std::index_sequence_for<Rates...>());
+}
+
 }  // namespace detail
 
 /// The state after `dt` ms: exact for gates, forward Euler for the rest. `T` is `double` for one
@@ -3522,12 +3766,66 @@ template <Scalar T>
 template <class Model, template <Scalar> class State, Scalar T, class... Input>
 [[nodiscard, gnu::flatten]] State<T> rush_larsen(const Model& model, const State<T>& y, double dt,
                                                  const Input&... input) {
-  const auto rates = model.rates(y, input...);
-  const auto values = std::bit_cast<detail::StateArray<Model, T>>(y);
-  return [&]<std::size_t... I>(std::index_sequence<I...>) {
-    return State<T>{detail::stepped(values[I], std::get<I>(rates), dt)...};
-  }(std::make_index_sequence<state_count<Model>>());
+  return detail::stepped(y, model.rates(y, input...), dt);
 }
+
+}  // namespace myofem
+
+// ---- myofem/cells/aliev_panfilov.hpp
+/// The two-variable model of Aliev and Panfilov (1996), in the units of Göktepe and Kuhl (2009).
+
+#include <array>
+#include <string_view>
+#include <tuple>
+
+namespace myofem {
+
+/// The defaults are the set of 1996, which has one `a` for alpha and b, and one `k` for c1 and c2.
+struct AlievPanfilov {
+  double alpha = 0.15;  ///< the threshold
+  double b = 0.15;      ///< a larger one shortens the action potential
+  double c1 = 8.0;      ///< of the cubic
+  double c2 = 8.0;      ///< of the recovery
+  double c_r = 1.0;     ///< of the outward current r u
+  double gamma = 0.002;
+  double mu1 = 0.2;
+  double mu2 = 0.3;
+  double time_unit = 12.9;   ///< ms
+  double v_rest = -80.0;     ///< mV
+  double amplitude = 100.0;  ///< mV
+
+  [[nodiscard]] static AlievPanfilov goktepe_kuhl() { return {.alpha = 0.01}; }
+  /// The rat of Duong et al. (2018).
+  [[nodiscard]] static AlievPanfilov duong() { return {.alpha = 0.01, .b = 0.55}; }
+  /// Sahli Costabal et al. (2017), whose equation (8) has a misprinted sign in the cubic.
+  [[nodiscard]] static AlievPanfilov sahli_costabal() {
+    return {.alpha = 0.05, .b = 0.35, .c1 = 52.0, .c_r = 8.0, .mu1 = 0.1};
+  }
+
+  template <Scalar T>
+  struct State {
+    T potential;  ///< mV
+    T r;          ///< recovery
+  };
+  static constexpr std::array<std::string_view, 2> state_names{"potential", "r"};
+  static constexpr double longest_step = 0.25;  ///< ms
+
+  [[nodiscard]] State<double> rest() const { return {v_rest, 0.0}; }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& y) const {
+    const T u = (y.potential - v_rest) * (1.0 / amplitude);
+    const T du = c1 * u * (u - alpha) * (1.0 - u) - c_r * y.r * u;
+    const T dr = (gamma + mu1 * y.r / (mu2 + u)) * (-y.r - c2 * u * (u - b - 1.0));
+    return std::tuple{amplitude / time_unit * du, 1.0 / time_unit * dr};
+  }
+
+  void validate() const {
+    detail::require_positive("AlievPanfilov: mu2", mu2);
+    detail::require_positive("AlievPanfilov: time_unit", time_unit);
+    detail::require_positive("AlievPanfilov: amplitude", amplitude);
+  }
+};
 
 }  // namespace myofem
 
@@ -3624,6 +3922,52 @@ struct BuenoOrovio {
   double tau_w_inf = 0.07;
   double w_inf_star = 0.94;
 
+  [[nodiscard]] static BuenoOrovio epi() { return {}; }
+  [[nodiscard]] static BuenoOrovio endo() {
+    return {.u_u = 1.56,
+            .theta_v_minus = 0.2,
+            .tau_v1_minus = 75.0,
+            .tau_v2_minus = 10.0,
+            .tau_w1_minus = 6.0,
+            .tau_w2_minus = 140.0,
+            .k_w_minus = 200.0,
+            .u_w_minus = 0.016,
+            .tau_w_plus = 280.0,
+            .tau_fi = 0.1,
+            .tau_o1 = 470.0,
+            .tau_so1 = 40.0,
+            .tau_so2 = 1.2,
+            .k_so = 2.0,
+            .tau_s2 = 2.0,
+            .tau_si = 2.9013,
+            .tau_w_inf = 0.0273,
+            .w_inf_star = 0.78};
+  }
+  /// The M cell.
+  [[nodiscard]] static BuenoOrovio mid() {
+    return {.u_u = 1.61,
+            .theta_v_minus = 0.1,
+            .theta_o = 0.005,
+            .tau_v1_minus = 80.0,
+            .tau_v2_minus = 1.4506,
+            .tau_w1_minus = 70.0,
+            .tau_w2_minus = 8.0,
+            .k_w_minus = 200.0,
+            .u_w_minus = 0.016,
+            .tau_w_plus = 280.0,
+            .tau_fi = 0.078,
+            .tau_o1 = 410.0,
+            .tau_o2 = 7.0,
+            .tau_so1 = 91.0,
+            .tau_so2 = 0.8,
+            .k_so = 2.1,
+            .u_so = 0.6,
+            .tau_s2 = 4.0,
+            .tau_si = 3.3849,
+            .tau_w_inf = 0.01,
+            .w_inf_star = 0.5};
+  }
+
   template <Scalar T>
   struct State {
     T potential;  ///< mV
@@ -3632,32 +3976,32 @@ struct BuenoOrovio {
     T s;          ///< activation of the slow inward current
   };
   static constexpr std::array<std::string_view, 4> state_names{"potential", "v", "w", "s"};
+  static constexpr double longest_step = 0.1;  ///< ms
 
   [[nodiscard]] State<double> rest() const { return {offset + scale * u_o, 1.0, 1.0, 0.0}; }
 
   template <Scalar T>
   [[nodiscard]] auto rates(const State<T>& y) const {
     const T u = (y.potential - offset) * (1.0 / scale);
-    const auto sigmoid = [&](double k, double centre) { return logistic(2.0 * k * (u - centre)); };
+    const auto S = [&](double k, double centre) { return logistic(2.0 * k * (u - centre)); };
     const auto step = [&](double theta, const T& below, const T& above) {
       return select(u < theta, below, above);
     };
 
-    const T tau_so = tau_so1 + (tau_so2 - tau_so1) * sigmoid(k_so, u_so);
+    const T tau_so = tau_so1 + (tau_so2 - tau_so1) * S(k_so, u_so);
     const T fast_inward = step(theta_v, 0.0, y.v * (u - theta_v) * (u_u - u) * (1.0 / tau_fi));
     const T slow_inward = step(theta_w, 0.0, y.w * y.s * (1.0 / tau_si));
     const T outward =
         step(theta_w, u - u_o, 1.0) / step(theta_w, step(theta_o, tau_o1, tau_o2), tau_so);
 
-    const T tau_w_minus =
-        tau_w1_minus + (tau_w2_minus - tau_w1_minus) * sigmoid(k_w_minus, u_w_minus);
+    const T tau_w_minus = tau_w1_minus + (tau_w2_minus - tau_w1_minus) * S(k_w_minus, u_w_minus);
     const Gate<T> v{
         .steady = step(theta_v, step(theta_v_minus, 1.0, 0.0), 0.0),
         .tau = step(theta_v, step(theta_v_minus, tau_v1_minus, tau_v2_minus), tau_v_plus)};
     const Gate<T> w{
         .steady = step(theta_w, step(theta_o, 1.0 - u * (1.0 / tau_w_inf), w_inf_star), 0.0),
         .tau = step(theta_w, tau_w_minus, tau_w_plus)};
-    const Gate<T> s{.steady = sigmoid(k_s, u_s), .tau = step(theta_w, tau_s1, tau_s2)};
+    const Gate<T> s{.steady = S(k_s, u_s), .tau = step(theta_w, tau_s1, tau_s2)};
     return std::tuple{scale * (fast_inward + slow_inward - outward), v, w, s};
   }
 
@@ -3668,21 +4012,15 @@ struct BuenoOrovio {
 
 }  // namespace myofem
 
-// ---- myofem/cells/population.hpp
-/// Many cells of one model, stepped on packs behind a call that hides the model's type.
+// ---- myofem/cells/state_table.hpp
+/// The states of many cells, laid out for packs.
 
-#include <array>
 #include <bit>
-#include <functional>
-#include <span>
-#include <string>
-#include <string_view>
 #include <vector>
 
-namespace myofem {
-namespace detail {
+namespace myofem::detail {
 
-/// The states of many cells: one column for each state, in whole packs.
+/// One column for each state, in whole packs.
 using StateTable = Eigen::MatrixXd;
 
 /// Consecutive rows of a table to advance by one step. `begin` is a multiple of `Pack::lanes`.
@@ -3691,11 +4029,12 @@ struct StateBlock {
   Index begin;
   Index end;
   double dt;
+  bool second_order = false;
 };
 
 template <class Model>
-[[nodiscard]] std::vector<double> rest_values(const Model& model) {
-  const auto values = std::bit_cast<StateArray<Model, double>>(model.rest());
+[[nodiscard]] std::vector<double> as_values(const StateOf<Model, double>& state) {
+  const auto values = std::bit_cast<StateArray<Model, double>>(state);
   return {values.begin(), values.end()};
 }
 
@@ -3718,47 +4057,16 @@ template <class Model, class Step>
   }
 }
 
-}  // namespace detail
+}  // namespace myofem::detail
 
-/// Any membrane model, as one type.
-class Membrane {
- public:
-  template <MembraneModel Model>
-  Membrane(const Model& model)
-      : names_(Model::state_names.begin(), Model::state_names.end()),
-        rest_(detail::rest_values(model)),
-        advance_([model](const detail::StateBlock& block) {
-          const Model local = model;  // which the stores cannot alias
-          detail::update_block<Model>(block, [&local, dt = block.dt](const auto& y, Index /*row*/) {
-            return rush_larsen(local, y, dt);
-          });
-        }) {
-    detail::validate(model);
-  }
+// ---- myofem/cells/contraction.hpp
+/// A contraction model on packs, behind a type that hides it.
 
-  [[nodiscard]] const std::vector<std::string>& state_names() const { return names_; }
+#include <functional>
+#include <string>
+#include <vector>
 
-  /// The column of a state. An unknown name is an error that lists the states.
-  [[nodiscard]] int state_index(std::string_view name) const {
-    for (int k = 0; k < detail::count(names_); ++k) {
-      if (names_[k] == name) return k;
-    }
-    std::string known;
-    for (const std::string& state : names_) known += (known.empty() ? "" : ", ") + state;
-    throw InputError(
-        fmt::format("The membrane model has no state \"{}\". It has {}.", name, known));
-  }
-
-  [[nodiscard]] detail::StateTable at_rest(Index cells) const {
-    return detail::uniform_states(rest_, cells);
-  }
-  void advance(const detail::StateBlock& block) const { advance_(block); }
-
- private:
-  std::vector<std::string> names_;
-  std::vector<double> rest_;
-  std::function<void(const detail::StateBlock&)> advance_;
-};
+namespace myofem {
 
 /// Any contraction model, as one type.
 class Contraction {
@@ -3767,7 +4075,7 @@ class Contraction {
   Contraction(const Model& model)
       : signal_(Model::signal),
         activation_kind_(Model::activation_kind),
-        rest_(detail::rest_values(model)),
+        rest_(detail::as_values<Model>(model.rest())),
         advance_(
             [model](const detail::StateBlock& block, const double* signal, double* activation) {
               detail::update_block<Model>(block, [&](const auto& y, Index row) {
@@ -3800,44 +4108,6 @@ class Contraction {
 };
 
 }  // namespace myofem
-
-// ---- myofem/core/clock.hpp
-/// Simulated time, and its division into steps.
-
-#include <algorithm>
-#include <cmath>
-#include <limits>
-
-namespace myofem::detail {
-
-/// A sum of steps that does not drift: 8000 steps of 0.1 ms end at exactly 800 ms.
-class Clock {
- public:
-  void advance(double step) {
-    const double corrected = step - lost_;
-    const double sum = sum_ + corrected;
-    lost_ = (sum - sum_) - corrected;
-    sum_ = sum;
-  }
-
-  [[nodiscard]] double time() const { return std::round(sum_ * ticks_per_ms) / ticks_per_ms; }
-
- private:
-  static constexpr double ticks_per_ms = 1e9;
-  double sum_ = 0.0;
-  double lost_ = 0.0;  // Kahan's compensation
-};
-
-/// The fewest equal steps, none longer than `longest`, that make up `duration`.
-[[nodiscard]] inline int step_count(double duration, double longest) {
-  const double steps = std::ceil(duration / longest * (1.0 - 1e-12));
-  if (!(steps < std::numeric_limits<int>::max())) {
-    throw InputError(fmt::format("{} ms in steps of {} ms are too many steps.", duration, longest));
-  }
-  return std::max(1, static_cast<int>(steps));
-}
-
-}  // namespace myofem::detail
 
 // ---- myofem/core/dual.hpp
 /// Forward differentiation to first or second order.
@@ -4101,6 +4371,1284 @@ struct Eigen::ScalarBinaryOpTraits<double, myofem::Dual<T, N, Order>, Operation>
   using ReturnType = myofem::Dual<T, N, Order>;
 };
 
+// ---- myofem/cells/stiff_steps.hpp
+/// Steps of a pack of cells that use the derivatives of their rates. They see no model's type.
+
+#include <functional>
+#include <numbers>
+#include <vector>
+
+namespace myofem::detail {
+
+using Packs = std::vector<Pack>;
+
+/// The rates of all states, and their derivatives in one of them.
+struct Slopes {
+  explicit Slopes(int states) : rate(states), slope(states), gate_slope(states) {}
+
+  Packs rate;
+  Packs slope;
+  Packs gate_slope;  ///< of a gate: -1 / tau
+
+  void set(std::size_t i, const Dual<Pack, 1>& /*y*/, const Dual<Pack, 1>& f) {
+    rate[i] = f.value();
+    slope[i] = f.derivative(0);
+  }
+  void set(std::size_t i, const Dual<Pack, 1>& y, const Gate<Dual<Pack, 1>>& gate) {
+    set(i, y, (gate.steady - y) / gate.tau);
+    gate_slope[i] = -1.0 / gate.tau.value();
+  }
+};
+
+struct Linearisation {
+  std::function<void(const Pack* y, int state, Slopes&)> evaluate;
+  std::vector<bool> is_gate;
+
+  [[nodiscard]] int size() const { return count(is_gate); }
+};
+
+/// Generalised Rush-Larsen. It evaluates the model once for each state that is no gate.
+class ExponentialStep {
+ public:
+  explicit ExponentialStep(const Linearisation& f)
+      : f_(&f), slopes_(f.size()), diagonal_(f.size()), at_(f.size()) {}
+
+  void operator()(Packs& y, double dt, bool second_order) {
+    at_ = y;
+    if (second_order) take(y, 0.5 * dt);
+    take(y, dt);
+    y = at_;
+  }
+
+ private:
+  /// Follows the rates as linearised at `at_` from `y`, and leaves the result in `at_`.
+  void take(const Packs& y, double dt) {
+    for (int k = 0; k < f_->size(); ++k) {
+      if (k > 0 && f_->is_gate[k]) continue;
+      f_->evaluate(at_.data(), k, slopes_);
+      diagonal_[k] = slopes_.slope[k];
+    }
+    for (int k = 0; k < f_->size(); ++k) {
+      const Pack a = f_->is_gate[k] ? slopes_.gate_slope[k] : diagonal_[k];
+      at_[k] = y[k] + dt * (slopes_.rate[k] + a * (y[k] - at_[k])) / bernoulli(dt * a);
+    }
+  }
+
+  const Linearisation* f_;
+  Slopes slopes_;
+  Packs diagonal_;
+  Packs at_;
+};
+
+/// Backward Euler; at second order, Alexander's (1977) two stages, each of which is such a step.
+class ImplicitStep {
+ public:
+  explicit ImplicitStep(const Linearisation& f)
+      : f_(&f), n_(f.size()), slopes_(n_), lu_(n_ * n_), change_(n_) {}
+
+  void operator()(Packs& y, double dt, bool second_order, int halvings = 0) {
+    constexpr double gamma = 1.0 - 0.5 * std::numbers::sqrt2;
+    const double h = second_order ? gamma * dt : dt;
+    Packs x = y;
+    factorise(x, h);
+    bool converged = solve(y, h, x);
+    if (converged && second_order) {
+      Packs origin = y;
+      for (int k = 0; k < n_; ++k) origin[k] += (1.0 - gamma) / gamma * (x[k] - y[k]);
+      converged = solve(origin, h, x);
+    }
+    // Where a rate jumps, a step may have no solution however short it is. The last guess at a very
+    // short one is close enough.
+    if (converged || halvings == 8) {
+      y = x;
+    } else {
+      for (int half = 0; half < 2; ++half) (*this)(y, 0.5 * dt, second_order, halvings + 1);
+    }
+  }
+
+ private:
+  /// Solves x = origin + h f(x), from the guess in `x`.
+  bool solve(const Packs& origin, double h, Packs& x) {
+    for (int iteration = 1; iteration <= 12; ++iteration) {
+      if (iteration % 5 == 0) factorise(x, h);
+      f_->evaluate(x.data(), 0, slopes_);
+      for (int k = 0; k < n_; ++k) change_[k] = origin[k] + h * slopes_.rate[k] - x[k];
+      substitute();
+      bool settled = true;
+      for (int k = 0; k < n_; ++k) {
+        x[k] += change_[k];
+        settled = settled && (abs(change_[k]) <= 1e-7 * (abs(x[k]) + abs(origin[k])) + 1e-16).all();
+      }
+      if (settled) return true;
+    }
+    return false;
+  }
+
+  /// Of I - h J. Lanes cannot pivot apart, and need not: the pivots tend to 1 as a step is halved.
+  void factorise(const Packs& x, double h) {
+    for (int j = 0; j < n_; ++j) {
+      f_->evaluate(x.data(), j, slopes_);
+      for (int i = 0; i < n_; ++i) entry(i, j) = (i == j ? 1.0 : 0.0) - h * slopes_.slope[i];
+    }
+    // Nearly every rate depends on the first states, so eliminating those last keeps the zeros.
+    for (int k = n_ - 1; k >= 0; --k) {
+      entry(k, k) = 1.0 / entry(k, k);
+      for (int i = 0; i < k; ++i) {
+        if ((abs(entry(i, k)) <= 0.0).all()) continue;
+        const Pack factor = entry(i, k) *= entry(k, k);
+        for (int j = 0; j < k; ++j) entry(i, j) -= factor * entry(k, j);
+      }
+    }
+  }
+
+  void substitute() {
+    for (int i = n_ - 1; i >= 0; --i) {
+      for (int k = i + 1; k < n_; ++k) change_[i] -= entry(i, k) * change_[k];
+    }
+    for (int i = 0; i < n_; ++i) {
+      for (int k = 0; k < i; ++k) change_[i] -= entry(i, k) * change_[k];
+      change_[i] *= entry(i, i);
+    }
+  }
+
+  Pack& entry(int i, int j) { return lu_[i * n_ + j]; }
+
+  const Linearisation* f_;
+  int n_;
+  Slopes slopes_;
+  Packs lu_;
+  Packs change_;
+};
+
+template <class Step>
+void step_packs(Step step, const StateBlock& block) {
+  Packs y(block.states->cols());
+  for (Index i = block.begin; i < block.end; i += Pack::lanes) {
+    for (int k = 0; k < count(y); ++k) y[k] = Pack::load(&(*block.states)(i, k));
+    step(y, block.dt, block.second_order);
+    for (int k = 0; k < count(y); ++k) y[k].store(&(*block.states)(i, k));
+  }
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/cells/integrators.hpp
+/// The ways to step a membrane model. Each is of first order, and of second under Strang splitting.
+
+#include <functional>
+#include <limits>
+#include <optional>
+
+namespace myofem {
+
+/// Exact for gates, and forward Euler for the other states.
+struct RushLarsen {
+  /// ms. A longer step is cut into equal sub-steps. By default the model's own `longest_step`, if
+  /// it has one.
+  std::optional<double> longest_step{};
+};
+
+/// Treats every state as a gate, by the derivative of its rate in itself (Sundnes et al. 2009).
+struct GeneralisedRushLarsen {
+  std::optional<double> longest_step{};  ///< ms
+};
+
+/// Solves for all states together, by Newton's method. It suits stiff Markov chains, whose sums it
+/// keeps.
+struct BackwardEuler {
+  std::optional<double> longest_step{};  ///< ms
+};
+
+namespace detail {
+
+using BlockStep = std::function<void(const StateBlock&)>;
+
+template <class Model>
+[[nodiscard]] BlockStep block_step(const Model& model, const RushLarsen& /*method*/) {
+  return [model](const StateBlock& block) {
+    const Model local = model;  // which the stores cannot alias
+    const int stages = block.second_order ? 2 : 1;
+    update_block<Model>(block, [&local, stages, dt = block.dt](const auto& y, Index /*row*/) {
+      // Second order takes the rates in the middle of the step. A loop keeps one copy of the model.
+      auto next = y;
+#pragma GCC unroll 1
+      for (int left = stages; left > 0; --left)
+        next = stepped(y, local.rates(next), left == 2 ? 0.5 * dt : dt);
+      return next;
+    });
+  };
+}
+
+template <class Model, std::size_t... I>
+[[gnu::flatten]] void differentiate(const Model& model, const Pack* y, std::size_t k, Slopes& out,
+                                    std::index_sequence<I...> /*states*/) {
+  using Number = Dual<Pack, 1>;
+  const StateArray<Model, Number> values{Number::variable(y[I], 0, I == k ? 1.0 : 0.0)...};
+  const auto rates = model.rates(StateOf<Model, Number>{values[I]...});
+  (out.set(I, values[I], std::get<I>(rates)), ...);
+}
+
+template <class Model>
+[[nodiscard]] Linearisation linearisation(const Model& model) {
+  Linearisation result;
+  result.evaluate = [model](const Pack* y, int k, Slopes& out) {
+    differentiate(model, y, k, out, std::make_index_sequence<state_count<Model>>());
+  };
+  std::apply(
+      [&](const auto&... rate) { result.is_gate = {!Scalar<std::decay_t<decltype(rate)>>...}; },
+      model.rates(model.rest()));
+  return result;
+}
+
+template <class Model>
+[[nodiscard]] BlockStep block_step(const Model& model, const GeneralisedRushLarsen& /*method*/) {
+  return [f = linearisation(model)](const StateBlock& block) {
+    step_packs(ExponentialStep(f), block);
+  };
+}
+
+template <class Model>
+[[nodiscard]] BlockStep block_step(const Model& model, const BackwardEuler& /*method*/) {
+  return
+      [f = linearisation(model)](const StateBlock& block) { step_packs(ImplicitStep(f), block); };
+}
+
+template <class Model, class Integrator>
+[[nodiscard]] double longest_step(const Model& model, const Integrator& integrator) {
+  if (integrator.longest_step) return *integrator.longest_step;
+  if constexpr (std::same_as<Integrator, RushLarsen> && requires { model.longest_step; }) {
+    return model.longest_step;
+  } else {
+    return std::numeric_limits<double>::max();
+  }
+}
+
+}  // namespace detail
+}  // namespace myofem
+
+// ---- myofem/core/clock.hpp
+/// Simulated time, and its division into steps.
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace myofem::detail {
+
+/// A sum of steps that does not drift: 8000 steps of 0.1 ms end at exactly 800 ms.
+class Clock {
+ public:
+  void advance(double step) {
+    const double corrected = step - lost_;
+    const double sum = sum_ + corrected;
+    lost_ = (sum - sum_) - corrected;
+    sum_ = sum;
+  }
+
+  [[nodiscard]] double time() const { return std::round(sum_ * ticks_per_ms) / ticks_per_ms; }
+
+ private:
+  static constexpr double ticks_per_ms = 1e9;
+  double sum_ = 0.0;
+  double lost_ = 0.0;  // Kahan's compensation
+};
+
+/// The fewest equal steps, none longer than `longest`, that make up `duration`.
+[[nodiscard]] inline int step_count(double duration, double longest) {
+  const double steps = std::ceil(duration / longest * (1.0 - 1e-12));
+  if (!(steps < std::numeric_limits<int>::max())) {
+    throw InputError(fmt::format("{} ms in steps of {} ms are too many steps.", duration, longest));
+  }
+  return std::max(1, static_cast<int>(steps));
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/cells/membrane.hpp
+/// A membrane model with its integrator and its first state, behind a type that hides all three.
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace myofem {
+
+/// Any model converts to it, and is then stepped by `RushLarsen`.
+class Membrane {
+ public:
+  template <MembraneModel Model, class Integrator = RushLarsen>
+  Membrane(const Model& model, const Integrator& integrator = {})
+      : names_(Model::state_names.begin(), Model::state_names.end()),
+        state_(detail::as_values<Model>(model.rest())),
+        stimulus_effect_(state_.size()),
+        longest_step_(detail::longest_step(model, integrator)),
+        step_(detail::block_step(model, integrator)) {
+    detail::validate(model);
+    detail::require_positive("Membrane: longest_step", longest_step_);
+    for (int k = 0; k < size(); ++k) set(names_[k], state_[k]);
+    stimulus_effect_[0] = 1.0;
+    if constexpr (requires { model.stimulus_effect(); })
+      stimulus_effect_ = detail::as_values<Model>(model.stimulus_effect());
+    if constexpr (requires { model.stimulus(0.0); })
+      own_stimulus_ = [model](double time) { return model.stimulus(time); };
+  }
+
+  /// The number of states. The first is the potential.
+  [[nodiscard]] int size() const { return detail::count(names_); }
+  [[nodiscard]] const std::vector<std::string>& state_names() const { return names_; }
+  [[nodiscard]] bool has_state(std::string_view name) const {
+    return std::find(names_.begin(), names_.end(), name) != names_.end();
+  }
+
+  /// An unknown name is an error that lists the states.
+  [[nodiscard]] int state_index(std::string_view name) const {
+    const auto found = std::find(names_.begin(), names_.end(), name);
+    if (found != names_.end()) return static_cast<int>(found - names_.begin());
+    throw InputError(fmt::format("The membrane model has no state \"{}\". It has {}.", name,
+                                 fmt::join(names_, ", ")));
+  }
+
+  /// The state in which cells start: the model's `rest()`, until it is `set`.
+  [[nodiscard]] const std::vector<double>& first_state() const { return state_; }
+  void set(std::string_view state, double value) {
+    detail::require_finite(fmt::format("The first value of \"{}\"", state), value);
+    state_[state_index(state)] = value;
+  }
+
+  /// The protocol that came with the model, in mV/ms at a time in ms. It may be empty.
+  [[nodiscard]] const std::function<double(double)>& own_stimulus() const { return own_stimulus_; }
+  /// The change of each state for each mV that a stimulus adds to a single cell.
+  [[nodiscard]] const std::vector<double>& stimulus_effect() const { return stimulus_effect_; }
+  /// In ms. A longer step is taken in sub-steps.
+  [[nodiscard]] double longest_step() const { return longest_step_; }
+
+  [[nodiscard]] detail::StateTable at_rest(Index cells) const {
+    return detail::uniform_states(state_, cells);
+  }
+  void step(const detail::StateBlock& block) const { step_(block); }
+  /// In as many sub-steps as it needs.
+  void advance(detail::StateBlock block) const {
+    const int steps = detail::step_count(block.dt, longest_step_);
+    block.dt /= steps;
+    for (int k = 0; k < steps; ++k) step_(block);
+  }
+
+ private:
+  std::vector<std::string> names_;
+  std::vector<double> state_;
+  std::vector<double> stimulus_effect_;
+  double longest_step_;
+  detail::BlockStep step_;
+  std::function<double(double)> own_stimulus_;
+};
+
+}  // namespace myofem
+
+// ---- myofem/cells/divergence.hpp
+/// Noticing that a membrane model has diverged, and finding a step at which it does not.
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+
+namespace myofem::detail {
+
+/// mV. A shock stays far below it, and an unstable step passes it long before it overflows.
+inline constexpr double wildest_potential = 1e3;
+
+/// A state in this row that has diverged, or -1. Any other state drags the potential along, so that
+/// is blamed last.
+[[nodiscard]] inline int wild_state(const StateTable& states, Index row) {
+  if (!(std::abs(states(row, 0)) < wildest_potential) && states.row(row).allFinite()) return 0;
+  for (int k = 1; k <= states.cols(); ++k) {
+    const auto state = static_cast<int>(k % states.cols());
+    if (!std::isfinite(states(row, state))) return state;
+  }
+  return -1;
+}
+
+/// The highest potential of a stimulated cell, or NaN if it diverges.
+[[nodiscard]] inline double peak_in_steps(const Membrane& membrane, double dt) {
+  StateTable y = membrane.at_rest(1);
+  double peak = y(0, 0);
+  for (double t = 0.0; t < 500.0; t += dt) {
+    y.col(0).array() += 50.0 * std::clamp(1.0 - t, 0.0, dt);
+    membrane.step({&y, 0, 1, dt});
+    if (wild_state(y, 0) >= 0) return std::nan("");
+    peak = std::max(peak, y(0, 0));
+  }
+  return peak;
+}
+
+/// What to tell a user whose cells diverged in steps of `dt` ms.
+[[nodiscard]] inline std::string step_advice(const Membrane& membrane, double dt) {
+  dt = std::min(dt, membrane.longest_step());
+  double peak = peak_in_steps(membrane, dt);
+  for (double step = dt; step == dt || step > 2e-4; step /= 2) {
+    const double coarser = std::exchange(peak, peak_in_steps(membrane, step / 2));
+    if (!(std::abs(peak - coarser) < 5.0)) continue;
+    if (step < dt)
+      return fmt::format("Steps of {:g} ms are too long for the model; {:.2g} ms would do.", dt,
+                         step);
+    return fmt::format(
+        "A single cell beats in steps of {:g} ms, so a stimulus may be too strong. If it is meant, "
+        "try {:.2g} ms.",
+        dt, dt / 4);
+  }
+  return "No step down to 0.0002 ms settles its beat. Check the model, or use BackwardEuler.";
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/cells/luo_rudy.hpp
+/// The guinea-pig ventricular model of Luo and Rudy (1991), known as phase I.
+
+#include <array>
+#include <string_view>
+#include <tuple>
+
+namespace myofem {
+
+/// Conductances are in mS/µF, so currents are in mV/ms. Concentrations are in mM.
+struct LuoRudy {
+  double g_Na = 23.0;
+  double g_si = 0.09;
+  double g_K = 0.282;    ///< at K_o = 5.4
+  double g_K1 = 0.6047;  ///< at K_o = 5.4
+  double g_Kp = 0.0183;
+  double g_b = 0.03921;
+  double Na_o = 140.0;
+  double Na_i = 18.0;
+  double K_o = 5.4;
+  double K_i = 145.0;
+
+  /// The shorter beat of Nobile et al. (2010).
+  [[nodiscard]] static LuoRudy nobile() { return {.g_si = 0.07, .g_K = 0.705}; }
+
+  template <Scalar T>
+  struct State {
+    T potential;  ///< mV
+    T calcium;    ///< mM
+    T m, h, j;    ///< gates of the fast sodium current
+    T d, f;       ///< of the slow inward current
+    T X;          ///< of the time-dependent potassium current
+  };
+  static constexpr std::array<std::string_view, 8> state_names{"potential", "calcium", "m", "h",
+                                                               "j",         "d",       "f", "X"};
+  static constexpr double longest_step = 0.05;  ///< ms
+
+  [[nodiscard]] static State<double> rest() {
+    return {-83.853, 2e-4, 0.00187018, 0.9804713, 0.98767124, 0.00316354, 0.99427859, 0.16647703};
+  }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& y) const {
+    const T& V = y.potential;
+    const auto low = V < -40.0;
+
+    const T I_Na = g_Na * y.m * y.m * y.m * y.h * y.j * (V - RT_F * log(Na_o / Na_i));
+    const auto m =
+        Gate<T>::from_rates(3.2 * bernoulli(-0.1 * (V + 47.13)), 0.08 * exp(V * (-1 / 11.0)));
+    const auto h = Gate<T>::from_rates(select(low, 0.135 * exp((V + 80.0) * (-1 / 6.8)), T(0.0)),
+                                       select(low, 3.56 * exp(0.079 * V) + 3.1e5 * exp(0.35 * V),
+                                              1 / 0.13 * sigmoid(V, -10.66, 11.1)));
+    const auto j =
+        Gate<T>::from_rates(select(low,
+                                   (-1.2714e5 * exp(0.2444 * V) - 3.474e-5 * exp(-0.04391 * V)) *
+                                       (V + 37.78) * logistic(-0.311 * (V + 79.23)),
+                                   T(0.0)),
+                            select(low, 0.1212 * exp(-0.01052 * V) * logistic(0.1378 * (V + 40.14)),
+                                   0.3 * exp(-2.535e-7 * V) * logistic(0.1 * (V + 32.0))));
+
+    const T I_si = g_si * y.d * y.f * (V - (7.7 - 13.0287 * log(y.calcium)));
+    const auto d =
+        Gate<T>::from_rates(0.095 * exp(-0.01 * (V - 5.0)) * logistic(0.072 * (V - 5.0)),
+                            0.07 * exp(-0.017 * (V + 44.0)) * logistic(-0.05 * (V + 44.0)));
+    const auto f =
+        Gate<T>::from_rates(0.012 * exp(-0.008 * (V + 28.0)) * logistic(-0.15 * (V + 28.0)),
+                            0.0065 * exp(-0.02 * (V + 30.0)) * logistic(0.2 * (V + 30.0)));
+
+    const double E_K = RT_F * log((K_o + 0.01833 * Na_o) / (K_i + 0.01833 * Na_i));
+    const T I_K = g_K * sqrt(K_o / 5.4) * y.X * rectification(V) * (V - E_K);
+    const auto X =
+        Gate<T>::from_rates(0.0005 * exp(0.083 * (V + 50.0)) * logistic(-0.057 * (V + 50.0)),
+                            0.0013 * exp(-0.06 * (V + 20.0)) * logistic(0.04 * (V + 20.0)));
+
+    const T drive = V - RT_F * log(K_o / K_i);
+    const T alpha_K1 = 1.02 * logistic(-0.2385 * (drive - 59.215));
+    const T beta_K1 = (0.49124 * exp(0.08032 * (drive + 5.476)) + exp(0.06175 * (drive - 594.31))) *
+                      logistic(0.5143 * (drive + 4.753));
+    const T I_K1 = g_K1 * sqrt(K_o / 5.4) * alpha_K1 / (alpha_K1 + beta_K1) * drive;
+    const T I_Kp = g_Kp * sigmoid(V, 7.488, 5.98) * drive;
+    const T I_b = g_b * (V + 59.87);
+
+    const T uptake = -1e-4 * I_si + 0.07 * (1e-4 - y.calcium);
+    return std::tuple{-(I_Na + I_si + I_K + I_K1 + I_Kp + I_b), uptake, m, h, j, d, f, X};
+  }
+
+  /// The paper's X_i.
+  template <Scalar T>
+  [[nodiscard]] static T rectification(const T& V) {
+    return select(V > -100.0,
+                  2.837 * 0.04 / (bernoulli(0.04 * (V + 77.0)) * exp(0.04 * (V + 35.0))), T(1.0));
+  }
+
+  void validate() const {
+    for (const double g : {g_Na, g_si, g_K, g_K1, g_Kp, g_b})
+      detail::require_non_negative("LuoRudy: each conductance", g);
+    for (const double c : {Na_o, Na_i, K_o, K_i})
+      detail::require_positive("LuoRudy: each concentration", c);
+  }
+
+ private:
+  static constexpr double RT_F = 8314.0 * 310.0 / 96484.6;  // mV
+};
+
+}  // namespace myofem
+
+// ---- myofem/cells/mitchell_schaeffer.hpp
+/// The two-current model of Mitchell and Schaeffer (2003).
+
+#include <array>
+#include <string_view>
+#include <tuple>
+
+namespace myofem {
+
+/// The paper fixes no scale for its u; by default 0 to 1 is -80 to 20 mV.
+struct MitchellSchaeffer {
+  double tau_in = 0.3;       ///< ms
+  double tau_out = 6.0;      ///< ms
+  double tau_open = 120.0;   ///< ms
+  double tau_close = 150.0;  ///< ms
+  double u_gate = 0.13;
+  double v_rest = -80.0;     ///< mV
+  double amplitude = 100.0;  ///< mV
+
+  template <Scalar T>
+  struct State {
+    T potential;  ///< mV
+    T h;          ///< the share of inward channels that are available
+  };
+  static constexpr std::array<std::string_view, 2> state_names{"potential", "h"};
+  static constexpr double longest_step = 0.25;  ///< ms
+
+  [[nodiscard]] State<double> rest() const { return {v_rest, 1.0}; }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& y) const {
+    const T u = (y.potential - v_rest) * (1.0 / amplitude);
+    const T inward = y.h * square(u) * (1.0 - u) * (1.0 / tau_in);
+    const T outward = u * (1.0 / tau_out);
+    const auto recovering = u < u_gate;
+    const Gate<T> h{.steady = select(recovering, T(1.0), T(0.0)),
+                    .tau = select(recovering, T(tau_open), T(tau_close))};
+    return std::tuple{amplitude * (inward - outward), h};
+  }
+
+  void validate() const {
+    for (const double tau : {tau_in, tau_out, tau_open, tau_close})
+      detail::require_positive("MitchellSchaeffer: each time constant", tau);
+    detail::require_positive("MitchellSchaeffer: amplitude", amplitude);
+  }
+};
+
+}  // namespace myofem
+
+// ---- myofem/cells/single_cell.hpp
+/// One cell, stimulated and recorded.
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct CellOptions {
+  /// Of each state in each step, relative to its size. Steps are of second order, and adapt.
+  double tolerance = 1e-5;
+  /// ms. If it is given, steps are fixed and of first order, as in tissue.
+  std::optional<double> step{};
+};
+
+/// A copy goes on from the same state, with the same record.
+class SingleCell {
+ public:
+  explicit SingleCell(Membrane membrane, const CellOptions& options = {})
+      : membrane_(std::move(membrane)),
+        options_(options),
+        state_(membrane_.at_rest(1)),
+        size_(state_.row(0).cwiseAbs()),
+        record_(membrane_.size()) {
+    detail::require_positive("CellOptions: tolerance", options.tolerance);
+    detail::require_positive("CellOptions: step", options.step.value_or(1.0));
+    forget();
+  }
+
+  /// Advances by `duration` ms under a constant stimulus in mV/ms; a positive one depolarises.
+  void advance(double duration, double stimulus = 0.0) {
+    detail::require_positive("SingleCell::advance: the duration", duration);
+    detail::require_finite("SingleCell::advance: the stimulus", stimulus);
+    if (stimulus > 0.0 && stimulus_ <= 0.0) onsets_.push_back(time());
+    stimulus_ = stimulus;
+    if (options_.step) {
+      const int steps = detail::step_count(duration, *options_.step);
+      for (int k = 0; k < steps; ++k) take_fixed_step(duration / steps);
+    } else {
+      for (double left = duration; left > 0.0;) left -= try_step(std::min(next_step_, left));
+    }
+  }
+
+  /// The same under `stimulus(time)`, which is read every 0.01 ms. An empty one is zero.
+  void advance(double duration, const std::function<double(double)>& stimulus) {
+    detail::require_positive("SingleCell::advance: the duration", duration);
+    const int n = detail::step_count(duration, 0.01);
+    const double dt = duration / n;
+    const auto sample = [&, start = time()](int k) {
+      return stimulus ? stimulus(start + (k + 0.5) * dt) : 0.0;
+    };
+    for (int from = 0, to = 1; from < n; from = to++) {
+      const double value = sample(from);
+      while (to < n && sample(to) == value) ++to;
+      advance((to - from) * dt, value);
+    }
+  }
+
+  [[nodiscard]] double time() const { return clock_.time(); }
+  [[nodiscard]] double value(std::string_view state) const { return trace(state).back(); }
+
+  /// The membrane, with the present state as its first. Give it to a tissue.
+  [[nodiscard]] Membrane membrane() const {
+    Membrane result = membrane_;
+    for (int k = 0; k < result.size(); ++k) result.set(result.state_names()[k], state_(0, k));
+    return result;
+  }
+
+  /// The end of every step, and a state at those times.
+  [[nodiscard]] const std::vector<double>& times() const { return times_; }
+  [[nodiscard]] const std::vector<double>& trace(std::string_view state) const {
+    return record_[membrane_.state_index(state)];
+  }
+  /// When each depolarising pulse began.
+  [[nodiscard]] const std::vector<double>& stimuli() const { return onsets_; }
+  [[nodiscard]] std::vector<ActionPotential> beats() const {
+    return action_potentials(times_, record_[0], onsets_);
+  }
+
+  /// Starts the record anew.
+  void forget() {
+    times_.clear();
+    onsets_.clear();
+    for (auto& values : record_) values.clear();
+    record();
+  }
+
+ private:
+  void stimulate(detail::StateTable& y, double dt) const {
+    for (int k = 0; k < y.cols(); ++k)
+      y.col(k).array() += dt * stimulus_ * membrane_.stimulus_effect()[k];
+  }
+
+  void take_fixed_step(double dt) {
+    detail::StateTable next = state_;
+    stimulate(next, dt);
+    membrane_.advance({&next, 0, 1, dt});
+    const int wild = detail::wild_state(next, 0);
+    if (wild >= 0) {
+      throw SolverError(fmt::format("The cell's \"{}\" diverges at {:g} ms. {}",
+                                    membrane_.state_names()[wild], time() + dt,
+                                    detail::step_advice(membrane_, dt)));
+    }
+    accept(dt, next);
+  }
+
+  /// Compares a step with two half steps, and returns the time gained.
+  double try_step(double dt) {
+    const auto after = [&](int steps) {
+      detail::StateTable y = state_;
+      for (int k = 0; k < steps; ++k) {
+        stimulate(y, 0.5 * dt / steps);
+        membrane_.step({&y, 0, 1, dt / steps, true});
+        stimulate(y, 0.5 * dt / steps);
+      }
+      return y;
+    };
+    const detail::StateTable coarse = after(1);
+    const detail::StateTable fine = after(2);
+    double error = 0.0;
+    int worst = 0;
+    for (int k = 0; k < membrane_.size() && std::isfinite(error); ++k) {
+      // A state counts with a hundredth of its largest size at least, and the potential with 10 mV.
+      const double scale = std::abs(state_(0, k)) + (k == 0 ? 10.0 : 0.01 * size_[k] + 1e-7);
+      const double share = std::abs(fine(0, k) - coarse(0, k)) / (3.0 * options_.tolerance * scale);
+      if (share <= error) continue;
+      error = std::isfinite(share) ? share : HUGE_VAL;
+      worst = k;
+    }
+    constexpr double shortest = 1e-6;  // ms; at a jump in the rates no step meets the tolerance
+    next_step_ = std::clamp(dt * std::clamp(0.8 / std::cbrt(error), 0.2, 3.0), shortest, 1.0);
+    if (error > 1.0 && dt > shortest) return 0.0;
+    if (detail::wild_state(fine, 0) >= 0) {
+      throw SolverError(
+          fmt::format("The cell's \"{}\" diverges at {:g} ms, however short the step. Check the "
+                      "model and the stimulus.",
+                      membrane_.state_names()[worst], time()));
+    }
+    accept(dt, fine);
+    return dt;
+  }
+
+  void accept(double dt, const detail::StateTable& next) {
+    state_ = next;
+    size_ = size_.cwiseMax(state_.row(0).cwiseAbs().transpose());
+    clock_.advance(dt);
+    record();
+  }
+
+  void record() {
+    times_.push_back(time());
+    for (int k = 0; k < membrane_.size(); ++k) record_[k].push_back(state_(0, k));
+  }
+
+  Membrane membrane_;
+  CellOptions options_;
+  detail::StateTable state_;  // every lane holds the cell
+  Vector size_;               // the largest that each state has been
+  detail::Clock clock_;
+  double next_step_ = 0.01;
+  double stimulus_ = 0.0;
+  std::vector<double> times_;
+  std::vector<double> onsets_;
+  std::vector<std::vector<double>> record_;
+};
+
+}  // namespace myofem
+
+// ---- myofem/cells/pacing.hpp
+/// Protocols for a single cell: pacing to a steady state, and restitution.
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+struct Pacing {
+  double period = 1000.0;  ///< ms
+  double duration = 1.0;   ///< ms; of each pulse
+  double stimulus = 50.0;  ///< mV/ms
+  /// It is steady when a beat changes no state by more than this share of its largest size.
+  double tolerance = 1e-4;
+  int max_beats = 1000;
+  CellOptions cell{.tolerance = 1e-4};
+
+  void validate() const {
+    detail::require_positive("Pacing: duration", duration);
+    detail::require_positive("Pacing: period - duration", period - duration);
+    detail::require_non_negative("Pacing: tolerance", tolerance);
+    detail::require_positive("Pacing: max_beats", max_beats);
+  }
+};
+
+struct [[nodiscard]] PacedCell {
+  /// Just before the next pulse, with the last beat as its record. Its `membrane()` starts a
+  /// tissue.
+  SingleCell cell;
+  bool converged = false;  ///< never, if the beats alternate
+  int beats = 0;
+  double change = 0.0;  ///< in the last beat; see `Pacing::tolerance`
+};
+
+inline PacedCell pace(const Membrane& membrane, const Pacing& pacing = {}) {
+  pacing.validate();
+  PacedCell paced{SingleCell(membrane, pacing.cell)};
+  for (; !paced.converged && paced.beats < pacing.max_beats; ++paced.beats) {
+    paced.cell.forget();
+    paced.cell.advance(pacing.duration, pacing.stimulus);
+    paced.cell.advance(pacing.period - pacing.duration);
+    paced.change = 0.0;
+    for (const std::string& state : membrane.state_names()) {
+      const std::vector<double>& y = paced.cell.trace(state);
+      const auto [low, high] = std::ranges::minmax(y);
+      if (high > low)
+        paced.change =
+            std::max(paced.change, std::abs(y.back() - y.front()) / std::max(high, -low));
+    }
+    paced.converged = paced.change <= pacing.tolerance;
+  }
+  return paced;
+}
+
+struct RestitutionPoint {
+  double coupling_interval;   ///< ms from the last regular pulse to the extra one
+  double diastolic_interval;  ///< ms
+  double apd90;               ///< ms
+};
+
+/// The S1-S2 protocol: from the membrane's first state one regular beat, and an extra pulse after
+/// each of the `intervals`. Those that meet a cell that has not recovered are left out.
+[[nodiscard]] inline std::vector<RestitutionPoint> restitution(const Membrane& membrane,
+                                                               const std::vector<double>& intervals,
+                                                               const Pacing& pacing = {}) {
+  pacing.validate();
+  std::vector<RestitutionPoint> curve;
+  for (const double interval : intervals) {
+    detail::require_positive("restitution: each interval less the pulse",
+                             interval - pacing.duration);
+    SingleCell cell(membrane, pacing.cell);
+    for (const double wait : {interval, std::max(pacing.period, 1000.0)}) {
+      cell.advance(pacing.duration, pacing.stimulus);
+      cell.advance(wait - pacing.duration);
+    }
+    const std::vector<ActionPotential> beats = cell.beats();
+    if (beats.size() >= 2 && beats[1].apd90 && beats[1].diastolic_interval)
+      curve.push_back({interval, *beats[1].diastolic_interval, *beats[1].apd90});
+  }
+  return curve;
+}
+
+}  // namespace myofem
+
+// ---- myofem/cells/rogers_mcculloch.hpp
+/// The two-variable model of Rogers and McCulloch (1994).
+
+#include <array>
+#include <string_view>
+#include <tuple>
+
+namespace myofem {
+
+/// The defaults are the original, whose unit of time is taken as 1 ms and whose u from 0 to 1 as
+/// -80 to 20 mV.
+struct RogersMcCulloch {
+  double a = 0.13;
+  double b = 0.013;
+  double c1 = 0.26;
+  double c2 = 0.1;
+  double d = 1.0;
+  double time_unit = 1.0;    ///< ms
+  double v_rest = -80.0;     ///< mV
+  double amplitude = 100.0;  ///< mV
+
+  /// Equation (2.4) of Nobile et al. (2010).
+  [[nodiscard]] static RogersMcCulloch rescaled() {
+    return {.time_unit = 0.63, .v_rest = -84.0, .amplitude = 130.0};
+  }
+
+  template <Scalar T>
+  struct State {
+    T potential;  ///< mV
+    T w;          ///< recovery
+  };
+  static constexpr std::array<std::string_view, 2> state_names{"potential", "w"};
+
+  [[nodiscard]] State<double> rest() const { return {v_rest, 0.0}; }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& y) const {
+    const T u = (y.potential - v_rest) * (1.0 / amplitude);
+    const T du = c1 * u * (u - a) * (1.0 - u) - c2 * u * y.w;
+    const T dw = b * (u - d * y.w);
+    return std::tuple{amplitude / time_unit * du, 1.0 / time_unit * dw};
+  }
+
+  void validate() const {
+    detail::require_positive("RogersMcCulloch: time_unit", time_unit);
+    detail::require_positive("RogersMcCulloch: amplitude", amplitude);
+  }
+};
+
+}  // namespace myofem
+
+// ---- myofem/cells/ten_tusscher_panfilov.hpp
+/// The human ventricular model of ten Tusscher and Panfilov (2006).
+
+#include <array>
+#include <string_view>
+#include <tuple>
+
+namespace myofem {
+
+/// The defaults are the epicardial cell. Conductances are in nS/pF, so currents are in mV/ms.
+/// Concentrations are in mM. The first states are those of the Physiome repository's CellML files.
+struct TenTusscherPanfilov {
+  enum class Layer { epi, endo, mid };
+
+  Layer layer = Layer::epi;  ///< sets the first state, the gate s, and the defaults of two currents
+  double g_Na = 14.838;
+  double g_K1 = 5.405;
+  double g_to = layer == Layer::endo ? 0.073 : 0.294;
+  double g_Kr = 0.153;
+  double g_Ks = layer == Layer::mid ? 0.098 : 0.392;
+  double g_CaL = 3.98e-5;  ///< cm/(ms µF)
+  double g_pCa = 0.1238;   ///< pA/pF
+  double g_pK = 0.0146;
+  double g_bNa = 0.00029;
+  double g_bCa = 0.000592;
+  double k_NaCa = 1000.0;   ///< pA/pF
+  double P_NaK = 2.724;     ///< pA/pF
+  double V_up = 0.006375;   ///< mM/ms
+  double V_rel = 0.102;     ///< 1/ms
+  double V_leak = 0.00036;  ///< 1/ms
+  double V_xfer = 0.0038;   ///< 1/ms
+  double K_o = 5.4;
+  double Na_o = 140.0;
+  double Ca_o = 2.0;
+
+  [[nodiscard]] static TenTusscherPanfilov epi() { return {}; }
+  [[nodiscard]] static TenTusscherPanfilov endo() { return {.layer = Layer::endo}; }
+  [[nodiscard]] static TenTusscherPanfilov mid() { return {.layer = Layer::mid}; }
+
+  template <Scalar T>
+  struct State {
+    T potential;     ///< mV
+    T calcium;       ///< free in the cytosol
+    T Ca_SR, Ca_ss;  ///< free in the reticulum, and in the subspace
+    T Na_i, K_i;
+    T R_prime;  ///< the share of ryanodine receptors that are not inactivated
+    T m, h, j, d, f, f2, fCass, r, s, Xr1, Xr2, Xs;
+  };
+  static constexpr std::array<std::string_view, 19> state_names{
+      "potential", "calcium", "Ca_SR", "Ca_ss", "Na_i", "K_i", "R_prime", "m",   "h", "j",
+      "d",         "f",       "f2",    "fCass", "r",    "s",   "Xr1",     "Xr2", "Xs"};
+  static constexpr double longest_step = 0.05;  ///< ms
+
+  [[nodiscard]] State<double> rest() const {
+    if (layer == Layer::endo) {
+      return {-86.709,  0.00013, 3.715,   0.00036,  10.355, 138.4,  0.9068,
+              0.00155,  0.7573,  0.7225,  3.164e-5, 0.8009, 0.9778, 0.9953,
+              2.235e-8, 0.3212,  0.00448, 0.476,    0.0087};
+    }
+    if (layer == Layer::mid) {
+      return {-85.423,  0.000153, 4.272,  0.00042,  10.132, 138.52, 0.8978,
+              0.00165,  0.749,    0.6788, 3.288e-5, 0.7026, 0.9526, 0.9942,
+              2.347e-8, 0.999998, 0.0165, 0.473,    0.0174};
+    }
+    return {-85.23,  0.000126, 3.64,    0.00036,  8.604,  136.89, 0.9073,
+            0.00172, 0.7444,   0.7045,  3.373e-5, 0.7888, 0.9755, 0.9953,
+            2.42e-8, 0.999998, 0.00621, 0.4712,   0.0095};
+  }
+
+  /// Potassium carries the stimulus.
+  [[nodiscard]] static State<double> stimulus_effect() {
+    State<double> change{};
+    change.potential = 1.0;
+    change.K_i = C_m / (V_c * F);
+    return change;
+  }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& y) const {
+    const T& V = y.potential;
+    const Currents<T> I = currents(y);
+    const T I_Na = I.Na + I.bNa + 3.0 * (I.NaK + I.NaCa);
+    const T I_K = I.K1 + I.to + I.Kr + I.Ks + I.pK - 2.0 * I.NaK;
+    const T I_Ca = I.bCa + I.pCa - 2.0 * I.NaCa;
+
+    const T k_casr = 2.5 - 1.5 * square(y.Ca_SR) / (square(y.Ca_SR) + 1.5 * 1.5);
+    const T opening = 0.15 * square(y.Ca_ss);
+    const T release = V_rel * y.R_prime * opening / (0.06 * k_casr + opening) * (y.Ca_SR - y.Ca_ss);
+    const T uptake = V_up * square(y.calcium) / (square(y.calcium) + 0.00025 * 0.00025);
+    const T leak = V_leak * (y.Ca_SR - y.calcium);
+    const T transfer = V_xfer * (y.Ca_ss - y.calcium);
+    const T into_cytosol = V_sr / V_c * (leak - uptake) + transfer - C_m / (2 * V_c * F) * I_Ca;
+    const T into_subspace =
+        V_sr / V_ss * release - V_c / V_ss * transfer - C_m / (2 * V_ss * F) * I.CaL;
+    const auto R_prime = Gate<T>::from_rates(T(0.005), 0.045 * k_casr * y.Ca_ss);
+
+    const auto [m, h, j] = sodium_gates(V);
+    const auto [d, f, f2, fCass] = calcium_gates(V, y.Ca_ss);
+    const auto [r, s, Xr1, Xr2, Xs] = potassium_gates(V);
+    return std::tuple{-(I_Na + I_K + I_Ca + I.CaL),
+                      unbuffered(y.calcium, 0.2, 0.001) * into_cytosol,
+                      unbuffered(y.Ca_SR, 10.0, 0.3) * (uptake - release - leak),
+                      unbuffered(y.Ca_ss, 0.4, 0.00025) * into_subspace,
+                      -C_m / (V_c * F) * I_Na,
+                      -C_m / (V_c * F) * I_K,
+                      R_prime,
+                      m,
+                      h,
+                      j,
+                      d,
+                      f,
+                      f2,
+                      fCass,
+                      r,
+                      s,
+                      Xr1,
+                      Xr2,
+                      Xs};
+  }
+
+  void validate() const {
+    for (const double g : {g_Na, g_K1, g_to, g_Kr, g_Ks, g_CaL, g_pCa, g_pK, g_bNa, g_bCa, k_NaCa,
+                           P_NaK, V_up, V_rel, V_leak, V_xfer})
+      detail::require_non_negative("TenTusscherPanfilov: each conductance and rate", g);
+    for (const double c : {K_o, Na_o, Ca_o})
+      detail::require_positive("TenTusscherPanfilov: each concentration", c);
+  }
+
+ private:
+  static constexpr double F = 96485.3415;               // C/mol
+  static constexpr double RT_F = 8314.472 * 310.0 / F;  // mV
+  static constexpr double C_m = 0.185;                  // nF
+  static constexpr double V_c = 0.016404;               // nL, as are the next two
+  static constexpr double V_sr = 0.001094;
+  static constexpr double V_ss = 0.00005468;
+
+  template <Scalar T>
+  struct Currents {
+    T Na, bNa, K1, to, Kr, Ks, pK, CaL, bCa, pCa, NaK, NaCa;
+  };
+
+  template <Scalar T>
+  [[nodiscard]] Currents<T> currents(const State<T>& y) const {
+    const T& V = y.potential;
+    const T E_Na = RT_F * log(Na_o / y.Na_i);
+    const T E_Ks = RT_F * log((K_o + 0.03 * Na_o) / (y.K_i + 0.03 * y.Na_i));
+    const T E_Ca = 0.5 * RT_F * log(Ca_o / y.calcium);
+    const T drive = V - RT_F * log(K_o / y.K_i);
+    const T alpha_K1 = 0.1 * logistic(-0.06 * (drive - 200.0));
+    const T beta_K1 =
+        (3.0 * exp(0.0002 * (drive + 100.0)) + exp(0.1 * (drive - 10.0))) * logistic(0.5 * drive);
+
+    // Goldman's flux z (Ca_ss e^z / 4 - Ca_o) / (e^z - 1), in a form that is finite at 15 mV.
+    const T z = 2.0 / RT_F * (V - 15.0);
+    const T goldman = 0.25 * y.Ca_ss * z + (0.25 * y.Ca_ss - Ca_o) * bernoulli(z);
+    const T forward = exp(0.35 / RT_F * V);
+    const T backward = exp(-0.65 / RT_F * V);
+    const double Na_o3 = Na_o * Na_o * Na_o;
+    return {
+        .Na = g_Na * y.m * y.m * y.m * y.h * y.j * (V - E_Na),
+        .bNa = g_bNa * (V - E_Na),
+        .K1 = g_K1 * sqrt(K_o / 5.4) * alpha_K1 / (alpha_K1 + beta_K1) * drive,
+        .to = g_to * y.r * y.s * drive,
+        .Kr = g_Kr * sqrt(K_o / 5.4) * y.Xr1 * y.Xr2 * drive,
+        .Ks = g_Ks * square(y.Xs) * (V - E_Ks),
+        .pK = g_pK * sigmoid(V, 25.0, 5.98) * drive,
+        .CaL = 2.0 * F * g_CaL * y.d * y.f * y.f2 * y.fCass * goldman,
+        .bCa = g_bCa * (V - E_Ca),
+        .pCa = g_pCa * y.calcium / (y.calcium + 0.0005),
+        .NaK = P_NaK * K_o / (K_o + 1.0) * y.Na_i /
+               ((y.Na_i + 40.0) *
+                (1.0 + 0.1245 * exp(-0.1 / RT_F * V) + 0.0353 * exp(-1.0 / RT_F * V))),
+        .NaCa = k_NaCa *
+                (Ca_o * forward * y.Na_i * y.Na_i * y.Na_i - 2.5 * Na_o3 * backward * y.calcium) /
+                ((87.5 * 87.5 * 87.5 + Na_o3) * (1.38 + Ca_o) * (1.0 + 0.1 * backward))};
+  }
+
+  /// The share of added calcium that stays free beside a fast buffer.
+  template <Scalar T>
+  [[nodiscard]] static T unbuffered(const T& calcium, double total, double half_saturation) {
+    const T free = square(calcium + half_saturation);
+    return free / (free + total * half_saturation);
+  }
+
+  template <Scalar T>
+  [[nodiscard]] static T bell(const T& V, double centre, double width) {
+    return exp(square(V - centre) * (-1.0 / width));
+  }
+
+  template <Scalar T>
+  [[nodiscard]] static std::array<Gate<T>, 3> sodium_gates(const T& V) {
+    const Gate<T> m{
+        square(sigmoid(V, -56.86, 9.03)),
+        0.1 * sigmoid(V, -60.0, 5.0) * (sigmoid(V, -35.0, -5.0) + sigmoid(V, 50.0, -200.0))};
+    const auto low = V < -40.0;
+    const T available = square(sigmoid(V, -71.55, -7.43));
+    const T rate_h = select(
+        low, 0.057 * exp((V + 80.0) * (-1 / 6.8)) + 2.7 * exp(0.079 * V) + 3.1e5 * exp(0.3485 * V),
+        0.77 / 0.13 * sigmoid(V, -10.66, 11.1));
+    const T alpha_j = (-25428.0 * exp(0.2444 * V) - 6.948e-6 * exp(-0.04391 * V)) * (V + 37.78) *
+                      logistic(-0.311 * (V + 79.23));
+    const T rate_j =
+        select(low, alpha_j + 0.02424 * exp(-0.01052 * V) * logistic(0.1378 * (V + 40.14)),
+               0.6 * exp(0.057 * V) * logistic(0.1 * (V + 32.0)));
+    return {m, Gate<T>{available, 1.0 / rate_h}, Gate<T>{available, 1.0 / rate_j}};
+  }
+
+  template <Scalar T>
+  [[nodiscard]] static std::array<Gate<T>, 4> calcium_gates(const T& V, const T& Ca_ss) {
+    const Gate<T> d{sigmoid(V, -8.0, 7.5),
+                    (1.4 * sigmoid(V, -35.0, 13.0) + 0.25) * 1.4 * sigmoid(V, -5.0, -5.0) +
+                        sigmoid(V, 50.0, 20.0)};
+    const Gate<T> f{sigmoid(V, -20.0, -7.0), 1102.5 * bell(V, -27.0, 225.0) +
+                                                 200.0 * sigmoid(V, 13.0, 10.0) +
+                                                 180.0 * sigmoid(V, -30.0, -10.0) + 20.0};
+    const Gate<T> f2{0.67 * sigmoid(V, -35.0, -7.0) + 0.33, 562.0 * bell(V, -27.0, 240.0) +
+                                                                31.0 * sigmoid(V, 25.0, 10.0) +
+                                                                80.0 * sigmoid(V, -30.0, -10.0)};
+    const T unbound = 1.0 / (1.0 + square(Ca_ss * (1 / 0.05)));
+    return {d, f, f2, Gate<T>{0.6 * unbound + 0.4, 80.0 * unbound + 2.0}};
+  }
+
+  template <Scalar T>
+  [[nodiscard]] std::array<Gate<T>, 5> potassium_gates(const T& V) const {
+    const Gate<T> r{sigmoid(V, 20.0, 6.0), 9.5 * bell(V, -40.0, 1800.0) + 0.8};
+    const Gate<T> s =
+        layer == Layer::endo
+            ? Gate<T>{sigmoid(V, -28.0, -5.0), 1000.0 * bell(V, -67.0, 1000.0) + 8.0}
+            : Gate<T>{sigmoid(V, -20.0, -5.0),
+                      85.0 * bell(V, -45.0, 320.0) + 5.0 * sigmoid(V, 20.0, -5.0) + 3.0};
+    const Gate<T> Xr1{sigmoid(V, -26.0, 7.0),
+                      450.0 * 6.0 * sigmoid(V, -45.0, 10.0) * sigmoid(V, -30.0, -11.5)};
+    const Gate<T> Xr2{sigmoid(V, -88.0, -24.0),
+                      3.0 * 1.12 * sigmoid(V, -60.0, 20.0) * sigmoid(V, 60.0, -20.0)};
+    const Gate<T> Xs{sigmoid(V, -5.0, 14.0),
+                     1400.0 * sqrt(sigmoid(V, 5.0, 6.0)) * sigmoid(V, 35.0, -15.0) + 80.0};
+    return {r, s, Xr1, Xr2, Xs};
+  }
+};
+
+}  // namespace myofem
+
+// ---- myofem/core/elementary.hpp
+/// The rarer functions of cell models, for `double`, packs and dual numbers.
+///
+/// Packs take them lane by lane, so they are much slower than those of scalar.hpp.
+
+#include <cmath>
+
+namespace myofem {
+
+using std::acos;
+using std::asin;
+using std::atan;
+using std::cos;
+using std::floor;
+using std::sin;
+
+/// x to a whole power, by repeated squaring.
+template <int N, Scalar T>
+  requires(N > 0)
+[[nodiscard]] T power(const T& x) {
+  if constexpr (N == 1) {
+    return x;
+  } else if constexpr (N % 2 == 0) {
+    return square(power<N / 2>(x));
+  } else {
+    return x * power<N - 1>(x);
+  }
+}
+
+namespace detail {
+
+// Told by their members, so that a model of one cell compiles without Eigen.
+template <class T>
+concept PackScalar = Scalar<T> && requires { T::lanes; };
+
+template <class T>
+concept DualScalar = Scalar<T> && requires(const T& x) { x.derivative(0); };
+
+template <PackScalar T, class Function>
+[[nodiscard]] T each_lane(const T& x, const Function& function) {
+  return T::gather([&](int lane) { return function(x[lane]); });
+}
+
+/// A function of x from its value and first two derivatives, which is all that a dual holds.
+template <DualScalar T, class Value>
+[[nodiscard]] T taylor(const T& x, const Value& f, const Value& slope, const Value& curvature) {
+  const T step = x - x.value();
+  return f + step * (slope + step * (0.5 * curvature));
+}
+
+}  // namespace detail
+
+template <detail::PackScalar T>
+[[nodiscard]] T sin(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::sin(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T cos(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::cos(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T asin(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::asin(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T acos(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::acos(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T atan(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::atan(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T floor(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::floor(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T pow(const T& x, const T& exponent) {
+  return T::gather([&](int lane) { return std::pow(x[lane], exponent[lane]); });
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T sin(const T& x) {
+  const auto f = sin(x.value());
+  return detail::taylor(x, f, cos(x.value()), -f);
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T cos(const T& x) {
+  const auto f = cos(x.value());
+  return detail::taylor(x, f, -sin(x.value()), -f);
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T asin(const T& x) {
+  const auto slope = 1.0 / sqrt(1.0 - square(x.value()));
+  // At the ends of the domain the value exists, though the slope does not.
+  return select(abs(x) < 1.0,
+                detail::taylor(x, asin(x.value()), slope, x.value() * power<3>(slope)),
+                T(asin(x.value())));
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T acos(const T& x) {
+  const T complement = asin(x);
+  return acos(x.value()) - (complement - complement.value());
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T atan(const T& x) {
+  const auto slope = 1.0 / (1.0 + square(x.value()));
+  return detail::taylor(x, atan(x.value()), slope, -2.0 * x.value() * square(slope));
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T floor(const T& x) {
+  return T(floor(x.value()));
+}
+
+/// Where x is not positive, the exponent counts as constant and the second derivative is left out.
+template <detail::DualScalar T>
+[[nodiscard]] T pow(const T& x, const T& exponent) {
+  const auto& n = exponent.value();
+  const auto slope = n * pow(x.value(), n - 1.0);
+  const auto finite_slope = select(abs(slope) < HUGE_VAL, slope, decltype(slope)(0.0));
+  return select(x > 0.0, exp(exponent * log(x)),
+                pow(x.value(), n) + finite_slope * (x - x.value()));
+}
+
+}  // namespace myofem
+
 // ---- myofem/io/file.hpp
 /// Reading and writing whole files.
 
@@ -4199,6 +5747,80 @@ inline void write_file(const std::filesystem::path& path, std::string_view conte
 
 }  // namespace myofem
 
+// ---- myofem/io/table.hpp
+/// Named columns of numbers, and their CSV file.
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+class Table {
+ public:
+  explicit Table(std::vector<std::string> names)
+      : names_(std::move(names)), columns_(names_.size()) {
+    for (const std::string& name : names_) {
+      if (std::ranges::count(names_, name) > 1) {
+        throw InputError(fmt::format("The table has two columns named \"{}\".", name));
+      }
+    }
+  }
+  Table(std::initializer_list<std::string> names) : Table(std::vector(names)) {}
+
+  void add_row(const std::vector<double>& row) {
+    detail::require_size("Table: a row", detail::count(row), detail::count(names_));
+    for (int k = 0; k < detail::count(row); ++k) columns_[k].push_back(row[k]);
+  }
+
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  [[nodiscard]] Index rows() const { return columns_.empty() ? 0 : detail::count(columns_[0]); }
+
+  [[nodiscard]] const std::vector<double>& operator[](std::string_view name) const {
+    const auto found = std::find(names_.begin(), names_.end(), name);
+    if (found == names_.end()) {
+      throw InputError(
+          fmt::format("The table has no column \"{}\". It has {}.", name, fmt::join(names_, ", ")));
+    }
+    return columns_[found - names_.begin()];
+  }
+
+ private:
+  std::vector<std::string> names_;
+  std::vector<std::vector<double>> columns_;
+};
+
+namespace detail {
+
+/// A spreadsheet would run a name that starts like a formula; an apostrophe keeps it text.
+[[nodiscard]] inline std::string csv_text(std::string_view name) {
+  std::string text = name.find_first_of("=+-@\t\r") == 0 ? "'" : "";
+  for (const char c : name) text.append(c == '"' ? 2 : 1, c);
+  return name.find_first_of(",;\"\r\n") == std::string_view::npos ? text
+                                                                  : fmt::format("\"{}\"", text);
+}
+
+}  // namespace detail
+
+/// One row of names, then numbers that read back to the same bits.
+inline void write_csv(const std::filesystem::path& path, const Table& table) {
+  std::vector<std::string> lines(table.rows() + 1);
+  for (const std::string& name : table.names()) {
+    const std::string_view comma = &name == table.names().data() ? "" : ",";
+    lines[0].append(comma).append(detail::csv_text(name));
+    Index row = 0;
+    for (const double value : table[name]) lines[++row] += fmt::format("{}{}", comma, value);
+  }
+  write_file(path, fmt::format("{}\n", fmt::join(lines, "\n")));
+}
+
+}  // namespace myofem
+
 // ---- myofem/io/text.hpp
 /// Numbers from text and names into markup, whatever the locale.
 
@@ -4289,7 +5911,7 @@ template <class Number>
 }  // namespace myofem::detail
 
 // ---- myofem/io/plot.hpp
-/// Line plots as SVG.
+/// Plots of curves and images, as SVG.
 
 #include <algorithm>
 #include <array>
@@ -4309,24 +5931,45 @@ struct Curve {
   int colour = -1;     ///< curves with one number share a colour; by default each has its own
 };
 
+/// Values on a grid, shown in colour. Those that are not finite stay blank.
+struct Image {
+  Eigen::AlignedBox2d bounds{};
+  Eigen::MatrixXd values{};  ///< entry (i, j) is the i-th along x and the j-th along y
+  std::string label{};       ///< for the colour bar
+};
+
 struct Plot {
   std::string title{};
   std::string x_label{};
   std::string y_label{};
   std::vector<Curve> curves{};
+  Image image{};  ///< behind the curves; with one, both axes have the same scale
 };
+
+/// Every column of a table against its first.
+[[nodiscard]] inline Plot plot(const Table& table, std::string title, std::string x_label,
+                               std::string y_label) {
+  Plot result{std::move(title), std::move(x_label), std::move(y_label)};
+  const std::vector<std::string>& names = table.names();
+  for (std::size_t k = 1; k < names.size(); ++k)
+    result.curves.push_back({table[names[0]], table[names[k]], names[k]});
+  return result;
+}
 
 namespace detail {
 
 /// Maps the range of one coordinate, widened to round ticks, onto pixels.
 class PlotAxis {
  public:
-  PlotAxis(const Plot& plot, std::vector<double> Curve::*coordinate, double from, double to)
-      : from_(from), to_(to) {
+  PlotAxis(const Plot& plot, int axis) {
     double low = std::numeric_limits<double>::infinity();
     double high = -low;
+    if (plot.image.values.size() > 0) {
+      low = plot.image.bounds.min()[axis];
+      high = plot.image.bounds.max()[axis];
+    }
     for (const Curve& curve : plot.curves) {
-      for (const double value : curve.*coordinate) {
+      for (const double value : axis == 0 ? curve.x : curve.y) {
         require_finite("A value to plot", value);
         low = std::min(low, value);
         high = std::max(high, value);
@@ -4344,6 +5987,12 @@ class PlotAxis {
     intervals_ = static_cast<int>(std::ceil(high / step_ - 1e-9) - first_);
   }
 
+  void place(double from, double to) {
+    from_ = from;
+    to_ = to;
+  }
+  [[nodiscard]] double span() const { return step_ * intervals_; }
+
   [[nodiscard]] double pixel(double value) const {
     return std::lerp(from_, to_, (value / step_ - first_) / intervals_);
   }
@@ -4354,8 +6003,8 @@ class PlotAxis {
   }
 
  private:
-  double from_;
-  double to_;
+  double from_ = 0.0;
+  double to_ = 1.0;
   double step_ = 1.0;
   double first_ = 0.0;  // in steps
   int intervals_ = 1;
@@ -4381,6 +6030,51 @@ class PlotAxis {
       path, colour, curve.dots ? 6 : 2);
 }
 
+/// The image as runs of one colour, and its colour bar at `bar_x`.
+[[nodiscard]] inline std::string svg_image(const Image& image, const PlotAxis& x, const PlotAxis& y,
+                                           double bar_x, double bar_top) {
+  constexpr int bands = 24;
+  const auto finite = image.values.array().isFinite();
+  if (!finite.any()) return "";
+  const double low = finite.select(image.values, HUGE_VAL).minCoeff();
+  const double high = finite.select(image.values, -HUGE_VAL).maxCoeff();
+  const auto band = [&](Eigen::Index i, Eigen::Index j) {
+    if (i == image.values.rows() || !std::isfinite(image.values(i, j))) return -1;
+    return high > low
+               ? std::min(bands - 1,
+                          static_cast<int>(bands * (image.values(i, j) - low) / (high - low)))
+               : 0;
+  };
+  const auto edge = [&](const PlotAxis& axis, int k, Eigen::Index i, Eigen::Index n) {
+    return axis.pixel(std::lerp(image.bounds.min()[k], image.bounds.max()[k],
+                                static_cast<double>(i) / static_cast<double>(n)));
+  };
+  std::array<std::string, bands> paths;
+  const Eigen::Index nx = image.values.rows();
+  const Eigen::Index ny = image.values.cols();
+  for (Eigen::Index j = 0; j < ny; ++j) {
+    for (Eigen::Index from = 0, to = 1; from < nx; from = to++) {
+      while (to < nx && band(to, j) == band(from, j)) ++to;
+      if (band(from, j) < 0) continue;
+      paths[band(from, j)] +=
+          fmt::format("M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}z", edge(x, 0, from, nx),
+                      edge(y, 1, j, ny), edge(x, 0, to, nx), edge(y, 1, j + 1, ny));
+    }
+  }
+  std::string svg = svg_text(bar_x, bar_top, "start", image.label);
+  for (int k = 0; k < bands; ++k) {
+    // From dark blue through green to yellow, so that brightness alone gives the order.
+    const double t = k / (bands - 1.0);
+    svg += fmt::format(
+        "<path d=\"{}M{} {}h18v6h-18z\" fill=\"rgb({:.0f},{:.0f},{:.0f})\" "
+        "shape-rendering=\"crispEdges\"/>\n",
+        paths[k], bar_x, bar_top + 10 + 6 * (bands - 1 - k), 45 + 205 * t * t * t,
+        20 + 300 * t - 85 * t * t, 100 + 240 * t - 290 * t * t);
+  }
+  return svg + svg_text(bar_x + 24, bar_top + 20, "start", fmt::format("{:.4g}", high)) +
+         svg_text(bar_x + 24, bar_top + 10 + 6 * bands, "start", fmt::format("{:.4g}", low));
+}
+
 }  // namespace detail
 
 inline void write_svg(const std::filesystem::path& path, const Plot& plot) {
@@ -4388,11 +6082,15 @@ inline void write_svg(const std::filesystem::path& path, const Plot& plot) {
   constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                "#e69f00", "#56b4e9", "#000000"};
   constexpr double left = 80;
-  constexpr double right = 600;
   constexpr double top = 45;
-  constexpr double bottom = 400;
-  const detail::PlotAxis x(plot, &Curve::x, left, right);
-  const detail::PlotAxis y(plot, &Curve::y, bottom, top);
+  detail::PlotAxis x(plot, 0);
+  detail::PlotAxis y(plot, 1);
+  const bool has_image = plot.image.values.size() > 0;
+  const double scale = std::min(640 / x.span(), 480 / y.span());
+  const double right = left + (has_image ? std::round(scale * x.span()) : 520);
+  const double bottom = top + (has_image ? std::round(scale * y.span()) : 355);
+  x.place(left, right);
+  y.place(bottom, top);
 
   std::string svg;
   for (const double tick : x.ticks()) {
@@ -4410,6 +6108,11 @@ inline void write_svg(const std::filesystem::path& path, const Plot& plot) {
 
   double width = right + 30;
   double legend = top;
+  if (has_image) {
+    svg += detail::svg_image(plot.image, x, y, right + 15, top + 10);
+    width = right + std::max(110.0, 30 + 8.0 * detail::count(plot.image.label));
+    legend += 175;
+  }
   for (int k = 0; k < detail::count(plot.curves); ++k) {
     const Curve& curve = plot.curves[k];
     const char* colour = colours[(curve.colour < 0 ? k : curve.colour) % colours.size()];
@@ -4426,80 +6129,6 @@ inline void write_svg(const std::filesystem::path& path, const Plot& plot) {
                          "viewBox=\"0 0 {0} {1}\" font-family=\"sans-serif\" font-size=\"14\">\n"
                          "<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{2}</svg>\n",
                          width, std::max(bottom + 60, legend + 20), svg));
-}
-
-}  // namespace myofem
-
-// ---- myofem/io/table.hpp
-/// Named columns of numbers, and their CSV file.
-
-#include <fmt/ranges.h>
-
-#include <algorithm>
-#include <filesystem>
-#include <string>
-#include <string_view>
-#include <utility>
-#include <vector>
-
-namespace myofem {
-
-class Table {
- public:
-  explicit Table(std::vector<std::string> names)
-      : names_(std::move(names)), columns_(names_.size()) {
-    for (const std::string& name : names_) {
-      if (std::ranges::count(names_, name) > 1) {
-        throw InputError(fmt::format("The table has two columns named \"{}\".", name));
-      }
-    }
-  }
-  Table(std::initializer_list<std::string> names) : Table(std::vector(names)) {}
-
-  void add_row(const std::vector<double>& row) {
-    detail::require_size("Table: a row", detail::count(row), detail::count(names_));
-    for (int k = 0; k < detail::count(row); ++k) columns_[k].push_back(row[k]);
-  }
-
-  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
-  [[nodiscard]] Index rows() const { return columns_.empty() ? 0 : detail::count(columns_[0]); }
-
-  [[nodiscard]] const std::vector<double>& operator[](std::string_view name) const {
-    const auto found = std::find(names_.begin(), names_.end(), name);
-    if (found == names_.end()) {
-      throw InputError(
-          fmt::format("The table has no column \"{}\". It has {}.", name, fmt::join(names_, ", ")));
-    }
-    return columns_[found - names_.begin()];
-  }
-
- private:
-  std::vector<std::string> names_;
-  std::vector<std::vector<double>> columns_;
-};
-
-namespace detail {
-
-/// A spreadsheet would run a name that starts like a formula; an apostrophe keeps it text.
-[[nodiscard]] inline std::string csv_text(std::string_view name) {
-  std::string text = name.find_first_of("=+-@\t\r") == 0 ? "'" : "";
-  for (const char c : name) text.append(c == '"' ? 2 : 1, c);
-  return name.find_first_of(",;\"\r\n") == std::string_view::npos ? text
-                                                                  : fmt::format("\"{}\"", text);
-}
-
-}  // namespace detail
-
-/// One row of names, then numbers that read back to the same bits.
-inline void write_csv(const std::filesystem::path& path, const Table& table) {
-  std::vector<std::string> lines(table.rows() + 1);
-  for (const std::string& name : table.names()) {
-    const std::string_view comma = &name == table.names().data() ? "" : ",";
-    lines[0].append(comma).append(detail::csv_text(name));
-    Index row = 0;
-    for (const double value : table[name]) lines[++row] += fmt::format("{}{}", comma, value);
-  }
-  write_file(path, fmt::format("{}\n", fmt::join(lines, "\n")));
 }
 
 }  // namespace myofem
@@ -4987,138 +6616,6 @@ template <int Dim>
 
 }  // namespace myofem::detail
 
-// ---- myofem/mechanics/material_layout.hpp
-/// Which material each cell of a solid has, in the form that packs of cells need.
-
-#include <algorithm>
-#include <functional>
-#include <optional>
-#include <utility>
-#include <vector>
-
-namespace myofem::detail {
-
-/// A pack whose cells differ evaluates each of their materials, and keeps that material's lanes.
-class MaterialLayout {
- public:
-  /// The reference position of a quadrature point of a cell.
-  using Position = std::function<Point(Index cell, int point)>;
-
-  MaterialLayout(Index cells, int points)
-      : points_(points), of_cell_(cells), batches_(ceil_div(cells, Pack::lanes)) {}
-
-  /// Gives these cells the material. If that throws, nothing has changed.
-  void assign(const std::vector<Index>& cells, Material material, const Position& position) {
-    MaterialLayout next = *this;
-    next.materials_.push_back(std::move(material));
-    for (const Index c : cells) {
-      if (c < count(of_cell_)) next.of_cell_[c] = count(materials_);
-    }
-    next.kind_.reset();
-    for (const int m : next.of_cell_) {
-      if (const auto kind = next.materials_[m].activation_kind()) join(next.kind_, *kind);
-    }
-    parallel_for(count(batches_), [&](Index b) { next.batches_[b] = next.parts_of(b, position); });
-    *this = std::move(next);
-  }
-
-  [[nodiscard]] std::optional<ActivationKind> activation_kind() const { return kind_; }
-
-  /// `batch` holds the first points of pack number `b`; its parameters are filled in here.
-  void evaluate(Index b, Material::Batch batch) const {
-    const auto responses = batch.responses;
-    std::vector<MaterialResponse<Pack>> other;
-    for (const Part& part : batches_[b]) {
-      const Material& material = materials_[part.material];
-      batch.parameters =
-          std::span(part.parameters).first(batch.points.size() * material.parameter_count());
-      material.evaluate(batch);
-      for (int q = 0; q < count(other); ++q) {
-        const auto keep = [&](const Pack& from, Pack& to) {
-          to = select(part.lanes > 0.0, from, to);
-        };
-        keep(other[q].energy, responses[q].energy);
-        for (int k = 0; k < 6; ++k) keep(other[q].stress[k], responses[q].stress[k]);
-        for (int k = 0; batch.with_tangent && k < 36; ++k)
-          keep(other[q].tangent(k), responses[q].tangent(k));
-      }
-      if (&part == &batches_[b].back()) break;
-      other.resize(responses.size());
-      batch.responses = other;
-    }
-  }
-
-  /// For each lane: 0 if its material is isotropic, 1 if it needs a fibre, and 2 if a sheet axis
-  /// too. Turning a test strain shows which, so a law need not declare it.
-  [[nodiscard]] Pack axes_needed(Index b) const {
-    const Eigen::Matrix3d C{{1.21, 0.05, 0.02}, {0.05, 1.12, 0.07}, {0.02, 0.07, 0.8}};
-    const Eigen::Matrix3d S = Eigen::Matrix3d::Identity();
-    const auto stress = [&](const Eigen::Matrix3d& R) -> Tensor<Pack> {
-      const Eigen::Matrix3d turned = R.transpose() * C * R;
-      const MaterialResponse<Pack> response =
-          probe(b, {turned.cast<Pack>(), (0.01 * (turned - S)).cast<Pack>(), -0.05});
-      const Tensor<Pack> back = R.cast<Pack>();
-      return back * (response.stress_tensor() * back.transpose()).eval();
-    };
-    const auto size = [](const Tensor<Pack>& A) -> Pack { return A.cwiseProduct(A).sum(); };
-    const Tensor<Pack> plain = stress(S);
-    const auto changes = [&](const Point& axis) {
-      return size(stress(Eigen::AngleAxisd(1.0, axis).matrix()) - plain) > 1e-16 * size(plain);
-    };
-    return select(changes(Point::UnitX()), 2.0, select(changes(Point::UnitY()), 1.0, 0.0));
-  }
-
-  /// For each lane, the bulk modulus of its material at rest.
-  [[nodiscard]] Pack bulk_modulus(Index b) const {
-    return probe(b, {}).tangent.topLeftCorner<3, 3>().sum() / 9.0;
-  }
-
- private:
-  struct Part {
-    int material;
-    Pack lanes;  // 1 where the cell has the material
-    std::vector<Pack> parameters;
-  };
-
-  [[nodiscard]] MaterialResponse<Pack> probe(Index b, const MaterialPoint<Pack>& point) const {
-    MaterialResponse<Pack> response{};
-    evaluate(b, {{&point, 1}, {&response, 1}});
-    return response;
-  }
-
-  [[nodiscard]] std::vector<Part> parts_of(Index b, const Position& position) const {
-    const auto cell_in = [&](int lane) {
-      return std::min(b * Pack::lanes + lane, count(of_cell_) - 1);
-    };
-    std::vector<Part> parts;
-    for (int first = 0; first < Pack::lanes; ++first) {
-      const int m = of_cell_[cell_in(first)];
-      if (std::ranges::count(parts, m, &Part::material) > 0) continue;
-      const int n = materials_[m].parameter_count();
-      Part part{m, 0.0, std::vector<Pack>(static_cast<std::size_t>(points_) * n)};
-      for (int lane = 0; lane < Pack::lanes; ++lane) {
-        // A field is never asked about a place outside its own region.
-        const bool inside = of_cell_[cell_in(lane)] == m;
-        part.lanes.set(lane, inside ? 1.0 : 0.0);
-        for (int q = 0; n > 0 && q < points_; ++q) {
-          materials_[m].sample(position(cell_in(inside ? lane : first), q), lane,
-                               &part.parameters[q * n]);
-        }
-      }
-      parts.push_back(std::move(part));
-    }
-    return parts;
-  }
-
-  int points_;
-  std::vector<Material> materials_;
-  std::vector<int> of_cell_;
-  std::vector<std::vector<Part>> batches_;
-  std::optional<ActivationKind> kind_;
-};
-
-}  // namespace myofem::detail
-
 // ---- myofem/solvers/linear_solver.hpp
 /// The seam behind which every way to solve a Newton system stands.
 
@@ -5357,6 +6854,291 @@ struct MixedSpace {
     }
     return graph;
   }
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/cell_batches.hpp
+/// The cells of a solid in packs: their geometry, and the way between their values and the
+/// system's.
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+template <int Dim>
+class CellBatches {
+ public:
+  static constexpr int max_unknowns = Dim * Lagrange<Dim>::max_nodes + Dim + 1;
+  /// A value for each unknown of a cell: the displacement node by node, then the pressure.
+  using Unknowns = std::array<Pack, max_unknowns>;
+
+  struct RulePoint : QuadraturePoint {
+    typename Lagrange<Dim>::Gradients dN;
+    typename Lagrange<Dim>::Values M;  // kPa for each pressure unknown
+  };
+  struct Batch {
+    PackTensor edges;
+    Pack measure;
+    std::vector<PackTensor> G;  // at each point: the fibre frame in the basis of the edges
+    std::array<int, Pack::lanes> axes_given;
+  };
+
+  CellBatches(std::shared_ptr<const MixedSpace<Dim>> space, const Fibres& fibres,
+              const SolidOptions& options)
+      : space_(std::move(space)),
+        nodes_(space_->displacement.element().size()),
+        pressure_nodes_(space_->pressure_nodes()),
+        cells_(space_->mesh().owned_cell_count()),
+        rule_(tabulate(options)),
+        batches_(ceil_div(cells_, Pack::lanes)) {
+    parallel_ranges(size(), 1, [&](Index b, Index /*end*/) { set_geometry(b, fibres); });
+  }
+
+  [[nodiscard]] Index size() const { return count(batches_); }
+  [[nodiscard]] const Batch& operator[](Index b) const { return batches_[b]; }
+  [[nodiscard]] const std::vector<RulePoint>& rule() const { return rule_; }
+
+  /// Lanes past the last cell repeat it.
+  [[nodiscard]] Index cell_in(Index batch, int lane) const {
+    return std::min(batch * Pack::lanes + lane, cells_ - 1);
+  }
+  [[nodiscard]] int lanes_of(Index batch) const {
+    return std::min(Pack::lanes, cells_ - batch * Pack::lanes);
+  }
+
+  /// The values at the first `nodes` nodes of each cell.
+  [[nodiscard]] Unknowns gather(const Vector& x, Index b, int nodes) const {
+    Unknowns local{};
+    for (int a = 0; a < nodes; ++a) {
+      std::array<Index, Pack::lanes> first{};
+      for (int lane = 0; lane < Pack::lanes; ++lane) first[lane] = unknown(cell_in(b, lane), a);
+      for (int i = 0; i < width(a); ++i) {
+        local[slot(a) + i] = Pack::gather([&](int lane) { return x[first[lane] + i]; });
+      }
+    }
+    return local;
+  }
+
+  [[nodiscard]] PackTensor gradient(const Unknowns& u, int q) const {
+    PackTensor D = PackTensor::Zero();
+    for (int a = 0; a < nodes_; ++a) {
+      for (int k = 0; k < Dim; ++k) {
+        for (int i = 0; i < Dim; ++i) D(i, k) += rule_[q].dN(k, a) * u[Dim * a + i];
+      }
+    }
+    return D;
+  }
+
+  /// Adds the values of each cell of a batch.
+  void scatter(Index b, const Unknowns& local, Vector& residual) const {
+    for (int lane = 0; lane < lanes_of(b); ++lane) {
+      for (int a = 0; a < nodes_ + pressure_nodes_; ++a) {
+        const Index first = unknown(cell_in(b, lane), a);
+        for (int i = 0; i < width(a); ++i) residual[first + i] += local[slot(a) + i][lane];
+      }
+    }
+  }
+
+  /// Adds the `Rows` rows of node `a` in each cell of a batch.
+  template <int Rows>
+  void scatter(Index b, int a, const Unknowns* rows, SparseMatrix& tangent) const {
+    for (int lane = 0; lane < lanes_of(b); ++lane) {
+      const auto add_block = [&](int c, int columns) {
+        const auto [first, stride] = space_->pattern.block(tangent, b * Pack::lanes + lane, a, c);
+        for (int i = 0; i < Rows; ++i) {
+          for (int j = 0; j < columns; ++j) first[i * stride + j] += rows[i][slot(c) + j][lane];
+        }
+      };
+      for (int c = 0; c < nodes_; ++c) add_block(c, Dim);
+      for (int m = 0; m < pressure_nodes_; ++m) add_block(nodes_ + m, 1);
+    }
+  }
+
+ private:
+  [[nodiscard]] int width(int node) const { return node < nodes_ ? Dim : 1; }
+  /// The position of a node's first value among the `Unknowns`.
+  [[nodiscard]] int slot(int node) const {
+    return node < nodes_ ? Dim * node : (Dim - 1) * nodes_ + node;
+  }
+  [[nodiscard]] Index unknown(Index cell, int node) const {
+    const Connectivity& graph = space_->pattern.connectivity();
+    return graph.first_unknown[graph.of(cell)[node]];
+  }
+
+  [[nodiscard]] std::vector<RulePoint> tabulate(const SolidOptions& options) const {
+    std::vector<RulePoint> points;
+    for (const QuadraturePoint& point :
+         quadrature(Dim, options.quadrature_exactness.value_or(2 * space_->displacement.order()))) {
+      points.push_back({point, space_->displacement.element().reference_gradients(point.lambda),
+                        space_->pressure_scale * space_->pressure.element().values(point.lambda)});
+    }
+    return points;
+  }
+
+  void set_geometry(Index b, const Fibres& fibres) {
+    Batch& batch = batches_[b];
+    batch.G.assign(rule_.size(), PackTensor::Zero());
+    batch.axes_given.fill(2);
+    for (int lane = 0; lane < Pack::lanes; ++lane) {
+      const auto put = [lane](const Eigen::Matrix3d& from, PackTensor& to) {
+        for (int k = 0; k < 9; ++k) to(k).set(lane, from(k));
+      };
+      const Simplex<Dim> cell = space_->mesh().simplex(cell_in(b, lane));
+      Eigen::Matrix3d edges = Eigen::Matrix3d::Identity();
+      for (int i = 0; i < Dim; ++i) edges.col(i) = cell.edge(i);
+      put(edges, batch.edges);
+      batch.measure.set(lane, cell.measure());
+      for (int q = 0; q < count(rule_); ++q) {
+        const Fibres::Sample axes = fibres.sample(cell.point(rule_[q].lambda));
+        put(edges.inverse() * axes.frame, batch.G[q]);
+        batch.axes_given[lane] = std::min(batch.axes_given[lane], axes.given);
+      }
+    }
+  }
+
+  std::shared_ptr<const MixedSpace<Dim>> space_;
+  int nodes_;
+  int pressure_nodes_;
+  Index cells_;
+  std::vector<RulePoint> rule_;
+  std::vector<Batch> batches_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/material_layout.hpp
+/// Which material each cell of a solid has, in the form that packs of cells need.
+
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A pack whose cells differ evaluates each of their materials, and keeps that material's lanes.
+class MaterialLayout {
+ public:
+  /// The reference position of a quadrature point of a cell.
+  using Position = std::function<Point(Index cell, int point)>;
+
+  MaterialLayout(Index cells, int points)
+      : points_(points), of_cell_(cells), batches_(ceil_div(cells, Pack::lanes)) {}
+
+  /// Gives these cells the material. If that throws, nothing has changed.
+  void assign(const std::vector<Index>& cells, Material material, const Position& position) {
+    MaterialLayout next = *this;
+    next.materials_.push_back(std::move(material));
+    for (const Index c : cells) {
+      if (c < count(of_cell_)) next.of_cell_[c] = count(materials_);
+    }
+    next.kind_.reset();
+    for (const int m : next.of_cell_) {
+      if (const auto kind = next.materials_[m].activation_kind()) join(next.kind_, *kind);
+    }
+    parallel_for(count(batches_), [&](Index b) { next.batches_[b] = next.parts_of(b, position); });
+    *this = std::move(next);
+  }
+
+  [[nodiscard]] std::optional<ActivationKind> activation_kind() const { return kind_; }
+
+  /// `batch` holds the first points of pack number `b`; its parameters are filled in here.
+  void evaluate(Index b, Material::Batch batch) const {
+    const auto responses = batch.responses;
+    std::vector<MaterialResponse<Pack>> other;
+    for (const Part& part : batches_[b]) {
+      const Material& material = materials_[part.material];
+      batch.parameters =
+          std::span(part.parameters).first(batch.points.size() * material.parameter_count());
+      material.evaluate(batch);
+      for (int q = 0; q < count(other); ++q) {
+        const auto keep = [&](const Pack& from, Pack& to) {
+          to = select(part.lanes > 0.0, from, to);
+        };
+        keep(other[q].energy, responses[q].energy);
+        for (int k = 0; k < 6; ++k) keep(other[q].stress[k], responses[q].stress[k]);
+        for (int k = 0; batch.with_tangent && k < 36; ++k)
+          keep(other[q].tangent(k), responses[q].tangent(k));
+      }
+      if (&part == &batches_[b].back()) break;
+      other.resize(responses.size());
+      batch.responses = other;
+    }
+  }
+
+  /// For each lane: 0 if its material is isotropic, 1 if it needs a fibre, and 2 if a sheet axis
+  /// too. Turning a test strain shows which, so a law need not declare it.
+  [[nodiscard]] Pack axes_needed(Index b) const {
+    const Eigen::Matrix3d C{{1.21, 0.05, 0.02}, {0.05, 1.12, 0.07}, {0.02, 0.07, 0.8}};
+    const Eigen::Matrix3d S = Eigen::Matrix3d::Identity();
+    const auto stress = [&](const Eigen::Matrix3d& R) -> Tensor<Pack> {
+      const Eigen::Matrix3d turned = R.transpose() * C * R;
+      const MaterialResponse<Pack> response =
+          probe(b, {turned.cast<Pack>(), (0.01 * (turned - S)).cast<Pack>(), -0.05});
+      const Tensor<Pack> back = R.cast<Pack>();
+      return back * (response.stress_tensor() * back.transpose()).eval();
+    };
+    const auto size = [](const Tensor<Pack>& A) -> Pack { return A.cwiseProduct(A).sum(); };
+    const Tensor<Pack> plain = stress(S);
+    const auto changes = [&](const Point& axis) {
+      return size(stress(Eigen::AngleAxisd(1.0, axis).matrix()) - plain) > 1e-16 * size(plain);
+    };
+    return select(changes(Point::UnitX()), 2.0, select(changes(Point::UnitY()), 1.0, 0.0));
+  }
+
+  /// For each lane, the bulk modulus of its material at rest.
+  [[nodiscard]] Pack bulk_modulus(Index b) const {
+    return probe(b, {}).tangent.topLeftCorner<3, 3>().sum() / 9.0;
+  }
+
+ private:
+  struct Part {
+    int material;
+    Pack lanes;  // 1 where the cell has the material
+    std::vector<Pack> parameters;
+  };
+
+  [[nodiscard]] MaterialResponse<Pack> probe(Index b, const MaterialPoint<Pack>& point) const {
+    MaterialResponse<Pack> response{};
+    evaluate(b, {{&point, 1}, {&response, 1}});
+    return response;
+  }
+
+  [[nodiscard]] std::vector<Part> parts_of(Index b, const Position& position) const {
+    const auto cell_in = [&](int lane) {
+      return std::min(b * Pack::lanes + lane, count(of_cell_) - 1);
+    };
+    std::vector<Part> parts;
+    for (int first = 0; first < Pack::lanes; ++first) {
+      const int m = of_cell_[cell_in(first)];
+      if (std::ranges::count(parts, m, &Part::material) > 0) continue;
+      const int n = materials_[m].parameter_count();
+      Part part{m, 0.0, std::vector<Pack>(static_cast<std::size_t>(points_) * n)};
+      for (int lane = 0; lane < Pack::lanes; ++lane) {
+        // A field is never asked about a place outside its own region.
+        const bool inside = of_cell_[cell_in(lane)] == m;
+        part.lanes.set(lane, inside ? 1.0 : 0.0);
+        for (int q = 0; n > 0 && q < points_; ++q) {
+          materials_[m].sample(position(cell_in(inside ? lane : first), q), lane,
+                               &part.parameters[q * n]);
+        }
+      }
+      parts.push_back(std::move(part));
+    }
+    return parts;
+  }
+
+  int points_;
+  std::vector<Material> materials_;
+  std::vector<int> of_cell_;
+  std::vector<std::vector<Part>> batches_;
+  std::optional<ActivationKind> kind_;
 };
 
 }  // namespace myofem::detail
@@ -5614,16 +7396,23 @@ struct Step {
   double share = 1.0;
   /// kPa: an artificial stiffness against the change of strain, which steadies a static solve.
   double damping = 0.0;
+
+  /// The value at its end of what follows `target(time)`, and is `present` at its start. Where
+  /// those two differ, it catches up in shares.
+  template <class Value, class Target>
+  [[nodiscard]] Value ramp(const Value& present, const Target& target) const {
+    Value value = target(start + dt);
+    if (share < 1.0) value += (1.0 - share) * (present - target(start));
+    return value;
+  }
 };
 
-/// A load that follows its function of time, and catches up in shares where it differs from it.
+/// A load that follows its function of time.
 struct Ramp {
   TimeFunction target = 0.0;
   double applied = 0.0;
 
-  [[nodiscard]] double after(const Step& step) const {
-    return target(step.start + step.dt) + (1.0 - step.share) * (applied - target(step.start));
-  }
+  [[nodiscard]] double after(const Step& step) const { return step.ramp(applied, target); }
   void commit(const Step& step) { applied = after(step); }
 };
 
@@ -5658,26 +7447,26 @@ class Body {
         pressure_nodes_(space_->pressure_nodes()),
         cells_(space_->mesh().owned_cell_count()),
         schedule_(space_->pattern.connectivity()),
-        rule_(tabulate(options)),
-        batches_(ceil_div(cells_, Pack::lanes)),
-        materials_(cells_, count(rule_)) {
-    parallel_ranges(count(batches_), 1, [&](Index b, Index /*end*/) { set_geometry(b, fibres); });
+        batches_(space_, fibres, options),
+        points_(count(batches_.rule())),
+        fixed_(batches_.size() * points_),
+        materials_(cells_, points_) {
     set_material({}, material);  // the first material is that of every cell
   }
 
   void set_material(const std::vector<Index>& cells, const Material& material) {
     materials_.assign(cells, material, [&](Index c, int q) {
-      return space_->mesh().simplex(c).point(rule_[q].lambda);
+      return space_->mesh().simplex(c).point(batches_.rule()[q].lambda);
     });
   }
 
   /// Throws where a material lacks the axes that it needs, or nothing keeps its volume.
   void check_materials() const {
     const bool volume_is_kept = pressure_nodes_ > 0 || local_bulk_ + penalty_ > 0.0;
-    parallel_for(count(batches_), [&](Index b) {
+    parallel_for(batches_.size(), [&](Index b) {
       const Pack needed = materials_.axes_needed(b);
-      for (int lane = 0; lane < lanes_of(b); ++lane) {
-        const Index c = cell_in(b, lane);
+      for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
+        const Index c = batches_.cell_in(b, lane);
         require_axes("material", c, space_->mesh().simplex(c).centre(),
                      batches_[b].axes_given[lane], static_cast<int>(needed[lane]));
       }
@@ -5691,13 +7480,13 @@ class Body {
   [[nodiscard]] std::optional<ActivationKind> activation_kind() const {
     return materials_.activation_kind();
   }
-  [[nodiscard]] Quadrature rule() const { return {rule_.begin(), rule_.end()}; }
+  [[nodiscard]] Quadrature rule() const { return {batches_.rule().begin(), batches_.rule().end()}; }
 
   /// The quadrature points, cell by cell.
   [[nodiscard]] std::vector<Location> locations() const {
     std::vector<Location> result;
     for (Index c = 0; c < cells_; ++c) {
-      for (const RulePoint& point : rule_) result.push_back({c, point.lambda});
+      for (const RulePoint& point : batches_.rule()) result.push_back({c, point.lambda});
     }
     return result;
   }
@@ -5708,21 +7497,22 @@ class Body {
     const std::array<double, 2> weights = past.rate_weights(step.dt);
     rate_slope_ = weights[0];
     damping_ = step.damping;
-    parallel_ranges(count(batches_), 8, [&](Index begin, Index end) {
+    parallel_ranges(batches_.size(), 8, [&](Index begin, Index end) {
       for (Index b = begin; b < end; ++b) {
-        Batch& batch = batches_[b];
-        const Unknowns now = gather(past.displacement(), b, nodes_);
+        const auto& batch = batches_[b];
+        const Unknowns now = batches_.gather(past.displacement(), b, nodes_);
         const Unknowns earlier =
-            gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
-        for (int q = 0; q < count(rule_); ++q) {
-          BatchPoint& point = batch.points[q];
+            batches_.gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
+        for (int q = 0; q < points_; ++q) {
+          StepPoint& point = fixed_[b * points_ + q];
           point.activation = Pack::gather(
-              [&](int lane) { return activation[cell_in(b, lane) * count(rule_) + q]; });
-          point.resting_metric = metric_change(batch.edges, gradient(now, q), point.G);
+              [&](int lane) { return activation[batches_.cell_in(b, lane) * points_ + q]; });
+          point.resting_metric = metric_change(batch.edges, batches_.gradient(now, q), batch.G[q]);
           if (weights[1] == 0.0) continue;
           point.resting_metric -=
               weights[1] / weights[0] *
-              (point.resting_metric - metric_change(batch.edges, gradient(earlier, q), point.G));
+              (point.resting_metric -
+               metric_change(batch.edges, batches_.gradient(earlier, q), batch.G[q]));
         }
       }
     });
@@ -5730,20 +7520,19 @@ class Body {
 
   /// The state of the tissue at each of the `locations`.
   [[nodiscard]] std::vector<TissueState> states(const Vector& x) const {
-    std::vector<TissueState> result(cells_ * rule_.size());
-    std::vector<Workspace> workspaces(thread_count(), Workspace(count(rule_), false));
-    parallel_ranges(count(batches_), 1, [&](Index b, Index /*end*/) {
+    std::vector<TissueState> result(cells_ * points_);
+    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
+    parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
       Workspace& work = workspaces[thread_index()];
       respond(x, b, false, work);
       const auto for_each_state = [&](const auto& visit) {
-        for (int lane = 0; lane < lanes_of(b); ++lane) {
-          for (int q = 0; q < count(rule_); ++q)
-            visit(result[cell_in(b, lane) * rule_.size() + q], q, lane);
+        for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
+          for (int q = 0; q < points_; ++q)
+            visit(result[batches_.cell_in(b, lane) * points_ + q], q, lane);
         }
       };
       for_each_state([&](TissueState& state, int q, int lane) {
-        const Frame axes =
-            lane_of(batches_[b].edges, lane) * lane_of(batches_[b].points[q].G, lane);
+        const Frame axes = lane_of(batches_[b].edges, lane) * lane_of(batches_[b].G[q], lane);
         const Eigen::Matrix3d S =
             lane_of(work.responses[q].stress_tensor(), lane) +
             work.volume[q].slope[lane] * lane_of(work.points[q].C, lane).inverse();
@@ -5766,8 +7555,8 @@ class Body {
   /// Adds to the residual and, if it is given, to the tangent. Returns the root sum of squares of
   /// the forces that single cells exert, or nothing if a cell is inverted.
   std::optional<double> add(const Vector& x, Vector* residual, SparseMatrix* tangent) const {
-    std::vector<Workspace> workspaces(thread_count(), Workspace(count(rule_), tangent != nullptr));
-    Vector squares = Vector::Zero(count(batches_));
+    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, tangent != nullptr));
+    Vector squares = Vector::Zero(batches_.size());
     schedule_.run([&](Index begin, Index end) {
       Workspace& work = workspaces[thread_index()];
       for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
@@ -5784,24 +7573,14 @@ class Body {
   }
 
  private:
-  static constexpr int max_unknowns = Dim * Lagrange<Dim>::max_nodes + Dim + 1;
-  /// A value for each unknown of a cell: the displacement node by node, then the pressure.
-  using Unknowns = std::array<Pack, max_unknowns>;
+  using Unknowns = typename CellBatches<Dim>::Unknowns;
+  using RulePoint = typename CellBatches<Dim>::RulePoint;
 
-  struct RulePoint : QuadraturePoint {
-    typename Lagrange<Dim>::Gradients dN;
-    typename Lagrange<Dim>::Values M;  // kPa for each pressure unknown
-  };
-  struct BatchPoint {
-    PackTensor G;
-    PackTensor resting_metric;  // the C - I at which the rate of strain is zero
-    Pack activation;
-  };
-  struct Batch {
-    PackTensor edges;
-    Pack measure;
-    std::vector<BatchPoint> points;
-    std::array<int, Pack::lanes> axes_given;
+  /// What a step fixes at a point of a batch.
+  struct StepPoint {
+    PackTensor resting_metric =
+        PackTensor::Zero();  // the C - I at which the rate of strain is zero
+    Pack activation = 0.0;
   };
   struct Workspace {
     Workspace(int n, bool with_tangent)
@@ -5823,102 +7602,31 @@ class Body {
     std::vector<typename EdgeTangent<Dim>::value_type> half;  // A with one test function applied
   };
 
-  /// Lanes past the last cell repeat it.
-  [[nodiscard]] Index cell_in(Index batch, int lane) const {
-    return std::min(batch * Pack::lanes + lane, cells_ - 1);
-  }
-  [[nodiscard]] int lanes_of(Index batch) const {
-    return std::min(Pack::lanes, cells_ - batch * Pack::lanes);
-  }
-  [[nodiscard]] int width(int node) const { return node < nodes_ ? Dim : 1; }
-  /// The position of a node's first value among the `Unknowns`.
-  [[nodiscard]] int slot(int node) const {
-    return node < nodes_ ? Dim * node : (Dim - 1) * nodes_ + node;
-  }
-  [[nodiscard]] Index unknown(Index cell, int node) const {
-    const Connectivity& graph = space_->pattern.connectivity();
-    return graph.first_unknown[graph.of(cell)[node]];
-  }
-
-  [[nodiscard]] std::vector<RulePoint> tabulate(const SolidOptions& options) const {
-    std::vector<RulePoint> points;
-    for (const QuadraturePoint& point :
-         quadrature(Dim, options.quadrature_exactness.value_or(2 * space_->displacement.order()))) {
-      points.push_back({point, space_->displacement.element().reference_gradients(point.lambda),
-                        space_->pressure_scale * space_->pressure.element().values(point.lambda)});
-    }
-    return points;
-  }
-
-  void set_geometry(Index b, const Fibres& fibres) {
-    Batch& batch = batches_[b];
-    batch.points.assign(rule_.size(), {PackTensor::Zero(), PackTensor::Zero(), 0.0});
-    batch.axes_given.fill(2);
-    for (int lane = 0; lane < Pack::lanes; ++lane) {
-      const auto put = [lane](const Eigen::Matrix3d& from, PackTensor& to) {
-        for (int k = 0; k < 9; ++k) to(k).set(lane, from(k));
-      };
-      const Simplex<Dim> cell = space_->mesh().simplex(cell_in(b, lane));
-      Eigen::Matrix3d edges = Eigen::Matrix3d::Identity();
-      for (int i = 0; i < Dim; ++i) edges.col(i) = cell.edge(i);
-      put(edges, batch.edges);
-      batch.measure.set(lane, cell.measure());
-      for (int q = 0; q < count(rule_); ++q) {
-        const Fibres::Sample axes = fibres.sample(cell.point(rule_[q].lambda));
-        put(edges.inverse() * axes.frame, batch.points[q].G);
-        batch.axes_given[lane] = std::min(batch.axes_given[lane], axes.given);
-      }
-    }
-  }
-
-  /// The values at the first `nodes` nodes of each cell.
-  [[nodiscard]] Unknowns gather(const Vector& x, Index b, int nodes) const {
-    Unknowns local{};
-    for (int a = 0; a < nodes; ++a) {
-      std::array<Index, Pack::lanes> first{};
-      for (int lane = 0; lane < Pack::lanes; ++lane) first[lane] = unknown(cell_in(b, lane), a);
-      for (int i = 0; i < width(a); ++i) {
-        local[slot(a) + i] = Pack::gather([&](int lane) { return x[first[lane] + i]; });
-      }
-    }
-    return local;
-  }
-
-  [[nodiscard]] PackTensor gradient(const Unknowns& u, int q) const {
-    PackTensor D = PackTensor::Zero();
-    for (int a = 0; a < nodes_; ++a) {
-      for (int k = 0; k < Dim; ++k) {
-        for (int i = 0; i < Dim; ++i) D(i, k) += rule_[q].dN(k, a) * u[Dim * a + i];
-      }
-    }
-    return D;
-  }
-
   /// Fills the workspace with the state and response at every point. False if one is inverted.
   [[gnu::flatten]] bool respond(const Vector& unknowns, Index b, bool with_tangent,
                                 Workspace& work) const {
-    const Batch& batch = batches_[b];
-    const Unknowns x = gather(unknowns, b, nodes_ + pressure_nodes_);
+    const auto& batch = batches_[b];
+    const Unknowns x = batches_.gather(unknowns, b, nodes_ + pressure_nodes_);
     const Pack inverse_volume = 1.0 / batch.edges.determinant();
-    for (int q = 0; q < count(rule_); ++q) {
-      const BatchPoint& point = batch.points[q];
-      const PackTensor D = gradient(x, q);
+    for (int q = 0; q < points_; ++q) {
+      const StepPoint& point = fixed_[b * points_ + q];
+      const PackTensor D = batches_.gradient(x, q);
       const PackTensor H = batch.edges + D;
       const Pack J = H.determinant() * inverse_volume;
       if (!(J > 0.0).all()) return false;
       Pack p = local_bulk_ * (1.0 - J);
-      for (int m = 0; m < pressure_nodes_; ++m) p += rule_[q].M[m] * x[Dim * nodes_ + m];
-      const PackTensor metric = metric_change(batch.edges, D, point.G);
+      for (int m = 0; m < pressure_nodes_; ++m) p += batches_.rule()[q].M[m] * x[Dim * nodes_ + m];
+      const PackTensor metric = metric_change(batch.edges, D, batch.G[q]);
       work.points[q] = {metric + PackTensor::Identity(),
                         rate_slope_ * (metric - point.resting_metric), point.activation};
-      work.F[q] = H * point.G;
+      work.F[q] = H * batch.G[q];
       if (damping_ > 0.0) work.change[q] = metric - point.resting_metric;
       work.pressure[q] = p;
       work.volume[q] = {J, H.inverse().transpose(), penalty_ * log(J) - p * J,
                         penalty_ - p * J + local_bulk_ * J * J};
     }
     materials_.evaluate(b, {work.points, work.responses, with_tangent, rate_slope_});
-    for (int q = 0; damping_ > 0.0 && q < count(rule_); ++q) {
+    for (int q = 0; damping_ > 0.0 && q < points_; ++q) {
       for (int k = 0; k < 6; ++k) {
         work.responses[q].stress[k] +=
             0.5 * damping_ * work.change[q](voigt_order[k][0], voigt_order[k][1]);
@@ -5931,41 +7639,39 @@ class Body {
   /// Returns the sum of the squared forces.
   [[gnu::flatten]] double add_forces(Index b, const Workspace& work, Vector& residual) const {
     Unknowns local{};
-    for (int q = 0; q < count(rule_); ++q) {
-      const Pack weight = rule_[q].weight * batches_[b].measure;
-      const PackTensor P = weight * edge_stress(work.F[q], batches_[b].points[q].G,
-                                                work.responses[q], work.volume[q]);
+    for (int q = 0; q < points_; ++q) {
+      const Pack weight = batches_.rule()[q].weight * batches_[b].measure;
+      const PackTensor P =
+          weight * edge_stress(work.F[q], batches_[b].G[q], work.responses[q], work.volume[q]);
       for (int a = 0; a < nodes_; ++a) {
         for (int i = 0; i < Dim; ++i) {
-          for (int k = 0; k < Dim; ++k) local[Dim * a + i] += rule_[q].dN(k, a) * P(i, k);
+          for (int k = 0; k < Dim; ++k) local[Dim * a + i] += batches_.rule()[q].dN(k, a) * P(i, k);
         }
       }
       const Pack excess = weight * (work.volume[q].J - 1.0 + compliance_ * work.pressure[q]);
-      for (int m = 0; m < pressure_nodes_; ++m) local[Dim * nodes_ + m] -= rule_[q].M[m] * excess;
+      for (int m = 0; m < pressure_nodes_; ++m)
+        local[Dim * nodes_ + m] -= batches_.rule()[q].M[m] * excess;
     }
     Pack squares = 0.0;
     for (int k = 0; k < Dim * nodes_; ++k) squares += square(local[k]);
+    batches_.scatter(b, local, residual);
     double sum = 0.0;
-    for (int lane = 0; lane < lanes_of(b); ++lane) {
-      sum += squares[lane];
-      for (int a = 0; a < nodes_ + pressure_nodes_; ++a) {
-        const Index first = unknown(cell_in(b, lane), a);
-        for (int i = 0; i < width(a); ++i) residual[first + i] += local[slot(a) + i][lane];
-      }
-    }
+    for (int lane = 0; lane < batches_.lanes_of(b); ++lane) sum += squares[lane];
     return sum;
   }
 
   void add_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const {
-    const Batch& batch = batches_[b];
+    const auto& batch = batches_[b];
     std::array<Unknowns, Dim + 1> pressure_rows{};
-    for (int q = 0; q < count(rule_); ++q) {
-      const Pack weight = rule_[q].weight * batch.measure;
-      edge_tangent<Dim>(work.F[q], batch.points[q].G, work.responses[q], work.volume[q], weight,
+    for (int q = 0; q < points_; ++q) {
+      const Pack weight = batches_.rule()[q].weight * batch.measure;
+      edge_tangent<Dim>(work.F[q], batch.G[q], work.responses[q], work.volume[q], weight,
                         work.A[q]);
-      if (pressure_nodes_ > 0) add_pressure_rows(rule_[q], weight, work.volume[q], pressure_rows);
+      if (pressure_nodes_ > 0)
+        add_pressure_rows(batches_.rule()[q], weight, work.volume[q], pressure_rows);
     }
-    for (int m = 0; m < pressure_nodes_; ++m) scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
+    for (int m = 0; m < pressure_nodes_; ++m)
+      batches_.template scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
     for (int a = 0; a < nodes_; ++a) {
       std::array<Unknowns, Dim> rows;
       displacement_rows(a, work, rows);
@@ -5973,7 +7679,7 @@ class Body {
         for (int m = 0; m < pressure_nodes_; ++m)
           rows[i][Dim * nodes_ + m] = pressure_rows[m][Dim * a + i];
       }
-      scatter<Dim>(b, a, rows.data(), tangent);
+      batches_.template scatter<Dim>(b, a, rows.data(), tangent);
     }
   }
 
@@ -5998,8 +7704,8 @@ class Body {
   /// The derivatives of the force on node `a` in all displacements.
   [[gnu::flatten]] void displacement_rows(int a, Workspace& work,
                                           std::array<Unknowns, Dim>& rows) const {
-    for (int q = 0; q < count(rule_); ++q) {
-      const Point dN = rule_[q].dN.col(a);
+    for (int q = 0; q < points_; ++q) {
+      const Point dN = batches_.rule()[q].dN.col(a);
       for (int i = 0; i < Dim; ++i) {
         for (int j = 0; j < Dim; ++j) {
           for (int l = 0; l < Dim; ++l) {
@@ -6012,28 +7718,13 @@ class Body {
     }
     for (int c = 0; c < nodes_; ++c) {
       std::array<Pack, Dim * Dim> block{};
-      for (int q = 0; q < count(rule_); ++q) {
+      for (int q = 0; q < points_; ++q) {
         for (int l = 0; l < Dim; ++l) {
-          const Pack dN = rule_[q].dN(l, c);
+          const Pack dN = batches_.rule()[q].dN(l, c);
           for (int k = 0; k < Dim * Dim; ++k) block[k] += dN * work.half[q][k / Dim][k % Dim][l];
         }
       }
       for (int k = 0; k < Dim * Dim; ++k) rows[k / Dim][Dim * c + k % Dim] = block[k];
-    }
-  }
-
-  /// Adds the `Rows` rows of node `a` in each cell of a batch.
-  template <int Rows>
-  void scatter(Index b, int a, const Unknowns* rows, SparseMatrix& tangent) const {
-    for (int lane = 0; lane < lanes_of(b); ++lane) {
-      const auto add_block = [&](int c, int columns) {
-        const auto [first, stride] = space_->pattern.block(tangent, b * Pack::lanes + lane, a, c);
-        for (int i = 0; i < Rows; ++i) {
-          for (int j = 0; j < columns; ++j) first[i * stride + j] += rows[i][slot(c) + j][lane];
-        }
-      };
-      for (int c = 0; c < nodes_; ++c) add_block(c, Dim);
-      for (int m = 0; m < pressure_nodes_; ++m) add_block(nodes_ + m, 1);
     }
   }
 
@@ -6046,8 +7737,9 @@ class Body {
   int pressure_nodes_;
   Index cells_;
   Schedule schedule_;
-  std::vector<RulePoint> rule_;
-  std::vector<Batch> batches_;
+  CellBatches<Dim> batches_;
+  int points_;  // in each cell
+  std::vector<StepPoint> fixed_;
   MaterialLayout materials_;
   double rate_slope_ = 0.0;
   double damping_ = 0.0;
@@ -6078,11 +7770,9 @@ class DeadLoads {
     loads_.insert_or_assign(surface, Load{std::move(domain), std::move(density)});
   }
 
-  /// The force on each displacement unknown at the end of a step, which follows the rule of `Ramp`.
+  /// The force on each displacement unknown at the end of a step.
   [[nodiscard]] Vector after(const Step& step) const {
-    Vector force = at(step.start + step.dt);
-    if (step.share < 1.0) force += (1.0 - step.share) * (applied_ - at(step.start));
-    return force;
+    return step.ramp(applied_, [&](double time) { return at(time); });
   }
   void commit(const Vector& force) { applied_ = force; }
 
@@ -6339,8 +8029,8 @@ class NodalConstraints {
           return held.directions.col(k).dot(u.template head<Dim>());
         };
         const VectorFunction& target = conditions_[held.condition[k]].displacement;
-        const double lag = along(of(start, held.node)) - along(target(X, step.start));
-        const double value = along(target(X, step.start + step.dt)) + (1.0 - step.share) * lag;
+        const double value = step.ramp(along(of(start, held.node)),
+                                       [&](double time) { return along(target(X, time)); });
         of(result, held.node) += (value - along(of(x, held.node))) * held.duals.col(k);
       }
     }
@@ -8000,7 +9690,8 @@ class Continuation {
   bool attempt(const Step& step, double distance) {
     Vector x = predictor_.predict(distance);
     if (!solve(step, state.motion, x, tolerance_, state.force_scale)) {
-      if (!statistics.last.residuals.empty()) return false;
+      if (!statistics.last.residuals.empty() || predictor_.predict(distance) == state.unknowns)
+        return false;
       x = state.unknowns;  // the prediction inverted a cell
       if (!solve(step, state.motion, x, tolerance_, state.force_scale)) return false;
     }
@@ -8038,7 +9729,7 @@ class Continuation {
   }
 
   [[nodiscard]] Vector activation_after(const Step& step) const {
-    return next_activation + (1.0 - step.share) * (state.activation - next_activation);
+    return step.ramp(state.activation, [&](double /*time*/) { return next_activation; });
   }
 
   /// Stops at `tolerance` of the first residual, or at the solid's own tolerance of `forces`.
@@ -8389,6 +10080,85 @@ class Beat {
 
 }  // namespace myofem
 
+// ---- myofem/electro/beat_maps.hpp
+/// When each node activates and recovers.
+
+#include <algorithm>
+
+namespace myofem {
+
+/// In a map of times: what has not happened at this node.
+inline constexpr double never = -1.0;
+
+namespace detail {
+
+/// Follows the first beat of each node. All vectors are in whole packs.
+class BeatMaps {
+ public:
+  Vector activation;
+  Vector repolarisation;  ///< by 90 % of the way from the peak to the lowest potential before it
+
+  BeatMaps(const Vector& potential, double threshold)
+      : activation(Vector::Constant(potential.size(), never)),
+        repolarisation(activation),
+        threshold_(threshold),
+        before_(potential),
+        rest_(potential),
+        peak_(potential) {}
+
+  /// Notes that the potential was set at these nodes, where it did not pass the values between.
+  void jump(const Vector& from, const Vector& to) {
+    before_ = (from.array() == to.array()).select(before_, to);
+    rest_ = (from.array() == to.array() || activation.array() != never).select(rest_, to);
+  }
+
+  /// Takes the potential at the end of a step. Returns its largest change, which is infinite if it
+  /// has diverged.
+  [[nodiscard]] double record(const Vector& potential, double start, double dt) {
+    constexpr Index grain = 2048;
+    Vector changes = Vector::Zero(ceil_div(count(potential), grain) + 1);
+    parallel_ranges(count(potential), grain, [&](Index begin, Index end) {
+      Pack largest = 0.0;
+      for (Index i = begin; i < end; i += Pack::lanes) {
+        const Pack v = Pack::load(&potential[i]);
+        const Pack before = Pack::load(&before_[i]);
+        const Pack change = select(abs(v) < wildest_potential, abs(v - before), HUGE_VAL);
+        largest = select(change > largest, change, largest);
+        record_pack(i, before, v, start, dt);
+      }
+      for (int lane = 0; lane < Pack::lanes; ++lane)
+        changes[begin / grain] = std::max(changes[begin / grain], largest[lane]);
+    });
+    return changes.maxCoeff();
+  }
+
+ private:
+  void record_pack(Index i, const Pack& before, const Pack& v, double start, double dt) {
+    const Pack up = Pack::load(&activation[i]);
+    const Pack down = Pack::load(&repolarisation[i]);
+    const Pack rest = Pack::load(&rest_[i]);
+    const Pack peak = Pack::load(&peak_[i]);
+    const auto waiting = up < 0.0;
+    const Pack level = select(waiting, threshold_, 0.9 * rest + 0.1 * peak);
+    const auto rises = waiting && before < level && v >= level;
+    const auto falls = !waiting && down < 0.0 && before > level && v <= level;
+    const Pack when = start + dt * (level - before) / (v - before);
+    select(rises, when, up).store(&activation[i]);
+    select(falls, when, down).store(&repolarisation[i]);
+    select(waiting && v < rest, v, rest).store(&rest_[i]);
+    select(waiting || v > peak, v, peak).store(&peak_[i]);
+    v.store(&before_[i]);
+  }
+
+  double threshold_;
+  Vector before_;
+  Vector rest_;
+  Vector peak_;
+};
+
+}  // namespace detail
+}  // namespace myofem
+
 // ---- myofem/solvers/chebyshev.hpp
 /// Explicit steps for diffusion that stay stable on any mesh.
 
@@ -8427,13 +10197,12 @@ struct ChebyshevStage {
 
 }  // namespace myofem::detail
 
-// ---- myofem/electro/calibration.hpp
-/// From conduction velocities to the diffusivities that give them on a discrete mesh.
+// ---- myofem/electro/chain.hpp
+/// A chain of cells, which shows what a mesh does to a plane wave.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <deque>
-#include <utility>
 
 namespace myofem::detail {
 
@@ -8488,6 +10257,18 @@ template <int Dim>
   }
   return 0.0;
 }
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/calibration.hpp
+/// From conduction velocities to the diffusivities that give them on a discrete mesh.
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <utility>
+
+namespace myofem::detail {
 
 /// Pace depends on D and h only through D / h², so one table serves every cell and direction.
 class VelocityCalibration {
@@ -8568,6 +10349,22 @@ struct ConductionVelocity {
   std::optional<double> normal{};
 };
 
+struct BidomainConductivity {
+  Conductivity intracellular;
+  Conductivity extracellular;
+  /// If it is given, each cell scales both conductivities of an axis alike, to reach these speeds.
+  std::optional<ConductionVelocity> velocity{};
+
+  /// The two in series along each axis, which gives plane waves along them the same speeds.
+  [[nodiscard]] Conductivity monodomain() const {
+    const auto series = [](double a, double b) { return a * b / (a + b); };
+    const Conductivity& i = intracellular;
+    const Conductivity& e = extracellular;
+    return {series(i.fibre, e.fibre), series(i.sheet, e.sheet),
+            series(i.normal.value_or(i.sheet), e.normal.value_or(e.sheet))};
+  }
+};
+
 using Conduction = std::variant<Conductivity, ConductionVelocity>;
 
 namespace detail {
@@ -8583,6 +10380,135 @@ namespace detail {
 }  // namespace detail
 }  // namespace myofem
 
+// ---- myofem/electro/tissue_options.hpp
+/// The constants of excitable tissue, and how it is discretised.
+
+#include <cstdio>
+#include <functional>
+#include <optional>
+#include <string>
+
+namespace myofem {
+
+/// On a coarse mesh a lumped mass slows a wave, and a consistent one hurries it.
+enum class Mass {
+  lumped,
+  consistent,
+  averaged,  ///< the mean of the two, in which their leading errors cancel
+};
+
+/// How a step combines diffusion and membrane.
+enum class Splitting {
+  first_order,  ///< diffusion, then the membrane
+  strang,       ///< half of the diffusion on either side of the membrane, all of second order
+  /// The gates; then the current from the old potential and the new gates; then implicit diffusion
+  /// (Nobile et al. 2010).
+  semi_implicit,
+};
+
+struct TissueOptions {
+  double step = 0.05;  ///< ms; the longest, unless the step adapts
+  /// ms. If it is given, the step grows up to this while no stimulus is on and no potential changes
+  /// by more than 1 mV in it.
+  std::optional<double> adaptive_step{};
+  /// By default consistent; but lumped where conduction is given as velocities, which need that.
+  std::optional<Mass> mass{};
+  Splitting splitting = Splitting::first_order;
+  /// Diffusion is explicit if the mass is lumped and that is stable, unless this is set.
+  bool always_implicit = false;
+  double tolerance = 1e-4;           ///< of linear solves, relative to the currents
+  double surface_to_volume = 140.0;  ///< 1/mm
+  double capacitance = 0.01;         ///< µF/mm²
+  double threshold = -20.0;          ///< mV; a node activates when it rises through this
+  /// Hears if mesh or step are too coarse for the wavefront. Empty it to skip that check.
+  std::function<void(const std::string&)> warn = [](const std::string& text) {
+    fmt::print(stderr, "Warning: {}\n", text);
+  };
+
+  /// µF/mm³.
+  [[nodiscard]] double capacity() const { return surface_to_volume * capacitance; }
+
+  void validate() const {
+    detail::require_positive("TissueOptions: step", step);
+    detail::require_non_negative("TissueOptions: adaptive_step - step",
+                                 adaptive_step.value_or(step) - step);
+    detail::require_positive("TissueOptions: tolerance", tolerance);
+    detail::require_positive("TissueOptions: surface_to_volume", surface_to_volume);
+    detail::require_positive("TissueOptions: capacitance", capacitance);
+    detail::require_finite("TissueOptions: threshold", threshold);
+  }
+};
+
+/// The work of a tissue's steps.
+struct TissueStatistics {
+  long steps = 0;
+  long linear_solves = 0;
+  long linear_iterations = 0;
+};
+
+}  // namespace myofem
+
+// ---- myofem/electro/tissue_mass.hpp
+/// The mass matrix of linear elements on some of a mesh's cells.
+
+#include <vector>
+
+namespace myofem::detail {
+
+template <int Dim>
+[[nodiscard]] Connectivity vertex_connectivity(const Mesh<Dim>& mesh) {
+  Connectivity graph{.nodes_per_element = Dim + 1};
+  graph.add_nodes(mesh.vertex_count(), 1);
+  for (Index c = 0; c < mesh.owned_cell_count(); ++c)
+    graph.nodes.insert(graph.nodes.end(), mesh.cells()[c].begin(), mesh.cells()[c].end());
+  return graph;
+}
+
+/// On the reference mesh. A node that no counted cell touches has none.
+struct TissueMass {
+  Mass kind = Mass::lumped;
+  SparseMatrix matrix;  ///< this part's share, with every diagonal entry stored
+  Vector lumped;
+  Vector inverse;  ///< of `lumped`, or zero
+  std::vector<Index> empty_nodes;
+  /// The norm of the currents that change every potential by 0.01 mV/ms. Less is as good as rest.
+  double least_current = 0.0;
+
+  template <int Dim, class Counted>
+  TissueMass(const Space<Dim>& space, Mass mass, const Counted& counted)
+      : kind(mass), lumped(Vector::Zero(space.size())) {
+    const Mesh<Dim>& mesh = space.mesh();
+    const auto share = [&](Index c) {
+      return counted(c) ? mesh.simplex(c).measure() / (Dim + 1) : 0.0;
+    };
+    if (kind == Mass::lumped) {
+      for (Index c = 0; c < mesh.owned_cell_count(); ++c)
+        lumped(mesh.cells()[c]).array() += share(c);
+      matrix.resize(space.size(), space.size());
+      matrix.setIdentity();
+      matrix.diagonal() = lumped;
+    } else {
+      const double coupling = (kind == Mass::consistent ? 1.0 : 0.5) / (Dim + 2);
+      const Pattern pattern(vertex_connectivity(mesh));
+      pattern.clear(matrix);
+      for (Index c = 0; c < mesh.owned_cell_count(); ++c) {
+        pattern.add(matrix, c, [m = share(c), coupling](int a, int b) {
+          return m * (a == b ? 1.0 - Dim * coupling : coupling);
+        });
+      }
+      lumped = matrix * Vector::Ones(space.size());
+    }
+    space.sum_shared(as_span(lumped));
+    inverse = lumped.unaryExpr([](double m) { return m > 0.0 ? 1.0 / m : 0.0; });
+    least_current = 0.01 * lumped.norm();
+    for (Index v = 0; v < space.size(); ++v) {
+      if (lumped[v] == 0.0) empty_nodes.push_back(v);
+    }
+  }
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/electro/diffusion.hpp
 /// The diffusion matrix of linear elements in tissue that deforms.
 
@@ -8593,8 +10519,8 @@ namespace myofem::detail {
 
 /// The axes of a cell, and the diffusivity along each in mm²/ms.
 struct CellConduction {
-  Frame axes;
-  Eigen::Vector3d diffusivity;
+  Frame axes = Frame::Identity();
+  Eigen::Vector3d diffusivity = Eigen::Vector3d::Zero();
 };
 
 /// The diffusivities are constants of the deformed tissue, along the fibre F f0 and along the part
@@ -8604,10 +10530,9 @@ class DiffusionOperator {
  public:
   DiffusionOperator(const Space<Dim>& space, const std::vector<CellConduction>& cells)
       : space_(space),
-        pattern_(connectivity(space)),
+        pattern_(vertex_connectivity(space.mesh())),
         schedule_(pattern_.connectivity()),
-        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)),
-        inverse_mass_(Vector::Zero(space.size())) {
+        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)) {
     const Mesh<Dim>& mesh = space.mesh();
     parallel_for(count(batches_), [&](Index b) {
       for (int lane = 0; lane < Pack::lanes; ++lane) {
@@ -8615,13 +10540,12 @@ class DiffusionOperator {
         batches_[b].set(lane, mesh.simplex(c), cells[c]);
       }
     });
-    for (Index c = 0; c < mesh.owned_cell_count(); ++c) {
-      const double share = mesh.simplex(c).measure() / (Dim + 1);
-      for (const Index v : mesh.cells()[c]) inverse_mass_[v] += share;
-    }
-    space.sum_shared(as_span(inverse_mass_));
-    for (double& m : inverse_mass_) m = m > 0.0 ? 1.0 / m : 0.0;
     assemble(mesh.vertices());
+    // Right angles along the fibres leave zeros: half of all entries in a box.
+    const Vector diagonal = stiffness_.diagonal();
+    stiffness_.prune([&](Index i, Index j, double k) {
+      return i == j || square(k) > 1e-26 * diagonal[i] * diagonal[j];
+    });
   }
 
   /// Assembles for these positions of the vertices.
@@ -8632,30 +10556,24 @@ class DiffusionOperator {
         add_batch(positions, first, std::min(Pack::lanes, end - first));
       }
     });
-    Vector row_sums(space_.size());
-    parallel_for(space_.size(), [&](Index i) { row_sums[i] = stiffness_.row(i).cwiseAbs().sum(); });
-    space_.sum_shared(as_span(row_sums));
-    const double local = row_sums.cwiseProduct(inverse_mass_).template lpNorm<Eigen::Infinity>();
-    radius_ = space_.mesh().communicator().max(local);
   }
 
   /// The net current out of each node: the stiffness matrix times `v`.
   void outflow(const double* v, Vector& result) const {
-    const Index* starts = stiffness_.outerIndexPtr();
-    const Index* columns = stiffness_.innerIndexPtr();
-    const double* values = stiffness_.valuePtr();
-    parallel_for(space_.size(), [&](Index i) {
-      double sum = 0.0;
-      for (Index k = starts[i]; k < starts[i + 1]; ++k) sum += values[k] * v[columns[k]];
-      result[i] = sum;
-    });
+    for_products(stiffness_, v, [&](Index i, double product) { result[i] = product; });
     space_.sum_shared(as_span(result));
   }
 
-  /// The inverse of the lumped mass, on the reference mesh.
-  [[nodiscard]] const Vector& inverse_mass() const { return inverse_mass_; }
-  /// Gershgorin's bound on the fastest rate of diffusion, in 1/ms.
-  [[nodiscard]] double radius() const { return radius_; }
+  [[nodiscard]] const SparseMatrix& matrix() const { return stiffness_; }
+
+  /// Gershgorin's bound on the fastest rate of diffusion with a lumped mass, in 1/ms.
+  [[nodiscard]] double radius(const Vector& inverse_mass) const {
+    Vector row_sums(space_.size());
+    parallel_for(space_.size(), [&](Index i) { row_sums[i] = stiffness_.row(i).cwiseAbs().sum(); });
+    space_.sum_shared(as_span(row_sums));
+    return space_.mesh().communicator().max(
+        row_sums.cwiseProduct(inverse_mass).template lpNorm<Eigen::Infinity>());
+  }
 
  private:
   using Vector3 = Eigen::Matrix<Pack, 3, 1>;
@@ -8684,15 +10602,6 @@ class DiffusionOperator {
       for (int k = 0; k < count(outside); ++k) outside[k].set(lane, products[k]);
     }
   };
-
-  static Connectivity connectivity(const Space<Dim>& space) {
-    Connectivity graph{.nodes_per_element = Dim + 1};
-    graph.add_nodes(space.node_count(), 1);
-    for (Index c = 0; c < space.mesh().owned_cell_count(); ++c) {
-      graph.nodes.insert(graph.nodes.end(), space.nodes(c).begin(), space.nodes(c).end());
-    }
-    return graph;
-  }
 
   /// Lanes past the last cell repeat it.
   [[nodiscard]] Index cell_in(Index first, int lane) const {
@@ -8755,58 +10664,170 @@ class DiffusionOperator {
   Pattern pattern_;
   Schedule schedule_;
   std::vector<Batch> batches_;
-  Vector inverse_mass_;
   SparseMatrix stiffness_;
-  double radius_ = 0.0;
 };
 
 }  // namespace myofem::detail
 
-// ---- myofem/electro/tissue_options.hpp
-/// The constants and the step of excitable tissue.
+// ---- myofem/electro/membrane_layout.hpp
+/// The cells at the nodes of a tissue, grouped by their model.
 
-namespace myofem {
+#include <algorithm>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
-struct TissueOptions {
-  double step = 0.05;                ///< ms; the longest
-  double surface_to_volume = 140.0;  ///< 1/mm
-  double capacitance = 0.01;         ///< µF/mm²
-  double threshold = -20.0;          ///< mV; a node activates when it first rises through this
+namespace myofem::detail {
 
-  /// µF/mm³.
-  [[nodiscard]] double capacity() const { return surface_to_volume * capacitance; }
+class MembraneLayout {
+ public:
+  static constexpr int none = -1;
 
-  void validate() const {
-    detail::require_positive("TissueOptions: step", step);
-    detail::require_positive("TissueOptions: surface_to_volume", surface_to_volume);
-    detail::require_positive("TissueOptions: capacitance", capacitance);
-    detail::require_finite("TissueOptions: threshold", threshold);
+  /// Of all nodes, in whole packs. It is the one that counts: the tables hold a copy while they
+  /// step.
+  Vector potential;
+
+  MembraneLayout(Index nodes, Membrane membrane)
+      : potential(Vector::Constant(padded(nodes), membrane.first_state()[0])), owner_(nodes, 0) {
+    std::vector<Index> all(nodes);
+    std::iota(all.begin(), all.end(), 0);
+    assign(all, std::move(membrane));
   }
+
+  /// Starts new cells at these nodes, which are in ascending order, unless they have been removed.
+  void assign(std::vector<Index> nodes, Membrane membrane) {
+    std::erase_if(nodes, [&](Index node) { return owner_[node] == none; });
+    hand_over(nodes, count(groups_));
+    potential(nodes).setConstant(membrane.first_state()[0]);
+    StateTable states = membrane.at_rest(count(nodes));
+    groups_.push_back({std::move(membrane), std::move(nodes), std::move(states)});
+  }
+  void remove(const std::vector<Index>& nodes) { hand_over(nodes, none); }
+
+  [[nodiscard]] int group_count() const { return count(groups_); }
+  [[nodiscard]] int group_of(Index node) const { return owner_[node]; }
+  [[nodiscard]] const Membrane& membrane(int group) const { return groups_[group].membrane; }
+
+  /// Zero where a model lacks the state. If all do, that is an error.
+  [[nodiscard]] Vector values(std::string_view state) const {
+    if (is_potential(state)) return potential.head(count(owner_));
+    Vector result = Vector::Zero(count(owner_));
+    for (const Group& g : groups_) {
+      if (g.membrane.has_state(state))
+        result(g.nodes) = g.states.col(g.membrane.state_index(state)).head(count(g.nodes));
+    }
+    return result;
+  }
+
+  void set(std::string_view state, const Vector& values) {
+    const bool is_first = is_potential(state);
+    for (Group& g : groups_) {
+      if (is_first) {
+        potential(g.nodes) = values(g.nodes);
+      } else if (g.membrane.has_state(state)) {
+        g.states.col(g.membrane.state_index(state)).head(count(g.nodes)) = values(g.nodes);
+      }
+    }
+  }
+
+  void advance(double dt, Splitting splitting) {
+    for (Group& g : groups_) {
+      parallel_ranges(count(g.nodes), 256, [&](Index begin, Index end) {
+        for (Index i = begin; i < end; ++i) g.states(i, 0) = potential[g.nodes[i]];
+        g.membrane.advance({&g.states, begin, end, dt, splitting == Splitting::strang});
+        if (splitting == Splitting::semi_implicit) retake_potential(g, begin, end, dt);
+        for (Index i = begin; i < end; ++i) potential[g.nodes[i]] = g.states(i, 0);
+      });
+    }
+  }
+
+  struct Divergence {
+    Index node;
+    std::string state;
+    const Membrane* membrane;
+  };
+
+  [[nodiscard]] std::optional<Divergence> divergence() {
+    for (Group& g : groups_) {
+      g.states.col(0).head(count(g.nodes)) = potential(g.nodes);
+      for (Index i = 0; i < count(g.nodes); ++i) {
+        const int state = wild_state(g.states, i);
+        if (state >= 0) return Divergence{g.nodes[i], g.membrane.state_names()[state], &g.membrane};
+      }
+    }
+    return {};
+  }
+
+ private:
+  struct Group {
+    Membrane membrane;
+    std::vector<Index> nodes;
+    StateTable states;
+  };
+
+  [[nodiscard]] bool is_potential(std::string_view state) const {
+    const auto found =
+        std::ranges::find_if(groups_, [&](const Group& g) { return g.membrane.has_state(state); });
+    return state == "potential" ||
+           (found == groups_.end() ? groups_[0] : *found).membrane.state_index(state) == 0;
+  }
+
+  void hand_over(const std::vector<Index>& nodes, int owner) {
+    for (const Index node : nodes) owner_[node] = owner;
+    for (int k = 0; k < count(groups_); ++k) {
+      Group& g = groups_[k];
+      std::vector<Index> rows;
+      for (Index i = 0; i < count(g.nodes); ++i) {
+        if (owner_[g.nodes[i]] == k) rows.push_back(i);
+      }
+      StateTable kept = g.membrane.at_rest(count(rows));
+      kept.topRows(count(rows)) = g.states(rows, Eigen::all);
+      g.states = std::move(kept);
+      std::erase_if(g.nodes, [&](Index node) { return owner_[node] != k; });
+    }
+  }
+
+  /// Steps the old potential again, beside the new values of the other states.
+  void retake_potential(Group& g, Index begin, Index end, double dt) const {
+    StateTable trial = g.states.middleRows(begin, padded(end - begin));
+    for (Index i = begin; i < end; ++i) trial(i - begin, 0) = potential[g.nodes[i]];
+    g.membrane.advance({&trial, 0, end - begin, dt});
+    g.states.col(0).segment(begin, end - begin) = trial.col(0).head(end - begin);
+  }
+
+  std::vector<int> owner_;  // the group of each node
+  std::vector<Group> groups_;
 };
 
-}  // namespace myofem
+}  // namespace myofem::detail
 
-// ---- myofem/electro/cell_conduction.hpp
-/// The axes and diffusivities of every cell, from what the user gave.
+// ---- myofem/electro/conduction_layout.hpp
+/// The axes and diffusivities of every cell, from what the user gave for each region.
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 #include <variant>
 #include <vector>
 
 namespace myofem::detail {
 
 template <int Dim>
-void calibrate(const Mesh<Dim>& mesh, const Membrane& membrane, const Eigen::Vector3d& velocity,
-               const TissueOptions& options, std::vector<CellConduction>& cells) {
+void calibrate(const Mesh<Dim>& mesh, const std::vector<Index>& cells, const Membrane& membrane,
+               const Eigen::Vector3d& velocity, const TissueOptions& options,
+               std::vector<CellConduction>& conduction) {
   const Communicator& world = mesh.communicator();
   std::vector<Eigen::Array3d> spacing(cells.size());
   parallel_for(count(cells), [&](Index c) {
     // An axis that leaves a line or a surface acts through its projection, so that one counts.
-    const Simplex<Dim> cell = mesh.simplex(c);
+    const Simplex<Dim> cell = mesh.simplex(cells[c]);
     for (int k = 0; k < 3; ++k) {
       Point axis =
-          cell.point(cell.barycentric(cell.corners[0] + cells[c].axes.col(k))) - cell.corners[0];
+          cell.point(cell.barycentric(cell.corners[0] + conduction[cells[c]].axes.col(k))) -
+          cell.corners[0];
       if (axis.norm() < 1e-6) axis = cell.edge(0);
       spacing[c][k] = spacing_along(cell, axis.normalized());
     }
@@ -8834,64 +10855,386 @@ void calibrate(const Mesh<Dim>& mesh, const Membrane& membrane, const Eigen::Vec
   }
   parallel_for(count(cells), [&](Index c) {
     for (int k = 0; k < 3; ++k)
-      cells[c].diffusivity[k] = table.diffusivity(velocity[k], spacing[c][k]);
+      conduction[cells[c]].diffusivity[k] = table.diffusivity(velocity[k], spacing[c][k]);
   });
 }
 
+/// Of one domain: the tissue, or the inside or the outside of its cells.
 template <int Dim>
-[[nodiscard]] std::vector<CellConduction> cell_conduction(const Mesh<Dim>& mesh,
-                                                          const Fibres& fibres,
-                                                          const Membrane& membrane,
-                                                          const Conduction& conduction,
-                                                          const TissueOptions& options) {
-  options.validate();
-  const Eigen::Vector3d given = by_axis(conduction);
-  std::vector<CellConduction> cells(mesh.owned_cell_count());
-  parallel_for(count(cells), [&](Index c) {
-    const Point x = mesh.simplex(c).centre();
-    const Fibres::Sample axes = fibres.sample(x);
-    require_axes("conduction", c, x, axes.given,
-                 given[1] != given[2] ? 2 : static_cast<int>(given[0] != given[1]));
-    cells[c] = {axes.frame, given / options.capacity()};
-  });
-  if (std::holds_alternative<ConductionVelocity>(conduction))
-    calibrate(mesh, membrane, given, options, cells);
-  return cells;
-}
+class ConductionLayout {
+ public:
+  ConductionLayout(Mesh<Dim> mesh, Fibres fibres, const Conduction& everywhere)
+      : mesh_(std::move(mesh)), fibres_(std::move(fibres)), choice_(mesh_.cell_count(), 0) {
+    assign({}, everywhere);
+  }
+
+  void assign(const std::vector<Index>& cells, const Conduction& conduction) {
+    static_cast<void>(by_axis(conduction));
+    for (const Index c : cells) {
+      if (conducts(c)) choice_[c] = count(given_);
+    }
+    given_.push_back(conduction);
+  }
+  /// Takes cells out of the domain for good.
+  void remove(const std::vector<Index>& cells) {
+    for (const Index c : cells) choice_[c] = -1;
+  }
+
+  [[nodiscard]] bool conducts(Index cell) const { return choice_[cell] >= 0; }
+  /// Which one the cell has, counted in the order they were given.
+  [[nodiscard]] int choice(Index cell) const { return choice_[cell]; }
+  [[nodiscard]] bool has_velocities() const {
+    return std::ranges::any_of(
+        given_, [](const Conduction& c) { return std::holds_alternative<ConductionVelocity>(c); });
+  }
+
+  /// Calls `visit(cells, conduction, membrane)` for each combination that occurs in any part.
+  template <class Visit>
+  void for_each_kind(const MembraneLayout& membranes, const Visit& visit) const {
+    std::vector<std::vector<Index>> kinds(given_.size() * membranes.group_count());
+    for (Index c = 0; c < mesh_.owned_cell_count(); ++c) {
+      // A region's model reaches to its border, so a cell has the earliest one of its vertices.
+      int group = membranes.group_count();
+      for (const Index v : mesh_.cells()[c]) group = std::min(group, membranes.group_of(v));
+      if (conducts(c) && group != MembraneLayout::none)
+        kinds[group * given_.size() + choice_[c]].push_back(c);
+    }
+    for (int k = 0; k < count(kinds); ++k) {
+      if (mesh_.communicator().any(!kinds[k].empty()))
+        visit(kinds[k], given_[k % count(given_)], membranes.membrane(k / count(given_)));
+    }
+  }
+
+  [[nodiscard]] std::vector<CellConduction> cells(const MembraneLayout& membranes,
+                                                  const TissueOptions& options) const {
+    std::vector<CellConduction> result(mesh_.owned_cell_count());
+    parallel_for(count(result), [&](Index c) {
+      if (!conducts(c)) return;
+      const Eigen::Vector3d given = by_axis(given_[choice_[c]]);
+      const int needed = given[1] != given[2] ? 2 : static_cast<int>(given[0] != given[1]);
+      const Point x = mesh_.simplex(c).centre();
+      // Fibres need not exist in a bath.
+      const Fibres::Sample axes =
+          needed > 0 || has_velocities() ? fibres_.sample(x) : Fibres::Sample{};
+      require_axes("conduction", c, x, axes.given, needed);
+      result[c] = {axes.frame, given / options.capacity()};
+    });
+    for_each_kind(membranes,
+                  [&](const auto& some, const Conduction& given, const Membrane& membrane) {
+                    if (std::holds_alternative<ConductionVelocity>(given))
+                      calibrate(mesh_, some, membrane, by_axis(given), options, result);
+                  });
+    return result;
+  }
+
+ private:
+  Mesh<Dim> mesh_;
+  Fibres fibres_;
+  std::vector<Conduction> given_;
+  std::vector<int> choice_;  // for each cell
+};
 
 }  // namespace myofem::detail
 
 // ---- myofem/electro/stimulus.hpp
-/// Currents applied to tissue.
+/// Currents and potentials applied to tissue.
 
 #include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <functional>
+#include <optional>
+#include <utility>
 
 namespace myofem {
 
-/// A pulse of current into every selected node. Pulses add up.
+/// A number, or a function of the reference position and the time.
+class Amplitude {
+ public:
+  Amplitude(double value)
+      : function_([value](const Point& /*x*/, double /*time*/) { return value; }) {
+    detail::require_finite("Stimulus: the amplitude", value);
+  }
+  template <std::invocable<const Point&, double> Function>
+    requires(!std::same_as<Function, Amplitude>)
+  Amplitude(Function function) : function_(std::move(function)) {}
+
+  [[nodiscard]] double operator()(const Point& x, double time) const {
+    const double value = function_(x, time);
+    if (std::isfinite(value)) return value;
+    throw InputError(fmt::format("A stimulus is {} at ({:g}, {:g}, {:g}) and {:g} ms.", value, x[0],
+                                 x[1], x[2], time));
+  }
+
+ private:
+  std::function<double(const Point&, double)> function_;
+};
+
+/// A pulse, or a train of them. Give one of `current`, `flux` and `potential`; with none, it is a
+/// current of 50. A positive one raises the potential. Currents and fluxes add up, and a pulse
+/// shorter than a step arrives in full.
 struct Stimulus {
   Selection where{};
   double start = 0.0;     ///< ms
-  double duration = 2.0;  ///< ms
-  double current = 50.0;  ///< µA/mm³ in every dimension; a positive one depolarises
+  double duration = 2.0;  ///< ms; it may be infinite
+  /// µA/mm³, in every dimension: into the cells of a region, or else into every selected node.
+  std::optional<Amplitude> current{};
+  std::optional<Amplitude> flux{};       ///< µA/mm² through the selected facets
+  std::optional<Amplitude> potential{};  ///< mV, at which the selected nodes are held
+  std::optional<double> period{};        ///< ms from the start of one pulse to that of the next
+  std::optional<int> pulses{};           ///< with a period, by default there is no last one
 
-  /// The charge between two times, in nC/mm³. A pulse shorter than a step arrives in full.
-  [[nodiscard]] double charge(double from, double to) const {
-    return current * std::max(0.0, std::min(to, start + duration) - std::max(from, start));
+  /// How long it is on between two times.
+  [[nodiscard]] double time_on(double from, double to) const {
+    const auto until = [&](double time) {
+      const double since = std::max(0.0, time - start);
+      if (!period) return std::min(since, duration);
+      const double whole = std::min(std::floor(since / *period), pulses ? *pulses - 1.0 : HUGE_VAL);
+      return whole * duration + std::min(since - whole * *period, duration);
+    };
+    const double on = until(to) - until(from);
+    return on > 1e-7 * std::min(duration, to - from) + 1e-15 * to ? on
+                                                                  : 0.0;  // else it is rounding
   }
 
   void validate() const {
     detail::require_finite("Stimulus: start", start);
-    detail::require_positive("Stimulus: duration", duration);
-    detail::require_finite("Stimulus: current", current);
+    detail::require_positive("Stimulus: duration", std::min(duration, 1.0));
+    if (period) detail::require_non_negative("Stimulus: period - duration", *period - duration);
+    detail::require_positive("Stimulus: pulses", pulses.value_or(1));
+    if (pulses > 1 && !period) throw InputError("Stimulus: several pulses need a period.");
+    if ((current && (flux || potential)) || (flux && potential))
+      throw InputError("Stimulus: give only one of current, flux and potential.");
   }
 };
 
 }  // namespace myofem
 
-// ---- myofem/electro/monodomain.hpp
-/// The monodomain equation: chi Cm (dV/dt - membrane rate) = div(sigma grad V) + stimulus.
+// ---- myofem/electro/electrodes.hpp
+/// The stimuli of one domain, as the sources and held values of a step.
 
+#include <algorithm>
+#include <map>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Nodes and their prescribed potentials. Where a node comes twice, the later value holds.
+struct Held {
+  std::vector<Index> nodes{};
+  std::vector<double> values{};
+
+  void impose(Eigen::Ref<Vector> v) const {
+    for (Index k = 0; k < count(nodes); ++k) v[nodes[k]] = values[k];
+  }
+  /// Sets the `change` that takes `v` this share of the way to them.
+  void aim(const Eigen::Ref<const Vector>& v, double share, Vector& change) const {
+    for (Index k = 0; k < count(nodes); ++k) change[nodes[k]] = share * (values[k] - v[nodes[k]]);
+  }
+};
+
+struct Drive {
+  Vector source{};  ///< the mean current into each node over the capacity, or empty for none
+  Held held{};
+};
+
+template <int Dim>
+class Electrodes {
+ public:
+  Electrodes(Space<Dim> space, double capacity) : space_(std::move(space)), capacity_(capacity) {}
+
+  /// Returns the nodes that it reaches.
+  const std::vector<Index>& add(const Stimulus& stimulus, double now) {
+    stimulus.validate();
+    if (stimulus.start < now) {
+      throw InputError(fmt::format(
+          "A stimulus starts at {} ms, but the tissue is at {} ms already.", stimulus.start, now));
+    }
+    const Mesh<Dim>& mesh = space_.mesh();
+    Electrode electrode{stimulus, {}, {}};
+    std::map<Index, double> shares;
+    if (stimulus.flux) {
+      for (const Facet facet : stimulus.where.facets(mesh)) {
+        for (const Index v : mesh.facet_vertices(facet))
+          shares[v] += mesh.simplex(facet).measure() / Dim;
+      }
+    } else if (const auto cells =
+                   stimulus.potential ? std::nullopt : stimulus.where.region_cells(mesh)) {
+      for (const Index c : *cells) {
+        if (c >= mesh.owned_cell_count()) continue;
+        for (const Index v : mesh.cells()[c]) shares[v] += mesh.simplex(c).measure() / (Dim + 1);
+      }
+    } else {
+      electrode.nodes = stimulus.where.vertices(mesh);
+    }
+    for (const auto& [node, share] : shares) {
+      electrode.nodes.push_back(node);
+      electrode.measures.push_back(share);
+    }
+    return electrodes_.emplace_back(std::move(electrode)).nodes;
+  }
+  void remove_last() { electrodes_.pop_back(); }
+
+  /// Whether a pulse is on between two times. One that never ends counts only as it starts.
+  [[nodiscard]] bool any_on(double from, double to) const {
+    return std::ranges::any_of(electrodes_, [&](const Electrode& e) {
+      const Stimulus& s = e.stimulus;
+      return s.time_on(from, to) > 0.0 && (std::isfinite(s.duration) || s.start >= from);
+    });
+  }
+
+  /// The potentials that are prescribed at any time in a step, with their values at `time`.
+  [[nodiscard]] Held held(double from, double to, double time) const {
+    Held result;
+    for (const Electrode& e : electrodes_) {
+      if (!e.stimulus.potential || e.stimulus.time_on(from, to) == 0.0) continue;
+      for (const Index node : e.nodes) {
+        result.nodes.push_back(node);
+        result.values.push_back((*e.stimulus.potential)(space_.position(node), time));
+      }
+    }
+    return result;
+  }
+
+  [[nodiscard]] Vector source(double from, double to, const TissueMass& mass) const {
+    Vector density;
+    Vector source;
+    for (const Electrode& e : electrodes_) {
+      const double share = e.stimulus.time_on(from, to) / ((to - from) * capacity_);
+      if (e.stimulus.potential || share == 0.0) continue;
+      if (source.size() == 0) source = density = Vector::Zero(space_.size());
+      const Amplitude amplitude = e.stimulus.flux.value_or(e.stimulus.current.value_or(50.0));
+      for (Index k = 0; k < count(e.nodes); ++k) {
+        const double value = share * amplitude(space_.position(e.nodes[k]), 0.5 * (from + to));
+        if (e.measures.empty()) {
+          density[e.nodes[k]] += value;
+        } else {
+          source[e.nodes[k]] += e.measures[k] * value;
+        }
+      }
+    }
+    if (source.size() == 0) return source;
+    source += mass.matrix * density;
+    space_.sum_shared(as_span(source));
+    return source;
+  }
+
+ private:
+  struct Electrode {
+    Stimulus stimulus;
+    std::vector<Index> nodes;
+    std::vector<double> measures;  // each node's share of the facets or the region, if it has those
+  };
+
+  Space<Dim> space_;
+  double capacity_;
+  std::vector<Electrode> electrodes_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/resolution.hpp
+/// Whether mesh and step resolve a wavefront.
+
+#include <array>
+#include <cmath>
+#include <vector>
+
+namespace myofem::detail {
+
+/// How far the speed of a wave along a chain is from its limit.
+class WaveError {
+ public:
+  static constexpr double allowed = 0.1;
+
+  WaveError(const Membrane& membrane, double threshold)
+      : membrane_(&membrane), threshold_(threshold), limit_(speed(fine, short_step)) {}
+
+  /// Whether the model carries a wave at all.
+  [[nodiscard]] bool known() const { return limit_ > 0.0 && std::isfinite(limit_); }
+  /// `coupling` is D / h², in 1/ms.
+  [[nodiscard]] bool resolves_space(double coupling) const {
+    return coupling >= fine || is_close(speed(coupling, short_step));
+  }
+  [[nodiscard]] bool resolves_time(double dt) const {
+    return dt <= 2.5 * short_step || is_close(speed(fine, dt));
+  }
+
+ private:
+  static constexpr double fine =
+      16.0;  // 1/ms; there the steepest fronts are within 2 % of their limit
+  static constexpr double short_step = 0.02;
+
+  [[nodiscard]] double speed(double coupling, double dt) const {
+    return chain_pace(*membrane_, coupling, dt, threshold_) / std::sqrt(coupling);
+  }
+  [[nodiscard]] bool is_close(double found) const {
+    return std::abs(found / limit_ - 1.0) <= allowed;
+  }
+
+  const Membrane* membrane_;
+  double threshold_;
+  double limit_;
+};
+
+/// Warns about the axis along which these cells resolve a front worst.
+template <int Dim>
+void check_resolution(const Mesh<Dim>& mesh, const std::vector<Index>& cells,
+                      const std::vector<CellConduction>& conduction, const Membrane& membrane,
+                      const TissueOptions& options) {
+  Eigen::Array33d sums = Eigen::Array33d::Zero();  // for each axis: cells, spacings, diffusivities
+  for (Index k = 0; k < count(cells); k += 1 + count(cells) / 10007) {
+    const Simplex<Dim> cell = mesh.simplex(cells[k]);
+    const auto& [axes, diffusivity] = conduction[cells[k]];
+    for (int axis = 0; axis < 3; ++axis) {
+      const Point along =
+          cell.point(cell.barycentric(cell.corners[0] + axes.col(axis))) - cell.corners[0];
+      if (along.norm() < 0.5) continue;  // no wave runs out of a line or a surface
+      sums.col(axis) +=
+          Eigen::Array3d(1.0, spacing_along(cell, along.normalized()),
+                         (axes.transpose() * along.normalized()).cwiseAbs2().dot(diffusivity));
+    }
+  }
+  mesh.communicator().sum({sums.data(), 9});
+  double coupling = HUGE_VAL;
+  int worst = -1;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double here = sums(2, axis) * sums(0, axis) / square(sums(1, axis));
+    if (!(here > 0.0 && here < coupling * 0.999)) continue;
+    coupling = here;
+    worst = axis;
+  }
+  if (worst < 0) return;
+  const WaveError error(membrane, options.threshold);
+  if (!error.known()) return;
+
+  double needed = coupling;
+  while (!error.resolves_space(needed)) needed *= 1.25;
+  if (needed > coupling) {
+    const double spacing = sums(1, worst) / sums(0, worst);
+    options.warn(
+        fmt::format("The mesh is too coarse for the wavefront along the {} axis. Its nodes are "
+                    "{:.2g} mm apart; {:.2g} mm would keep the speed within {:g} %.",
+                    std::array{"fibre", "sheet", "normal"}[worst], spacing,
+                    spacing * std::sqrt(coupling / needed), 100 * WaveError::allowed));
+  }
+  double step = options.step;
+  while (!error.resolves_time(step)) step /= 2;
+  if (step < options.step) {
+    options.warn(
+        fmt::format("Steps of {:g} ms are too long for the wavefront; {:.2g} ms would keep its "
+                    "speed within {:g} %.",
+                    options.step, step, 100 * WaveError::allowed));
+  }
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/tissue.hpp
+/// What monodomain and bidomain tissue share: cells, stimuli, steps and maps.
+
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -8900,147 +11243,285 @@ struct Stimulus {
 
 namespace myofem {
 
-/// Linear elements with lumped mass and a cell at each vertex; no current crosses the boundary.
-/// A step applies the stimuli, then diffusion, then the membrane model.
+/// Linear elements, with a cell at each vertex. Lines and surfaces may lie anywhere in space, and
+/// count as 1 mm thick. Conduction takes effect, and is checked against mesh and fibres, in the
+/// next `advance`.
 template <int Dim>
-class Monodomain {
+class Tissue {
  public:
-  /// The activation time of a node that has not activated.
-  static constexpr double never = -1.0;
+  virtual ~Tissue() = default;
 
-  Monodomain(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
-             const Conduction& conduction, const TissueOptions& options = {})
-      : space_(mesh, 1),
-        membrane_(std::move(membrane)),
-        options_(options),
-        diffusion_(space_, detail::cell_conduction(mesh, fibres, membrane_, conduction, options)),
-        states_(membrane_.at_rest(size())),
-        before_(states_.col(0).head(size())),
-        outflow_(size()),
-        change_(Vector::Zero(size())),
-        activation_(Vector::Constant(size(), never)) {}
+  /// Puts new cells, in the membrane's first state, at the selected nodes.
+  void set_membrane(const Selection& where, Membrane membrane) {
+    const Vector before = cells_.potential;
+    cells_.assign(where.vertices(mesh()), std::move(membrane));
+    maps_.jump(before, cells_.potential);
+    mass_.reset();
+  }
 
-  /// Throws if the stimulus reaches no node, or lies in the past.
-  void stimulate(const Stimulus& stimulus) {
-    stimulus.validate();
-    if (stimulus.start < time()) {
-      throw InputError(
-          fmt::format("A stimulus starts at {} ms, but the tissue is at {} ms already.",
-                      stimulus.start, time()));
+  /// Makes a region a scar, which has no cells and which no current enters from them.
+  void set_scar(const std::string& region) {
+    inside_.remove(mesh().region(region));
+    Vector touches = Vector::Zero(size());
+    for (Index c = 0; c < mesh().cell_count(); ++c) {
+      if (inside_.conducts(c)) touches(mesh().cells()[c]).setOnes();
     }
-    stimuli_.emplace_back(stimulus, stimulus.where.vertices(mesh()));
+    space_.sum_shared(detail::as_span(touches));
+    std::vector<Index> dead;
+    for (Index v = 0; v < size(); ++v) {
+      if (touches[v] == 0.0) dead.push_back(v);
+    }
+    cells_.remove(dead);
+    mass_.reset();
+  }
+
+  /// Sets a state to `value(x)` at every node whose model has it.
+  template <std::invocable<const Point&> Function>
+  void set_state(const std::string& state, const Function& value) {
+    const Vector values = interpolate(space_, value).values();
+    if (!values.allFinite())
+      throw InputError(fmt::format("The values for \"{}\" are not finite.", state));
+    const Vector before = cells_.potential;
+    cells_.set(state, values);
+    maps_.jump(before, cells_.potential);
+    longest_ = options_.step;
+  }
+
+  /// Across the membrane. Throws if the stimulus reaches no cell, or lies in the past.
+  void stimulate(const Stimulus& stimulus) {
+    const auto& nodes = electrodes_.add(stimulus, time());
+    if (mesh().communicator().any(std::ranges::any_of(nodes, [&](Index v) { return has_cell(v); })))
+      return;
+    electrodes_.remove_last();
+    throw InputError("The stimulus reaches only scar or bath, where there are no cells.");
   }
 
   /// Makes conduction follow a displacement, given as up to three components for each vertex.
   void deform(const Vector& displacement) {
     const Eigen::Index n =
         std::clamp<Eigen::Index>(displacement.size() / std::max(1, size()), 1, 3);
-    detail::require_size("Monodomain: the displacement", displacement.size(), n * size());
-    std::vector<Point> positions = mesh().vertices();
+    detail::require_size("Tissue: the displacement", displacement.size(), n * size());
+    positions_ = mesh().vertices();
     parallel_for(size(), [&](Index v) {
-      for (int i = 0; i < n; ++i) positions[v][i] += displacement[v * n + i];
+      for (int i = 0; i < n; ++i) positions_[v][i] += displacement[v * n + i];
     });
-    diffusion_.assemble(positions);
+    if (mass_) move();
   }
 
-  /// Advances by `duration` ms, in equal steps.
+  /// Advances by `duration` ms. If a cell diverges it throws a `SolverError`, as does every later
+  /// use of its states.
   void advance(double duration) {
-    detail::require_positive("Monodomain::advance: the duration", duration);
-    const int steps = detail::step_count(duration, options_.step);
-    const double dt = duration / steps;
-    const auto stages = detail::chebyshev_stages(dt, diffusion_.radius());
-    for (int k = 0; k < steps; ++k) step(dt, stages);
-    require_finite_potential(dt);
+    detail::require_positive("Tissue::advance: the duration", duration);
+    require_sound();
+    prepare();
+    for (double left = duration; left > 0.0;) {
+      if (stimulated(time(), time() + longest_)) longest_ = options_.step;
+      const int steps = detail::step_count(left, longest_);
+      const double dt = left / steps;
+      const int taken = options_.adaptive_step ? 1 : steps;
+      for (int k = 0; k < taken; ++k) step(dt);
+      left = (steps - taken) * dt;
+    }
   }
 
   [[nodiscard]] double time() const { return clock_.time(); }
   [[nodiscard]] const Mesh<Dim>& mesh() const { return space_.mesh(); }
   [[nodiscard]] const Space<Dim>& space() const { return space_; }
   [[nodiscard]] const TissueOptions& options() const { return options_; }
-
-  /// A state of the membrane model at each vertex, as a view that follows the tissue.
-  [[nodiscard]] Eigen::Map<const Vector> values(std::string_view state) const {
-    return {states_.col(membrane_.state_index(state)).data(), size()};
+  [[nodiscard]] const TissueStatistics& statistics() const { return statistics_; }
+  /// Of the vertices, after the last `deform`.
+  [[nodiscard]] const std::vector<Point>& positions() const {
+    return positions_.empty() ? mesh().vertices() : positions_;
   }
+
+  /// A state of the membrane at each vertex. It is zero where the model has no such state.
   [[nodiscard]] Field<Dim> state(const std::string& name) const {
-    return {space_, values(name), name};
+    require_sound();
+    return {space_, cells_.values(name), name};
   }
-  /// In mV.
-  [[nodiscard]] Field<Dim> potential() const {
-    return {space_, states_.col(0).head(size()), "potential"};
-  }
-  /// When each node first rose through the threshold, in ms, or `never`.
-  [[nodiscard]] Field<Dim> activation_time() const {
-    return {space_, activation_, "activation_time"};
+  /// In mV. In scar and bath it stays at its first value.
+  [[nodiscard]] Field<Dim> potential() const { return state("potential"); }
+
+  /// The potentials, to write out.
+  [[nodiscard]] virtual std::vector<Field<Dim>> fields() { return {potential()}; }
+
+  /// The current in µA that leaves the cells at each vertex, capacitive and ionic, but for stimuli.
+  [[nodiscard]] Vector membrane_current() {
+    require_sound();
+    prepare();
+    return -options_.capacity() * outflow();
   }
 
-  /// Empty until every node has activated.
+  /// The maps follow the first beat of each node; from now on, the next. Times are in ms, or
+  /// `never`.
+  void reset_maps() { maps_ = detail::BeatMaps(cells_.potential, options_.threshold); }
+  /// When each node rose through the threshold.
+  [[nodiscard]] Field<Dim> activation_time() const {
+    return {space_, maps_.activation.head(size()), "activation_time"};
+  }
+  /// When it had come 90 % of the way from its peak back to rest.
+  [[nodiscard]] Field<Dim> repolarisation_time() const {
+    return {space_, maps_.repolarisation.head(size()), "repolarisation_time"};
+  }
+  /// The time between those two.
+  [[nodiscard]] Field<Dim> action_potential_duration() const {
+    const Vector between = (maps_.repolarisation.array() == never)
+                               .select(never, maps_.repolarisation - maps_.activation);
+    return {space_, between.head(size()), "action_potential_duration"};
+  }
+
+  /// Empty until every cell has activated.
   [[nodiscard]] std::optional<double> last_activation() const {
-    const Communicator& world = mesh().communicator();
-    if (world.any((activation_.array() == never).any())) return {};
-    return world.max(activation_.template lpNorm<Eigen::Infinity>());
+    double last = 0.0;
+    for (Index v = 0; v < size() && last < HUGE_VAL; ++v) {
+      if (has_cell(v))
+        last = maps_.activation[v] == never ? HUGE_VAL : std::max(last, maps_.activation[v]);
+    }
+    last = mesh().communicator().max(last);
+    return last < HUGE_VAL ? std::optional(last) : std::nullopt;
+  }
+
+ protected:
+  Tissue(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
+         const Conduction& conduction, const TissueOptions& options)
+      : space_(mesh, 1),
+        options_(options),
+        inside_(mesh, fibres, conduction),
+        cells_(size(), std::move(membrane)),
+        electrodes_(space_, options.capacity()),
+        maps_(cells_.potential, options.threshold),
+        longest_(options.step) {
+    options.validate();
+  }
+  Tissue(const Tissue&) = default;
+  Tissue(Tissue&&) noexcept = default;
+  Tissue& operator=(const Tissue&) = default;
+  Tissue& operator=(Tissue&&) noexcept = default;
+
+  /// Makes the operators of diffusion for the reference shape.
+  virtual void build() = 0;
+  /// Assembles them for the `positions`.
+  virtual void move() = 0;
+  virtual void diffuse(const detail::Drive& drive, double from, double dt) = 0;
+  /// The current that each node sends to its neighbours through the cells, over the capacity.
+  [[nodiscard]] virtual Vector outflow() = 0;
+  [[nodiscard]] virtual bool stimulated(double from, double to) const {
+    return electrodes_.any_on(from, to);
+  }
+
+  void prepare() {
+    if (mass_) return;
+    const Mass kind =
+        options_.mass.value_or(inside_.has_velocities() ? Mass::lumped : Mass::consistent);
+    if (inside_.has_velocities() && kind != Mass::lumped)
+      throw InputError(
+          "Velocities are calibrated for a lumped mass. Use that, or give conductivities.");
+    build();
+    mass_.emplace(space_, kind, [&](Index c) { return inside_.conducts(c); });
+    move();
+  }
+
+  [[nodiscard]] Index size() const { return space_.size(); }
+  [[nodiscard]] Eigen::Ref<Vector> v() { return cells_.potential.head(size()); }
+  [[nodiscard]] bool deformed() const { return !positions_.empty(); }
+  [[nodiscard]] bool second_order() const { return options_.splitting == Splitting::strang; }
+  [[nodiscard]] const detail::TissueMass& mass() const { return *mass_; }
+  [[nodiscard]] const detail::MembraneLayout& cells() const { return cells_; }
+  [[nodiscard]] const detail::ConductionLayout<Dim>& inside() const { return inside_; }
+  [[nodiscard]] TissueStatistics& work() { return statistics_; }
+
+  void conduct_inside(const std::string& region, const Conduction& conduction) {
+    inside_.assign(mesh().region(region), conduction);
+    mass_.reset();
+  }
+  void check_resolution(const std::vector<detail::CellConduction>& conduction) const {
+    inside_.for_each_kind(
+        cells_, [&](const auto& some, const Conduction& given, const Membrane& membrane) {
+          if (options_.warn && std::holds_alternative<Conductivity>(given))
+            detail::check_resolution(mesh(), some, conduction, membrane, options_);
+        });
+  }
+  void require_sound() const {
+    if (!failure_.empty()) throw SolverError(failure_);
   }
 
  private:
-  [[nodiscard]] Index size() const { return space_.size(); }
+  [[nodiscard]] bool has_cell(Index node) const {
+    return cells_.group_of(node) != detail::MembraneLayout::none;
+  }
 
-  void step(double dt, const std::vector<detail::ChebyshevStage>& stages) {
+  void step(double dt) {
     const double start = time();
     clock_.advance(dt);
-    for (const auto& [stimulus, nodes] : stimuli_) {
-      const double jump = stimulus.charge(start, time()) / options_.capacity();
-      if (jump != 0.0) states_.col(0)(nodes).array() += jump;
-    }
-    for (const detail::ChebyshevStage& stage : stages) {
-      diffusion_.outflow(states_.data(), outflow_);
-      // Blocks stay in the cache from the last stage of diffusion through the membrane model.
-      parallel_ranges(size(), 512, [&](Index begin, Index end) {
-        const auto block = [&](auto&& all) { return all.segment(begin, end - begin); };
-        block(change_) =
-            stage.momentum * block(change_) -
-            stage.step * block(diffusion_.inverse_mass()).cwiseProduct(block(outflow_));
-        states_.col(0).segment(begin, end - begin) += block(change_);
-        if (&stage != &stages.back()) return;
-        membrane_.advance({&states_, begin, end, dt});
-        record_activation(begin, end, start, dt);
-      });
-    }
-  }
-
-  void record_activation(Index begin, Index end, double start, double dt) {
-    const double threshold = options_.threshold;
-    for (Index i = begin; i < end; ++i) {
-      const double v = states_(i, 0);
-      if (before_[i] < threshold && v >= threshold && activation_[i] == never) {
-        activation_[i] = start + dt * (threshold - before_[i]) / (v - before_[i]);
+    const double end = time();
+    const auto held_at = [&](double when) {
+      detail::Held held = electrodes_.held(start, end, when);
+      for (Index k = 0; k < detail::count(held.nodes); ++k) {
+        if (!has_cell(held.nodes[k])) held.values[k] = cells_.potential[held.nodes[k]];
       }
-      before_[i] = v;
+      return held;
+    };
+    const auto spread = [&](double from, double to, double length) {
+      diffuse({electrodes_.source(from, to, mass()), held_at(to)}, from, length);
+    };
+    const auto react = [&](double when) {
+      cells_.advance(dt, options_.splitting);
+      held_at(when).impose(v());
+      // A linear solver would hide where a divergence began.
+      if (options_.splitting != Splitting::first_order && !v().allFinite()) fail(dt);
+    };
+    const double middle = 0.5 * (start + end);
+    if (options_.splitting == Splitting::semi_implicit) {
+      react(end);
+      spread(start, end, dt);
+    } else if (second_order()) {
+      spread(start, middle, 0.5 * dt);
+      react(middle);
+      spread(middle, end, 0.5 * dt);
+    } else {
+      spread(start, end, dt);
+      react(end);
     }
+    ++statistics_.steps;
+    const double change = mesh().communicator().max(maps_.record(cells_.potential, start, dt));
+    if (change == HUGE_VAL) fail(dt);
+    adapt(change / dt);
   }
 
-  void require_finite_potential(double dt) const {
-    if (!mesh().communicator().any(!before_.allFinite())) return;
-    throw SolverError(
-        fmt::format("The potential is no longer finite at {} ms. Steps of {} ms may be too long "
-                    "for the membrane model.",
-                    time(), dt));
+  /// Steps are the shortest one times a power of two, so that matrices seldom change.
+  void adapt(double fastest_rate) {
+    constexpr double largest_change = 1.0;  // mV
+    if (!options_.adaptive_step) return;
+    const double limit =
+        std::min({2.0 * longest_, *options_.adaptive_step, largest_change / fastest_rate});
+    longest_ = options_.step *
+               std::exp2(std::max(0.0, std::floor(std::log2(limit / options_.step) + 1e-9)));
+  }
+
+  [[noreturn]] void fail(double dt) {
+    failure_ = fmt::format("A cell in another part of the mesh diverges at {:g} ms.", time());
+    if (const auto found = cells_.divergence()) {
+      const Point& x = mesh().vertices()[found->node];
+      failure_ = fmt::format("The \"{}\" of the cell at ({:g}, {:g}, {:g}) diverges at {:g} ms. {}",
+                             found->state, x[0], x[1], x[2], time(),
+                             detail::step_advice(*found->membrane, dt));
+    }
+    throw SolverError(failure_);
   }
 
   Space<Dim> space_;
-  Membrane membrane_;
   TissueOptions options_;
-  detail::DiffusionOperator<Dim> diffusion_;
-  detail::StateTable states_;
-  Vector before_;  // the potential after the last step
-  Vector outflow_;
-  Vector change_;
-  Vector activation_;
-  std::vector<std::pair<Stimulus, std::vector<Index>>> stimuli_;
+  detail::ConductionLayout<Dim> inside_;
+  detail::MembraneLayout cells_;
+  detail::Electrodes<Dim> electrodes_;
+  detail::BeatMaps maps_;
+  double longest_;                          // the present bound on the step
+  std::optional<detail::TissueMass> mass_;  // empty when the operators must be built
+  std::vector<Point> positions_;            // empty in the reference shape
   detail::Clock clock_;
+  TissueStatistics statistics_;
+  std::string failure_;
 };
-
-template <int Dim>
-Monodomain(Mesh<Dim>, Fibres, Membrane, Conduction, TissueOptions = {}) -> Monodomain<Dim>;
 
 }  // namespace myofem
 
@@ -9158,7 +11639,7 @@ template <int Dim>
 class Staggered {
  public:
   /// Brings the wall to its static equilibrium, which fills each cavity to its preload.
-  Staggered(Monodomain<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
+  Staggered(Tissue<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
             const StaggeredOptions& options = {})
       : tissue_(&tissue),
         wall_(&wall),
@@ -9229,7 +11710,8 @@ class Staggered {
   }
 
   void contract(double dt) {
-    to_points_.apply(tissue_->values(contraction_.signal()), signal_.head(to_points_.size()));
+    to_points_.apply(tissue_->state(contraction_.signal()).values(),
+                     signal_.head(to_points_.size()));
     parallel_ranges(to_points_.size(), 512, [&](Index begin, Index end) {
       contraction_.advance({&states_, begin, end, dt}, signal_, activation_);
     });
@@ -9240,7 +11722,7 @@ class Staggered {
       tissue_->deform(to_tissue_(wall_->displacement().values()));
   }
 
-  Monodomain<Dim>* tissue_;
+  Tissue<Dim>* tissue_;
   Solid<Dim>* wall_;
   Contraction contraction_;
   StaggeredOptions options_;
@@ -9253,7 +11735,948 @@ class Staggered {
 };
 
 template <int Dim>
-Staggered(Monodomain<Dim>&, Solid<Dim>&, Contraction, StaggeredOptions = {}) -> Staggered<Dim>;
+Staggered(Tissue<Dim>&, Solid<Dim>&, Contraction, StaggeredOptions = {}) -> Staggered<Dim>;
+
+}  // namespace myofem
+
+// ---- myofem/solvers/multigrid.hpp
+/// Algebraic multigrid by smoothed aggregation (Vaněk, Mandel and Brezina 1996).
+
+#include <algorithm>
+#include <array>
+#include <deque>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+namespace detail {
+
+/// `A` with its weak couplings added to the diagonal, which keeps the sums of its rows.
+[[nodiscard]] inline SparseMatrix strong_part(SparseMatrix A) {
+  const Vector diagonal = A.diagonal();
+  Vector strongest = Vector::Zero(A.rows());
+  parallel_for(count(strongest), [&](Index i) {
+    for (SparseMatrix::InnerIterator a(A, i); a; ++a)
+      strongest[i] = std::max(strongest[i], -a.value());
+  });
+  const Vector sums = A * Vector::Ones(A.cols());
+  A.prune([&](Index i, Index j, double a) {
+    return i == j || -a > std::max(0.25 * strongest[i], 1e-3 * diagonal[i]);
+  });
+  A.diagonal() += sums - A * Vector::Ones(A.cols());
+  return A;
+}
+
+/// A one for each node in the column of its aggregate. A node with no strong coupling is in none:
+/// the smoother solves for it.
+[[nodiscard]] inline SparseMatrix aggregates(const SparseMatrix& strong) {
+  const auto n = static_cast<Index>(strong.rows());
+  std::vector<Index> of(n, -1);
+  Index found = 0;
+  for (Index i = 0; i < n; ++i) {
+    bool untouched = strong.row(i).nonZeros() > 1;
+    for (SparseMatrix::InnerIterator a(strong, i); a && untouched; ++a)
+      untouched = of[a.index()] < 0;
+    if (!untouched) continue;
+    for (SparseMatrix::InnerIterator a(strong, i); a; ++a) of[a.index()] = found;
+    ++found;
+  }
+  SparseMatrix result(n, found);
+  result.reserve(n);
+  for (Index i = 0; i < n; ++i) {
+    Index chosen = of[i];
+    double pull = 0.0;
+    for (SparseMatrix::InnerIterator a(strong, i); a && of[i] < 0; ++a) {
+      if (of[a.index()] < 0 || -a.value() <= pull) continue;
+      pull = -a.value();
+      chosen = of[a.index()];
+    }
+    result.startVec(i);
+    if (chosen >= 0) result.insertBack(i, chosen) = 1.0;
+  }
+  result.finalize();
+  return result;
+}
+
+class Multigrid {
+ public:
+  explicit Multigrid(SparseMatrix A) {
+    constexpr Index coarsest = 300;
+    while (A.rows() > coarsest) {
+      Level& level = levels_.emplace_back();
+      level.A.swap(A);
+      level.prepare();
+      A = level.restriction * SparseMatrix(level.A * level.prolongation);
+    }
+    if (A.rows() == 0) return;
+    // The shift makes a matrix regular that has constants in its kernel.
+    A.diagonal().array() += 1e-10 * A.diagonal().array() + 1e-14 * A.diagonal().maxCoeff();
+    const Factorisation::Triangle lower = A.triangularView<Eigen::Lower>();
+    direct_.analyse(lower);
+    if (!direct_.factorise(lower)) throw SolverError("multigrid: the matrix is not positive.");
+  }
+
+  /// One V-cycle from zero.
+  void cycle(const Vector& b, Vector& x, int depth = 0) {
+    if (depth == count(levels_)) {
+      x = b;
+      if (x.size() > 0) direct_.solve(x);
+      return;
+    }
+    Level& l = levels_[depth];
+    x.resize(b.size());
+    for_parts(b.size(), [&](auto part) {
+      part(l.work) = weights[0] * part(l.scaling).cwiseProduct(part(b));
+    });
+    l.smooth(weights[1], b, l.work, x);
+    for_products(l.A, x.data(), [&](Index i, double y) { l.work[i] = b[i] - y; });
+    for_products(l.restriction, l.work.data(), [&](Index i, double y) { l.coarse_b[i] = y; });
+    cycle(l.coarse_b, l.coarse_x, depth + 1);
+    for_products(l.prolongation, l.coarse_x.data(), [&](Index i, double y) { x[i] += y; });
+    l.smooth(weights[1], b, x, l.work);
+    l.smooth(weights[0], b, l.work, x);
+  }
+
+ private:
+  /// Two Jacobi sweeps with these weights are Chebyshev's polynomial for the upper seven eighths of
+  /// the spectrum.
+  static constexpr std::array<double, 2> weights{1.0 / (0.5625 + 0.4375 * 0.70710678),
+                                                 1.0 / (0.5625 - 0.4375 * 0.70710678)};
+
+  struct Level {
+    SparseMatrix A, prolongation, restriction;
+    Vector scaling;  // one over the absolute sum of each row, which bounds the spectrum by 1
+    Vector work, coarse_b, coarse_x;
+
+    static Vector scaling_of(const SparseMatrix& matrix) {
+      Vector sums = matrix.cwiseAbs() * Vector::Ones(matrix.cols());
+      for (double& sum : sums) sum = sum > 0.0 ? 1.0 / sum : 0.0;
+      return sums;
+    }
+
+    void prepare() {
+      scaling = scaling_of(A);
+      const SparseMatrix strong = strong_part(A);
+      const SparseMatrix tentative = aggregates(strong);
+      const Vector damping = 4.0 / 3.0 * scaling_of(strong);
+      prolongation = tentative - damping.asDiagonal() * SparseMatrix(strong * tentative);
+      restriction = prolongation.transpose();
+      work.resize(A.rows());
+      coarse_b.resize(prolongation.cols());
+    }
+
+    void smooth(double weight, const Vector& b, const Vector& from, Vector& to) const {
+      for_products(A, from.data(),
+                   [&](Index i, double y) { to[i] = from[i] + weight * scaling[i] * (b[i] - y); });
+    }
+  };
+
+  std::deque<Level> levels_;
+  EigenFactorisation direct_;
+};
+
+}  // namespace detail
+
+/// A preconditioner for `cg` whose iterations hardly grow as a mesh is refined. It suits scalar
+/// diffusion, with or without a mass term or prescribed values; `A` must store its diagonal.
+/// Copies share their workspace.
+[[nodiscard]] inline LinearOperator multigrid(const SparseMatrix& A) {
+  return [levels = std::make_shared<detail::Multigrid>(A)](const Vector& b, Vector& x) {
+    levels->cycle(b, x);
+  };
+}
+
+}  // namespace myofem
+
+// ---- myofem/electro/diffusion_steps.hpp
+/// The explicit and the implicit way to take a step of M dv/dt = source - outflow(v).
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// For a lumped mass.
+class ExplicitDiffusion {
+ public:
+  using Outflow = std::function<void(const double* v, Vector& result)>;
+
+  /// Whether it serves these options, and is stable with no more than so many stages.
+  [[nodiscard]] static bool suits(const TissueOptions& options, const TissueMass& mass,
+                                  double dt_radius, int most_stages) {
+    if (options.always_implicit || mass.kind != Mass::lumped ||
+        options.splitting == Splitting::semi_implicit)
+      return false;
+    return dt_radius <=
+           (options.splitting == Splitting::strang ? 1.5 : 1.2 * most_stages * most_stages + 0.3);
+  }
+
+  /// Chebyshev's stages, or at second order Heun's.
+  void step(const Outflow& outflow, const TissueMass& mass, double radius, const Drive& drive,
+            double dt, bool second_order, Eigen::Ref<Vector> v) {
+    if (change_.size() == 0) change_ = outflow_ = Vector::Zero(v.size());
+    const auto stages = second_order ? std::vector<ChebyshevStage>{{0.0, dt}, {-0.5, 0.5 * dt}}
+                                     : chebyshev_stages(dt, radius);
+    for (const ChebyshevStage& stage : stages) {
+      outflow(v.data(), outflow_);
+      for_parts(v.size(), [&](auto part) {
+        if (drive.source.size() > 0) part(outflow_) -= part(drive.source);
+        part(change_) = stage.momentum * part(change_) -
+                        stage.step * part(mass.inverse).cwiseProduct(part(outflow_));
+        part(v) += part(change_);
+      });
+      drive.held.impose(v);
+    }
+  }
+
+ private:
+  Vector outflow_;
+  Vector change_;
+};
+
+/// A symmetric positive system with some unknowns fixed, solved by conjugate gradients. It keeps
+/// its matrix while the step and the fixed unknowns stay, and its preconditioner through a
+/// deformation too.
+class FixedSystem {
+ public:
+  using Precondition = std::function<LinearOperator(const SparseMatrix&)>;
+
+  void deformed() { stale_ = true; }
+
+  /// `step` stands for whatever else the matrix depends on.
+  void update(double step, const std::vector<Index>& fixed,
+              const std::function<SparseMatrix()>& matrix, const Precondition& precondition) {
+    const bool same = full_.rows() > 0 && std::abs(step - step_) <= 1e-9 * step && fixed == fixed_;
+    if (same && !stale_) return;
+    stale_ = false;
+    step_ = step;
+    fixed_ = fixed;
+    full_ = matrix();
+    Dirichlet held(static_cast<Index>(full_.rows()));
+    for (const Index i : fixed) held.fix(i, 0.0);
+    if (!fixed.empty()) held.decouple(free_ = full_);
+    if (!same) preconditioner_ = precondition(fixed.empty() ? full_ : free_);
+  }
+
+  /// On entry `x` is the first guess, with the values of the fixed unknowns. It ends at `tolerance`
+  /// of `b`, or of the `least` size that counts.
+  void solve(Vector b, Vector& x, double tolerance, double least,
+             TissueStatistics& statistics) const {
+    Vector values = Vector::Zero(fixed_.empty() ? 0 : x.size());
+    if (!fixed_.empty()) {
+      values(fixed_) = x(fixed_);
+      b -= full_ * values;
+      b(fixed_).setZero();
+      x(fixed_).setZero();
+    }
+    const double size = b.norm();
+    const LinearReport report =
+        cg(fixed_.empty() ? full_ : free_, b, x, preconditioner_,
+           {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
+    x(fixed_) = values(fixed_);
+    ++statistics.linear_solves;
+    statistics.linear_iterations += report.iterations;
+    if (report.converged) return;
+    throw SolverError(fmt::format(
+        "The tissue's linear solver stopped at a residual of {:.2g} after {} iterations. Does "
+        "every part of the mesh conduct, and can every current return?",
+        report.residual, report.iterations));
+  }
+
+ private:
+  SparseMatrix full_;
+  SparseMatrix free_;
+  LinearOperator preconditioner_;
+  std::vector<Index> fixed_;
+  double step_ = 0.0;
+  bool stale_ = false;
+};
+
+/// For M / dt + K. While the mass outweighs most of K, the diagonal is the cheaper one.
+[[nodiscard]] inline LinearOperator diffusion_preconditioner(const SparseMatrix& A,
+                                                             const TissueMass& mass, double dt) {
+  return dt * A.diagonal().dot(mass.inverse) > 20.0 * count(mass.inverse) ? multigrid(A)
+                                                                          : jacobi(A);
+}
+
+/// The nodes that have no membrane, and then those that are held.
+[[nodiscard]] inline std::vector<Index> fixed_nodes(const TissueMass& mass, const Held& held) {
+  std::vector<Index> nodes = mass.empty_nodes;
+  nodes.insert(nodes.end(), held.nodes.begin(), held.nodes.end());
+  return nodes;
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/solvers/blocks.hpp
+/// Systems of two fields, from their blocks.
+
+#include <utility>
+
+namespace myofem::detail {
+
+/// [A, B; B, C], of symmetric blocks of one size.
+[[nodiscard]] inline SparseMatrix symmetric_blocks(const SparseMatrix& A, const SparseMatrix& B,
+                                                   const SparseMatrix& C) {
+  const auto n = static_cast<Index>(A.rows());
+  SparseMatrix result(2 * n, 2 * n);
+  result.reserve(A.nonZeros() + 2 * B.nonZeros() + C.nonZeros());
+  for (Index row = 0; row < 2 * n; ++row) {
+    result.startVec(row);
+    for (SparseMatrix::InnerIterator a(row < n ? A : B, row % n); a; ++a)
+      result.insertBack(row, a.index()) = a.value();
+    for (SparseMatrix::InnerIterator a(row < n ? B : C, row % n); a; ++a)
+      result.insertBack(row, n + a.index()) = a.value();
+  }
+  result.finalize();
+  return result;
+}
+
+/// One operator on the first `n` entries, and another on the rest.
+[[nodiscard]] inline LinearOperator block_diagonal(Index n, LinearOperator first,
+                                                   LinearOperator rest) {
+  return [n, first = std::move(first), rest = std::move(rest)](const Vector& x, Vector& y) {
+    Vector part;
+    y.resize(x.size());
+    first(x.head(n), part);
+    y.head(n) = part;
+    rest(x.tail(x.size() - n), part);
+    y.tail(x.size() - n) = part;
+  };
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/bidomain.hpp
+/// The bidomain equations, for the potential V across the membrane and phi outside the cells:
+///   chi Cm (dV/dt - membrane rate) = div(sigma_i grad(V + phi)) + stimulus
+///   div(sigma_i grad V) + div((sigma_i + sigma_e) grad phi) = -extracellular stimulus
+
+#include <limits>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// No current crosses the boundary but that of a stimulus. Unless it is held somewhere, phi has a
+/// mean of zero. A scar keeps its extracellular conductivity.
+template <int Dim>
+class Bidomain final : public Tissue<Dim> {
+ public:
+  Bidomain(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
+           const BidomainConductivity& conductivity, const TissueOptions& options = {})
+      : Tissue<Dim>(mesh, fibres, std::move(membrane), inside_of(conductivity), options),
+        given_{conductivity},
+        outside_(mesh, fibres, checked(conductivity.extracellular)),
+        electrodes_(this->space(), options.capacity()),
+        volume_(this->space(), Mass::lumped, [](Index /*cell*/) { return true; }),
+        phi_(Vector::Zero(this->size())),
+        earlier_phi_(phi_) {}
+
+  void set_conduction(const std::string& region, const BidomainConductivity& conductivity) {
+    const Conductivity& outside = checked(conductivity.extracellular);
+    this->conduct_inside(region, inside_of(conductivity));
+    given_.push_back(conductivity);
+    outside_.assign(this->mesh().region(region), outside);
+  }
+
+  /// Makes a region a bath, such as blood or torso: no cells, and this conductivity in S/m.
+  void set_bath(const std::string& region, double conductivity) {
+    outside_.assign(this->mesh().region(region), checked({conductivity, conductivity}));
+    this->set_scar(region);
+  }
+
+  /// Holds phi at zero on the selected nodes.
+  void ground(const Selection& where) {
+    stimulate_outside({.where = where,
+                       .start = this->time(),
+                       .duration = std::numeric_limits<double>::infinity(),
+                       .potential = 0.0});
+  }
+
+  /// A current into the extracellular space, or an electrode at a prescribed phi. Tissue
+  /// depolarises under a negative one. The currents must cancel, unless phi is held somewhere.
+  void stimulate_outside(const Stimulus& stimulus) { electrodes_.add(stimulus, this->time()); }
+
+  /// In mV: the one that goes with the present V, and with the electrodes of the last step.
+  [[nodiscard]] Field<Dim> extracellular_potential() {
+    this->require_sound();
+    this->prepare();
+    return {this->space(), present_phi(), "extracellular_potential"};
+  }
+
+  [[nodiscard]] std::vector<Field<Dim>> fields() override {
+    return {this->potential(), extracellular_potential()};
+  }
+
+ private:
+  static const Conductivity& checked(const Conductivity& outside) {
+    detail::require_positive("Each extracellular conductivity",
+                             detail::by_axis(outside).minCoeff());
+    return outside;
+  }
+
+  static Conduction inside_of(const BidomainConductivity& given) {
+    if (!given.velocity) return given.intracellular;
+    detail::require_positive("With velocities, each of them and each intracellular conductivity",
+                             std::min(detail::by_axis(given.intracellular).minCoeff(),
+                                      detail::by_axis(*given.velocity).minCoeff()));
+    return *given.velocity;
+  }
+
+  void build() override {
+    const TissueOptions& options = this->options();
+    auto inner = this->inside().cells(this->cells(), options);
+    auto outer = outside_.cells(this->cells(), options);
+    std::vector<detail::CellConduction> series = inner;  // what a plane wave meets along each axis
+    for (Index c = 0; c < detail::count(inner); ++c) {
+      if (!this->inside().conducts(c)) continue;
+      const BidomainConductivity& given = given_[this->inside().choice(c)];
+      const Eigen::Array3d ratio = detail::by_axis(given.intracellular).array() /
+                                   detail::by_axis(given.extracellular).array();
+      if (given.velocity) {
+        inner[c].diffusivity = series[c].diffusivity.array() * (1.0 + ratio);
+        outer[c] = {inner[c].axes, inner[c].diffusivity.array() / ratio};
+      } else {
+        series[c] = {inner[c].axes.isIdentity() ? outer[c].axes : inner[c].axes,
+                     inner[c].diffusivity.array() / (1.0 + ratio)};
+      }
+    }
+    this->check_resolution(series);
+    inner_.emplace(this->space(), inner);
+    outer_.emplace(this->space(), outer);
+    elliptic_ = coupled_ = {};
+    change_.setZero(this->size());
+  }
+
+  void move() override {
+    if (this->deformed()) {
+      inner_->assemble(this->positions());
+      outer_->assemble(this->positions());
+    }
+    radius_ = inner_->radius(this->mass().inverse);
+    elliptic_.deformed();
+    coupled_.deformed();
+  }
+
+  [[nodiscard]] bool stimulated(double from, double to) const override {
+    return Tissue<Dim>::stimulated(from, to) || electrodes_.any_on(from, to);
+  }
+
+  [[nodiscard]] Vector outflow() override {
+    return inner_outflow(Vector(this->v() + present_phi()).data());
+  }
+
+  void diffuse(const detail::Drive& drive, double from, double dt) override {
+    outer_drive_ = {electrodes_.source(from, from + dt, volume_),
+                    electrodes_.held(from, from + dt, from + 0.5 * dt)};
+    require_balance(from);
+    earlier_phi_.swap(phi_);
+    phi_ = 2.0 * earlier_phi_ - phi_;
+    // Each explicit stage costs a solve, so a second one is worth as much as the coupled system.
+    if (this->second_order() ||
+        !detail::ExplicitDiffusion::suits(this->options(), this->mass(), dt * radius_, 1)) {
+      step_together(drive, dt);
+      return;
+    }
+    const auto out = [&](const double* v, Vector& result) {
+      balance(phi_);
+      result = inner_outflow(Vector(Eigen::Map<const Vector>(v, this->size()) + phi_).data());
+    };
+    explicit_.step(out, this->mass(), radius_, drive, dt, false, this->v());
+  }
+
+  [[nodiscard]] Vector inner_outflow(const double* potential) const {
+    Vector result(this->size());
+    inner_->outflow(potential, result);
+    return result;
+  }
+
+  void require_balance(double time) const {
+    const Vector& source = outer_drive_.source;
+    if (!outer_drive_.held.nodes.empty() || std::abs(source.sum()) <= 1e-9 * source.lpNorm<1>())
+      return;
+    throw InputError(
+        fmt::format("At {:g} ms a net current of {:.3g} µA enters the extracellular space, and "
+                    "cannot leave. Call ground(), or add the opposite current.",
+                    time, source.sum() * this->options().capacity()));
+  }
+
+  /// The right-hand side for phi, from the outflow that V alone would cause.
+  [[nodiscard]] Vector outer_source(const Vector& outflow_of_v) const {
+    Vector b = -outflow_of_v;
+    if (outer_drive_.source.size() > 0) b += outer_drive_.source;
+    if (outer_drive_.held.nodes.empty()) b.array() -= b.mean();  // which is rounding
+    return b;
+  }
+
+  void centre(Vector& phi) const {
+    if (outer_drive_.held.nodes.empty())
+      phi.array() -= volume_.lumped.dot(phi) / volume_.lumped.sum();
+  }
+
+  /// Solves the second equation for the present V, from a first guess.
+  void balance(Vector& phi) {
+    elliptic_.update(
+        1.0, outer_drive_.held.nodes,
+        [&]() -> SparseMatrix { return inner_->matrix() + outer_->matrix(); }, multigrid);
+    outer_drive_.held.impose(phi);
+    elliptic_.solve(outer_source(inner_outflow(this->v().data())), phi, this->options().tolerance,
+                    this->mass().least_current, this->work());
+    centre(phi);
+  }
+
+  /// It works on a copy, so that output leaves the run alone.
+  [[nodiscard]] Vector present_phi() {
+    Vector phi = phi_;
+    balance(phi);
+    return phi;
+  }
+
+  /// Backward Euler, or at second order Crank-Nicolson, for phi and the change of V up to the
+  /// implicit level.
+  void step_together(const detail::Drive& drive, double dt) {
+    const detail::TissueMass& mass = this->mass();
+    const Index n = this->size();
+    const double theta = this->second_order() ? 0.5 : 1.0;
+    std::vector<Index> fixed = detail::fixed_nodes(mass, drive.held);
+    for (const Index node : outer_drive_.held.nodes) fixed.push_back(n + node);
+    const SparseMatrix& K = inner_->matrix();
+    coupled_.update(
+        theta * dt, fixed,
+        [&] {
+          return detail::symmetric_blocks(mass.matrix / (theta * dt) + K, K, K + outer_->matrix());
+        },
+        [&](const SparseMatrix& A) {
+          return detail::block_diagonal(
+              n, detail::diffusion_preconditioner(A.topLeftCorner(n, n), mass, theta * dt),
+              multigrid(A.bottomRightCorner(n, n)));
+        });
+    const Vector out = inner_outflow(this->v().data());
+    Vector b(2 * n);
+    b << -out, outer_source(out);
+    if (drive.source.size() > 0) b.head(n) += drive.source;
+    drive.held.aim(this->v(), theta, change_);
+    outer_drive_.held.impose(phi_);
+    Vector x(2 * n);
+    x << change_, phi_;
+    coupled_.solve(std::move(b), x, this->options().tolerance, mass.least_current, this->work());
+    change_ = x.head(n);
+    centre(phi_ = x.tail(n));
+    this->v() += change_ / theta;
+  }
+
+  std::vector<BidomainConductivity> given_;
+  detail::ConductionLayout<Dim> outside_;
+  detail::Electrodes<Dim> electrodes_;
+  detail::TissueMass volume_;
+  detail::Drive outer_drive_;
+  std::optional<detail::DiffusionOperator<Dim>> inner_;
+  std::optional<detail::DiffusionOperator<Dim>> outer_;
+  double radius_ = 0.0;
+  detail::ExplicitDiffusion explicit_;
+  detail::FixedSystem elliptic_;
+  detail::FixedSystem coupled_;
+  Vector phi_;  // of the last step and the one before, which give the first guess of the next
+  Vector earlier_phi_;
+  Vector change_;
+};
+
+template <int Dim>
+Bidomain(Mesh<Dim>, Fibres, Membrane, BidomainConductivity, TissueOptions = {}) -> Bidomain<Dim>;
+
+}  // namespace myofem
+
+// ---- myofem/electro/monodomain.hpp
+/// The monodomain equation: chi Cm (dV/dt - membrane rate) = div(sigma grad V) + stimulus.
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include <vector>
+
+namespace myofem {
+
+/// No current crosses the boundary but that of a stimulus.
+template <int Dim>
+class Monodomain final : public Tissue<Dim> {
+ public:
+  Monodomain(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
+             const Conduction& conduction, const TissueOptions& options = {})
+      : Tissue<Dim>(mesh, fibres, std::move(membrane), conduction, options) {}
+
+  void set_conduction(const std::string& region, const Conduction& conduction) {
+    this->conduct_inside(region, conduction);
+  }
+
+ private:
+  void build() override {
+    const auto cells = this->inside().cells(this->cells(), this->options());
+    this->check_resolution(cells);
+    diffusion_.emplace(this->space(), cells);
+    system_ = {};
+    change_.setZero(this->size());
+  }
+
+  void move() override {
+    if (this->deformed()) diffusion_->assemble(this->positions());
+    radius_ = diffusion_->radius(this->mass().inverse);
+    system_.deformed();
+  }
+
+  [[nodiscard]] Vector outflow() override {
+    Vector result(this->size());
+    diffusion_->outflow(this->v().data(), result);
+    return result;
+  }
+
+  void diffuse(const detail::Drive& drive, double /*from*/, double dt) override {
+    const detail::TissueMass& mass = this->mass();
+    Eigen::Ref<Vector> v = this->v();
+    // Beyond this many stages, conjugate gradients are cheaper.
+    if (detail::ExplicitDiffusion::suits(this->options(), mass, dt * radius_, 10)) {
+      const auto out = [&](const double* x, Vector& y) { diffusion_->outflow(x, y); };
+      explicit_.step(out, mass, radius_, drive, dt, this->second_order(), v);
+      return;
+    }
+    // Backward Euler, or at second order Crank-Nicolson, for the change up to the implicit level.
+    const double theta = this->second_order() ? 0.5 : 1.0;
+    system_.update(
+        theta * dt, detail::fixed_nodes(mass, drive.held),
+        [&]() -> SparseMatrix { return mass.matrix / (theta * dt) + diffusion_->matrix(); },
+        [&](const SparseMatrix& A) {
+          return detail::diffusion_preconditioner(A, mass, theta * dt);
+        });
+    Vector b = -outflow();
+    if (drive.source.size() > 0) b += drive.source;
+    drive.held.aim(v, theta, change_);
+    system_.solve(std::move(b), change_, this->options().tolerance, mass.least_current,
+                  this->work());
+    v += change_ / theta;
+  }
+
+  std::optional<detail::DiffusionOperator<Dim>> diffusion_;
+  double radius_ = 0.0;
+  detail::ExplicitDiffusion explicit_;
+  detail::FixedSystem system_;
+  Vector change_;  // of the last implicit step, and the first guess of the next
+};
+
+template <int Dim>
+Monodomain(Mesh<Dim>, Fibres, Membrane, Conduction, TissueOptions = {}) -> Monodomain<Dim>;
+
+}  // namespace myofem
+
+// ---- myofem/electro/recordings.hpp
+/// Traces that a driver records from tissue: at probes, and as an electrocardiogram.
+
+#include <numbers>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct Site {
+  std::string name;
+  Point position;
+};
+
+namespace detail {
+
+[[nodiscard]] inline Table trace_table(const std::vector<Site>& sites) {
+  std::vector<std::string> names{"time_ms"};
+  for (const Site& site : sites) {
+    if (!site.position.allFinite())
+      throw InputError(fmt::format("The position of \"{}\" is not finite.", site.name));
+    names.push_back(site.name);
+  }
+  return Table(names);
+}
+
+[[nodiscard]] inline std::vector<Point> positions_of(const std::vector<Site>& sites) {
+  std::vector<Point> points;
+  points.reserve(sites.size());
+  for (const Site& site : sites) points.push_back(site.position);
+  return points;
+}
+
+inline void add_sample(Table& table, double time, const Vector& values) {
+  std::vector<double> row{time};
+  row.insert(row.end(), values.begin(), values.end());
+  table.add_row(row);
+}
+
+}  // namespace detail
+
+/// A scalar field at reference positions.
+template <int Dim>
+class Probes {
+ public:
+  Probes(const Space<Dim>& space, const std::vector<Site>& sites)
+      : table_(detail::trace_table(sites)), to_sites_(space, detail::positions_of(sites)) {}
+
+  /// Its values at the sites, in their order.
+  [[nodiscard]] Vector operator()(const Field<Dim>& field) const {
+    return to_sites_(field.values());
+  }
+
+  void record(double time, const Field<Dim>& field) {
+    detail::add_sample(table_, time, (*this)(field));
+  }
+
+  /// The column "time_ms", and one for each site.
+  [[nodiscard]] const Table& table() const { return table_; }
+  /// In a record of the potential. Their durations against their diastolic intervals are a
+  /// restitution curve.
+  [[nodiscard]] std::vector<ActionPotential> beats(const std::string& site) const {
+    return action_potentials(table_["time_ms"], table_[site]);
+  }
+
+ private:
+  Table table_;
+  Transfer<Dim> to_sites_;
+};
+
+template <int Dim>
+Probes(Space<Dim>, std::vector<Site>) -> Probes<Dim>;
+
+/// The potentials in mV, against infinity, that the membrane currents would cause in an unbounded
+/// uniform conductor. They follow the deformation. An electrode may lie anywhere, in the tissue
+/// too.
+class PseudoEcg {
+ public:
+  /// `conductivity` is that of the body, in S/m.
+  explicit PseudoEcg(const std::vector<Site>& electrodes, double conductivity = 0.2)
+      : table_(detail::trace_table(electrodes)),
+        electrodes_(detail::positions_of(electrodes)),
+        conductivity_(conductivity) {
+    detail::require_positive("PseudoEcg: the conductivity", conductivity);
+  }
+
+  template <int Dim>
+  void record(Tissue<Dim>& tissue) {
+    if (table_.rows() == 0) radius_ = 0.5 * tissue.mesh().spacing();
+    const Vector current = tissue.membrane_current();
+    const std::vector<Point>& x = tissue.positions();
+    Vector potentials(electrodes_.size());
+    for (int k = 0; k < detail::count(electrodes_); ++k) {
+      potentials[k] = parallel_sum(detail::count(x), [&](Index i) {
+        // Each node is a small ball of sources, so that the potential is finite within it.
+        const double r = (x[i] - electrodes_[k]).norm() / radius_;
+        return current[i] * (r > 1.0 ? 1.0 / r : 1.5 - 0.5 * r * r);
+      });
+    }
+    detail::add_sample(table_, tissue.time(),
+                       potentials / (4.0 * std::numbers::pi * conductivity_ * radius_));
+  }
+
+  /// The column "time_ms", and one for each electrode.
+  [[nodiscard]] const Table& table() const { return table_; }
+
+ private:
+  Table table_;
+  std::vector<Point> electrodes_;
+  double conductivity_;
+  double radius_ = 0.0;
+};
+
+}  // namespace myofem
+
+// ---- myofem/electro/spiral_tracker.hpp
+/// The tips of spiral waves on a surface, and their paths.
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct SpiralTip {
+  double time = 0.0;               ///< ms
+  Point position = Point::Zero();  ///< in the reference shape
+  Point facing = Point::Zero();    ///< the way in which the potential rises there
+  Point axis = Point::Zero();      ///< the normal about which the wave turns anticlockwise
+  double turns = 0.0;              ///< of `facing`, since the path began
+};
+
+/// The life of one tip.
+struct SpiralPath {
+  std::vector<SpiralTip> tips;
+
+  [[nodiscard]] double lifetime() const {
+    return tips.empty() ? 0.0 : tips.back().time - tips.front().time;
+  }
+  [[nodiscard]] double rotations() const { return tips.empty() ? 0.0 : tips.back().turns; }
+
+  struct Rotation {
+    double start;   ///< ms
+    double period;  ///< ms
+    Point centre;   ///< the tip's mean position
+  };
+
+  /// The whole ones.
+  [[nodiscard]] std::vector<Rotation> each_rotation() const {
+    std::vector<Rotation> result;
+    Rotation open{tips.empty() ? 0.0 : tips[0].time, 0.0, Point::Zero()};
+    for (std::size_t k = 1; k < tips.size(); ++k) {
+      const SpiralTip& a = tips[k - 1];
+      const SpiralTip& b = tips[k];
+      const Point middle = 0.5 * (a.position + b.position);
+      const double whole = detail::count(result) + 1.0;
+      const double end = b.turns < whole
+                             ? b.time
+                             : std::lerp(a.time, b.time, (whole - a.turns) / (b.turns - a.turns));
+      open.centre += (end - a.time) * middle;
+      if (b.turns < whole) continue;
+      result.push_back({open.start, end - open.start, open.centre / (end - open.start)});
+      open = {end, 0.0, (b.time - end) * middle};
+    }
+    return result;
+  }
+
+  /// The mean, in ms, without the first rotation, in which the spiral forms.
+  [[nodiscard]] std::optional<double> period() const {
+    const std::vector<Rotation> all = each_rotation();
+    if (all.size() < 2) return {};
+    return (all.back().start + all.back().period - all[1].start) / (detail::count(all) - 1);
+  }
+
+  /// The mean speed of the centre in mm/ms, likewise.
+  [[nodiscard]] std::optional<double> drift_speed() const {
+    const std::vector<Rotation> all = each_rotation();
+    if (all.size() < 3) return {};
+    double way = 0.0;
+    for (std::size_t k = 2; k < all.size(); ++k) way += (all[k].centre - all[k - 1].centre).norm();
+    return way / (all.back().start + 0.5 * all.back().period - all[1].start - 0.5 * all[1].period);
+  }
+};
+
+struct SpiralOptions {
+  double level = -40.0;    ///< mV
+  double reach = 15.0;     ///< mm; a tip farther than this from a path's end starts another path
+  double patience = 30.0;  ///< ms; how long a path waits for its tip to show again
+};
+
+/// A tip is where the contour of the potential at `level` crosses that of the record before (Fenton
+/// and Karma 1998). Record every few ms.
+class SpiralTracker {
+ public:
+  explicit SpiralTracker(const SpiralOptions& options = {}) : options_(options) {
+    detail::require_finite("SpiralOptions: level", options.level);
+    detail::require_positive("SpiralOptions: reach", options.reach);
+    detail::require_positive("SpiralOptions: patience", options.patience);
+  }
+
+  void record(double time, const Field<2>& potential) {
+    if (potential.space().order() != 1 || potential.space().components() != 1)
+      throw InputError("SpiralTracker: the potential must have one value at each vertex.");
+    const Vector now = potential.values().array() - options_.level;
+    present_.clear();
+    if (before_.size() > 0) {
+      detail::require_size("SpiralTracker: the potential", now.size(), before_.size());
+      detail::require_positive("SpiralTracker: the time since the last record", time - time_);
+      for (Index c = 0; c < potential.mesh().cell_count(); ++c)
+        find_tip(potential.mesh(), c, now, 0.5 * (time + time_));
+      extend_paths();
+    }
+    before_ = now;
+    time_ = time;
+  }
+
+  /// Those of the last record.
+  [[nodiscard]] const std::vector<SpiralTip>& tips() const { return present_; }
+  [[nodiscard]] const std::vector<SpiralPath>& paths() const { return paths_; }
+  /// It is empty if no tip was seen.
+  [[nodiscard]] SpiralPath longest_path() const {
+    return paths_.empty() ? SpiralPath{}
+                          : *std::ranges::max_element(paths_, {}, &SpiralPath::lifetime);
+  }
+
+ private:
+  void find_tip(const Mesh<2>& mesh, Index c, const Vector& now, double time) {
+    const Eigen::Vector3d a = now(mesh.cells()[c]);
+    const Eigen::Vector3d b = before_(mesh.cells()[c]);
+    // The barycentric coordinates of the common zero are at right angles to both.
+    const Eigen::Vector3d weights = a.cross(b);
+    if (!(std::abs(weights.sum()) > 1e-12 * a.norm() * b.norm())) return;
+    const Eigen::Vector3d lambda = weights / weights.sum();
+    if (lambda.minCoeff() < 0.0) return;
+    const Simplex<2> cell = mesh.simplex(c);
+    const auto g = cell.gradients();
+    const Point rise = a[0] * g[0] + a[1] * g[1] + a[2] * g[2];
+    const Point earlier_rise = b[0] * g[0] + b[1] * g[1] + b[2] * g[2];
+    const SpiralTip tip{time, cell.point({lambda[0], lambda[1], lambda[2], 0.0}),
+                        (rise.normalized() + earlier_rise.normalized()).normalized(),
+                        earlier_rise.cross(rise).normalized()};
+    // One on an edge is found from both sides.
+    const auto same = [&](const SpiralTip& other) {
+      return (other.position - tip.position).norm() < 1e-9 * cell.edge(0).norm();
+    };
+    if (std::ranges::none_of(present_, same)) present_.push_back(tip);
+  }
+
+  /// Older paths choose first, so that a passing pair of tips does not cut one short.
+  void extend_paths() {
+    std::vector<SpiralTip> left = present_;
+    for (SpiralPath& path : paths_) {
+      const SpiralTip last = path.tips.back();
+      if (left.empty() || left[0].time - last.time > options_.patience) continue;
+      const auto distance = [&](const SpiralTip& tip) {
+        return tip.axis.dot(last.axis) > 0.0 ? (tip.position - last.position).norm() : HUGE_VAL;
+      };
+      const auto nearest = std::ranges::min_element(left, {}, distance);
+      if (distance(*nearest) > options_.reach) continue;
+      const double angle = std::atan2(nearest->axis.dot(last.facing.cross(nearest->facing)),
+                                      last.facing.dot(nearest->facing));
+      nearest->turns = last.turns + angle / (2.0 * std::numbers::pi);
+      path.tips.push_back(*nearest);
+      left.erase(nearest);
+    }
+    for (const SpiralTip& tip : left) paths_.push_back({{tip}});
+  }
+
+  SpiralOptions options_;
+  Vector before_;
+  double time_ = 0.0;
+  std::vector<SpiralTip> present_;
+  std::vector<SpiralPath> paths_;
+};
+
+}  // namespace myofem
+
+// ---- myofem/electro/wave_velocity.hpp
+/// The velocity of a wave, from its map of activation.
+
+#include <algorithm>
+#include <utility>
+
+namespace myofem {
+
+/// In each cell, in mm/ms along the normal of the front. It is zero where a vertex has not
+/// activated, or all did at once.
+template <int Dim>
+[[nodiscard]] Field<Dim> wave_velocity(const Field<Dim>& activation_time) {
+  const Mesh<Dim>& mesh = activation_time.mesh();
+  Vector values = Vector::Zero(3 * mesh.cell_count());
+  parallel_for(mesh.cell_count(), [&](Index c) {
+    const auto times = activation_time.values()(activation_time.space().nodes(c));
+    if (times.minCoeff() == never || times.maxCoeff() - times.minCoeff() < 1e-9) return;
+    const Point slowness = activation_time.gradient({c, Barycentric::Unit(0)});
+    values.segment<3>(3 * c) = slowness / slowness.squaredNorm();
+  });
+  return {Space<Dim>(mesh, 0, 3), std::move(values), "wave_velocity"};
+}
 
 }  // namespace myofem
 
@@ -10011,6 +13434,59 @@ template <int Dim>
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", path.string(), error.what()));
   }
+}
+
+}  // namespace myofem
+
+// ---- myofem/io/slice.hpp
+/// A picture of a field in a plane.
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+
+namespace myofem {
+
+struct SliceOptions {
+  Point through = Point::Zero();
+  Point right = Point::UnitX();  ///< the directions of the picture's axes
+  Point up = Point::UnitY();
+  std::string label{};            ///< by default the field's name
+  std::optional<double> blank{};  ///< cells that have this value at a node are left out
+  int pixels = 240;               ///< along the longer side
+};
+
+/// The first component of a field, in the reference shape. The image's coordinates are measured
+/// from `through`.
+template <int Dim>
+[[nodiscard]] Image slice(const Field<Dim>& field, const SliceOptions& options = {}) {
+  Eigen::Matrix<double, 3, 2> axes;
+  axes.col(0) = options.right.normalized();
+  axes.col(1) = options.right.cross(options.up).cross(options.right).normalized();
+  detail::require_positive("slice: the angle between right and up", axes.col(1).norm());
+  detail::require_positive("slice: pixels", options.pixels);
+  Image image{.label = options.label.empty() ? field.name() : options.label};
+  for (const Point& x : field.mesh().vertices())
+    image.bounds.extend(axes.transpose() * (x - options.through));
+  const Eigen::Array2d size = image.bounds.sizes();
+  const double pixel = size.maxCoeff() / options.pixels;
+  detail::require_positive("slice: the mesh's extent in the plane", size.minCoeff());
+  const Eigen::Array2i n = (size / pixel).round().max(1.0).cast<int>();
+  image.values.resize(n[0], n[1]);
+  const Locator<Dim> locator(field.mesh());
+  const int stride = field.space().components();
+  parallel_for(n.prod(), [&](Index k) {
+    const Eigen::Array2i index(k % n[0], k / n[0]);
+    const Eigen::Vector2d p =
+        image.bounds.min().array() + size * (index.cast<double>() + 0.5) / n.cast<double>();
+    const auto [at, distance] = locator.nearest(options.through + axes * p);
+    const bool blank = std::ranges::any_of(field.space().nodes(at.cell), [&](Index node) {
+      return field.values()[stride * node] == options.blank;
+    });
+    image.values(k) = distance > 0.01 * pixel || blank ? std::nan("") : field.value(at);
+  });
+  return image;
 }
 
 }  // namespace myofem
@@ -10863,6 +14339,47 @@ class ShearMode {
   F(mode.direction, mode.face) = amount;
   return detail::specimen(material, F, 3 - mode.face - mode.direction, activation)
       .cauchy_stress()(mode.face, mode.direction);
+}
+
+}  // namespace myofem
+
+// ---- myofem/mesh/layer.hpp
+/// The cells along a surface.
+
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// The mesh with one more region: the cells that touch a surface, and those whose centre lies
+/// within `depth` mm of it. Given a high conductivity, one along the endocardium stands for the
+/// Purkinje fibres.
+template <int Dim>
+  requires(Dim >= 2)
+[[nodiscard]] Mesh<Dim> with_layer(const Mesh<Dim>& mesh, const std::string& name,
+                                   const std::string& surface, double depth) {
+  detail::require_non_negative("with_layer: the depth", depth);
+  MeshData<Dim - 1> skin{.vertices = mesh.vertices()};
+  std::vector<char> on_surface(mesh.vertex_count());
+  for (const Facet facet : mesh.surface(surface)) {
+    skin.cells.push_back(mesh.facet_vertices(facet));
+    for (const Index v : skin.cells.back()) on_surface[v] = 1;
+  }
+  const Locator<Dim - 1> locator(Mesh<Dim - 1>(std::move(skin)));
+  std::vector<char> inside(mesh.cell_count());
+  parallel_for(mesh.cell_count(), [&](Index c) {
+    const bool touches =
+        std::ranges::any_of(mesh.cells()[c], [&](Index v) { return on_surface[v] != 0; });
+    inside[c] = touches || locator.nearest(mesh.simplex(c).centre()).distance <= depth;
+  });
+  MeshData<Dim> data = mesh.data();
+  data.regions.push_back({.name = name});
+  for (Index c = 0; c < mesh.cell_count(); ++c) {
+    if (inside[c] != 0) data.regions.back().members.push_back(c);
+  }
+  return Mesh<Dim>(std::move(data));
 }
 
 }  // namespace myofem

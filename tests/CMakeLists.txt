@@ -33,6 +33,7 @@ endforeach()
 
 add_subdirectory(project)
 add_subdirectory(examples)
+add_subdirectory(cellml)
 
 # VTK's own reader checks the files that the io suite leaves behind.
 find_program(MYOFEM_PYTHON python3 HINTS /usr/bin)

@@ -47,6 +47,7 @@ install_dependencies() {
   command -v "${CXX:-c++}" > /dev/null || apt+=(g++)
   command -v make > /dev/null || apt+=(make)
   command -v cmake > /dev/null || { apt+=(cmake) && brew+=(cmake); }
+  command -v python3 > /dev/null || { apt+=(python3) && brew+=(python); } # for CellML files
   case "$1" in
     test) apt+=(doctest-dev) && brew+=(doctest) ;;
     bench) apt+=(libbenchmark-dev) && brew+=(google-benchmark) ;;

@@ -80,6 +80,10 @@ void Example::positive(const std::string& flag, Value& value, const std::string&
   });
 }
 
+void Example::flag(const std::string& flag, bool& value, const std::string& help) {
+  state_->app.add_flag(flag, value, help);
+}
+
 void Example::choice(const std::string& flag, std::string& value,
                      const std::vector<std::string>& choices, const std::string& help) {
   option(flag, value, help);

@@ -24,6 +24,8 @@ class Example {
   template <class Value>
   void positive(const std::string& flag, Value& value, const std::string& help);
 
+  /// The same, for a switch that takes no value.
+  void flag(const std::string& flag, bool& value, const std::string& help);
   /// The same, for one of a few words.
   void choice(const std::string& flag, std::string& value, const std::vector<std::string>& choices,
               const std::string& help);

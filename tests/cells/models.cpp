@@ -1,28 +1,128 @@
 #include "support.hpp"
 
-TEST_SUITE("cells") {
-  TEST_CASE("Bueno-Orovio has the epicardial action potential") {
-    // The reference integrates the paper's equations by Dormand-Prince to a tolerance of 1e-9, with
-    // a stimulus of 0.5 /ms from 10 to 11 ms.
-    constexpr double dt = 0.002;
-    const BuenoOrovio model;
-    auto y = model.rest();
-    std::vector<double> v;
-    for (int step = 0; step < 200'000; ++step) {
-      if (step >= 5000 && step < 5500) y.potential += 0.5 * 85.7 * dt;
-      y = rush_larsen(model, y, dt);
-      v.push_back(y.potential);
+namespace {
+
+/// Single precision throughout, to show that a model does not lean on the digits of a double.
+struct Single {
+  float value = 0;
+  Single() = default;
+  Single(double x) : value(static_cast<float>(x)) {}
+  friend Single operator+(Single a, Single b) { return a.value + b.value; }
+  friend Single operator-(Single a, Single b) { return a.value - b.value; }
+  friend Single operator*(Single a, Single b) { return a.value * b.value; }
+  friend Single operator/(Single a, Single b) { return a.value / b.value; }
+  friend Single operator-(Single a) { return -a.value; }
+  friend bool operator<(Single a, Single b) { return a.value < b.value; }
+  friend bool operator>(Single a, Single b) { return b < a; }
+  friend Single exp(Single a) { return std::exp(a.value); }
+  friend Single log(Single a) { return std::log(a.value); }
+  friend Single sqrt(Single a) { return std::sqrt(a.value); }
+  friend Single select(bool condition, Single a, Single b) { return condition ? a : b; }
+};
+
+/// The rate of every state and its derivative in the potential, with all gates half open.
+template <class T, class Model>
+Eigen::ArrayX2d rates_at(const Model& model, double potential) {
+  using Number = Dual<T, 1>;
+  const auto rest = detail::as_values<Model>(model.rest());
+  detail::StateArray<Model, Number> y;
+  for (int k = 0; k < state_count<Model>; ++k)
+    y[k] = k < 7 && (k < 2 || state_count<Model> > 8) ? rest[k] : 0.5;
+  y[0] = Number::variable(potential, 0);
+  Eigen::ArrayX2d result(state_count<Model>, 2);
+  int k = 0;
+  const auto add = [&](const auto& rate) {
+    Number f;
+    if constexpr (requires { rate.tau; }) {
+      f = (rate.steady - y[k]) / rate.tau;
+    } else {
+      f = rate;
     }
-    const double peak = std::ranges::max(v);
-    const auto duration = [&](double share) {
-      const double level = peak - share * (peak + 84.0);
-      return dt *
-             static_cast<double>(std::ranges::count_if(v, [&](double x) { return x > level; }));
+    if constexpr (std::same_as<T, Single>) {
+      result.row(k++) << f.value().value, f.derivative(0).value;
+    } else {
+      result.row(k++) << f.value(), f.derivative(0);
+    }
+  };
+  std::apply([&](const auto&... rates) { (add(rates), ...); },
+             model.rates(std::bit_cast<StateOf<Model, Number>>(y)));
+  return result;
+}
+
+template <class Model>
+void check_smooth_at(const Model& model, double potential) {
+  CAPTURE(potential);
+  const Eigen::ArrayX2d above = rates_at<double>(model, potential + 0.01);
+  const Eigen::ArrayX2d below = rates_at<double>(model, potential - 0.01);
+  Eigen::ArrayX2d expected = 0.5 * (above + below);
+  expected.col(1) = (above - below).col(0) / 0.02;
+  const auto agrees = [&](const Eigen::ArrayX2d& found, double tolerance) {
+    return ((found - expected).abs() <=
+            tolerance * (expected.abs() + 1e-3 * expected.abs().col(0).replicate(1, 2)))
+        .all();
+  };
+  CHECK(agrees(rates_at<double>(model, potential), 1e-4));
+  CHECK(agrees(rates_at<Single>(model, potential), 1e-2));
+}
+
+}  // namespace
+
+TEST_SUITE("cells") {
+  TEST_CASE("each built-in model has its reference action potential") {
+    // The references are first beats of independent implementations, integrated to a tolerance of
+    // 1e-8 or less: the CellML files of the ionic models, and the equations of the others.
+    struct Reference {
+      Membrane membrane;
+      std::array<double, 3> pulse;  // start, duration, amplitude
+      std::optional<double> peak;
+      double apd90;
     };
-    CHECK(v[4999] == -84.0);
-    CHECK(std::abs(peak - 41.44) < 0.2);
-    CHECK(duration(0.5) == near(224.69, 1e-3));
-    CHECK(duration(0.9) == near(272.91, 1e-3));
+    const std::array half{10.0, 1.0, 50.0};
+    const std::array minimal{10.0, 1.0, 0.5 * 85.7};
+    const std::array human{100.0, 1.0, 52.0};
+    for (const auto& reference :
+         std::vector<Reference>{{RogersMcCulloch{}, half, 9.93, 231.36},
+                                {RogersMcCulloch::rescaled(), {10, 1, 65}, 32.87, 145.92},
+                                {AlievPanfilov{}, half, 19.90, 347.17},
+                                {AlievPanfilov::goktepe_kuhl(), half, 19.93, 400.20},
+                                {AlievPanfilov::duong(), half, {}, 121.3},
+                                {AlievPanfilov::sahli_costabal(), half, {}, 247.1},
+                                {MitchellSchaeffer{}, half, 14.58, 287.54},
+                                {BuenoOrovio::epi(), minimal, 41.44, 272.91},
+                                {BuenoOrovio::endo(), minimal, 45.14, 277.49},
+                                {BuenoOrovio::mid(), minimal, 49.08, 459.28},
+                                {LuoRudy{}, {100, 2, 25.5}, 47.057, 343.314},
+                                {LuoRudy::nobile(), {100, 2, 25.5}, {}, 160.4},
+                                {TenTusscherPanfilov::epi(), human, 38.259, 300.200},
+                                {TenTusscherPanfilov::endo(), human, 38.251, 290.829},
+                                {TenTusscherPanfilov::mid(), human, 36.474, 372.289}}) {
+      CAPTURE(reference.apd90);
+      SingleCell cell(reference.membrane);
+      cell.advance(reference.pulse[0]);
+      cell.advance(reference.pulse[1], reference.pulse[2]);
+      cell.advance(600);
+      REQUIRE(cell.beats().size() == 1);
+      const ActionPotential beat = cell.beats()[0];
+      CHECK(beat.apd90.value_or(0) == near(reference.apd90, 1e-3));
+      CHECK(beat.peak > beat.rest + 80);
+      if (reference.peak) CHECK(std::abs(beat.peak - *reference.peak) < 0.2);
+    }
+  }
+
+  TEST_CASE("rates and their derivatives are smooth where the papers divide zero by zero") {
+    check_smooth_at(LuoRudy{}, -77.0);
+    check_smooth_at(LuoRudy{}, -47.13);
+    check_smooth_at(TenTusscherPanfilov{}, 15.0);
+    CHECK(LuoRudy::rectification(-77.0) == near(0.608883, 1e-6));
+    CHECK(LuoRudy::rectification(Single(-77.0)).value == near(0.608883, 1e-5));
+    for (const double x : {-30.0, -0.1001, -0.0999, 1e-9, 0.0999, 0.1001, 30.0})
+      CHECK(bernoulli(x) == near(x / std::expm1(x), 1e-14));
+  }
+
+  TEST_CASE("a bad parameter or first state is refused by name") {
+    CHECK_FAILS(InputError, "concentration must be positive",
+                Membrane(TenTusscherPanfilov{.K_o = 0}));
+    CHECK_FAILS(InputError, "first value of \"w\"", Membrane(BuenoOrovio{}).set("w", NAN));
   }
 
   TEST_CASE("a block of cells on packs follows single cells") {

@@ -5,8 +5,11 @@ namespace {
 /// A strip of muscle along x that is free to shorten, and a finer mesh for its wave.
 struct Strip {
   Mesh<3> mesh = box_mesh<3>({20, 1, 1}, {4, 1, 1});
-  Monodomain<3> tissue{
-      box_mesh<3>({20, 1, 1}, {100, 1, 1}), {}, BuenoOrovio{}, Conductivity{0.2, 0.2}};
+  Monodomain<3> tissue{box_mesh<3>({20, 1, 1}, {100, 1, 1}),
+                       {},
+                       BuenoOrovio{},
+                       Conductivity{0.2, 0.2},
+                       {.mass = Mass::lumped, .warn = {}}};
   Solid<3> wall;
 
   explicit Strip(const Material& material = ActiveStress{NeoHooke{.mu = 100}})
@@ -26,17 +29,18 @@ struct Strip {
 TEST_SUITE("coupling") {
   TEST_CASE("a strip shortens as its tension dictates, relaxes, and beats again") {
     Strip strip;
-    strip.tissue.stimulate({.start = 0, .duration = 0.5, .current = 150});
-    strip.tissue.stimulate({.start = 600, .duration = 0.5, .current = 150});
+    strip.tissue.stimulate({.duration = 0.5, .current = 150, .period = 600});
     Staggered heart(strip.tissue, strip.wall, Bestel{}, {.step = 20});
     const double tension = 150 * (1 - std::exp(-0.005 * 100));
     heart.advance(100);
     CHECK(strip.stretch() == near(std::cbrt(100 / (100 + tension)), 1e-3));
-    heart.advance(500);
-    CHECK(strip.stretch() == near(1.0, 1e-3));
-    heart.advance(100);
-    CHECK(strip.stretch() == near(std::cbrt(100 / (100 + tension)), 1e-3));
-    CHECK(heart.time() == 700.0);
+    for (int beat = 2; beat <= 3; ++beat) {
+      heart.advance(500);
+      CHECK(strip.stretch() == near(1.0, 1e-3));
+      heart.advance(100);
+      CHECK(strip.stretch() == near(std::cbrt(100 / (100 + tension)), 1e-3));
+    }
+    CHECK(heart.time() == 1300.0);
     CHECK(heart.fields().size() == 4);
   }
 

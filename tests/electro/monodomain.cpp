@@ -1,45 +1,9 @@
-#include "support.hpp"
+#include "tissue_support.hpp"
 
 #include <barrier>
 #include <thread>
 
 namespace {
-
-/// A membrane that carries no current.
-struct Capacitor {
-  template <Scalar T>
-  struct State {
-    T potential;
-  };
-  static constexpr std::array<std::string_view, 1> state_names{"potential"};
-  [[nodiscard]] static State<double> rest() { return {0.0}; }
-  template <Scalar T>
-  [[nodiscard]] auto rates(const State<T>& /*y*/) const {
-    return std::tuple{T(0.0)};
-  }
-};
-
-/// du/dt = 2 u (u - 0.2) (1 - u), with u = 1 at 100 mV. Its front has the speed 0.6 sqrt(D).
-struct Nagumo : Capacitor {
-  template <Scalar T>
-  [[nodiscard]] auto rates(const State<T>& y) const {
-    const T u = y.potential / 100.0;
-    return std::tuple{200.0 * u * (u - 0.2) * (1.0 - u)};
-  }
-};
-
-Selection left_of(double x_max) {
-  return [x_max](const Point& x) { return x.x() <= x_max + 1e-9; };
-}
-
-/// The speed of a wave along x, between two points.
-template <int Dim>
-double wave_speed(Monodomain<Dim>& tissue, const Point& from, const Point& to) {
-  while (!tissue.last_activation() && tissue.time() < 500) tissue.advance(5);
-  const Vector times =
-      Transfer(tissue.space(), std::vector{from, to})(tissue.activation_time().values());
-  return (to - from).norm() / (times[1] - times[0]);
-}
 
 /// Joins two threads that each hold one half of a cable, whose halves meet in one vertex.
 class TwoHalves : public Communicator::Backend {
@@ -79,7 +43,7 @@ TEST_SUITE("electro") {
     const auto error = [](int cells) {
       const double h = 30.0 / cells;
       Monodomain tissue(box_mesh<1>({30}, {cells}), {}, Nagumo{}, Conductivity{.fibre = 0.25 * 1.4},
-                        {.step = 0.05 * h * h, .threshold = 50});
+                        {.step = 0.05 * h * h, .mass = Mass::lumped, .threshold = 50});
       tissue.stimulate({.where = left_of(3), .duration = 1, .current = 100});
       return wave_speed(tissue, {12, 0, 0}, {24, 0, 0}) / 0.3 - 1;
     };
@@ -88,8 +52,10 @@ TEST_SUITE("electro") {
   }
 
   TEST_CASE_TEMPLATE("a stimulus delivers its whole charge, in any dimension and at any step", D,
-                     std::integral_constant<int, 1>, std::integral_constant<int, 3>) {
-    Monodomain tissue(unit_box<D::value>(3), {}, Capacitor{}, Conductivity{0.1, 0.1}, {.step = 1});
+                     std::integral_constant<int, 1>, std::integral_constant<int, 2>,
+                     std::integral_constant<int, 3>) {
+    Monodomain tissue(unit_box<D::value>(3), {}, Capacitor{}, Conductivity{0.1, 0.1},
+                      {.step = 1, .tolerance = 1e-13});
     tissue.stimulate({.start = 0.8, .duration = 0.3, .current = 20});
     tissue.stimulate({.start = 0.8, .duration = 0.3, .current = 30});
     tissue.advance(3);
@@ -120,7 +86,7 @@ TEST_SUITE("electro") {
         file += fmt::format("{} 4 0 {}\n", number++, fmt::join(cell, " "));
       write_file(scratch("slab.msh"), file + "$EndElements\n");
       Monodomain tissue(read_mesh<3>(scratch("slab.msh"), {length_unit(unit)}), {}, BuenoOrovio{},
-                        Conductivity{0.17, 0.04});
+                        Conductivity{0.17, 0.04}, {.tolerance = 1e-12, .warn = {}});
       tissue.stimulate({Box(Point::Zero(), Point::Ones())});
       tissue.advance(20);
       CHECK(tissue.last_activation() > 5.0);
@@ -146,7 +112,8 @@ TEST_SUITE("electro") {
     }
     CHECK_FAILS(
         InputError, "would stall between nodes 20 mm apart",
-        Monodomain(box_mesh<1>({100}, {5}), {}, BuenoOrovio{}, ConductionVelocity{0.17, 0.17}));
+        Monodomain(box_mesh<1>({100}, {5}), {}, BuenoOrovio{}, ConductionVelocity{0.17, 0.17})
+            .advance(1));
   }
 
   TEST_CASE("conduction follows the deformed fibres") {
@@ -180,7 +147,8 @@ TEST_SUITE("electro") {
     const auto activation = [](const Eigen::Matrix3d& R) -> Vector {
       const Mesh<2> sheet = transformed(box_mesh<2>({5, 5}, {20, 20}),
                                         [&](const Point& x) -> Point { return R * x; });
-      Monodomain tissue(sheet, Fibres(R * Point(2, 1, 1)), BuenoOrovio{}, Conductivity{0.2, 0.05});
+      Monodomain tissue(sheet, Fibres(R * Point(2, 1, 1)), BuenoOrovio{}, Conductivity{0.2, 0.05},
+                        {.tolerance = 1e-12, .warn = {}});
       tissue.stimulate({.where = "XMIN", .current = 300});
       tissue.advance(20);
       CHECK(tissue.last_activation() > 5.0);

@@ -1,5 +1,30 @@
 # The examples, as users run them. run_example.cmake explains the keywords.
 
+# Each translation unit pays anew for Eigen, the solid and the tissue, so the examples are joined
+# into one program, whose first argument names one. Each has a namespace there.
+set(joined "#include <myofem/myofem.hpp>\n")
+set(calls "")
+file(GLOB helpers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/support/*.hpp)
+list(FILTER helpers EXCLUDE REGEX cellml_module)
+foreach(helper IN LISTS helpers)
+  string(APPEND joined "#include \"${helper}\"\n")
+endforeach()
+file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.cpp)
+foreach(source IN LISTS sources)
+  get_filename_component(name "${source}" NAME_WE)
+  string(APPEND joined "namespace example_${name} {\n#include \"${source}\"\n}\n")
+  string(APPEND calls "  if (name == \"${name}\") return example_${name}::main(argc - 1, argv + 1);\n")
+endforeach()
+file(CONFIGURE OUTPUT unity_examples.cxx @ONLY CONTENT [[
+@joined@
+int main(int argc, char** argv) {
+  const std::string name = argc > 1 ? argv[1] : "";
+@calls@  return 2;
+}
+]])
+add_executable(examples ${CMAKE_CURRENT_BINARY_DIR}/unity_examples.cxx)
+target_link_libraries(examples PRIVATE myofem_membranes)
+
 function(example_test name program)
   cmake_parse_arguments(PARSE_ARGV 2 test "" "NEEDS;EXIT;MESSAGE" "FLAGS;RANGES;FILES")
   set(definitions)
@@ -7,7 +32,7 @@ function(example_test name program)
     string(REPLACE ";" "$<SEMICOLON>" value "${test_${keyword}}")
     list(APPEND definitions "-D${keyword}=${value}")
   endforeach()
-  myofem_test(${name} ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:${program}> ${definitions}
+  myofem_test(${name} ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:examples> -DEXAMPLE=${program} ${definitions}
     -P ${CMAKE_CURRENT_SOURCE_DIR}/run_example.cmake)
 endfunction()
 
@@ -64,3 +89,27 @@ example_test(inflate_past_limit inflate FLAGS --quick --law neo-hooke --mu 1 --s
 example_test(inflate_patient inflate NEEDS ${patient}
   FLAGS --mesh ${patient} --law neo-hooke --mu 10 --pressure 1 --steps 1
   RANGES cavity_after_ml 159.425 159.689)
+
+# The references are those of docs/verification.md: within 1.5 mV and 1 %.
+example_test(cell cell FLAGS --model ten-tusscher-m
+  RANGES rest_mv -85.7 -85.65 peak_mv 34.97 37.97 apd90_ms 368.6 376.0 FILES potential.svg calcium.svg states.csv)
+example_test(cell_restitution cell FLAGS --model bueno-orovio --protocol restitution --period 800
+  RANGES last_change_percent 0 0.01 FILES restitution.svg restitution.csv)
+example_test(cell_diverges cell FLAGS --model luo-rudy --dt 5 --sub-step 5 EXIT 1 MESSAGE "diverges at.*would do")
+example_test(cell_missing_file cell FLAGS --cellml absent.cellml EXIT 2 MESSAGE "absent.cellml")
+set(beeler ${MYOFEM_SHARED}/cells/beeler_reuter_model_1977.cellml)
+example_test(cell_from_file cell NEEDS ${beeler} FLAGS --cellml ${beeler}
+  RANGES rest_mv -84.63 -84.60 peak_mv 30.83 33.83 apd90_ms 286.0 291.8)
+example_test(custom_cell custom_cell RANGES peak_mv 32.61 35.61 apd90_ms 265.1 270.5 FILES potential.svg)
+# An independent code gives 0.5978 with this scheme.
+example_test(cable cable FLAGS --dx 0.1 --dt 0.005 --mass lumped RANGES velocity_mm_per_ms 0.597 0.599 FILES probes.svg)
+# Within 5 % of the references with the same schemes: 56.65 and 125.47 ms.
+example_test(niederer niederer2011 FLAGS --quick RANGES p1_ms 1.2 1.3 p8_ms 53.8 59.5 FILES diagonal.svg activation.svg)
+example_test(niederer_lumped niederer2011 FLAGS --quick --mass lumped RANGES p1_ms 1.2 1.3 p8_ms 119.2 131.7)
+example_test(spiral spiral FLAGS --quick RANGES lifetime_ms 1450 1500 rotations 3 20 tips_at_end 1 1 FILES spiral.svg tip.csv)
+# A wave that leaves the apex makes an electrode there negative, and one beyond the base positive.
+foreach(domain monodomain bidomain)
+  example_test(pace_${domain} pace FLAGS --quick --duration 180 --bidomain=$<STREQUAL:${domain},bidomain>
+    RANGES last_activation_ms 60 180 ecg_apex_lowest_mv -20 -0.5 ecg_base_highest_mv 0.5 20
+    FILES maps.vtu activation.svg ecg.svg)
+endforeach()

@@ -42,6 +42,24 @@ double error_of(LinearSolver& solver, const BorderedMatrix& A) {
 }  // namespace
 
 TEST_SUITE("solvers") {
+  TEST_CASE("multigrid keeps the iterations flat, also with anisotropy and no prescribed value") {
+    const auto iterations = [](int divisions, double anisotropy) {
+      const Space space(unit_box<2>(divisions), 1);
+      const SparseMatrix A =
+          Assembler(space).matrix([&](const Shape& u, const Shape& v, const auto& /*at*/) {
+            return u.gradient.dot(Point(anisotropy, 1, 1).cwiseProduct(v.gradient));
+          });
+      const Vector b = A * Noise().vector(space.size());
+      Vector x;
+      const LinearReport report = cg(A, b, x, multigrid(A), {.tolerance = 1e-8});
+      CHECK((A * x - b).norm() < 2e-8 * b.norm());
+      return report.iterations;
+    };
+    // Jacobi would need four times as many on the finer mesh.
+    for (const double anisotropy : {1.0, 30.0})
+      CHECK(iterations(128, anisotropy) <= 1.5 * iterations(32, anisotropy));
+  }
+
   TEST_CASE("CG and GMRES take as many iterations as there are distinct eigenvalues") {
     const auto A = [](const Vector& x, Vector& y) {
       y = x;

@@ -72,6 +72,8 @@ struct LongAxis {
   }
 
   [[nodiscard]] double length() const { return (apex - base).norm(); }
+  /// Towards the apex.
+  [[nodiscard]] Point direction() const { return (apex - base).normalized(); }
   /// 0 at the base and 1 at the apex.
   [[nodiscard]] double position(const Point& x) const {
     return (x - base).dot(apex - base) / square(length());

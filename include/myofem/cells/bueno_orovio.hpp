@@ -41,6 +41,52 @@ struct BuenoOrovio {
   double tau_w_inf = 0.07;
   double w_inf_star = 0.94;
 
+  [[nodiscard]] static BuenoOrovio epi() { return {}; }
+  [[nodiscard]] static BuenoOrovio endo() {
+    return {.u_u = 1.56,
+            .theta_v_minus = 0.2,
+            .tau_v1_minus = 75.0,
+            .tau_v2_minus = 10.0,
+            .tau_w1_minus = 6.0,
+            .tau_w2_minus = 140.0,
+            .k_w_minus = 200.0,
+            .u_w_minus = 0.016,
+            .tau_w_plus = 280.0,
+            .tau_fi = 0.1,
+            .tau_o1 = 470.0,
+            .tau_so1 = 40.0,
+            .tau_so2 = 1.2,
+            .k_so = 2.0,
+            .tau_s2 = 2.0,
+            .tau_si = 2.9013,
+            .tau_w_inf = 0.0273,
+            .w_inf_star = 0.78};
+  }
+  /// The M cell.
+  [[nodiscard]] static BuenoOrovio mid() {
+    return {.u_u = 1.61,
+            .theta_v_minus = 0.1,
+            .theta_o = 0.005,
+            .tau_v1_minus = 80.0,
+            .tau_v2_minus = 1.4506,
+            .tau_w1_minus = 70.0,
+            .tau_w2_minus = 8.0,
+            .k_w_minus = 200.0,
+            .u_w_minus = 0.016,
+            .tau_w_plus = 280.0,
+            .tau_fi = 0.078,
+            .tau_o1 = 410.0,
+            .tau_o2 = 7.0,
+            .tau_so1 = 91.0,
+            .tau_so2 = 0.8,
+            .k_so = 2.1,
+            .u_so = 0.6,
+            .tau_s2 = 4.0,
+            .tau_si = 3.3849,
+            .tau_w_inf = 0.01,
+            .w_inf_star = 0.5};
+  }
+
   template <Scalar T>
   struct State {
     T potential;  ///< mV
@@ -49,32 +95,32 @@ struct BuenoOrovio {
     T s;          ///< activation of the slow inward current
   };
   static constexpr std::array<std::string_view, 4> state_names{"potential", "v", "w", "s"};
+  static constexpr double longest_step = 0.1;  ///< ms
 
   [[nodiscard]] State<double> rest() const { return {offset + scale * u_o, 1.0, 1.0, 0.0}; }
 
   template <Scalar T>
   [[nodiscard]] auto rates(const State<T>& y) const {
     const T u = (y.potential - offset) * (1.0 / scale);
-    const auto sigmoid = [&](double k, double centre) { return logistic(2.0 * k * (u - centre)); };
+    const auto S = [&](double k, double centre) { return logistic(2.0 * k * (u - centre)); };
     const auto step = [&](double theta, const T& below, const T& above) {
       return select(u < theta, below, above);
     };
 
-    const T tau_so = tau_so1 + (tau_so2 - tau_so1) * sigmoid(k_so, u_so);
+    const T tau_so = tau_so1 + (tau_so2 - tau_so1) * S(k_so, u_so);
     const T fast_inward = step(theta_v, 0.0, y.v * (u - theta_v) * (u_u - u) * (1.0 / tau_fi));
     const T slow_inward = step(theta_w, 0.0, y.w * y.s * (1.0 / tau_si));
     const T outward =
         step(theta_w, u - u_o, 1.0) / step(theta_w, step(theta_o, tau_o1, tau_o2), tau_so);
 
-    const T tau_w_minus =
-        tau_w1_minus + (tau_w2_minus - tau_w1_minus) * sigmoid(k_w_minus, u_w_minus);
+    const T tau_w_minus = tau_w1_minus + (tau_w2_minus - tau_w1_minus) * S(k_w_minus, u_w_minus);
     const Gate<T> v{
         .steady = step(theta_v, step(theta_v_minus, 1.0, 0.0), 0.0),
         .tau = step(theta_v, step(theta_v_minus, tau_v1_minus, tau_v2_minus), tau_v_plus)};
     const Gate<T> w{
         .steady = step(theta_w, step(theta_o, 1.0 - u * (1.0 / tau_w_inf), w_inf_star), 0.0),
         .tau = step(theta_w, tau_w_minus, tau_w_plus)};
-    const Gate<T> s{.steady = sigmoid(k_s, u_s), .tau = step(theta_w, tau_s1, tau_s2)};
+    const Gate<T> s{.steady = S(k_s, u_s), .tau = step(theta_w, tau_s1, tau_s2)};
     return std::tuple{scale * (fast_inward + slow_inward - outward), v, w, s};
   }
 

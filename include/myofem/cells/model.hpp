@@ -23,7 +23,19 @@ template <Scalar T>
 struct Gate {
   T steady;
   T tau;  ///< ms
+
+  /// dy/dt = opening (1 - y) - closing y, with both in 1/ms.
+  [[nodiscard]] static Gate from_rates(const T& opening, const T& closing) {
+    const T time = 1.0 / (opening + closing);
+    return {opening * time, time};
+  }
 };
+
+/// Boltzmann's curve 1 / (1 + exp((half - V) / slope)). With a negative slope it falls.
+template <Scalar T>
+[[nodiscard]] T sigmoid(const T& V, double half, double slope) {
+  return logistic((V - half) * (1.0 / slope));
+}
 
 template <class Model, class T>
 using StateOf = typename Model::template State<T>;
@@ -32,7 +44,9 @@ template <class Model>
 inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(double);
 
 /// The first state is the potential in mV, and its rate leaves out stimulus and diffusion.
-/// `state_names` lets contraction models and output find the states.
+/// `state_names` lets contraction models and output find the states; cytosolic calcium is
+/// "calcium", in mM. Optional members are `longest_step`, in ms; `stimulus(time)`, a protocol in
+/// mV/ms; and `stimulus_effect()`, the change of the state for each mV of stimulus.
 template <class Model>
 concept MembraneModel = requires(const Model& model, const StateOf<Model, double>& y) {
   { model.rest() } -> std::same_as<StateOf<Model, double>>;
@@ -72,6 +86,14 @@ template <Scalar T>
   return gate.steady + (y - gate.steady) * exp(-dt / gate.tau);
 }
 
+template <template <Scalar> class State, Scalar T, class... Rates>
+[[nodiscard]] State<T> stepped(const State<T>& y, const std::tuple<Rates...>& rates, double dt) {
+  const auto values = std::bit_cast<std::array<T, sizeof...(Rates)>>(y);
+  return [&]<std::size_t... I>(std::index_sequence<I...>) {
+    return State<T>{stepped(values[I], std::get<I>(rates), dt)...};
+  }(std::index_sequence_for<Rates...>());
+}
+
 }  // namespace detail
 
 /// The state after `dt` ms: exact for gates, forward Euler for the rest. `T` is `double` for one
@@ -79,11 +101,7 @@ template <Scalar T>
 template <class Model, template <Scalar> class State, Scalar T, class... Input>
 [[nodiscard, gnu::flatten]] State<T> rush_larsen(const Model& model, const State<T>& y, double dt,
                                                  const Input&... input) {
-  const auto rates = model.rates(y, input...);
-  const auto values = std::bit_cast<detail::StateArray<Model, T>>(y);
-  return [&]<std::size_t... I>(std::index_sequence<I...>) {
-    return State<T>{detail::stepped(values[I], std::get<I>(rates), dt)...};
-  }(std::make_index_sequence<state_count<Model>>());
+  return detail::stepped(y, model.rates(y, input...), dt);
 }
 
 }  // namespace myofem

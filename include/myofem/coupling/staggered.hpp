@@ -1,9 +1,9 @@
 /// Electromechanics in turns: the tissue leads, and the wall follows.
 #pragma once
 
-#include "myofem/cells/population.hpp"
+#include "myofem/cells/contraction.hpp"
 #include "myofem/core/clock.hpp"
-#include "myofem/electro/monodomain.hpp"
+#include "myofem/electro/tissue.hpp"
 #include "myofem/fem/transfer.hpp"
 #include "myofem/mechanics/solid.hpp"
 
@@ -26,7 +26,7 @@ template <int Dim>
 class Staggered {
  public:
   /// Brings the wall to its static equilibrium, which fills each cavity to its preload.
-  Staggered(Monodomain<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
+  Staggered(Tissue<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
             const StaggeredOptions& options = {})
       : tissue_(&tissue),
         wall_(&wall),
@@ -97,7 +97,8 @@ class Staggered {
   }
 
   void contract(double dt) {
-    to_points_.apply(tissue_->values(contraction_.signal()), signal_.head(to_points_.size()));
+    to_points_.apply(tissue_->state(contraction_.signal()).values(),
+                     signal_.head(to_points_.size()));
     parallel_ranges(to_points_.size(), 512, [&](Index begin, Index end) {
       contraction_.advance({&states_, begin, end, dt}, signal_, activation_);
     });
@@ -108,7 +109,7 @@ class Staggered {
       tissue_->deform(to_tissue_(wall_->displacement().values()));
   }
 
-  Monodomain<Dim>* tissue_;
+  Tissue<Dim>* tissue_;
   Solid<Dim>* wall_;
   Contraction contraction_;
   StaggeredOptions options_;
@@ -121,6 +122,6 @@ class Staggered {
 };
 
 template <int Dim>
-Staggered(Monodomain<Dim>&, Solid<Dim>&, Contraction, StaggeredOptions = {}) -> Staggered<Dim>;
+Staggered(Tissue<Dim>&, Solid<Dim>&, Contraction, StaggeredOptions = {}) -> Staggered<Dim>;
 
 }  // namespace myofem

@@ -24,6 +24,22 @@ struct ConductionVelocity {
   std::optional<double> normal{};
 };
 
+struct BidomainConductivity {
+  Conductivity intracellular;
+  Conductivity extracellular;
+  /// If it is given, each cell scales both conductivities of an axis alike, to reach these speeds.
+  std::optional<ConductionVelocity> velocity{};
+
+  /// The two in series along each axis, which gives plane waves along them the same speeds.
+  [[nodiscard]] Conductivity monodomain() const {
+    const auto series = [](double a, double b) { return a * b / (a + b); };
+    const Conductivity& i = intracellular;
+    const Conductivity& e = extracellular;
+    return {series(i.fibre, e.fibre), series(i.sheet, e.sheet),
+            series(i.normal.value_or(i.sheet), e.normal.value_or(e.sheet))};
+  }
+};
+
 using Conduction = std::variant<Conductivity, ConductionVelocity>;
 
 namespace detail {

@@ -3,9 +3,11 @@
 
 #include "myofem/anatomy/fibres.hpp"
 #include "myofem/core/pack.hpp"
+#include "myofem/electro/tissue_mass.hpp"
 #include "myofem/fem/pattern.hpp"
 #include "myofem/fem/schedule.hpp"
 #include "myofem/fem/space.hpp"
+#include "myofem/solvers/krylov.hpp"
 
 #include <array>
 #include <vector>
@@ -14,8 +16,8 @@ namespace myofem::detail {
 
 /// The axes of a cell, and the diffusivity along each in mm²/ms.
 struct CellConduction {
-  Frame axes;
-  Eigen::Vector3d diffusivity;
+  Frame axes = Frame::Identity();
+  Eigen::Vector3d diffusivity = Eigen::Vector3d::Zero();
 };
 
 /// The diffusivities are constants of the deformed tissue, along the fibre F f0 and along the part
@@ -25,10 +27,9 @@ class DiffusionOperator {
  public:
   DiffusionOperator(const Space<Dim>& space, const std::vector<CellConduction>& cells)
       : space_(space),
-        pattern_(connectivity(space)),
+        pattern_(vertex_connectivity(space.mesh())),
         schedule_(pattern_.connectivity()),
-        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)),
-        inverse_mass_(Vector::Zero(space.size())) {
+        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)) {
     const Mesh<Dim>& mesh = space.mesh();
     parallel_for(count(batches_), [&](Index b) {
       for (int lane = 0; lane < Pack::lanes; ++lane) {
@@ -36,13 +37,12 @@ class DiffusionOperator {
         batches_[b].set(lane, mesh.simplex(c), cells[c]);
       }
     });
-    for (Index c = 0; c < mesh.owned_cell_count(); ++c) {
-      const double share = mesh.simplex(c).measure() / (Dim + 1);
-      for (const Index v : mesh.cells()[c]) inverse_mass_[v] += share;
-    }
-    space.sum_shared(as_span(inverse_mass_));
-    for (double& m : inverse_mass_) m = m > 0.0 ? 1.0 / m : 0.0;
     assemble(mesh.vertices());
+    // Right angles along the fibres leave zeros: half of all entries in a box.
+    const Vector diagonal = stiffness_.diagonal();
+    stiffness_.prune([&](Index i, Index j, double k) {
+      return i == j || square(k) > 1e-26 * diagonal[i] * diagonal[j];
+    });
   }
 
   /// Assembles for these positions of the vertices.
@@ -53,30 +53,24 @@ class DiffusionOperator {
         add_batch(positions, first, std::min(Pack::lanes, end - first));
       }
     });
-    Vector row_sums(space_.size());
-    parallel_for(space_.size(), [&](Index i) { row_sums[i] = stiffness_.row(i).cwiseAbs().sum(); });
-    space_.sum_shared(as_span(row_sums));
-    const double local = row_sums.cwiseProduct(inverse_mass_).template lpNorm<Eigen::Infinity>();
-    radius_ = space_.mesh().communicator().max(local);
   }
 
   /// The net current out of each node: the stiffness matrix times `v`.
   void outflow(const double* v, Vector& result) const {
-    const Index* starts = stiffness_.outerIndexPtr();
-    const Index* columns = stiffness_.innerIndexPtr();
-    const double* values = stiffness_.valuePtr();
-    parallel_for(space_.size(), [&](Index i) {
-      double sum = 0.0;
-      for (Index k = starts[i]; k < starts[i + 1]; ++k) sum += values[k] * v[columns[k]];
-      result[i] = sum;
-    });
+    for_products(stiffness_, v, [&](Index i, double product) { result[i] = product; });
     space_.sum_shared(as_span(result));
   }
 
-  /// The inverse of the lumped mass, on the reference mesh.
-  [[nodiscard]] const Vector& inverse_mass() const { return inverse_mass_; }
-  /// Gershgorin's bound on the fastest rate of diffusion, in 1/ms.
-  [[nodiscard]] double radius() const { return radius_; }
+  [[nodiscard]] const SparseMatrix& matrix() const { return stiffness_; }
+
+  /// Gershgorin's bound on the fastest rate of diffusion with a lumped mass, in 1/ms.
+  [[nodiscard]] double radius(const Vector& inverse_mass) const {
+    Vector row_sums(space_.size());
+    parallel_for(space_.size(), [&](Index i) { row_sums[i] = stiffness_.row(i).cwiseAbs().sum(); });
+    space_.sum_shared(as_span(row_sums));
+    return space_.mesh().communicator().max(
+        row_sums.cwiseProduct(inverse_mass).template lpNorm<Eigen::Infinity>());
+  }
 
  private:
   using Vector3 = Eigen::Matrix<Pack, 3, 1>;
@@ -105,15 +99,6 @@ class DiffusionOperator {
       for (int k = 0; k < count(outside); ++k) outside[k].set(lane, products[k]);
     }
   };
-
-  static Connectivity connectivity(const Space<Dim>& space) {
-    Connectivity graph{.nodes_per_element = Dim + 1};
-    graph.add_nodes(space.node_count(), 1);
-    for (Index c = 0; c < space.mesh().owned_cell_count(); ++c) {
-      graph.nodes.insert(graph.nodes.end(), space.nodes(c).begin(), space.nodes(c).end());
-    }
-    return graph;
-  }
 
   /// Lanes past the last cell repeat it.
   [[nodiscard]] Index cell_in(Index first, int lane) const {
@@ -176,9 +161,7 @@ class DiffusionOperator {
   Pattern pattern_;
   Schedule schedule_;
   std::vector<Batch> batches_;
-  Vector inverse_mass_;
   SparseMatrix stiffness_;
-  double radius_ = 0.0;
 };
 
 }  // namespace myofem::detail

@@ -1,9 +1,10 @@
-/// Line plots as SVG.
+/// Plots of curves and images, as SVG.
 #pragma once
 
 #include "myofem/core/algebra.hpp"
 #include "myofem/core/error.hpp"
 #include "myofem/io/file.hpp"
+#include "myofem/io/table.hpp"
 #include "myofem/io/text.hpp"
 
 #include <algorithm>
@@ -24,24 +25,45 @@ struct Curve {
   int colour = -1;     ///< curves with one number share a colour; by default each has its own
 };
 
+/// Values on a grid, shown in colour. Those that are not finite stay blank.
+struct Image {
+  Eigen::AlignedBox2d bounds{};
+  Eigen::MatrixXd values{};  ///< entry (i, j) is the i-th along x and the j-th along y
+  std::string label{};       ///< for the colour bar
+};
+
 struct Plot {
   std::string title{};
   std::string x_label{};
   std::string y_label{};
   std::vector<Curve> curves{};
+  Image image{};  ///< behind the curves; with one, both axes have the same scale
 };
+
+/// Every column of a table against its first.
+[[nodiscard]] inline Plot plot(const Table& table, std::string title, std::string x_label,
+                               std::string y_label) {
+  Plot result{std::move(title), std::move(x_label), std::move(y_label)};
+  const std::vector<std::string>& names = table.names();
+  for (std::size_t k = 1; k < names.size(); ++k)
+    result.curves.push_back({table[names[0]], table[names[k]], names[k]});
+  return result;
+}
 
 namespace detail {
 
 /// Maps the range of one coordinate, widened to round ticks, onto pixels.
 class PlotAxis {
  public:
-  PlotAxis(const Plot& plot, std::vector<double> Curve::*coordinate, double from, double to)
-      : from_(from), to_(to) {
+  PlotAxis(const Plot& plot, int axis) {
     double low = std::numeric_limits<double>::infinity();
     double high = -low;
+    if (plot.image.values.size() > 0) {
+      low = plot.image.bounds.min()[axis];
+      high = plot.image.bounds.max()[axis];
+    }
     for (const Curve& curve : plot.curves) {
-      for (const double value : curve.*coordinate) {
+      for (const double value : axis == 0 ? curve.x : curve.y) {
         require_finite("A value to plot", value);
         low = std::min(low, value);
         high = std::max(high, value);
@@ -59,6 +81,12 @@ class PlotAxis {
     intervals_ = static_cast<int>(std::ceil(high / step_ - 1e-9) - first_);
   }
 
+  void place(double from, double to) {
+    from_ = from;
+    to_ = to;
+  }
+  [[nodiscard]] double span() const { return step_ * intervals_; }
+
   [[nodiscard]] double pixel(double value) const {
     return std::lerp(from_, to_, (value / step_ - first_) / intervals_);
   }
@@ -69,8 +97,8 @@ class PlotAxis {
   }
 
  private:
-  double from_;
-  double to_;
+  double from_ = 0.0;
+  double to_ = 1.0;
   double step_ = 1.0;
   double first_ = 0.0;  // in steps
   int intervals_ = 1;
@@ -96,6 +124,51 @@ class PlotAxis {
       path, colour, curve.dots ? 6 : 2);
 }
 
+/// The image as runs of one colour, and its colour bar at `bar_x`.
+[[nodiscard]] inline std::string svg_image(const Image& image, const PlotAxis& x, const PlotAxis& y,
+                                           double bar_x, double bar_top) {
+  constexpr int bands = 24;
+  const auto finite = image.values.array().isFinite();
+  if (!finite.any()) return "";
+  const double low = finite.select(image.values, HUGE_VAL).minCoeff();
+  const double high = finite.select(image.values, -HUGE_VAL).maxCoeff();
+  const auto band = [&](Eigen::Index i, Eigen::Index j) {
+    if (i == image.values.rows() || !std::isfinite(image.values(i, j))) return -1;
+    return high > low
+               ? std::min(bands - 1,
+                          static_cast<int>(bands * (image.values(i, j) - low) / (high - low)))
+               : 0;
+  };
+  const auto edge = [&](const PlotAxis& axis, int k, Eigen::Index i, Eigen::Index n) {
+    return axis.pixel(std::lerp(image.bounds.min()[k], image.bounds.max()[k],
+                                static_cast<double>(i) / static_cast<double>(n)));
+  };
+  std::array<std::string, bands> paths;
+  const Eigen::Index nx = image.values.rows();
+  const Eigen::Index ny = image.values.cols();
+  for (Eigen::Index j = 0; j < ny; ++j) {
+    for (Eigen::Index from = 0, to = 1; from < nx; from = to++) {
+      while (to < nx && band(to, j) == band(from, j)) ++to;
+      if (band(from, j) < 0) continue;
+      paths[band(from, j)] +=
+          fmt::format("M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}z", edge(x, 0, from, nx),
+                      edge(y, 1, j, ny), edge(x, 0, to, nx), edge(y, 1, j + 1, ny));
+    }
+  }
+  std::string svg = svg_text(bar_x, bar_top, "start", image.label);
+  for (int k = 0; k < bands; ++k) {
+    // From dark blue through green to yellow, so that brightness alone gives the order.
+    const double t = k / (bands - 1.0);
+    svg += fmt::format(
+        "<path d=\"{}M{} {}h18v6h-18z\" fill=\"rgb({:.0f},{:.0f},{:.0f})\" "
+        "shape-rendering=\"crispEdges\"/>\n",
+        paths[k], bar_x, bar_top + 10 + 6 * (bands - 1 - k), 45 + 205 * t * t * t,
+        20 + 300 * t - 85 * t * t, 100 + 240 * t - 290 * t * t);
+  }
+  return svg + svg_text(bar_x + 24, bar_top + 20, "start", fmt::format("{:.4g}", high)) +
+         svg_text(bar_x + 24, bar_top + 10 + 6 * bands, "start", fmt::format("{:.4g}", low));
+}
+
 }  // namespace detail
 
 inline void write_svg(const std::filesystem::path& path, const Plot& plot) {
@@ -103,11 +176,15 @@ inline void write_svg(const std::filesystem::path& path, const Plot& plot) {
   constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                "#e69f00", "#56b4e9", "#000000"};
   constexpr double left = 80;
-  constexpr double right = 600;
   constexpr double top = 45;
-  constexpr double bottom = 400;
-  const detail::PlotAxis x(plot, &Curve::x, left, right);
-  const detail::PlotAxis y(plot, &Curve::y, bottom, top);
+  detail::PlotAxis x(plot, 0);
+  detail::PlotAxis y(plot, 1);
+  const bool has_image = plot.image.values.size() > 0;
+  const double scale = std::min(640 / x.span(), 480 / y.span());
+  const double right = left + (has_image ? std::round(scale * x.span()) : 520);
+  const double bottom = top + (has_image ? std::round(scale * y.span()) : 355);
+  x.place(left, right);
+  y.place(bottom, top);
 
   std::string svg;
   for (const double tick : x.ticks()) {
@@ -125,6 +202,11 @@ inline void write_svg(const std::filesystem::path& path, const Plot& plot) {
 
   double width = right + 30;
   double legend = top;
+  if (has_image) {
+    svg += detail::svg_image(plot.image, x, y, right + 15, top + 10);
+    width = right + std::max(110.0, 30 + 8.0 * detail::count(plot.image.label));
+    legend += 175;
+  }
   for (int k = 0; k < detail::count(plot.curves); ++k) {
     const Curve& curve = plot.curves[k];
     const char* colour = colours[(curve.colour < 0 ? k : curve.colour) % colours.size()];

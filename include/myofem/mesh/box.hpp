@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <concepts>
 #include <limits>
 #include <numeric>
 #include <string>
@@ -88,6 +90,20 @@ template <int Dim>
     }
   });
   return Mesh<Dim>(std::move(data));
+}
+
+/// The same, with the divisions that come nearest to a spacing.
+template <int Dim>
+[[nodiscard]] Mesh<Dim> box_mesh(const std::array<double, Dim>& size,
+                                 std::floating_point auto spacing) {
+  detail::require_positive("box_mesh: the spacing", spacing);
+  std::array<Index, Dim> divisions{};
+  for (int d = 0; d < Dim; ++d) {
+    detail::require_positive("box_mesh: each size", size[d]);
+    detail::require_countable("box_mesh", size[d] / spacing);
+    divisions[d] = std::max(1, static_cast<Index>(std::lround(size[d] / spacing)));
+  }
+  return box_mesh<Dim>(size, divisions);
 }
 
 }  // namespace myofem

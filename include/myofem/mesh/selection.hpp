@@ -7,14 +7,30 @@
 #include <algorithm>
 #include <concepts>
 #include <functional>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 namespace myofem {
 
-/// The vertices of a label, in a box, or where a predicate holds. `a & b` keeps those in both.
-/// A default one is the whole mesh.
+namespace detail {
+
+template <class Corners>
+[[nodiscard]] bool all_among(const Corners& corners, const std::vector<Index>& ascending) {
+  return std::ranges::all_of(corners,
+                             [&](Index v) { return std::ranges::binary_search(ascending, v); });
+}
+
+}  // namespace detail
+
+struct Sphere {
+  Point centre;
+  double radius;
+};
+
+/// The vertices of a label, in a box or sphere, or where a predicate holds. `a & b` keeps those in
+/// both. A default one is the whole mesh.
 class Selection {
  public:
   Selection() = default;
@@ -25,6 +41,11 @@ class Selection {
   Selection(const Box& box)
       : Selection([box, slack = 1e-9 * box.diagonal().norm()](const Point& x) {
           return box.exteriorDistance(x) <= slack;
+        }) {}
+
+  Selection(const Sphere& sphere)
+      : Selection([sphere](const Point& x) {
+          return (x - sphere.centre).norm() <= sphere.radius * (1.0 + 1e-9);
         }) {}
 
   template <std::predicate<const Point&> Predicate>
@@ -68,36 +89,52 @@ class Selection {
     return chosen;
   }
 
+  /// Those whose vertices are all selected: of the first surface that is named, or else of the
+  /// boundary. To select none is an error.
+  template <int Dim>
+  [[nodiscard]] std::vector<Facet> facets(const Mesh<Dim>& mesh) const {
+    const std::vector<Index> chosen = vertices(mesh);
+    const auto surface = std::ranges::find_if(labels_, [&](const std::string& name) {
+      return detail::find_label(mesh.surfaces(), name) != nullptr;
+    });
+    std::vector<Facet> result =
+        surface == labels_.end() ? find_facets(mesh).boundary : mesh.surface(*surface);
+    std::erase_if(result,
+                  [&](Facet f) { return !detail::all_among(mesh.facet_vertices(f), chosen); });
+    if (!mesh.communicator().any(!result.empty()))
+      throw InputError("The selection holds no whole boundary facet.");
+    return result;
+  }
+
+  /// Of the first region that is named, the cells whose vertices are all selected. Empty unless the
+  /// selection names regions, and no surface.
+  template <int Dim>
+  [[nodiscard]] std::optional<std::vector<Index>> region_cells(const Mesh<Dim>& mesh) const {
+    const auto names_surface = [&](const std::string& name) {
+      return detail::find_label(mesh.surfaces(), name) != nullptr;
+    };
+    if (labels_.empty() || std::ranges::any_of(labels_, names_surface)) return {};
+    const std::vector<Index> chosen = vertices(mesh);
+    std::vector<Index> result = mesh.region(labels_[0]);
+    std::erase_if(result, [&](Index c) { return !detail::all_among(mesh.cells()[c], chosen); });
+    if (!mesh.communicator().any(!result.empty()))
+      throw InputError("The selection holds no whole cell.");
+    return result;
+  }
+
  private:
   std::vector<std::string> labels_;
   std::vector<std::function<bool(const Point&)>> predicates_;
 };
 
-namespace detail {
-
-template <class Corners>
-[[nodiscard]] bool all_among(const Corners& corners, const std::vector<Index>& ascending) {
-  return std::ranges::all_of(corners,
-                             [&](Index v) { return std::ranges::binary_search(ascending, v); });
-}
-
-}  // namespace detail
-
-/// The mesh with one more surface: the boundary facets whose vertices are all selected.
+/// The mesh with one more surface: the selected `facets`.
 template <int Dim>
 [[nodiscard]] Mesh<Dim> with_surface(const Mesh<Dim>& mesh, const std::string& name,
                                      const Selection& where) {
-  const std::vector<Index> chosen = where.vertices(mesh);
   MeshData<Dim> data = mesh.data();
   data.surfaces.push_back({.name = name});
   auto& members = data.surfaces.back().members;
-  for (const Facet f : find_facets(mesh).boundary) {
-    if (detail::all_among(mesh.facet_vertices(f), chosen))
-      members.push_back(mesh.facet_vertices(f));
-  }
-  if (!mesh.communicator().any(!members.empty())) {
-    throw InputError(fmt::format("The selection for \"{}\" holds no whole boundary facet.", name));
-  }
+  for (const Facet f : where.facets(mesh)) members.push_back(mesh.facet_vertices(f));
   return Mesh<Dim>(std::move(data));
 }
 

@@ -3,6 +3,7 @@
 
 #include "myofem/core/algebra.hpp"
 #include "myofem/core/error.hpp"
+#include "myofem/core/parallel.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -13,6 +14,41 @@
 
 namespace myofem {
 
+namespace detail {
+
+/// Calls `body(part)` on threads, where `part(v)` is one stretch of any vector of this size.
+template <class Body>
+void for_parts(Eigen::Index size, const Body& body) {
+  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
+    body([=](auto& v) { return v.segment(begin, end - begin); });
+  });
+}
+
+/// The same, and sums what the calls return, in one order on any number of threads.
+template <class Body>
+[[nodiscard]] double sum_parts(Eigen::Index size, const Body& body) {
+  Vector sums(ceil_div(static_cast<Index>(size), 4096));
+  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
+    sums[begin / 4096] = body([=](auto& v) { return v.segment(begin, end - begin); });
+  });
+  return sums.sum();
+}
+
+/// Calls `use(i, y)` on threads, with each entry y of A x.
+template <class Use>
+void for_products(const SparseMatrix& A, const double* x, const Use& use) {
+  parallel_ranges(static_cast<Index>(A.rows()), 1024, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      double sum = 0.0;
+      for (SparseMatrix::InnerIterator entry(A, i); entry; ++entry)
+        sum += entry.value() * x[entry.index()];
+      use(i, sum);
+    }
+  });
+}
+
+}  // namespace detail
+
 /// A linear map: a function that sets `y` from `x`, or a view of a matrix. The default is the
 /// identity.
 class LinearOperator {
@@ -21,7 +57,8 @@ class LinearOperator {
   LinearOperator(const SparseMatrix& A)
       : apply_([&A](const Vector& x, Vector& y) {
           detail::require_size("The vector that a matrix multiplies", x.size(), A.cols());
-          y.noalias() = A * x;
+          y.resize(A.rows());
+          detail::for_products(A, x.data(), [&](Index i, double product) { y[i] = product; });
         }) {}
   LinearOperator(SparseMatrix&&) = delete;
   template <std::invocable<const Vector&, Vector&> Apply>
@@ -39,7 +76,10 @@ class LinearOperator {
 [[nodiscard]] inline LinearOperator jacobi(const SparseMatrix& A) {
   Vector inverse = A.diagonal();
   for (double& d : inverse) d = d == 0.0 ? 1.0 : 1.0 / d;
-  return [inverse](const Vector& x, Vector& y) { y = inverse.cwiseProduct(x); };
+  return [inverse](const Vector& x, Vector& y) {
+    y.resize(x.size());
+    detail::for_parts(x.size(), [&](auto part) { part(y) = part(inverse).cwiseProduct(part(x)); });
+  };
 }
 
 struct KrylovOptions {
@@ -122,20 +162,27 @@ inline LinearReport cg(const LinearOperator& A, const Vector& b, Vector& x,
   Vector z(b.size());
   Vector image(b.size());
   Vector direction = Vector::Zero(b.size());
+  const auto dot = [](const Vector& u, const Vector& v) {
+    return detail::sum_parts(u.size(), [&](auto part) { return part(u).dot(part(v)); });
+  };
   double previous = 1.0;
   LinearReport report{.residual = r.norm() / scale};
   while (report.residual > options.tolerance && report.iterations < options.max_iterations) {
     preconditioner(r, z);
-    const double current = r.dot(z);
-    direction = z + (current / previous) * direction;
+    const double current = dot(r, z);
+    detail::for_parts(b.size(), [&](auto part) {
+      part(direction) = part(z) + (current / previous) * part(direction);
+    });
     previous = current;
     A(direction, image);
-    const double curvature = direction.dot(image);
+    const double curvature = dot(direction, image);
     if (!(curvature > 0.0)) break;
-    x += (current / curvature) * direction;
-    r -= (current / curvature) * image;
+    const double squares = detail::sum_parts(b.size(), [&](auto part) {
+      part(x) += (current / curvature) * part(direction);
+      return (part(r) -= (current / curvature) * part(image)).squaredNorm();
+    });
     ++report.iterations;
-    report.residual = r.norm() / scale;
+    report.residual = std::sqrt(squares) / scale;
   }
   report.converged = report.residual <= options.tolerance;
   return report;

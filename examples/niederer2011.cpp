@@ -1,0 +1,65 @@
+// The slab of Niederer et al. (2011), Phil. Trans. R. Soc. A 369:4331.
+//
+//   ./run niederer2011 --dx 0.2 --dt 0.01
+
+#include <myofem/myofem.hpp>
+
+#include "example.hpp"
+#include "tissue_flags.hpp"
+
+using namespace myofem;
+
+int main(int argc, char** argv) {
+  Example example("niederer2011", "The electrophysiology benchmark of Niederer et al. (2011).");
+  const TissueFlags scheme(example);
+  std::optional<double> spacing;
+  example.positive("--dx", spacing, "In mm; 0.2, or 0.5 with --quick");
+
+  return example.run(argc, argv, [&] {
+    const bool quick = example.quick();
+    const Point size(20, 7, 3);
+    const Box cube(Point::Zero(), Point::Constant(1.5 * mm));
+    const Mesh<3> slab = with_region(
+        box_mesh<3>({20, 7, 3}, spacing.value_or(quick ? 0.5 * mm : 0.2 * mm)), "cube", cube);
+    const BidomainConductivity sigma{.intracellular = {0.17, 0.019}, .extracellular = {0.62, 0.24}};
+    Monodomain tissue(slab, Fibres(), TenTusscherPanfilov::epi(), sigma.monodomain(),
+                      scheme.over({.step = quick ? 0.05 * ms : 0.01 * ms, .threshold = 0 * mV}));
+    // As in the references: a lumped scheme stimulates the nodes in the cube, and the others its
+    // cells.
+    const bool lumped = tissue.options().mass == Mass::lumped;
+    tissue.stimulate(
+        {.where = lumped ? Selection(cube) : Selection("cube"), .duration = 2 * ms, .current = 50});
+
+    for (Progress progress(slab.vertex_count()); !progress.done() && tissue.time() < 500 * ms;) {
+      tissue.advance(1 * ms);
+      progress.update(
+          static_cast<double>((tissue.activation_time().values().array() != never).count()));
+    }
+    const Field<3> times = tissue.activation_time();
+    write_vtu(example.path("activation.vtu"), {times});
+    if (!tissue.last_activation())
+      throw SolverError(
+          "The wave stalled before it had crossed the slab. Use a smaller --dx or --dt.");
+
+    const Locator<3> locator(slab);
+    const auto time_at = [&](const Point& share) {
+      return times.value(locator.locate(share.cwiseProduct(size)));
+    };
+    for (int k = 0; k < 8; ++k)
+      example.report(fmt::format("p{}_ms", k + 1), time_at(Point(k >> 1 & 1, k & 1, k >> 2)));
+    example.report("p9_ms", time_at(Point::Constant(0.5)));
+    example.report("nodes", slab.vertex_count());
+
+    Table diagonal{"distance_mm", "activation_ms"};
+    for (int i = 0; i <= 100; ++i)
+      diagonal.add_row({i / 100.0 * size.norm(), time_at(Point::Constant(i / 100.0))});
+    write_csv(example.path("diagonal.csv"), diagonal);
+    write_svg(example.path("diagonal.svg"),
+              {"From P1 to P8",
+               "distance (mm)",
+               "activation (ms)",
+               {{diagonal["distance_mm"], diagonal["activation_ms"]}}});
+    write_svg(example.path("activation.svg"),
+              {"Activation at z = 0", "x (mm)", "y (mm)", {}, slice(times, {.label = "ms"})});
+  });
+}

@@ -1,0 +1,97 @@
+// A left ventricle paced inside its apex, with a fast endocardial layer: maps and an ECG.
+//
+//   ./run pace --mesh ventricle.msh
+//   ./run pace --mesh ventricle.msh --bidomain
+
+#include <myofem/myofem.hpp>
+
+#include "example.hpp"
+#include "membrane_flags.hpp"
+#include "tissue_flags.hpp"
+#include "ventricle_flags.hpp"
+
+using namespace myofem;
+
+int main(int argc, char** argv) {
+  Example example("pace", "The activation map and the ECG of a paced left ventricle.");
+  const VentricleFlags ventricle(example);
+  const MembraneFlags model(example, "bueno-orovio");
+  const TissueFlags scheme(example);
+  bool bidomain = false;
+  std::optional<double> spacing;
+  double duration = 500 * ms;
+  example.flag("--bidomain", bidomain, "Solve for the extracellular potential too");
+  example.positive("--dx", spacing,
+                   "The mesh is refined to this, in mm; 1.25, or 2.5 with --quick");
+  example.positive("--duration", duration, "In ms");
+
+  return example.run(argc, argv, [&] {
+    const bool quick = example.quick();
+    const VentricleLabels& labels = ventricle.labels();
+    const Mesh<3> coarse =
+        ventricle.mesh({.spacing = quick ? 18 * mm : 8.5 * mm, .layers = quick ? 2 : 3});
+    const Fibres fibres = rule_based_fibres(coarse, {.labels = labels});
+    const Mesh<3> mesh =
+        with_layer(refine_to(coarse, spacing.value_or(quick ? 2.5 * mm : 1.25 * mm)), "fast layer",
+                   labels.endo, 0 * mm);
+
+    // The conductivities of Niederer et al. (2011), scaled to the velocities of docs/heartbeat.md.
+    const BidomainConductivity muscle{
+        {0.17, 0.019}, {0.62, 0.24}, ConductionVelocity{0.67, 0.30, 0.17}};
+    const BidomainConductivity fast{{0.17, 0.17}, {0.62, 0.62}, ConductionVelocity{1.2, 1.2, 1.2}};
+    const LongAxis axis(coarse, labels);
+    const Point across = axis.direction().unitOrthogonal();
+    const Point centre = 0.5 * (axis.base + axis.apex);
+    const Point site =
+        coarse
+            .vertices()[std::ranges::max(Selection(labels.endo).vertices(coarse), {}, [&](Index v) {
+              return axis.position(coarse.vertices()[v]);
+            })];
+
+    const auto beat = [&](auto tissue, const auto& layer) {
+      tissue.set_conduction("fast layer", layer);
+      tissue.stimulate({.where = Selection(labels.endo) & Sphere{site, 8 * mm}, .current = 300});
+      PseudoEcg ecg({{"apex", centre + 10 * cm * axis.direction()},
+                     {"base", centre - 10 * cm * axis.direction()},
+                     {"side", centre + 10 * cm * across}});
+      VtkSeries series(example.path("beat"));
+      Progress progress(duration);
+      for (int k = 0; !progress.done(); ++k) {
+        if (k % 10 == 0) series.write(tissue.time(), tissue.fields());
+        tissue.advance(std::min(2 * ms, duration - tissue.time()));
+        ecg.record(tissue);
+        progress.update(tissue.time());
+      }
+      const Field<3> activation = tissue.activation_time();
+      write_vtu(example.path("maps.vtu"),
+                {activation, tissue.repolarisation_time(), tissue.action_potential_duration(),
+                 wave_velocity(activation)});
+      write_svg(example.path("activation.svg"),
+                {"Activation along the long axis",
+                 "mm",
+                 "mm",
+                 {},
+                 slice(activation, {centre, across, -axis.direction(), "ms", never})});
+      write_csv(example.path("ecg.csv"), ecg.table());
+      write_svg(example.path("ecg.svg"),
+                plot(ecg.table(), "Pseudo-ECG, 10 cm from the centre", "time (ms)", "mV"));
+      example.report("nodes", mesh.vertex_count());
+      example.report("last_activation_ms", tissue.last_activation());
+      const Vector recovery = tissue.repolarisation_time().values();
+      example.report("last_repolarisation_ms", recovery.minCoeff() == never
+                                                   ? std::nullopt
+                                                   : std::optional(recovery.maxCoeff()));
+      example.report("ecg_apex_lowest_mv", std::ranges::min(ecg.table()["apex"]));
+      example.report("ecg_base_highest_mv", std::ranges::max(ecg.table()["base"]));
+    };
+    if (bidomain) {
+      beat(Bidomain(mesh, fibres, model.membrane(), muscle,
+                    scheme.over({.step = 0.1 * ms, .adaptive_step = 1 * ms})),
+           fast);
+    } else {
+      beat(Monodomain(mesh, fibres, model.membrane(), *muscle.velocity,
+                      scheme.over({.step = 0.1 * ms})),
+           *fast.velocity);
+    }
+  });
+}

@@ -1,0 +1,81 @@
+// A spiral wave in a sheet of 12 cm. A plane wave crosses it (S1), and when the middle has
+// recovered a quarter of the sheet is stimulated (S2). That wave can spread one way only, and
+// curls.
+//
+//   ./run spiral
+//   ./run spiral --model aliev-panfilov-sahli-costabal
+
+#include <myofem/myofem.hpp>
+
+#include "example.hpp"
+#include "membrane_flags.hpp"
+#include "tissue_flags.hpp"
+
+using namespace myofem;
+
+int main(int argc, char** argv) {
+  Example example("spiral", "A spiral wave from an S1-S2 protocol, and the path of its tip.");
+  const MembraneFlags model(example, "aliev-panfilov");
+  const TissueFlags scheme(example, "lumped");
+  double diffusivity = 0.1171;
+  std::optional<double> spacing;
+  std::optional<double> duration;
+  double waveback = 0.5;
+  example.positive("--diffusivity", diffusivity, "In mm²/ms");
+  example.positive("--dx", spacing, "In mm; 0.4, or 1 with --quick");
+  example.positive("--duration", duration, "After S2, in ms; 4000, or 1500 with --quick");
+  example.positive("--waveback", waveback, "The share of the sheet that has recovered at S2");
+
+  return example.run(argc, argv, [&] {
+    const bool quick = example.quick();
+    constexpr double side = 12 * cm;
+    const Mesh<2> sheet = box_mesh<2>({side, side}, spacing.value_or(quick ? 1 * mm : 0.4 * mm));
+    const TissueOptions options = scheme.over({.step = quick ? 0.2 * ms : 0.1 * ms});
+    const double sigma = diffusivity * options.capacity();
+    Monodomain tissue(sheet, Fibres(), model.membrane(), Conductivity{sigma, sigma}, options);
+
+    tissue.stimulate({.where = Box(Point::Zero(), Point(3 * mm, side, 0))});
+    const Index mark =
+        Selection(Sphere{{waveback * side, side / 2, 0}, sheet.spacing()}).vertices(sheet)[0];
+    while (tissue.repolarisation_time().values()[mark] == never) {
+      if (tissue.time() > 5 * second)
+        throw SolverError("No wave crossed the sheet. Use a smaller --dx.");
+      tissue.advance(2 * ms);
+    }
+    const double s2 = tissue.time();
+    tissue.stimulate(
+        {.where = Box(Point::Zero(), Point(waveback * side, side / 2, 0)), .start = s2});
+    example.report("s2_ms", s2);
+
+    SpiralTracker tracker;
+    VtkSeries series(example.path("spiral"));
+    Progress progress(duration.value_or(quick ? 1500 * ms : 4000 * ms));
+    for (int k = 0; !progress.done(); ++k) {
+      if (k % 25 == 0) series.write(tissue.time(), {tissue.potential()});
+      tissue.advance(4 * ms);
+      tracker.record(tissue.time(), tissue.potential());
+      progress.update(tissue.time() - s2);
+    }
+
+    const SpiralPath path = tracker.longest_path();
+    Table tips{"time_ms", "x_mm", "y_mm"};
+    for (const SpiralTip& tip : path.tips)
+      tips.add_row({tip.time, tip.position.x(), tip.position.y()});
+    write_csv(example.path("tip.csv"), tips);
+    write_svg(example.path("spiral.svg"),
+              {fmt::format("{} at {:g} ms", model.name(), tissue.time()),
+               "x (mm)",
+               "y (mm)",
+               {{.x = tips["x_mm"], .y = tips["y_mm"], .name = "tip", .colour = 1}},
+               slice(tissue.potential(), {.label = "mV"})});
+    example.report("rotations", path.rotations());
+    example.report("period_ms", path.period());
+    example.report("lifetime_ms", path.lifetime());
+    example.report("tips_at_end", static_cast<int>(tracker.tips().size()));
+    example.report("drift_mm_per_ms", path.drift_speed());
+    if (const auto rotations = path.each_rotation(); !rotations.empty()) {
+      example.report("centre_x_mm", rotations.back().centre.x());
+      example.report("centre_y_mm", rotations.back().centre.y());
+    }
+  });
+}

@@ -1,0 +1,98 @@
+/// The ways to step a membrane model. Each is of first order, and of second under Strang splitting.
+#pragma once
+
+#include "myofem/cells/model.hpp"
+#include "myofem/cells/state_table.hpp"
+#include "myofem/cells/stiff_steps.hpp"
+#include "myofem/core/dual.hpp"
+
+#include <functional>
+#include <limits>
+#include <optional>
+
+namespace myofem {
+
+/// Exact for gates, and forward Euler for the other states.
+struct RushLarsen {
+  /// ms. A longer step is cut into equal sub-steps. By default the model's own `longest_step`, if
+  /// it has one.
+  std::optional<double> longest_step{};
+};
+
+/// Treats every state as a gate, by the derivative of its rate in itself (Sundnes et al. 2009).
+struct GeneralisedRushLarsen {
+  std::optional<double> longest_step{};  ///< ms
+};
+
+/// Solves for all states together, by Newton's method. It suits stiff Markov chains, whose sums it
+/// keeps.
+struct BackwardEuler {
+  std::optional<double> longest_step{};  ///< ms
+};
+
+namespace detail {
+
+using BlockStep = std::function<void(const StateBlock&)>;
+
+template <class Model>
+[[nodiscard]] BlockStep block_step(const Model& model, const RushLarsen& /*method*/) {
+  return [model](const StateBlock& block) {
+    const Model local = model;  // which the stores cannot alias
+    const int stages = block.second_order ? 2 : 1;
+    update_block<Model>(block, [&local, stages, dt = block.dt](const auto& y, Index /*row*/) {
+      // Second order takes the rates in the middle of the step. A loop keeps one copy of the model.
+      auto next = y;
+#pragma GCC unroll 1
+      for (int left = stages; left > 0; --left)
+        next = stepped(y, local.rates(next), left == 2 ? 0.5 * dt : dt);
+      return next;
+    });
+  };
+}
+
+template <class Model, std::size_t... I>
+[[gnu::flatten]] void differentiate(const Model& model, const Pack* y, std::size_t k, Slopes& out,
+                                    std::index_sequence<I...> /*states*/) {
+  using Number = Dual<Pack, 1>;
+  const StateArray<Model, Number> values{Number::variable(y[I], 0, I == k ? 1.0 : 0.0)...};
+  const auto rates = model.rates(StateOf<Model, Number>{values[I]...});
+  (out.set(I, values[I], std::get<I>(rates)), ...);
+}
+
+template <class Model>
+[[nodiscard]] Linearisation linearisation(const Model& model) {
+  Linearisation result;
+  result.evaluate = [model](const Pack* y, int k, Slopes& out) {
+    differentiate(model, y, k, out, std::make_index_sequence<state_count<Model>>());
+  };
+  std::apply(
+      [&](const auto&... rate) { result.is_gate = {!Scalar<std::decay_t<decltype(rate)>>...}; },
+      model.rates(model.rest()));
+  return result;
+}
+
+template <class Model>
+[[nodiscard]] BlockStep block_step(const Model& model, const GeneralisedRushLarsen& /*method*/) {
+  return [f = linearisation(model)](const StateBlock& block) {
+    step_packs(ExponentialStep(f), block);
+  };
+}
+
+template <class Model>
+[[nodiscard]] BlockStep block_step(const Model& model, const BackwardEuler& /*method*/) {
+  return
+      [f = linearisation(model)](const StateBlock& block) { step_packs(ImplicitStep(f), block); };
+}
+
+template <class Model, class Integrator>
+[[nodiscard]] double longest_step(const Model& model, const Integrator& integrator) {
+  if (integrator.longest_step) return *integrator.longest_step;
+  if constexpr (std::same_as<Integrator, RushLarsen> && requires { model.longest_step; }) {
+    return model.longest_step;
+  } else {
+    return std::numeric_limits<double>::max();
+  }
+}
+
+}  // namespace detail
+}  // namespace myofem

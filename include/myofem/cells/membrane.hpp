@@ -1,0 +1,89 @@
+/// A membrane model with its integrator and its first state, behind a type that hides all three.
+#pragma once
+
+#include "myofem/cells/integrators.hpp"
+#include "myofem/cells/model.hpp"
+#include "myofem/cells/state_table.hpp"
+#include "myofem/core/clock.hpp"
+#include "myofem/core/error.hpp"
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace myofem {
+
+/// Any model converts to it, and is then stepped by `RushLarsen`.
+class Membrane {
+ public:
+  template <MembraneModel Model, class Integrator = RushLarsen>
+  Membrane(const Model& model, const Integrator& integrator = {})
+      : names_(Model::state_names.begin(), Model::state_names.end()),
+        state_(detail::as_values<Model>(model.rest())),
+        stimulus_effect_(state_.size()),
+        longest_step_(detail::longest_step(model, integrator)),
+        step_(detail::block_step(model, integrator)) {
+    detail::validate(model);
+    detail::require_positive("Membrane: longest_step", longest_step_);
+    for (int k = 0; k < size(); ++k) set(names_[k], state_[k]);
+    stimulus_effect_[0] = 1.0;
+    if constexpr (requires { model.stimulus_effect(); })
+      stimulus_effect_ = detail::as_values<Model>(model.stimulus_effect());
+    if constexpr (requires { model.stimulus(0.0); })
+      own_stimulus_ = [model](double time) { return model.stimulus(time); };
+  }
+
+  /// The number of states. The first is the potential.
+  [[nodiscard]] int size() const { return detail::count(names_); }
+  [[nodiscard]] const std::vector<std::string>& state_names() const { return names_; }
+  [[nodiscard]] bool has_state(std::string_view name) const {
+    return std::find(names_.begin(), names_.end(), name) != names_.end();
+  }
+
+  /// An unknown name is an error that lists the states.
+  [[nodiscard]] int state_index(std::string_view name) const {
+    const auto found = std::find(names_.begin(), names_.end(), name);
+    if (found != names_.end()) return static_cast<int>(found - names_.begin());
+    throw InputError(fmt::format("The membrane model has no state \"{}\". It has {}.", name,
+                                 fmt::join(names_, ", ")));
+  }
+
+  /// The state in which cells start: the model's `rest()`, until it is `set`.
+  [[nodiscard]] const std::vector<double>& first_state() const { return state_; }
+  void set(std::string_view state, double value) {
+    detail::require_finite(fmt::format("The first value of \"{}\"", state), value);
+    state_[state_index(state)] = value;
+  }
+
+  /// The protocol that came with the model, in mV/ms at a time in ms. It may be empty.
+  [[nodiscard]] const std::function<double(double)>& own_stimulus() const { return own_stimulus_; }
+  /// The change of each state for each mV that a stimulus adds to a single cell.
+  [[nodiscard]] const std::vector<double>& stimulus_effect() const { return stimulus_effect_; }
+  /// In ms. A longer step is taken in sub-steps.
+  [[nodiscard]] double longest_step() const { return longest_step_; }
+
+  [[nodiscard]] detail::StateTable at_rest(Index cells) const {
+    return detail::uniform_states(state_, cells);
+  }
+  void step(const detail::StateBlock& block) const { step_(block); }
+  /// In as many sub-steps as it needs.
+  void advance(detail::StateBlock block) const {
+    const int steps = detail::step_count(block.dt, longest_step_);
+    block.dt /= steps;
+    for (int k = 0; k < steps; ++k) step_(block);
+  }
+
+ private:
+  std::vector<std::string> names_;
+  std::vector<double> state_;
+  std::vector<double> stimulus_effect_;
+  double longest_step_;
+  detail::BlockStep step_;
+  std::function<double(double)> own_stimulus_;
+};
+
+}  // namespace myofem

@@ -1,0 +1,53 @@
+/// The two-variable model of Rogers and McCulloch (1994).
+#pragma once
+
+#include "myofem/cells/model.hpp"
+#include "myofem/core/error.hpp"
+
+#include <array>
+#include <string_view>
+#include <tuple>
+
+namespace myofem {
+
+/// The defaults are the original, whose unit of time is taken as 1 ms and whose u from 0 to 1 as
+/// -80 to 20 mV.
+struct RogersMcCulloch {
+  double a = 0.13;
+  double b = 0.013;
+  double c1 = 0.26;
+  double c2 = 0.1;
+  double d = 1.0;
+  double time_unit = 1.0;    ///< ms
+  double v_rest = -80.0;     ///< mV
+  double amplitude = 100.0;  ///< mV
+
+  /// Equation (2.4) of Nobile et al. (2010).
+  [[nodiscard]] static RogersMcCulloch rescaled() {
+    return {.time_unit = 0.63, .v_rest = -84.0, .amplitude = 130.0};
+  }
+
+  template <Scalar T>
+  struct State {
+    T potential;  ///< mV
+    T w;          ///< recovery
+  };
+  static constexpr std::array<std::string_view, 2> state_names{"potential", "w"};
+
+  [[nodiscard]] State<double> rest() const { return {v_rest, 0.0}; }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& y) const {
+    const T u = (y.potential - v_rest) * (1.0 / amplitude);
+    const T du = c1 * u * (u - a) * (1.0 - u) - c2 * u * y.w;
+    const T dw = b * (u - d * y.w);
+    return std::tuple{amplitude / time_unit * du, 1.0 / time_unit * dw};
+  }
+
+  void validate() const {
+    detail::require_positive("RogersMcCulloch: time_unit", time_unit);
+    detail::require_positive("RogersMcCulloch: amplitude", amplitude);
+  }
+};
+
+}  // namespace myofem

@@ -1,0 +1,82 @@
+/// When each node activates and recovers.
+#pragma once
+
+#include "myofem/cells/divergence.hpp"
+#include "myofem/core/pack.hpp"
+#include "myofem/core/parallel.hpp"
+
+#include <algorithm>
+
+namespace myofem {
+
+/// In a map of times: what has not happened at this node.
+inline constexpr double never = -1.0;
+
+namespace detail {
+
+/// Follows the first beat of each node. All vectors are in whole packs.
+class BeatMaps {
+ public:
+  Vector activation;
+  Vector repolarisation;  ///< by 90 % of the way from the peak to the lowest potential before it
+
+  BeatMaps(const Vector& potential, double threshold)
+      : activation(Vector::Constant(potential.size(), never)),
+        repolarisation(activation),
+        threshold_(threshold),
+        before_(potential),
+        rest_(potential),
+        peak_(potential) {}
+
+  /// Notes that the potential was set at these nodes, where it did not pass the values between.
+  void jump(const Vector& from, const Vector& to) {
+    before_ = (from.array() == to.array()).select(before_, to);
+    rest_ = (from.array() == to.array() || activation.array() != never).select(rest_, to);
+  }
+
+  /// Takes the potential at the end of a step. Returns its largest change, which is infinite if it
+  /// has diverged.
+  [[nodiscard]] double record(const Vector& potential, double start, double dt) {
+    constexpr Index grain = 2048;
+    Vector changes = Vector::Zero(ceil_div(count(potential), grain) + 1);
+    parallel_ranges(count(potential), grain, [&](Index begin, Index end) {
+      Pack largest = 0.0;
+      for (Index i = begin; i < end; i += Pack::lanes) {
+        const Pack v = Pack::load(&potential[i]);
+        const Pack before = Pack::load(&before_[i]);
+        const Pack change = select(abs(v) < wildest_potential, abs(v - before), HUGE_VAL);
+        largest = select(change > largest, change, largest);
+        record_pack(i, before, v, start, dt);
+      }
+      for (int lane = 0; lane < Pack::lanes; ++lane)
+        changes[begin / grain] = std::max(changes[begin / grain], largest[lane]);
+    });
+    return changes.maxCoeff();
+  }
+
+ private:
+  void record_pack(Index i, const Pack& before, const Pack& v, double start, double dt) {
+    const Pack up = Pack::load(&activation[i]);
+    const Pack down = Pack::load(&repolarisation[i]);
+    const Pack rest = Pack::load(&rest_[i]);
+    const Pack peak = Pack::load(&peak_[i]);
+    const auto waiting = up < 0.0;
+    const Pack level = select(waiting, threshold_, 0.9 * rest + 0.1 * peak);
+    const auto rises = waiting && before < level && v >= level;
+    const auto falls = !waiting && down < 0.0 && before > level && v <= level;
+    const Pack when = start + dt * (level - before) / (v - before);
+    select(rises, when, up).store(&activation[i]);
+    select(falls, when, down).store(&repolarisation[i]);
+    select(waiting && v < rest, v, rest).store(&rest_[i]);
+    select(waiting || v > peak, v, peak).store(&peak_[i]);
+    v.store(&before_[i]);
+  }
+
+  double threshold_;
+  Vector before_;
+  Vector rest_;
+  Vector peak_;
+};
+
+}  // namespace detail
+}  // namespace myofem

@@ -1,0 +1,248 @@
+/// The bidomain equations, for the potential V across the membrane and phi outside the cells:
+///   chi Cm (dV/dt - membrane rate) = div(sigma_i grad(V + phi)) + stimulus
+///   div(sigma_i grad V) + div((sigma_i + sigma_e) grad phi) = -extracellular stimulus
+#pragma once
+
+#include "myofem/electro/diffusion.hpp"
+#include "myofem/electro/diffusion_steps.hpp"
+
+#include "myofem/electro/tissue.hpp"
+#include "myofem/solvers/blocks.hpp"
+#include "myofem/solvers/multigrid.hpp"
+
+#include <limits>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// No current crosses the boundary but that of a stimulus. Unless it is held somewhere, phi has a
+/// mean of zero. A scar keeps its extracellular conductivity.
+template <int Dim>
+class Bidomain final : public Tissue<Dim> {
+ public:
+  Bidomain(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
+           const BidomainConductivity& conductivity, const TissueOptions& options = {})
+      : Tissue<Dim>(mesh, fibres, std::move(membrane), inside_of(conductivity), options),
+        given_{conductivity},
+        outside_(mesh, fibres, checked(conductivity.extracellular)),
+        electrodes_(this->space(), options.capacity()),
+        volume_(this->space(), Mass::lumped, [](Index /*cell*/) { return true; }),
+        phi_(Vector::Zero(this->size())),
+        earlier_phi_(phi_) {}
+
+  void set_conduction(const std::string& region, const BidomainConductivity& conductivity) {
+    const Conductivity& outside = checked(conductivity.extracellular);
+    this->conduct_inside(region, inside_of(conductivity));
+    given_.push_back(conductivity);
+    outside_.assign(this->mesh().region(region), outside);
+  }
+
+  /// Makes a region a bath, such as blood or torso: no cells, and this conductivity in S/m.
+  void set_bath(const std::string& region, double conductivity) {
+    outside_.assign(this->mesh().region(region), checked({conductivity, conductivity}));
+    this->set_scar(region);
+  }
+
+  /// Holds phi at zero on the selected nodes.
+  void ground(const Selection& where) {
+    stimulate_outside({.where = where,
+                       .start = this->time(),
+                       .duration = std::numeric_limits<double>::infinity(),
+                       .potential = 0.0});
+  }
+
+  /// A current into the extracellular space, or an electrode at a prescribed phi. Tissue
+  /// depolarises under a negative one. The currents must cancel, unless phi is held somewhere.
+  void stimulate_outside(const Stimulus& stimulus) { electrodes_.add(stimulus, this->time()); }
+
+  /// In mV: the one that goes with the present V, and with the electrodes of the last step.
+  [[nodiscard]] Field<Dim> extracellular_potential() {
+    this->require_sound();
+    this->prepare();
+    return {this->space(), present_phi(), "extracellular_potential"};
+  }
+
+  [[nodiscard]] std::vector<Field<Dim>> fields() override {
+    return {this->potential(), extracellular_potential()};
+  }
+
+ private:
+  static const Conductivity& checked(const Conductivity& outside) {
+    detail::require_positive("Each extracellular conductivity",
+                             detail::by_axis(outside).minCoeff());
+    return outside;
+  }
+
+  static Conduction inside_of(const BidomainConductivity& given) {
+    if (!given.velocity) return given.intracellular;
+    detail::require_positive("With velocities, each of them and each intracellular conductivity",
+                             std::min(detail::by_axis(given.intracellular).minCoeff(),
+                                      detail::by_axis(*given.velocity).minCoeff()));
+    return *given.velocity;
+  }
+
+  void build() override {
+    const TissueOptions& options = this->options();
+    auto inner = this->inside().cells(this->cells(), options);
+    auto outer = outside_.cells(this->cells(), options);
+    std::vector<detail::CellConduction> series = inner;  // what a plane wave meets along each axis
+    for (Index c = 0; c < detail::count(inner); ++c) {
+      if (!this->inside().conducts(c)) continue;
+      const BidomainConductivity& given = given_[this->inside().choice(c)];
+      const Eigen::Array3d ratio = detail::by_axis(given.intracellular).array() /
+                                   detail::by_axis(given.extracellular).array();
+      if (given.velocity) {
+        inner[c].diffusivity = series[c].diffusivity.array() * (1.0 + ratio);
+        outer[c] = {inner[c].axes, inner[c].diffusivity.array() / ratio};
+      } else {
+        series[c] = {inner[c].axes.isIdentity() ? outer[c].axes : inner[c].axes,
+                     inner[c].diffusivity.array() / (1.0 + ratio)};
+      }
+    }
+    this->check_resolution(series);
+    inner_.emplace(this->space(), inner);
+    outer_.emplace(this->space(), outer);
+    elliptic_ = coupled_ = {};
+    change_.setZero(this->size());
+  }
+
+  void move() override {
+    if (this->deformed()) {
+      inner_->assemble(this->positions());
+      outer_->assemble(this->positions());
+    }
+    radius_ = inner_->radius(this->mass().inverse);
+    elliptic_.deformed();
+    coupled_.deformed();
+  }
+
+  [[nodiscard]] bool stimulated(double from, double to) const override {
+    return Tissue<Dim>::stimulated(from, to) || electrodes_.any_on(from, to);
+  }
+
+  [[nodiscard]] Vector outflow() override {
+    return inner_outflow(Vector(this->v() + present_phi()).data());
+  }
+
+  void diffuse(const detail::Drive& drive, double from, double dt) override {
+    outer_drive_ = {electrodes_.source(from, from + dt, volume_),
+                    electrodes_.held(from, from + dt, from + 0.5 * dt)};
+    require_balance(from);
+    earlier_phi_.swap(phi_);
+    phi_ = 2.0 * earlier_phi_ - phi_;
+    // Each explicit stage costs a solve, so a second one is worth as much as the coupled system.
+    if (this->second_order() ||
+        !detail::ExplicitDiffusion::suits(this->options(), this->mass(), dt * radius_, 1)) {
+      step_together(drive, dt);
+      return;
+    }
+    const auto out = [&](const double* v, Vector& result) {
+      balance(phi_);
+      result = inner_outflow(Vector(Eigen::Map<const Vector>(v, this->size()) + phi_).data());
+    };
+    explicit_.step(out, this->mass(), radius_, drive, dt, false, this->v());
+  }
+
+  [[nodiscard]] Vector inner_outflow(const double* potential) const {
+    Vector result(this->size());
+    inner_->outflow(potential, result);
+    return result;
+  }
+
+  void require_balance(double time) const {
+    const Vector& source = outer_drive_.source;
+    if (!outer_drive_.held.nodes.empty() || std::abs(source.sum()) <= 1e-9 * source.lpNorm<1>())
+      return;
+    throw InputError(
+        fmt::format("At {:g} ms a net current of {:.3g} µA enters the extracellular space, and "
+                    "cannot leave. Call ground(), or add the opposite current.",
+                    time, source.sum() * this->options().capacity()));
+  }
+
+  /// The right-hand side for phi, from the outflow that V alone would cause.
+  [[nodiscard]] Vector outer_source(const Vector& outflow_of_v) const {
+    Vector b = -outflow_of_v;
+    if (outer_drive_.source.size() > 0) b += outer_drive_.source;
+    if (outer_drive_.held.nodes.empty()) b.array() -= b.mean();  // which is rounding
+    return b;
+  }
+
+  void centre(Vector& phi) const {
+    if (outer_drive_.held.nodes.empty())
+      phi.array() -= volume_.lumped.dot(phi) / volume_.lumped.sum();
+  }
+
+  /// Solves the second equation for the present V, from a first guess.
+  void balance(Vector& phi) {
+    elliptic_.update(
+        1.0, outer_drive_.held.nodes,
+        [&]() -> SparseMatrix { return inner_->matrix() + outer_->matrix(); }, multigrid);
+    outer_drive_.held.impose(phi);
+    elliptic_.solve(outer_source(inner_outflow(this->v().data())), phi, this->options().tolerance,
+                    this->mass().least_current, this->work());
+    centre(phi);
+  }
+
+  /// It works on a copy, so that output leaves the run alone.
+  [[nodiscard]] Vector present_phi() {
+    Vector phi = phi_;
+    balance(phi);
+    return phi;
+  }
+
+  /// Backward Euler, or at second order Crank-Nicolson, for phi and the change of V up to the
+  /// implicit level.
+  void step_together(const detail::Drive& drive, double dt) {
+    const detail::TissueMass& mass = this->mass();
+    const Index n = this->size();
+    const double theta = this->second_order() ? 0.5 : 1.0;
+    std::vector<Index> fixed = detail::fixed_nodes(mass, drive.held);
+    for (const Index node : outer_drive_.held.nodes) fixed.push_back(n + node);
+    const SparseMatrix& K = inner_->matrix();
+    coupled_.update(
+        theta * dt, fixed,
+        [&] {
+          return detail::symmetric_blocks(mass.matrix / (theta * dt) + K, K, K + outer_->matrix());
+        },
+        [&](const SparseMatrix& A) {
+          return detail::block_diagonal(
+              n, detail::diffusion_preconditioner(A.topLeftCorner(n, n), mass, theta * dt),
+              multigrid(A.bottomRightCorner(n, n)));
+        });
+    const Vector out = inner_outflow(this->v().data());
+    Vector b(2 * n);
+    b << -out, outer_source(out);
+    if (drive.source.size() > 0) b.head(n) += drive.source;
+    drive.held.aim(this->v(), theta, change_);
+    outer_drive_.held.impose(phi_);
+    Vector x(2 * n);
+    x << change_, phi_;
+    coupled_.solve(std::move(b), x, this->options().tolerance, mass.least_current, this->work());
+    change_ = x.head(n);
+    centre(phi_ = x.tail(n));
+    this->v() += change_ / theta;
+  }
+
+  std::vector<BidomainConductivity> given_;
+  detail::ConductionLayout<Dim> outside_;
+  detail::Electrodes<Dim> electrodes_;
+  detail::TissueMass volume_;
+  detail::Drive outer_drive_;
+  std::optional<detail::DiffusionOperator<Dim>> inner_;
+  std::optional<detail::DiffusionOperator<Dim>> outer_;
+  double radius_ = 0.0;
+  detail::ExplicitDiffusion explicit_;
+  detail::FixedSystem elliptic_;
+  detail::FixedSystem coupled_;
+  Vector phi_;  // of the last step and the one before, which give the first guess of the next
+  Vector earlier_phi_;
+  Vector change_;
+};
+
+template <int Dim>
+Bidomain(Mesh<Dim>, Fibres, Membrane, BidomainConductivity, TissueOptions = {}) -> Bidomain<Dim>;
+
+}  // namespace myofem

@@ -1,0 +1,306 @@
+/// What monodomain and bidomain tissue share: cells, stimuli, steps and maps.
+#pragma once
+
+#include "myofem/anatomy/fibres.hpp"
+#include "myofem/cells/membrane.hpp"
+#include "myofem/core/clock.hpp"
+#include "myofem/electro/beat_maps.hpp"
+#include "myofem/electro/conduction_layout.hpp"
+#include "myofem/electro/electrodes.hpp"
+#include "myofem/electro/membrane_layout.hpp"
+#include "myofem/electro/resolution.hpp"
+#include "myofem/electro/stimulus.hpp"
+#include "myofem/electro/tissue_mass.hpp"
+#include "myofem/electro/tissue_options.hpp"
+#include "myofem/fem/field.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// Linear elements, with a cell at each vertex. Lines and surfaces may lie anywhere in space, and
+/// count as 1 mm thick. Conduction takes effect, and is checked against mesh and fibres, in the
+/// next `advance`.
+template <int Dim>
+class Tissue {
+ public:
+  virtual ~Tissue() = default;
+
+  /// Puts new cells, in the membrane's first state, at the selected nodes.
+  void set_membrane(const Selection& where, Membrane membrane) {
+    const Vector before = cells_.potential;
+    cells_.assign(where.vertices(mesh()), std::move(membrane));
+    maps_.jump(before, cells_.potential);
+    mass_.reset();
+  }
+
+  /// Makes a region a scar, which has no cells and which no current enters from them.
+  void set_scar(const std::string& region) {
+    inside_.remove(mesh().region(region));
+    Vector touches = Vector::Zero(size());
+    for (Index c = 0; c < mesh().cell_count(); ++c) {
+      if (inside_.conducts(c)) touches(mesh().cells()[c]).setOnes();
+    }
+    space_.sum_shared(detail::as_span(touches));
+    std::vector<Index> dead;
+    for (Index v = 0; v < size(); ++v) {
+      if (touches[v] == 0.0) dead.push_back(v);
+    }
+    cells_.remove(dead);
+    mass_.reset();
+  }
+
+  /// Sets a state to `value(x)` at every node whose model has it.
+  template <std::invocable<const Point&> Function>
+  void set_state(const std::string& state, const Function& value) {
+    const Vector values = interpolate(space_, value).values();
+    if (!values.allFinite())
+      throw InputError(fmt::format("The values for \"{}\" are not finite.", state));
+    const Vector before = cells_.potential;
+    cells_.set(state, values);
+    maps_.jump(before, cells_.potential);
+    longest_ = options_.step;
+  }
+
+  /// Across the membrane. Throws if the stimulus reaches no cell, or lies in the past.
+  void stimulate(const Stimulus& stimulus) {
+    const auto& nodes = electrodes_.add(stimulus, time());
+    if (mesh().communicator().any(std::ranges::any_of(nodes, [&](Index v) { return has_cell(v); })))
+      return;
+    electrodes_.remove_last();
+    throw InputError("The stimulus reaches only scar or bath, where there are no cells.");
+  }
+
+  /// Makes conduction follow a displacement, given as up to three components for each vertex.
+  void deform(const Vector& displacement) {
+    const Eigen::Index n =
+        std::clamp<Eigen::Index>(displacement.size() / std::max(1, size()), 1, 3);
+    detail::require_size("Tissue: the displacement", displacement.size(), n * size());
+    positions_ = mesh().vertices();
+    parallel_for(size(), [&](Index v) {
+      for (int i = 0; i < n; ++i) positions_[v][i] += displacement[v * n + i];
+    });
+    if (mass_) move();
+  }
+
+  /// Advances by `duration` ms. If a cell diverges it throws a `SolverError`, as does every later
+  /// use of its states.
+  void advance(double duration) {
+    detail::require_positive("Tissue::advance: the duration", duration);
+    require_sound();
+    prepare();
+    for (double left = duration; left > 0.0;) {
+      if (stimulated(time(), time() + longest_)) longest_ = options_.step;
+      const int steps = detail::step_count(left, longest_);
+      const double dt = left / steps;
+      const int taken = options_.adaptive_step ? 1 : steps;
+      for (int k = 0; k < taken; ++k) step(dt);
+      left = (steps - taken) * dt;
+    }
+  }
+
+  [[nodiscard]] double time() const { return clock_.time(); }
+  [[nodiscard]] const Mesh<Dim>& mesh() const { return space_.mesh(); }
+  [[nodiscard]] const Space<Dim>& space() const { return space_; }
+  [[nodiscard]] const TissueOptions& options() const { return options_; }
+  [[nodiscard]] const TissueStatistics& statistics() const { return statistics_; }
+  /// Of the vertices, after the last `deform`.
+  [[nodiscard]] const std::vector<Point>& positions() const {
+    return positions_.empty() ? mesh().vertices() : positions_;
+  }
+
+  /// A state of the membrane at each vertex. It is zero where the model has no such state.
+  [[nodiscard]] Field<Dim> state(const std::string& name) const {
+    require_sound();
+    return {space_, cells_.values(name), name};
+  }
+  /// In mV. In scar and bath it stays at its first value.
+  [[nodiscard]] Field<Dim> potential() const { return state("potential"); }
+
+  /// The potentials, to write out.
+  [[nodiscard]] virtual std::vector<Field<Dim>> fields() { return {potential()}; }
+
+  /// The current in µA that leaves the cells at each vertex, capacitive and ionic, but for stimuli.
+  [[nodiscard]] Vector membrane_current() {
+    require_sound();
+    prepare();
+    return -options_.capacity() * outflow();
+  }
+
+  /// The maps follow the first beat of each node; from now on, the next. Times are in ms, or
+  /// `never`.
+  void reset_maps() { maps_ = detail::BeatMaps(cells_.potential, options_.threshold); }
+  /// When each node rose through the threshold.
+  [[nodiscard]] Field<Dim> activation_time() const {
+    return {space_, maps_.activation.head(size()), "activation_time"};
+  }
+  /// When it had come 90 % of the way from its peak back to rest.
+  [[nodiscard]] Field<Dim> repolarisation_time() const {
+    return {space_, maps_.repolarisation.head(size()), "repolarisation_time"};
+  }
+  /// The time between those two.
+  [[nodiscard]] Field<Dim> action_potential_duration() const {
+    const Vector between = (maps_.repolarisation.array() == never)
+                               .select(never, maps_.repolarisation - maps_.activation);
+    return {space_, between.head(size()), "action_potential_duration"};
+  }
+
+  /// Empty until every cell has activated.
+  [[nodiscard]] std::optional<double> last_activation() const {
+    double last = 0.0;
+    for (Index v = 0; v < size() && last < HUGE_VAL; ++v) {
+      if (has_cell(v))
+        last = maps_.activation[v] == never ? HUGE_VAL : std::max(last, maps_.activation[v]);
+    }
+    last = mesh().communicator().max(last);
+    return last < HUGE_VAL ? std::optional(last) : std::nullopt;
+  }
+
+ protected:
+  Tissue(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
+         const Conduction& conduction, const TissueOptions& options)
+      : space_(mesh, 1),
+        options_(options),
+        inside_(mesh, fibres, conduction),
+        cells_(size(), std::move(membrane)),
+        electrodes_(space_, options.capacity()),
+        maps_(cells_.potential, options.threshold),
+        longest_(options.step) {
+    options.validate();
+  }
+  Tissue(const Tissue&) = default;
+  Tissue(Tissue&&) noexcept = default;
+  Tissue& operator=(const Tissue&) = default;
+  Tissue& operator=(Tissue&&) noexcept = default;
+
+  /// Makes the operators of diffusion for the reference shape.
+  virtual void build() = 0;
+  /// Assembles them for the `positions`.
+  virtual void move() = 0;
+  virtual void diffuse(const detail::Drive& drive, double from, double dt) = 0;
+  /// The current that each node sends to its neighbours through the cells, over the capacity.
+  [[nodiscard]] virtual Vector outflow() = 0;
+  [[nodiscard]] virtual bool stimulated(double from, double to) const {
+    return electrodes_.any_on(from, to);
+  }
+
+  void prepare() {
+    if (mass_) return;
+    const Mass kind =
+        options_.mass.value_or(inside_.has_velocities() ? Mass::lumped : Mass::consistent);
+    if (inside_.has_velocities() && kind != Mass::lumped)
+      throw InputError(
+          "Velocities are calibrated for a lumped mass. Use that, or give conductivities.");
+    build();
+    mass_.emplace(space_, kind, [&](Index c) { return inside_.conducts(c); });
+    move();
+  }
+
+  [[nodiscard]] Index size() const { return space_.size(); }
+  [[nodiscard]] Eigen::Ref<Vector> v() { return cells_.potential.head(size()); }
+  [[nodiscard]] bool deformed() const { return !positions_.empty(); }
+  [[nodiscard]] bool second_order() const { return options_.splitting == Splitting::strang; }
+  [[nodiscard]] const detail::TissueMass& mass() const { return *mass_; }
+  [[nodiscard]] const detail::MembraneLayout& cells() const { return cells_; }
+  [[nodiscard]] const detail::ConductionLayout<Dim>& inside() const { return inside_; }
+  [[nodiscard]] TissueStatistics& work() { return statistics_; }
+
+  void conduct_inside(const std::string& region, const Conduction& conduction) {
+    inside_.assign(mesh().region(region), conduction);
+    mass_.reset();
+  }
+  void check_resolution(const std::vector<detail::CellConduction>& conduction) const {
+    inside_.for_each_kind(
+        cells_, [&](const auto& some, const Conduction& given, const Membrane& membrane) {
+          if (options_.warn && std::holds_alternative<Conductivity>(given))
+            detail::check_resolution(mesh(), some, conduction, membrane, options_);
+        });
+  }
+  void require_sound() const {
+    if (!failure_.empty()) throw SolverError(failure_);
+  }
+
+ private:
+  [[nodiscard]] bool has_cell(Index node) const {
+    return cells_.group_of(node) != detail::MembraneLayout::none;
+  }
+
+  void step(double dt) {
+    const double start = time();
+    clock_.advance(dt);
+    const double end = time();
+    const auto held_at = [&](double when) {
+      detail::Held held = electrodes_.held(start, end, when);
+      for (Index k = 0; k < detail::count(held.nodes); ++k) {
+        if (!has_cell(held.nodes[k])) held.values[k] = cells_.potential[held.nodes[k]];
+      }
+      return held;
+    };
+    const auto spread = [&](double from, double to, double length) {
+      diffuse({electrodes_.source(from, to, mass()), held_at(to)}, from, length);
+    };
+    const auto react = [&](double when) {
+      cells_.advance(dt, options_.splitting);
+      held_at(when).impose(v());
+      // A linear solver would hide where a divergence began.
+      if (options_.splitting != Splitting::first_order && !v().allFinite()) fail(dt);
+    };
+    const double middle = 0.5 * (start + end);
+    if (options_.splitting == Splitting::semi_implicit) {
+      react(end);
+      spread(start, end, dt);
+    } else if (second_order()) {
+      spread(start, middle, 0.5 * dt);
+      react(middle);
+      spread(middle, end, 0.5 * dt);
+    } else {
+      spread(start, end, dt);
+      react(end);
+    }
+    ++statistics_.steps;
+    const double change = mesh().communicator().max(maps_.record(cells_.potential, start, dt));
+    if (change == HUGE_VAL) fail(dt);
+    adapt(change / dt);
+  }
+
+  /// Steps are the shortest one times a power of two, so that matrices seldom change.
+  void adapt(double fastest_rate) {
+    constexpr double largest_change = 1.0;  // mV
+    if (!options_.adaptive_step) return;
+    const double limit =
+        std::min({2.0 * longest_, *options_.adaptive_step, largest_change / fastest_rate});
+    longest_ = options_.step *
+               std::exp2(std::max(0.0, std::floor(std::log2(limit / options_.step) + 1e-9)));
+  }
+
+  [[noreturn]] void fail(double dt) {
+    failure_ = fmt::format("A cell in another part of the mesh diverges at {:g} ms.", time());
+    if (const auto found = cells_.divergence()) {
+      const Point& x = mesh().vertices()[found->node];
+      failure_ = fmt::format("The \"{}\" of the cell at ({:g}, {:g}, {:g}) diverges at {:g} ms. {}",
+                             found->state, x[0], x[1], x[2], time(),
+                             detail::step_advice(*found->membrane, dt));
+    }
+    throw SolverError(failure_);
+  }
+
+  Space<Dim> space_;
+  TissueOptions options_;
+  detail::ConductionLayout<Dim> inside_;
+  detail::MembraneLayout cells_;
+  detail::Electrodes<Dim> electrodes_;
+  detail::BeatMaps maps_;
+  double longest_;                          // the present bound on the step
+  std::optional<detail::TissueMass> mass_;  // empty when the operators must be built
+  std::vector<Point> positions_;            // empty in the reference shape
+  detail::Clock clock_;
+  TissueStatistics statistics_;
+  std::string failure_;
+};
+
+}  // namespace myofem
