@@ -8,30 +8,30 @@
 
 #include "example.hpp"
 
-class VentricleFlags {
+/// --mesh and --unit.
+class HeartFileFlags {
  public:
-  explicit VentricleFlags(Example& example) {
-    example.option("--mesh", file_, "A Gmsh file of a left ventricle; by default one is generated");
+  HeartFileFlags(Example& example, std::string_view anatomy) {
+    example.option("--mesh", file_,
+                   fmt::format("A Gmsh file of {}; by default one is generated", anatomy));
     example.option("--unit", unit_, "The file's length unit: um, mm, cm or m");
-    example.option("--base", labels_.base, "The name or number of the file's base");
-    example.option("--endo", labels_.endo, "The name or number of its endocardium");
-    example.option("--epi", labels_.epi, "The name or number of its epicardium");
   }
-  VentricleFlags(const VentricleFlags&) = delete;
-  VentricleFlags& operator=(const VentricleFlags&) = delete;
+  HeartFileFlags(const HeartFileFlags&) = delete;
+  HeartFileFlags& operator=(const HeartFileFlags&) = delete;
 
-  [[nodiscard]] const myofem::VentricleLabels& labels() const { return labels_; }
-
-  /// The user's mesh in mm, or else the generated one.
-  [[nodiscard]] myofem::Mesh<3> mesh(const myofem::EllipsoidOptions& generated) const {
+  /// The user's mesh in mm, or else `generate()`. It must have the `labels`, which `label_flags`
+  /// set. A file without a unit must be of human size.
+  template <class Labels, class Generate>
+  [[nodiscard]] myofem::Mesh<3> mesh(const Labels& labels, std::string_view label_flags,
+                                     const Generate& generate) const {
     using namespace myofem;
     if (unit_ && !file_) throw InputError("--unit is that of a file, but there is no --mesh.");
     const auto notice = [](const std::string& text) { fmt::print(stderr, "{}\n", text); };
     Mesh<3> result =
         file_ ? renumber(read_mesh<3>(*file_, {length_unit(unit_.value_or("mm")), notice}))
-              : ellipsoid_mesh(generated);
-    explain("--base, --endo and --epi", [&] { labels_.check(result); });
-    if (!unit_) explain("--unit", [&] { require_human_size(result); });
+              : generate();
+    explain(label_flags, [&] { labels.check(result); });
+    if (file_ && !unit_) explain("--unit", [&] { require_human_size(result); });
     return result;
   }
 
@@ -48,5 +48,25 @@ class VentricleFlags {
 
   std::optional<std::string> file_;
   std::optional<std::string> unit_;
+};
+
+class VentricleFlags {
+ public:
+  explicit VentricleFlags(Example& example) : file_(example, "a left ventricle") {
+    example.option("--base", labels_.base, "The name or number of the file's base");
+    example.option("--endo", labels_.endo, "The name or number of its endocardium");
+    example.option("--epi", labels_.epi, "The name or number of its epicardium");
+  }
+
+  [[nodiscard]] const myofem::VentricleLabels& labels() const { return labels_; }
+
+  /// The user's mesh in mm, or else the generated one.
+  [[nodiscard]] myofem::Mesh<3> mesh(const myofem::EllipsoidOptions& generated) const {
+    return file_.mesh(labels_, "--base, --endo and --epi",
+                      [&] { return myofem::ellipsoid_mesh(generated); });
+  }
+
+ private:
+  HeartFileFlags file_;
   myofem::VentricleLabels labels_;
 };

@@ -12,6 +12,7 @@
 #include <cmath>
 #include <numbers>
 #include <optional>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -131,29 +132,38 @@ struct Cap {
   }
 };
 
-inline void check_ellipsoid(const EllipsoidOptions& shape) {
-  require_positive("ellipsoid_mesh: endo_radius", shape.endo_radius);
-  require_positive("ellipsoid_mesh: endo_length - |base_height|",
-                   shape.endo_length - std::abs(shape.base_height));
-  require_positive("ellipsoid_mesh: epi_radius - endo_radius",
-                   shape.epi_radius - shape.endo_radius);
-  require_positive("ellipsoid_mesh: epi_length - endo_length",
-                   shape.epi_length - shape.endo_length);
-  require_positive("ellipsoid_mesh: epi_length - |epi_base_height|",
-                   shape.epi_length - std::abs(shape.epi_base_height.value_or(0.0)));
-  require_positive("ellipsoid_mesh: spacing", shape.spacing);
-  require_positive("ellipsoid_mesh: apex_spacing", shape.apex_spacing.value_or(1.0));
-  require_positive("ellipsoid_mesh: grading", shape.grading);
-  require_positive("ellipsoid_mesh: layers", shape.layers);
+/// The tetrahedra of a prism, of alternating orientation. Prisms whose corners follow one order of
+/// all vertices agree on the faces that they share.
+[[nodiscard]] inline std::array<std::array<Index, 4>, 3> cut_prism(
+    const std::array<Index, 3>& inner, const std::array<Index, 3>& outer) {
+  return {{{inner[0], inner[1], inner[2], outer[2]},
+           {inner[0], inner[1], outer[1], outer[2]},
+           {inner[0], outer[0], outer[1], outer[2]}}};
+}
+
+inline void check_ellipsoid(const EllipsoidOptions& shape, std::string_view who) {
+  const auto positive = [who](std::string_view name, double value) {
+    require_positive(fmt::format("{}: {}", who, name), value);
+  };
+  positive("endo_radius", shape.endo_radius);
+  positive("endo_length - |base_height|", shape.endo_length - std::abs(shape.base_height));
+  positive("epi_radius - endo_radius", shape.epi_radius - shape.endo_radius);
+  positive("epi_length - endo_length", shape.epi_length - shape.endo_length);
+  positive("epi_length - |epi_base_height|",
+           shape.epi_length - std::abs(shape.epi_base_height.value_or(0.0)));
+  positive("spacing", shape.spacing);
+  positive("apex_spacing", shape.apex_spacing.value_or(1.0));
+  positive("grading", shape.grading);
+  positive("layers", shape.layers);
   const double area = 4.0 * std::numbers::pi * shape.epi_radius * shape.epi_length;
-  require_countable("ellipsoid_mesh", 4.0 * shape.layers * area / square(shape.spacing));
+  require_countable(who, 4.0 * shape.layers * area / square(shape.spacing));
 }
 
 }  // namespace detail
 
 /// Tetrahedra of even size, with a vertex at each apex and the surfaces BASE, ENDO and EPI.
 [[nodiscard]] inline Mesh<3> ellipsoid_mesh(const EllipsoidOptions& shape = {}) {
-  detail::check_ellipsoid(shape);
+  detail::check_ellipsoid(shape, "ellipsoid_mesh");
   const detail::Cap cap(shape);
   const Index n = detail::count(cap.vertices);
   const VentricleLabels labels;
@@ -168,13 +178,12 @@ inline void check_ellipsoid(const EllipsoidOptions& shape) {
     }
   }
   for (const auto& triangle : cap.triangles) {
-    // Prisms cut in the order of their vertex numbers agree on the faces that they share.
     auto [a, b, c] = detail::sorted(triangle);
     data.surfaces[0].members.push_back({a, b, c});
     for (int layer = 0; layer < shape.layers; ++layer, a += n, b += n, c += n) {
-      data.cells.push_back({a, b, c, c + n});
-      data.cells.push_back({a, b, b + n, c + n});
-      data.cells.push_back({a, a + n, b + n, c + n});
+      for (const auto& cell : detail::cut_prism({a, b, c}, {a + n, b + n, c + n})) {
+        data.cells.push_back(cell);
+      }
     }
     data.surfaces[1].members.push_back({a, b, c});
   }

@@ -18,7 +18,8 @@
 namespace myofem {
 
 /// Angles are in radians, and vary linearly with the transmural coordinate.
-struct FibreRule {
+template <class Labels>
+struct BasicFibreRule {
   /// The helix angle, from the circumference towards the base; positive is right-handed.
   double endo_angle = 60.0 * degree;
   double epi_angle = -60.0 * degree;
@@ -26,17 +27,19 @@ struct FibreRule {
   /// normal crosses it; at 90° the sheet axis crosses it.
   double endo_sheet_angle = 0.0;
   double epi_sheet_angle = 0.0;
-  VentricleLabels labels{};
+  Labels labels{};
 };
+
+using FibreRule = BasicFibreRule<VentricleLabels>;
 
 namespace detail {
 
-/// Solves -Δu = source, with no flux where u is not fixed.
+/// Solves -Δu = source in each component, with no flux where u is not fixed.
 [[nodiscard]] inline Field<3> solve_poisson(const Space<3>& space, double source,
                                             const Dirichlet& fixed, std::string name) {
   const Assembler<3> cells(space, 2);
   SparseMatrix A = cells.matrix([](const Shape& u, const Shape& v, const IntegrationPoint& /*at*/) {
-    return u.gradient.dot(v.gradient);
+    return u.component == v.component ? u.gradient.dot(v.gradient) : 0.0;
   });
   Vector b = cells.vector(
       [&](const Shape& v, const IntegrationPoint& /*at*/) { return source * v.value; });
@@ -77,6 +80,22 @@ namespace detail {
           std::cos(sheet) * in_wall - std::sin(sheet) * out};
 }
 
+/// The axes for a transmural coordinate and a direction across the wall.
+template <class Labels>
+[[nodiscard]] Fibres fibres_by_rule(const BasicFibreRule<Labels>& rule, const Field<3>& depth,
+                                    const Field<3>& outward) {
+  const Dirichlet base(depth.space(), rule.labels.base, 0.0);
+  const Field<3> height = solve_poisson(depth.space(), -1.0, base, "direction to the base");
+  return [rule, depth, outward, to_base = smooth_gradient(height),
+          locator = Locator<3>(depth.mesh())](const Point& x) {
+    const Location at = locator.locate(x);
+    const double w = std::clamp(depth.value(at), 0.0, 1.0);
+    return oriented_axes(to_base.vector(at), outward.vector(at),
+                         std::lerp(rule.endo_angle, rule.epi_angle, w),
+                         std::lerp(rule.endo_sheet_angle, rule.epi_sheet_angle, w));
+  };
+}
+
 }  // namespace detail
 
 /// The harmonic function that is 0 on the endocardium and 1 on the epicardium.
@@ -93,16 +112,7 @@ namespace detail {
 [[nodiscard]] inline Fibres rule_based_fibres(const Mesh<3>& mesh, const FibreRule& rule = {}) {
   rule.labels.check(mesh);
   const Field<3> depth = transmural_coordinate(mesh, rule.labels);
-  const Dirichlet base(depth.space(), rule.labels.base, 0.0);
-  const Field<3> height = detail::solve_poisson(depth.space(), -1.0, base, "direction to the base");
-  return [rule, depth, outward = detail::smooth_gradient(depth),
-          to_base = detail::smooth_gradient(height), locator = Locator<3>(mesh)](const Point& x) {
-    const Location at = locator.locate(x);
-    const double w = std::clamp(depth.value(at), 0.0, 1.0);
-    return detail::oriented_axes(to_base.vector(at), outward.vector(at),
-                                 std::lerp(rule.endo_angle, rule.epi_angle, w),
-                                 std::lerp(rule.endo_sheet_angle, rule.epi_sheet_angle, w));
-  };
+  return detail::fibres_by_rule(rule, depth, detail::smooth_gradient(depth));
 }
 
 }  // namespace myofem

@@ -1,13 +1,16 @@
-/// The surfaces of a left ventricle, and the axis and size that they imply.
+/// The surfaces of one or two ventricles, and the axis and size that they imply.
 #pragma once
 
 #include "myofem/core/units.hpp"
 #include "myofem/fem/domain.hpp"
 #include "myofem/mesh/mesh.hpp"
+#include "myofem/mesh/selection.hpp"
 
 #include <algorithm>
+#include <concepts>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace myofem {
 
@@ -36,6 +39,22 @@ struct VentricleLabels {
   }
 };
 
+struct BiventricleLabels {
+  std::string base = "BASE";
+  std::string endo_lv = "ENDO_LV";
+  std::string endo_rv = "ENDO_RV";  ///< with the right side of the septum
+  std::string epi = "EPI";
+
+  [[nodiscard]] VentricleLabels left() const { return {base, endo_lv, epi}; }
+
+  /// Throws unless the mesh has all four, and they are different surfaces.
+  void check(const Mesh<3>& mesh) const {
+    left().check(mesh);
+    VentricleLabels{base, endo_rv, epi}.check(mesh);
+    VentricleLabels{base, endo_lv, endo_rv}.check(mesh);
+  }
+};
+
 namespace detail {
 
 /// The mean of `f(at)`, a point, over a domain.
@@ -54,6 +73,27 @@ template <class Function>
   return mean_over(domain, [](const IntegrationPoint& at) { return at.x; });
 }
 
+/// The centroid of the line in which the endocardium meets the base.
+[[nodiscard]] inline Point opening_centre(const Mesh<3>& mesh, const VentricleLabels& labels) {
+  const std::vector<Index> on_base = Selection(labels.base).vertices(mesh);
+  Point moment = Point::Zero();
+  double length = 0.0;
+  for (const Facet facet : mesh.surface(labels.endo)) {
+    for (int side = 0; side < 3; ++side) {
+      const auto ends = on_facet<2>(mesh.facet_vertices(facet), side);
+      if (!all_among(ends, on_base)) continue;
+      const Simplex<1> edge = simplex_of<1>(mesh.vertices(), ends);
+      moment += edge.measure() * edge.centre();
+      length += edge.measure();
+    }
+  }
+  if (length == 0.0) {
+    throw InputError(
+        fmt::format("Surface \"{}\" does not meet the base \"{}\".", labels.endo, labels.base));
+  }
+  return moment / length;
+}
+
 }  // namespace detail
 
 /// The line from the centroid of the base to the apex, the point of the epicardium farthest from
@@ -67,6 +107,20 @@ struct LongAxis {
     for (const Facet facet : mesh.surface(labels.epi)) {
       for (const Point& x : mesh.simplex(facet).corners) {
         if ((x - base).norm() > length()) apex = x;
+      }
+    }
+  }
+
+  /// Of two ventricles, the axis of the left: from the centre of its opening to the point of the
+  /// epicardium that lies farthest in the direction of its cavity. It is a template so that labels
+  /// in bare braces mean one ventricle.
+  template <std::same_as<BiventricleLabels> Labels>
+  LongAxis(const Mesh<3>& mesh, const Labels& labels)
+      : base(detail::opening_centre(mesh, labels.left())), apex(base) {
+    const Point down = detail::centroid(over_surface(mesh, labels.endo_lv)) - base;
+    for (const Facet facet : mesh.surface(labels.epi)) {
+      for (const Point& x : mesh.simplex(facet).corners) {
+        if ((x - apex).dot(down) > 0.0) apex = x;
       }
     }
   }

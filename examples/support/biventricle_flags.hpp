@@ -1,0 +1,30 @@
+/// The flags with which a user brings a pair of ventricles to an example.
+#pragma once
+
+#include <myofem/anatomy/biventricle.hpp>
+#include <myofem/anatomy/ventricle.hpp>
+
+#include "example.hpp"
+#include "ventricle_flags.hpp"
+
+class BiventricleFlags {
+ public:
+  explicit BiventricleFlags(Example& example) : file_(example, "a pair of ventricles") {
+    example.option("--base", labels_.base, "The name or number of the file's base");
+    example.option("--endo-lv", labels_.endo_lv, "The name or number of its left endocardium");
+    example.option("--endo-rv", labels_.endo_rv, "The name or number of its right endocardium");
+    example.option("--epi", labels_.epi, "The name or number of its epicardium");
+  }
+
+  [[nodiscard]] const myofem::BiventricleLabels& labels() const { return labels_; }
+
+  /// The user's mesh in mm, or else the generated one.
+  [[nodiscard]] myofem::Mesh<3> mesh(const myofem::BiventricleOptions& generated) const {
+    return file_.mesh(labels_, "--base, --endo-lv, --endo-rv and --epi",
+                      [&] { return myofem::biventricle_mesh(generated); });
+  }
+
+ private:
+  HeartFileFlags file_;
+  myofem::BiventricleLabels labels_;
+};
