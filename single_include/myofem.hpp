@@ -1217,12 +1217,170 @@ template <int Dim, std::invocable<const IntegrationPoint&> Integrand>
 
 }  // namespace myofem
 
-// ---- myofem/anatomy/ventricle.hpp
-/// The surfaces of a left ventricle, and the axis and size that they imply.
+// ---- myofem/mesh/selection.hpp
+/// Choosing a part of a mesh by label or by position.
 
 #include <algorithm>
+#include <concepts>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+namespace detail {
+
+template <class Corners>
+[[nodiscard]] bool all_among(const Corners& corners, const std::vector<Index>& ascending) {
+  return std::ranges::all_of(corners,
+                             [&](Index v) { return std::ranges::binary_search(ascending, v); });
+}
+
+}  // namespace detail
+
+struct Sphere {
+  Point centre;
+  double radius;
+};
+
+/// The vertices of a label, in a box or sphere, or where a predicate holds. `a & b` keeps those in
+/// both. A default one is the whole mesh.
+class Selection {
+ public:
+  Selection() = default;
+  Selection(std::string label) : labels_{std::move(label)} {}
+  Selection(const char* label) : labels_{label} {}
+
+  /// The box is closed, and forgives rounding of the coordinates.
+  Selection(const Box& box)
+      : Selection([box, slack = 1e-9 * box.diagonal().norm()](const Point& x) {
+          return box.exteriorDistance(x) <= slack;
+        }) {}
+
+  Selection(const Sphere& sphere)
+      : Selection([sphere](const Point& x) {
+          return (x - sphere.centre).norm() <= sphere.radius * (1.0 + 1e-9);
+        }) {}
+
+  template <std::predicate<const Point&> Predicate>
+  Selection(Predicate predicate) : predicates_{std::move(predicate)} {}
+
+  friend Selection operator&(Selection a, const Selection& b) {
+    a.labels_.insert(a.labels_.end(), b.labels_.begin(), b.labels_.end());
+    a.predicates_.insert(a.predicates_.end(), b.predicates_.begin(), b.predicates_.end());
+    return a;
+  }
+
+  /// In ascending order. To select nothing is an error that gives the bounds of the mesh.
+  template <int Dim>
+  [[nodiscard]] std::vector<Index> vertices(const Mesh<Dim>& mesh) const {
+    std::vector<int> matches(mesh.vertices().size());
+    for (int k = 0; k < detail::count(labels_); ++k) {
+      const auto mark = [&](const auto& corners) {
+        for (const Index v : corners) matches[v] += matches[v] == k ? 1 : 0;
+      };
+      const std::string& name = labels_[k];
+      if (!detail::find_label(mesh.surfaces(), name) && detail::find_label(mesh.regions(), name)) {
+        for (const Index c : mesh.region(name)) mark(mesh.cells()[c]);
+      } else {
+        for (const Facet f : mesh.surface(name)) mark(mesh.facet_vertices(f));
+      }
+    }
+    std::vector<Index> chosen;
+    for (Index v = 0; v < mesh.vertex_count(); ++v) {
+      const auto holds = [&](const auto& predicate) { return predicate(mesh.vertices()[v]); };
+      if (matches[v] == detail::count(labels_) && std::ranges::all_of(predicates_, holds)) {
+        chosen.push_back(v);
+      }
+    }
+    if (!mesh.communicator().any(!chosen.empty())) {
+      const Box box = mesh.bounds();
+      throw InputError(fmt::format(
+          "The selection holds no vertex of the mesh, which spans ({:g}, {:g}, {:g}) to "
+          "({:g}, {:g}, {:g}) mm.",
+          box.min()[0], box.min()[1], box.min()[2], box.max()[0], box.max()[1], box.max()[2]));
+    }
+    return chosen;
+  }
+
+  /// Those whose vertices are all selected: of the first surface that is named, or else of the
+  /// boundary. To select none is an error.
+  template <int Dim>
+  [[nodiscard]] std::vector<Facet> facets(const Mesh<Dim>& mesh) const {
+    const std::vector<Index> chosen = vertices(mesh);
+    const auto surface = std::ranges::find_if(labels_, [&](const std::string& name) {
+      return detail::find_label(mesh.surfaces(), name) != nullptr;
+    });
+    std::vector<Facet> result =
+        surface == labels_.end() ? find_facets(mesh).boundary : mesh.surface(*surface);
+    std::erase_if(result,
+                  [&](Facet f) { return !detail::all_among(mesh.facet_vertices(f), chosen); });
+    if (!mesh.communicator().any(!result.empty()))
+      throw InputError("The selection holds no whole boundary facet.");
+    return result;
+  }
+
+  /// Of the first region that is named, the cells whose vertices are all selected. Empty unless the
+  /// selection names regions, and no surface.
+  template <int Dim>
+  [[nodiscard]] std::optional<std::vector<Index>> region_cells(const Mesh<Dim>& mesh) const {
+    const auto names_surface = [&](const std::string& name) {
+      return detail::find_label(mesh.surfaces(), name) != nullptr;
+    };
+    if (labels_.empty() || std::ranges::any_of(labels_, names_surface)) return {};
+    const std::vector<Index> chosen = vertices(mesh);
+    std::vector<Index> result = mesh.region(labels_[0]);
+    std::erase_if(result, [&](Index c) { return !detail::all_among(mesh.cells()[c], chosen); });
+    if (!mesh.communicator().any(!result.empty()))
+      throw InputError("The selection holds no whole cell.");
+    return result;
+  }
+
+ private:
+  std::vector<std::string> labels_;
+  std::vector<std::function<bool(const Point&)>> predicates_;
+};
+
+/// The mesh with one more surface: the selected `facets`.
+template <int Dim>
+[[nodiscard]] Mesh<Dim> with_surface(const Mesh<Dim>& mesh, const std::string& name,
+                                     const Selection& where) {
+  MeshData<Dim> data = mesh.data();
+  data.surfaces.push_back({.name = name});
+  auto& members = data.surfaces.back().members;
+  for (const Facet f : where.facets(mesh)) members.push_back(mesh.facet_vertices(f));
+  return Mesh<Dim>(std::move(data));
+}
+
+/// The mesh with one more region: the cells whose vertices are all selected.
+template <int Dim>
+[[nodiscard]] Mesh<Dim> with_region(const Mesh<Dim>& mesh, const std::string& name,
+                                    const Selection& where) {
+  const std::vector<Index> chosen = where.vertices(mesh);
+  MeshData<Dim> data = mesh.data();
+  data.regions.push_back({.name = name});
+  auto& members = data.regions.back().members;
+  for (Index c = 0; c < mesh.cell_count(); ++c) {
+    if (detail::all_among(mesh.cells()[c], chosen)) members.push_back(c);
+  }
+  if (!mesh.communicator().any(!members.empty())) {
+    throw InputError(fmt::format("The selection for \"{}\" holds no whole cell.", name));
+  }
+  return Mesh<Dim>(std::move(data));
+}
+
+}  // namespace myofem
+
+// ---- myofem/anatomy/ventricle.hpp
+/// The surfaces of one or two ventricles, and the axis and size that they imply.
+
+#include <algorithm>
+#include <concepts>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace myofem {
 
@@ -1251,6 +1409,22 @@ struct VentricleLabels {
   }
 };
 
+struct BiventricleLabels {
+  std::string base = "BASE";
+  std::string endo_lv = "ENDO_LV";
+  std::string endo_rv = "ENDO_RV";  ///< with the right side of the septum
+  std::string epi = "EPI";
+
+  [[nodiscard]] VentricleLabels left() const { return {base, endo_lv, epi}; }
+
+  /// Throws unless the mesh has all four, and they are different surfaces.
+  void check(const Mesh<3>& mesh) const {
+    left().check(mesh);
+    VentricleLabels{base, endo_rv, epi}.check(mesh);
+    VentricleLabels{base, endo_lv, endo_rv}.check(mesh);
+  }
+};
+
 namespace detail {
 
 /// The mean of `f(at)`, a point, over a domain.
@@ -1269,6 +1443,27 @@ template <class Function>
   return mean_over(domain, [](const IntegrationPoint& at) { return at.x; });
 }
 
+/// The centroid of the line in which the endocardium meets the base.
+[[nodiscard]] inline Point opening_centre(const Mesh<3>& mesh, const VentricleLabels& labels) {
+  const std::vector<Index> on_base = Selection(labels.base).vertices(mesh);
+  Point moment = Point::Zero();
+  double length = 0.0;
+  for (const Facet facet : mesh.surface(labels.endo)) {
+    for (int side = 0; side < 3; ++side) {
+      const auto ends = on_facet<2>(mesh.facet_vertices(facet), side);
+      if (!all_among(ends, on_base)) continue;
+      const Simplex<1> edge = simplex_of<1>(mesh.vertices(), ends);
+      moment += edge.measure() * edge.centre();
+      length += edge.measure();
+    }
+  }
+  if (length == 0.0) {
+    throw InputError(
+        fmt::format(R"(Surface "{}" does not meet the base "{}".)", labels.endo, labels.base));
+  }
+  return moment / length;
+}
+
 }  // namespace detail
 
 /// The line from the centroid of the base to the apex, the point of the epicardium farthest from
@@ -1282,6 +1477,20 @@ struct LongAxis {
     for (const Facet facet : mesh.surface(labels.epi)) {
       for (const Point& x : mesh.simplex(facet).corners) {
         if ((x - base).norm() > length()) apex = x;
+      }
+    }
+  }
+
+  /// Of two ventricles, the axis of the left: from the centre of its opening to the point of the
+  /// epicardium that lies farthest in the direction of its cavity. It is a template so that labels
+  /// in bare braces mean one ventricle.
+  template <std::same_as<BiventricleLabels> Labels>
+  LongAxis(const Mesh<3>& mesh, const Labels& labels)
+      : base(detail::opening_centre(mesh, labels.left())), apex(base) {
+    const Point down = detail::centroid(over_surface(mesh, labels.endo_lv)) - base;
+    for (const Facet facet : mesh.surface(labels.epi)) {
+      for (const Point& x : mesh.simplex(facet).corners) {
+        if ((x - apex).dot(down) > 0.0) apex = x;
       }
     }
   }
@@ -1495,162 +1704,6 @@ template <int Dim>
 
 }  // namespace myofem
 
-// ---- myofem/mesh/selection.hpp
-/// Choosing a part of a mesh by label or by position.
-
-#include <algorithm>
-#include <concepts>
-#include <functional>
-#include <optional>
-#include <string>
-#include <utility>
-#include <vector>
-
-namespace myofem {
-
-namespace detail {
-
-template <class Corners>
-[[nodiscard]] bool all_among(const Corners& corners, const std::vector<Index>& ascending) {
-  return std::ranges::all_of(corners,
-                             [&](Index v) { return std::ranges::binary_search(ascending, v); });
-}
-
-}  // namespace detail
-
-struct Sphere {
-  Point centre;
-  double radius;
-};
-
-/// The vertices of a label, in a box or sphere, or where a predicate holds. `a & b` keeps those in
-/// both. A default one is the whole mesh.
-class Selection {
- public:
-  Selection() = default;
-  Selection(std::string label) : labels_{std::move(label)} {}
-  Selection(const char* label) : labels_{label} {}
-
-  /// The box is closed, and forgives rounding of the coordinates.
-  Selection(const Box& box)
-      : Selection([box, slack = 1e-9 * box.diagonal().norm()](const Point& x) {
-          return box.exteriorDistance(x) <= slack;
-        }) {}
-
-  Selection(const Sphere& sphere)
-      : Selection([sphere](const Point& x) {
-          return (x - sphere.centre).norm() <= sphere.radius * (1.0 + 1e-9);
-        }) {}
-
-  template <std::predicate<const Point&> Predicate>
-  Selection(Predicate predicate) : predicates_{std::move(predicate)} {}
-
-  friend Selection operator&(Selection a, const Selection& b) {
-    a.labels_.insert(a.labels_.end(), b.labels_.begin(), b.labels_.end());
-    a.predicates_.insert(a.predicates_.end(), b.predicates_.begin(), b.predicates_.end());
-    return a;
-  }
-
-  /// In ascending order. To select nothing is an error that gives the bounds of the mesh.
-  template <int Dim>
-  [[nodiscard]] std::vector<Index> vertices(const Mesh<Dim>& mesh) const {
-    std::vector<int> matches(mesh.vertices().size());
-    for (int k = 0; k < detail::count(labels_); ++k) {
-      const auto mark = [&](const auto& corners) {
-        for (const Index v : corners) matches[v] += matches[v] == k ? 1 : 0;
-      };
-      const std::string& name = labels_[k];
-      if (!detail::find_label(mesh.surfaces(), name) && detail::find_label(mesh.regions(), name)) {
-        for (const Index c : mesh.region(name)) mark(mesh.cells()[c]);
-      } else {
-        for (const Facet f : mesh.surface(name)) mark(mesh.facet_vertices(f));
-      }
-    }
-    std::vector<Index> chosen;
-    for (Index v = 0; v < mesh.vertex_count(); ++v) {
-      const auto holds = [&](const auto& predicate) { return predicate(mesh.vertices()[v]); };
-      if (matches[v] == detail::count(labels_) && std::ranges::all_of(predicates_, holds)) {
-        chosen.push_back(v);
-      }
-    }
-    if (!mesh.communicator().any(!chosen.empty())) {
-      const Box box = mesh.bounds();
-      throw InputError(fmt::format(
-          "The selection holds no vertex of the mesh, which spans ({:g}, {:g}, {:g}) to "
-          "({:g}, {:g}, {:g}) mm.",
-          box.min()[0], box.min()[1], box.min()[2], box.max()[0], box.max()[1], box.max()[2]));
-    }
-    return chosen;
-  }
-
-  /// Those whose vertices are all selected: of the first surface that is named, or else of the
-  /// boundary. To select none is an error.
-  template <int Dim>
-  [[nodiscard]] std::vector<Facet> facets(const Mesh<Dim>& mesh) const {
-    const std::vector<Index> chosen = vertices(mesh);
-    const auto surface = std::ranges::find_if(labels_, [&](const std::string& name) {
-      return detail::find_label(mesh.surfaces(), name) != nullptr;
-    });
-    std::vector<Facet> result =
-        surface == labels_.end() ? find_facets(mesh).boundary : mesh.surface(*surface);
-    std::erase_if(result,
-                  [&](Facet f) { return !detail::all_among(mesh.facet_vertices(f), chosen); });
-    if (!mesh.communicator().any(!result.empty()))
-      throw InputError("The selection holds no whole boundary facet.");
-    return result;
-  }
-
-  /// Of the first region that is named, the cells whose vertices are all selected. Empty unless the
-  /// selection names regions, and no surface.
-  template <int Dim>
-  [[nodiscard]] std::optional<std::vector<Index>> region_cells(const Mesh<Dim>& mesh) const {
-    const auto names_surface = [&](const std::string& name) {
-      return detail::find_label(mesh.surfaces(), name) != nullptr;
-    };
-    if (labels_.empty() || std::ranges::any_of(labels_, names_surface)) return {};
-    const std::vector<Index> chosen = vertices(mesh);
-    std::vector<Index> result = mesh.region(labels_[0]);
-    std::erase_if(result, [&](Index c) { return !detail::all_among(mesh.cells()[c], chosen); });
-    if (!mesh.communicator().any(!result.empty()))
-      throw InputError("The selection holds no whole cell.");
-    return result;
-  }
-
- private:
-  std::vector<std::string> labels_;
-  std::vector<std::function<bool(const Point&)>> predicates_;
-};
-
-/// The mesh with one more surface: the selected `facets`.
-template <int Dim>
-[[nodiscard]] Mesh<Dim> with_surface(const Mesh<Dim>& mesh, const std::string& name,
-                                     const Selection& where) {
-  MeshData<Dim> data = mesh.data();
-  data.surfaces.push_back({.name = name});
-  auto& members = data.surfaces.back().members;
-  for (const Facet f : where.facets(mesh)) members.push_back(mesh.facet_vertices(f));
-  return Mesh<Dim>(std::move(data));
-}
-
-/// The mesh with one more region: the cells whose vertices are all selected.
-template <int Dim>
-[[nodiscard]] Mesh<Dim> with_region(const Mesh<Dim>& mesh, const std::string& name,
-                                    const Selection& where) {
-  const std::vector<Index> chosen = where.vertices(mesh);
-  MeshData<Dim> data = mesh.data();
-  data.regions.push_back({.name = name});
-  auto& members = data.regions.back().members;
-  for (Index c = 0; c < mesh.cell_count(); ++c) {
-    if (detail::all_among(mesh.cells()[c], chosen)) members.push_back(c);
-  }
-  if (!mesh.communicator().any(!members.empty())) {
-    throw InputError(fmt::format("The selection for \"{}\" holds no whole cell.", name));
-  }
-  return Mesh<Dim>(std::move(data));
-}
-
-}  // namespace myofem
-
 // ---- myofem/anatomy/ellipsoid.hpp
 /// An idealised left ventricle.
 
@@ -1659,6 +1712,7 @@ template <int Dim>
 #include <cmath>
 #include <numbers>
 #include <optional>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -1778,29 +1832,38 @@ struct Cap {
   }
 };
 
-inline void check_ellipsoid(const EllipsoidOptions& shape) {
-  require_positive("ellipsoid_mesh: endo_radius", shape.endo_radius);
-  require_positive("ellipsoid_mesh: endo_length - |base_height|",
-                   shape.endo_length - std::abs(shape.base_height));
-  require_positive("ellipsoid_mesh: epi_radius - endo_radius",
-                   shape.epi_radius - shape.endo_radius);
-  require_positive("ellipsoid_mesh: epi_length - endo_length",
-                   shape.epi_length - shape.endo_length);
-  require_positive("ellipsoid_mesh: epi_length - |epi_base_height|",
-                   shape.epi_length - std::abs(shape.epi_base_height.value_or(0.0)));
-  require_positive("ellipsoid_mesh: spacing", shape.spacing);
-  require_positive("ellipsoid_mesh: apex_spacing", shape.apex_spacing.value_or(1.0));
-  require_positive("ellipsoid_mesh: grading", shape.grading);
-  require_positive("ellipsoid_mesh: layers", shape.layers);
+/// The tetrahedra of a prism, of alternating orientation. Prisms whose corners follow one order of
+/// all vertices agree on the faces that they share.
+[[nodiscard]] inline std::array<std::array<Index, 4>, 3> cut_prism(
+    const std::array<Index, 3>& inner, const std::array<Index, 3>& outer) {
+  return {{{inner[0], inner[1], inner[2], outer[2]},
+           {inner[0], inner[1], outer[1], outer[2]},
+           {inner[0], outer[0], outer[1], outer[2]}}};
+}
+
+inline void check_ellipsoid(const EllipsoidOptions& shape, std::string_view who) {
+  const auto positive = [who](std::string_view name, double value) {
+    require_positive(fmt::format("{}: {}", who, name), value);
+  };
+  positive("endo_radius", shape.endo_radius);
+  positive("endo_length - |base_height|", shape.endo_length - std::abs(shape.base_height));
+  positive("epi_radius - endo_radius", shape.epi_radius - shape.endo_radius);
+  positive("epi_length - endo_length", shape.epi_length - shape.endo_length);
+  positive("epi_length - |epi_base_height|",
+           shape.epi_length - std::abs(shape.epi_base_height.value_or(0.0)));
+  positive("spacing", shape.spacing);
+  positive("apex_spacing", shape.apex_spacing.value_or(1.0));
+  positive("grading", shape.grading);
+  positive("layers", shape.layers);
   const double area = 4.0 * std::numbers::pi * shape.epi_radius * shape.epi_length;
-  require_countable("ellipsoid_mesh", 4.0 * shape.layers * area / square(shape.spacing));
+  require_countable(who, 4.0 * shape.layers * area / square(shape.spacing));
 }
 
 }  // namespace detail
 
 /// Tetrahedra of even size, with a vertex at each apex and the surfaces BASE, ENDO and EPI.
 [[nodiscard]] inline Mesh<3> ellipsoid_mesh(const EllipsoidOptions& shape = {}) {
-  detail::check_ellipsoid(shape);
+  detail::check_ellipsoid(shape, "ellipsoid_mesh");
   const detail::Cap cap(shape);
   const Index n = detail::count(cap.vertices);
   const VentricleLabels labels;
@@ -1815,18 +1878,576 @@ inline void check_ellipsoid(const EllipsoidOptions& shape) {
     }
   }
   for (const auto& triangle : cap.triangles) {
-    // Prisms cut in the order of their vertex numbers agree on the faces that they share.
     auto [a, b, c] = detail::sorted(triangle);
     data.surfaces[0].members.push_back({a, b, c});
     for (int layer = 0; layer < shape.layers; ++layer, a += n, b += n, c += n) {
-      data.cells.push_back({a, b, c, c + n});
-      data.cells.push_back({a, b, b + n, c + n});
-      data.cells.push_back({a, a + n, b + n, c + n});
+      for (const auto& cell : detail::cut_prism({a, b, c}, {a + n, b + n, c + n})) {
+        data.cells.push_back(cell);
+      }
     }
     data.surfaces[1].members.push_back({a, b, c});
   }
   const auto on_base = [&](const Point& x) { return std::ranges::find(rim, x) != rim.end(); };
   return renumber(with_surface(Mesh<3>(std::move(data)), labels.base, on_base));
+}
+
+}  // namespace myofem
+
+// ---- myofem/anatomy/ellipsoid_patch.hpp
+/// Even triangles on a part of an ellipsoid.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <numbers>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+using PatchTriangle = std::array<Index, 3>;
+
+/// The part below z = `base` of an ellipsoid about (`offset`, 0, 0). Its maps keep a point of the
+/// base in that plane exactly.
+struct CutEllipsoid {
+  double offset;
+  Point axes;
+  double base;
+
+  /// The centre of the opening, from which the whole surface is seen.
+  [[nodiscard]] Point eye() const { return {offset, 0.0, base}; }
+
+  /// Negative inside, zero on the surface.
+  [[nodiscard]] double level(const Point& x) const { return on_sphere(x).squaredNorm() - 1.0; }
+  [[nodiscard]] Point gradient(const Point& x) const {
+    return 2.0 * on_sphere(x).cwiseQuotient(axes);
+  }
+
+  /// The point of the surface in a direction from the eye.
+  [[nodiscard]] Point towards(const Point& direction) const {
+    const Point d = direction.cwiseQuotient(axes);
+    const double b = d.dot(on_sphere(eye()));
+    const double a = d.squaredNorm();
+    return eye() + (std::sqrt(b * b - a * level(eye())) - b) / a * direction;
+  }
+  [[nodiscard]] Point project(const Point& x) const { return towards(x - eye()); }
+
+  /// The point at the azimuth, and the share of the way from apex to base, that `x` has on `other`.
+  [[nodiscard]] Point counterpart(const CutEllipsoid& other, const Point& x) const {
+    const Point q = other.on_sphere(x);
+    const double azimuth = std::atan2(q.y(), q.x());
+    const double angle =
+        std::atan2(std::hypot(q.x(), q.y()), -q.z()) * last_angle() / other.last_angle();
+    return {offset + axes.x() * std::sin(angle) * std::cos(azimuth),
+            axes.y() * std::sin(angle) * std::sin(azimuth),
+            x.z() == base ? base : -axes.z() * std::cos(angle)};
+  }
+
+  /// Whether a triangle is anticlockwise, seen from outside.
+  [[nodiscard]] bool faces_out(const Point& a, const Point& b, const Point& c) const {
+    return (a - eye()).cross(b - eye()).dot(c - eye()) > 1e-12 * axes.prod();
+  }
+
+ private:
+  [[nodiscard]] Point on_sphere(const Point& x) const {
+    return (x - Point(offset, 0.0, 0.0)).cwiseQuotient(axes);
+  }
+  [[nodiscard]] double last_angle() const { return std::acos(-base / axes.z()); }
+};
+
+/// Fills a loop of vertices with nearly equilateral triangles. It starts as a fan, and grows by
+/// splitting its largest triangles, flipping edges to Delaunay's rule and centring vertices.
+class EllipsoidPatch {
+ public:
+  /// The loop runs anticlockwise about `middle`, seen from outside, and leads `points()`.
+  EllipsoidPatch(CutEllipsoid surface, std::vector<Point> loop, const Point& middle)
+      : surface_(std::move(surface)), points_(std::move(loop)), loop_size_(count(points_)) {
+    points_.push_back(middle);
+    for (Index v = 0; v < loop_size_; ++v) {
+      triangles_.push_back({v, (v + 1) % loop_size_, loop_size_});
+    }
+  }
+
+  [[nodiscard]] const std::vector<Point>& points() const { return points_; }
+  [[nodiscard]] const std::vector<PatchTriangle>& triangles() const { return triangles_; }
+
+  [[nodiscard]] bool unfolded() const {
+    return std::ranges::all_of(triangles_, [this](const PatchTriangle& t) { return faces_out(t); });
+  }
+
+  void refine(double spacing) {
+    const double wanted = 0.25 * std::numbers::sqrt3 * square(spacing);
+    while (true) {
+      double total = 0.0;
+      for (const PatchTriangle& t : triangles_) total += area(t);
+      const Index missing = (static_cast<Index>(total / wanted) - count(triangles_)) / 2;
+      if (missing <= 0) break;
+      split_largest(std::min(missing, 1 + count(triangles_) / 10));
+      relax(2);
+    }
+    relax(settling_sweeps);
+  }
+
+  /// Moves the vertex nearest to `x` there for good, unless it belongs to the loop.
+  void pin(const Point& x) {
+    const auto nearest =
+        std::ranges::min_element(points_, {}, [&](const Point& p) { return (p - x).norm(); });
+    const auto v = static_cast<Index>(nearest - points_.begin());
+    if (v < loop_size_ || !try_move(v, x, triangles_)) return;
+    pinned_ = v;
+    relax(settling_sweeps);
+  }
+
+ private:
+  static constexpr int settling_sweeps = 15;
+
+  [[nodiscard]] bool faces_out(const PatchTriangle& t) const {
+    return surface_.faces_out(points_[t[0]], points_[t[1]], points_[t[2]]);
+  }
+  [[nodiscard]] double area(const PatchTriangle& t) const {
+    return 0.5 * (points_[t[1]] - points_[t[0]]).cross(points_[t[2]] - points_[t[0]]).norm();
+  }
+  [[nodiscard]] Point centre(const PatchTriangle& t) const {
+    return (points_[t[0]] + points_[t[1]] + points_[t[2]]) / 3.0;
+  }
+  [[nodiscard]] double cosine(Index corner, Index a, Index b) const {
+    const Point& x = points_[corner];
+    return (points_[a] - x).normalized().dot((points_[b] - x).normalized());
+  }
+
+  void split_largest(Index number) {
+    // Mirror images tie. Single precision keeps rounding from deciding between them, so that the
+    // mesh does not depend on the compiler.
+    std::vector<std::pair<float, Index>> order;
+    order.reserve(triangles_.size());
+    for (Index t = 0; t < count(triangles_); ++t) {
+      order.emplace_back(static_cast<float>(-area(triangles_[t])), t);
+    }
+    std::sort(order.begin(), order.end());
+    for (Index i = 0; i < number; ++i) {
+      PatchTriangle& parent = triangles_[order[i].second];
+      const auto [a, b, c] = parent;
+      const Index v = count(points_);
+      points_.push_back(surface_.project(centre(parent)));
+      parent = {a, b, v};
+      triangles_.push_back({b, c, v});
+      triangles_.push_back({c, a, v});
+    }
+  }
+
+  void relax(int sweeps) {
+    for (int sweep = 0; sweep < sweeps; ++sweep) {
+      flip_edges();
+      centre_vertices();
+      flip_edges();
+    }
+  }
+
+  /// One pass, in which a triangle changes at most once.
+  void flip_edges() {
+    // For each directed edge, its triangle and the vertex opposite.
+    std::map<std::pair<Index, Index>, std::pair<Index, Index>> sides;
+    for (Index t = 0; t < count(triangles_); ++t) {
+      const PatchTriangle& v = triangles_[t];
+      for (int i = 0; i < 3; ++i) sides[{v[i], v[(i + 1) % 3]}] = {t, v[(i + 2) % 3]};
+    }
+    std::vector<bool> changed(triangles_.size());
+    for (const auto& [edge, side] : sides) {
+      const auto [a, b] = edge;
+      const auto twin = a < b ? sides.find({b, a}) : sides.end();
+      if (twin == sides.end()) continue;
+      const auto [left, c] = side;
+      const auto [right, d] = twin->second;
+      if (changed[left] || changed[right] || cosine(c, a, b) + cosine(d, a, b) > -1e-6) continue;
+      if (!faces_out({a, d, c}) || !faces_out({b, c, d})) continue;
+      triangles_[left] = {a, d, c};
+      triangles_[right] = {b, c, d};
+      changed[left] = changed[right] = true;
+    }
+  }
+
+  void centre_vertices() {
+    std::vector<std::vector<PatchTriangle>> stars(points_.size());
+    for (const PatchTriangle& t : triangles_) {
+      for (const Index v : t) stars[v].push_back(t);
+    }
+    for (Index v = loop_size_; v < count(points_); ++v) {
+      if (v == pinned_) continue;
+      Point direction = Point::Zero();
+      for (const PatchTriangle& t : stars[v]) direction += area(t) * (centre(t) - surface_.eye());
+      try_move(v, surface_.towards(direction), stars[v]);
+    }
+  }
+
+  /// Moves a vertex, unless that would fold one of the triangles `around` it.
+  bool try_move(Index v, const Point& x, const std::vector<PatchTriangle>& around) {
+    const Point before = std::exchange(points_[v], x);
+    const bool fits =
+        std::ranges::all_of(around, [this](const PatchTriangle& t) { return faces_out(t); });
+    if (!fits) points_[v] = before;
+    return fits;
+  }
+
+  CutEllipsoid surface_;
+  std::vector<Point> points_;
+  Index loop_size_;
+  Index pinned_ = -1;
+  std::vector<PatchTriangle> triangles_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/anatomy/biventricle.hpp
+/// An idealised pair of ventricles.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// The left ventricle of `EllipsoidOptions`, and towards +x the right one: what lies outside it of
+/// a hollow ellipsoid about (`rv_offset`, 0, 0). The plane z = `base_height` cuts both. Lengths are
+/// in mm. The defaults are an unloaded adult human heart.
+struct BiventricleOptions {
+  double endo_radius = 23.0;
+  double endo_length = 64.0;  ///< the long semi-axis
+  double epi_radius = 33.0;
+  double epi_length = 71.0;
+  double base_height = 15.0;
+  double rv_offset = 24.0;
+  double rv_width = 37.0;     ///< the semi-axis of the right endocardium along x
+  double rv_breadth = 34.0;   ///< that along y
+  double rv_length = 56.0;    ///< that along z
+  double rv_thickness = 4.0;  ///< added to each of the three for the epicardium
+  double spacing = 10.0;      ///< of the vertices outside the left wall and inside the right
+  int layers = 2;             ///< of cells through the left wall and the septum
+  int rv_layers = 1;          ///< of cells through the right free wall
+
+  /// The same shape with every length multiplied, as for a smaller animal.
+  [[nodiscard]] BiventricleOptions scaled(double factor) const {
+    BiventricleOptions r = *this;
+    for (double* length :
+         {&r.endo_radius, &r.endo_length, &r.epi_radius, &r.epi_length, &r.base_height,
+          &r.rv_offset, &r.rv_width, &r.rv_breadth, &r.rv_length, &r.rv_thickness, &r.spacing}) {
+      *length *= factor;
+    }
+    return r;
+  }
+};
+
+namespace detail {
+
+/// The surface at `depth`, 0 inside and 1 outside, in the left wall.
+[[nodiscard]] inline CutEllipsoid left_wall(const BiventricleOptions& shape, double depth) {
+  const double radius = std::lerp(shape.endo_radius, shape.epi_radius, depth);
+  return {0.0, Point(radius, radius, std::lerp(shape.endo_length, shape.epi_length, depth)),
+          shape.base_height};
+}
+
+[[nodiscard]] inline CutEllipsoid right_wall(const BiventricleOptions& shape, double depth) {
+  const Point inner(shape.rv_width, shape.rv_breadth, shape.rv_length);
+  return {shape.rv_offset, inner + Point::Constant(depth * shape.rv_thickness), shape.base_height};
+}
+
+inline void require_shape(bool holds, std::string_view cause) {
+  if (!holds) throw InputError(fmt::format("biventricle_mesh: {}.", cause));
+}
+
+inline void check_biventricle(const BiventricleOptions& shape) {
+  check_ellipsoid({.endo_radius = shape.endo_radius,
+                   .endo_length = shape.endo_length,
+                   .epi_radius = shape.epi_radius,
+                   .epi_length = shape.epi_length,
+                   .base_height = shape.base_height,
+                   .spacing = shape.spacing,
+                   .layers = shape.layers},
+                  "biventricle_mesh");
+  require_non_negative("biventricle_mesh: rv_offset", shape.rv_offset);
+  require_positive("biventricle_mesh: rv_width", shape.rv_width);
+  require_positive("biventricle_mesh: rv_breadth", shape.rv_breadth);
+  require_positive("biventricle_mesh: rv_length - |base_height|",
+                   shape.rv_length - std::abs(shape.base_height));
+  require_positive("biventricle_mesh: rv_thickness", shape.rv_thickness);
+  require_positive("biventricle_mesh: epi_length - rv_length - rv_thickness",
+                   shape.epi_length - shape.rv_length - shape.rv_thickness);
+  require_positive("biventricle_mesh: rv_layers", shape.rv_layers);
+  require_positive("biventricle_mesh: endo_radius - spacing", shape.endo_radius - shape.spacing);
+  const double area =
+      2.0 * std::numbers::pi * (shape.rv_width + shape.rv_breadth) * shape.rv_length;
+  require_countable("biventricle_mesh", 4.0 * shape.rv_layers * area / square(shape.spacing));
+
+  const CutEllipsoid left = left_wall(shape, 1.0);
+  const double radius = left.towards(Point::UnitX()).x();
+  require_shape(
+      right_wall(shape, 0.0).towards(Point::UnitX()).x() > radius,
+      "rv_offset + rv_width is too small for the right cavity to reach out of the left wall");
+}
+
+/// Points about `spacing` apart on `curve(t)`, from t = 0 to 1, in at least `fewest` steps.
+template <class Curve>
+[[nodiscard]] std::vector<Point> evenly_along(const Curve& curve, double spacing, int fewest) {
+  constexpr int samples = 200;
+  std::vector<double> arc{0.0};
+  for (int i = 1; i <= samples; ++i) {
+    arc.push_back(arc.back() + (curve(1.0 * i / samples) - curve((i - 1.0) / samples)).norm());
+  }
+  const int steps = std::max(fewest, static_cast<int>(std::lround(arc.back() / spacing)));
+  std::vector<Point> points(steps + 1);
+  for (int i = 0; i <= steps; ++i) points[i] = curve(place_of(1.0 * i / steps, arc));
+  return points;
+}
+
+/// Where `right` enters `left`: a U from the base at -y, for t = 0, to the base at +y.
+[[nodiscard]] inline Point insertion(const CutEllipsoid& left, const CutEllipsoid& right,
+                                     double t) {
+  const double y = -std::cos(std::numbers::pi * t);
+  const double z = -std::sin(std::numbers::pi * std::min(t, 1.0 - t));
+  const auto at = [&](double angle) {
+    const Point direction(std::cos(angle), y * std::sin(angle), z * std::sin(angle));
+    return right.towards(right.axes.cwiseProduct(direction));
+  };
+  // The surface may come out again at -x, so bracket the first crossing.
+  double step = 4.0 * degree;
+  double outside = 0.0;
+  while (left.level(at(outside + step)) > 0.0) {
+    outside += step;
+    require_shape(outside < std::numbers::pi,
+                  "the right endocardium does not end on the left wall all round. Lower rv_offset, "
+                  "rv_breadth or rv_length");
+  }
+  while (step > 1e-12) {
+    step *= 0.5;
+    if (left.level(at(outside + step)) > 0.0) outside += step;
+  }
+  return at(outside);
+}
+
+/// The point of both surfaces that Newton's shortest steps reach from `x`; one of the base stays
+/// there. Surfaces that graze would leave only slivers between them, and are refused.
+[[nodiscard]] inline Point nearest_insertion(const CutEllipsoid& left, const CutEllipsoid& right,
+                                             Point x) {
+  const Point movable(1.0, 1.0, x.z() == left.base ? 0.0 : 1.0);
+  for (int step = 0; step < 20; ++step) {
+    const Point a = left.gradient(x).cwiseProduct(movable);
+    const Point b = right.gradient(x).cwiseProduct(movable);
+    const Point along = a.cross(b);
+    x -= (left.level(x) * b.cross(along) + right.level(x) * along.cross(a)) / along.squaredNorm();
+  }
+  const double cosine = left.gradient(x).normalized().dot(right.gradient(x).normalized());
+  require_shape(
+      std::abs(left.level(x)) + std::abs(right.level(x)) < 1e-9 && cosine < std::cos(15.0 * degree),
+      "the right wall meets the left at less than 15 degrees. Raise rv_offset, or lower "
+      "rv_length or rv_thickness");
+  return x;
+}
+
+/// Builds both walls from prisms on triangulated surfaces. The right wall stands with its edge on a
+/// strip of the left epicardium, one row of triangles for each of its layers.
+class BiventricleBuilder {
+ public:
+  explicit BiventricleBuilder(const BiventricleOptions& shape)
+      : shape_(shape), left_(left_wall(shape, 1.0)), right_(right_wall(shape, 0.0)) {
+    std::vector<Point> row =
+        evenly_along([this](double t) { return insertion(left_, right_, t); }, shape.spacing, 4);
+    row_size_ = count(row);
+    for (int layer = 0; layer <= shape.rv_layers; ++layer) {
+      for (Point& x : row) x = nearest_insertion(left_, right_layer(layer), x);
+      data_.vertices.insert(data_.vertices.end(), row.begin(), row.end());
+    }
+    add_left_wall();
+    add_right_wall();
+  }
+
+  [[nodiscard]] MeshData<3> data(const BiventricleLabels& labels) const {
+    MeshData<3> result = data_;
+    result.surfaces = {{.name = labels.endo_lv, .members = endo_lv_},
+                       {.name = labels.endo_rv, .members = endo_rv_},
+                       {.name = labels.epi, .members = epi_}};
+    return result;
+  }
+
+ private:
+  static void require_unfolded(bool holds) {
+    require_shape(
+        holds,
+        "the cells of this shape would fold. Lower spacing, or bring rv_offset, rv_width, "
+        "rv_breadth and rv_length nearer to the default proportions");
+  }
+
+  [[nodiscard]] CutEllipsoid right_layer(int layer) const {
+    return right_wall(shape_, 1.0 * layer / shape_.rv_layers);
+  }
+
+  Index add_vertex(const Point& x) {
+    data_.vertices.push_back(x);
+    return count(data_.vertices) - 1;
+  }
+
+  /// The part of `surface` on the +x or -x `side` of a row of the strip, whose vertices lead it.
+  [[nodiscard]] EllipsoidPatch patch(const CutEllipsoid& surface, int row, double side) const {
+    const auto first = data_.vertices.begin() + row * row_size_;
+    std::vector<Point> loop(first, first + row_size_);
+    // Mirrored in both x and y, the patch at -x is like one at +x.
+    if (side < 0.0) std::ranges::reverse(loop);
+    const Point corner = side * (loop.back() - surface.eye());
+    const double half = std::atan2(corner.y(), corner.x());
+    const auto rim = [&](double t) {
+      const double azimuth = half * (1.0 - 2.0 * t);
+      return surface.towards(side * Point(std::cos(azimuth), std::sin(azimuth), 0.0));
+    };
+    const std::vector<Point> base = evenly_along(rim, shape_.spacing, 2);
+    loop.insert(loop.end(), base.begin() + 1, base.end() - 1);
+
+    const Point bottom = 0.5 * (first[(row_size_ - 1) / 2] + first[row_size_ / 2]);
+    const auto fan = [&](double share) {
+      return EllipsoidPatch(surface, loop, surface.project(bottom + share * (rim(0.5) - bottom)));
+    };
+    EllipsoidPatch result = fan(0.5);
+    for (const double share : {0.65, 0.35, 0.8, 0.2}) {
+      if (!result.unfolded()) result = fan(share);
+    }
+    require_unfolded(result.unfolded());
+    result.refine(shape_.spacing);
+    if (side < 0.0) result.pin({0.0, 0.0, -surface.axes.z()});
+    return result;
+  }
+
+  /// Adds the vertices of a patch of the left epicardium, and returns its triangles.
+  std::vector<PatchTriangle> add_left_patch(int row, double side) {
+    const EllipsoidPatch part = patch(left_, row, side);
+    std::vector<Index> number(part.points().size());
+    for (Index v = 0; v < count(number); ++v) {
+      const Index in_row = side < 0.0 ? row_size_ - 1 - v : v;
+      number[v] = v < row_size_ ? row * row_size_ + in_row : add_vertex(part.points()[v]);
+    }
+    std::vector<PatchTriangle> triangles = part.triangles();
+    for (PatchTriangle& t : triangles) t = renumbered(t, number);
+    return triangles;
+  }
+
+  [[nodiscard]] static PatchTriangle renumbered(const PatchTriangle& t,
+                                                const std::vector<Index>& number) {
+    return {number[t[0]], number[t[1]], number[t[2]]};
+  }
+
+  void add_prism(const CutEllipsoid& surface, const PatchTriangle& inner,
+                 const PatchTriangle& outer) {
+    const std::vector<Point>& x = data_.vertices;
+    double sign = surface.faces_out(x[inner[0]], x[inner[1]], x[inner[2]]) ? 1.0 : -1.0;
+    for (const auto& cell : cut_prism(inner, outer)) {
+      const Simplex<3> simplex = simplex_of<3>(x, cell);
+      require_unfolded(sign * simplex.edge(0).cross(simplex.edge(1)).dot(simplex.edge(2)) > 0.0);
+      data_.cells.push_back(cell);
+      sign = -sign;
+    }
+  }
+
+  void add_left_wall() {
+    endo_rv_ = add_left_patch(0, 1.0);
+    epi_ = add_left_patch(shape_.rv_layers, -1.0);
+    std::vector<PatchTriangle> triangles = endo_rv_;
+    triangles.insert(triangles.end(), epi_.begin(), epi_.end());
+    // The strip has the diagonals that `cut_prism` gives the sides of the right wall.
+    for (Index v = 0; v < shape_.rv_layers * row_size_; ++v) {
+      if ((v + 1) % row_size_ == 0) continue;
+      triangles.push_back({v, v + 1, v + 1 + row_size_});
+      triangles.push_back({v, v + row_size_, v + 1 + row_size_});
+    }
+
+    const Index n = count(data_.vertices);
+    const auto rank = [this](Index v) {
+      return std::pair(static_cast<float>(data_.vertices[v].z()), v);
+    };
+    for (PatchTriangle& t : triangles) std::ranges::sort(t, {}, rank);
+    for (int layer = shape_.layers - 1; layer >= 0; --layer) {
+      const CutEllipsoid surface = left_wall(shape_, 1.0 * layer / shape_.layers);
+      for (Index v = 0; v < n; ++v) add_vertex(surface.counterpart(left_, data_.vertices[v]));
+      for (PatchTriangle& t : triangles) {
+        const PatchTriangle outer = t;
+        for (Index& v : t) v += n;
+        add_prism(surface, t, outer);
+      }
+    }
+    endo_lv_ = std::move(triangles);
+  }
+
+  /// The vertex of a layer over the point `x` of the right endocardium. The walls meet at a slant,
+  /// so columns lean at the strip as its nearest one, `foot`, does, and straighten away from it.
+  [[nodiscard]] Point over(const Point& x, Index foot, int layer) const {
+    const CutEllipsoid surface = right_layer(layer);
+    const auto lean = [&](int row) -> Point {
+      return data_.vertices[row * row_size_ + foot] -
+             right_layer(row).counterpart(right_, data_.vertices[foot]);
+    };
+    const double reach = shape_.spacing + lean(shape_.rv_layers).norm();
+    Point result = surface.counterpart(right_, x) +
+                   std::exp(-(x - data_.vertices[foot]).norm() / reach) * lean(layer);
+    if (x.z() == surface.base) result.z() = surface.base;
+    return surface.project(result);
+  }
+
+  void add_right_wall() {
+    const EllipsoidPatch part = patch(right_, 0, 1.0);
+    const std::vector<Point>& points = part.points();
+    const Index n = count(points);
+    std::vector<Index> foot(n);
+    std::vector<std::pair<float, Index>> rank(n);
+    for (Index v = 0; v < n; ++v) {
+      const auto distance = [&](const Point& x) {
+        return static_cast<float>((x - points[v]).norm());
+      };
+      const auto nearest =
+          std::ranges::min_element(points.begin(), points.begin() + row_size_, {}, distance);
+      foot[v] = static_cast<Index>(nearest - points.begin());
+      const double height = points[v].z() + shape_.rv_length;
+      rank[v] = {v < row_size_ ? 0.0F : distance(*nearest) + static_cast<float>(height), v};
+    }
+    // Columns lean towards the strip, and away from the base. Cut in this order, their prisms get
+    // the short diagonals.
+    std::vector<PatchTriangle> triangles = part.triangles();
+    for (PatchTriangle& t : triangles) std::ranges::sort(t, {}, [&](Index v) { return rank[v]; });
+
+    std::vector<Index> inner(n);
+    std::vector<Index> outer(n);
+    for (int layer = 0; layer <= shape_.rv_layers; ++layer, std::swap(inner, outer)) {
+      for (Index v = 0; v < n; ++v) {
+        outer[v] =
+            v < row_size_ ? layer * row_size_ + v : add_vertex(over(points[v], foot[v], layer));
+      }
+      for (const PatchTriangle& t : triangles) {
+        if (layer == 0) endo_rv_.push_back(renumbered(t, outer));
+        if (layer > 0) add_prism(right_, renumbered(t, inner), renumbered(t, outer));
+        if (layer == shape_.rv_layers) epi_.push_back(renumbered(t, outer));
+      }
+    }
+  }
+
+  BiventricleOptions shape_;
+  CutEllipsoid left_;   ///< its epicardium
+  CutEllipsoid right_;  ///< its endocardium
+  Index row_size_ = 0;  ///< the rows of the strip are the first vertices, from the cavity outwards
+  MeshData<3> data_;
+  std::vector<PatchTriangle> endo_lv_;
+  std::vector<PatchTriangle> endo_rv_;
+  std::vector<PatchTriangle> epi_;
+};
+
+}  // namespace detail
+
+/// Tetrahedra of even size, with the surfaces BASE, ENDO_LV, ENDO_RV and EPI. Their vertices lie
+/// on the exact shape, and ENDO_RV includes the right side of the septum.
+[[nodiscard]] inline Mesh<3> biventricle_mesh(const BiventricleOptions& shape = {}) {
+  detail::check_biventricle(shape);
+  const BiventricleLabels labels;
+  const Mesh<3> walls(detail::BiventricleBuilder(shape).data(labels));
+  const auto on_base = [&](const Point& x) { return x.z() == shape.base_height; };
+  return renumber(with_surface(walls, labels.base, on_base));
 }
 
 }  // namespace myofem
@@ -3207,7 +3828,8 @@ inline LinearReport gmres(const LinearOperator& A, const Vector& b, Vector& x,
 namespace myofem {
 
 /// Angles are in radians, and vary linearly with the transmural coordinate.
-struct FibreRule {
+template <class Labels>
+struct BasicFibreRule {
   /// The helix angle, from the circumference towards the base; positive is right-handed.
   double endo_angle = 60.0 * degree;
   double epi_angle = -60.0 * degree;
@@ -3215,17 +3837,19 @@ struct FibreRule {
   /// normal crosses it; at 90° the sheet axis crosses it.
   double endo_sheet_angle = 0.0;
   double epi_sheet_angle = 0.0;
-  VentricleLabels labels{};
+  Labels labels{};
 };
+
+using FibreRule = BasicFibreRule<VentricleLabels>;
 
 namespace detail {
 
-/// Solves -Δu = source, with no flux where u is not fixed.
+/// Solves -Δu = source in each component, with no flux where u is not fixed.
 [[nodiscard]] inline Field<3> solve_poisson(const Space<3>& space, double source,
                                             const Dirichlet& fixed, std::string name) {
   const Assembler<3> cells(space, 2);
   SparseMatrix A = cells.matrix([](const Shape& u, const Shape& v, const IntegrationPoint& /*at*/) {
-    return u.gradient.dot(v.gradient);
+    return u.component == v.component ? u.gradient.dot(v.gradient) : 0.0;
   });
   Vector b = cells.vector(
       [&](const Shape& v, const IntegrationPoint& /*at*/) { return source * v.value; });
@@ -3266,6 +3890,22 @@ namespace detail {
           std::cos(sheet) * in_wall - std::sin(sheet) * out};
 }
 
+/// The axes for a transmural coordinate and a direction across the wall.
+template <class Labels>
+[[nodiscard]] Fibres fibres_by_rule(const BasicFibreRule<Labels>& rule, const Field<3>& depth,
+                                    const Field<3>& outward) {
+  const Dirichlet base(depth.space(), rule.labels.base, 0.0);
+  const Field<3> height = solve_poisson(depth.space(), -1.0, base, "direction to the base");
+  return [rule, depth, outward, to_base = smooth_gradient(height),
+          locator = Locator<3>(depth.mesh())](const Point& x) {
+    const Location at = locator.locate(x);
+    const double w = std::clamp(depth.value(at), 0.0, 1.0);
+    return oriented_axes(to_base.vector(at), outward.vector(at),
+                         std::lerp(rule.endo_angle, rule.epi_angle, w),
+                         std::lerp(rule.endo_sheet_angle, rule.epi_sheet_angle, w));
+  };
+}
+
 }  // namespace detail
 
 /// The harmonic function that is 0 on the endocardium and 1 on the epicardium.
@@ -3282,16 +3922,88 @@ namespace detail {
 [[nodiscard]] inline Fibres rule_based_fibres(const Mesh<3>& mesh, const FibreRule& rule = {}) {
   rule.labels.check(mesh);
   const Field<3> depth = transmural_coordinate(mesh, rule.labels);
-  const Dirichlet base(depth.space(), rule.labels.base, 0.0);
-  const Field<3> height = detail::solve_poisson(depth.space(), -1.0, base, "direction to the base");
-  return [rule, depth, outward = detail::smooth_gradient(depth),
-          to_base = detail::smooth_gradient(height), locator = Locator<3>(mesh)](const Point& x) {
-    const Location at = locator.locate(x);
-    const double w = std::clamp(depth.value(at), 0.0, 1.0);
-    return detail::oriented_axes(to_base.vector(at), outward.vector(at),
-                                 std::lerp(rule.endo_angle, rule.epi_angle, w),
-                                 std::lerp(rule.endo_sheet_angle, rule.epi_sheet_angle, w));
+  return detail::fibres_by_rule(rule, depth, detail::smooth_gradient(depth));
+}
+
+}  // namespace myofem
+
+// ---- myofem/anatomy/biventricle_fibres.hpp
+/// Fibres of two ventricles by a Laplace-Dirichlet rule that is continuous where the walls meet.
+
+#include <algorithm>
+#include <string>
+
+namespace myofem {
+
+using BiventricleFibreRule = BasicFibreRule<BiventricleLabels>;
+
+namespace detail {
+
+/// Harmonic, 0 on the left endocardium and 1 on the epicardium, with no flux into the right cavity.
+/// On the right endocardium it is thus near 0 along the septum and near 1 along the free wall.
+[[nodiscard]] inline Field<3> free_wall_share(const Mesh<3>& mesh,
+                                              const BiventricleLabels& labels) {
+  labels.check(mesh);
+  return transmural_coordinate(mesh, labels.left());
+}
+
+[[nodiscard]] inline Field<3> biventricle_depth(const Field<3>& share,
+                                                const BiventricleLabels& labels) {
+  const Space<3>& space = share.space();
+  Dirichlet fixed(space.size());
+  // The square keeps the change from 1 to 0 out of the septum, into which the share reaches far.
+  for (const Index node : space.surface_nodes(labels.endo_rv)) {
+    fixed.fix(node, 1.0 - square(std::clamp(share.values()[node], 0.0, 1.0)));
+  }
+  fixed.fix(space, labels.endo_lv, 0.0);
+  fixed.fix(space, labels.epi, 1.0);
+  return solve_poisson(space, 0.0, fixed, "transmural coordinate");
+}
+
+/// The direction across the walls. The gradient of the depth turns over where the right wall meets
+/// the left, so it is taken on the surfaces away from there, and extended harmonically.
+[[nodiscard]] inline Field<3> biventricle_outward(const Field<3>& share, const Field<3>& depth,
+                                                  const BiventricleLabels& labels) {
+  const Mesh<3>& mesh = depth.mesh();
+  const Field<3> gradient = smooth_gradient(depth);
+  const Space<3>& space = gradient.space();
+  Dirichlet fixed(space.size());
+  const auto fix_on = [&](const std::string& surface, const auto& where) {
+    for (const Facet facet : mesh.surface(surface)) {
+      for (const int corner : facet_corners<3>(facet.side)) {
+        const Location at{facet.cell, Barycentric::Unit(corner)};
+        if (!where(at)) continue;
+        const Point direction = gradient.vector(at).normalized();
+        for (int i = 0; i < 3; ++i) fixed.fix(3 * space.nodes(at.cell)[corner] + i, direction[i]);
+      }
+    }
   };
+  const auto everywhere = [](const Location& /*at*/) { return true; };
+  fix_on(labels.endo_lv, everywhere);
+  fix_on(labels.epi, everywhere);
+  fix_on(labels.endo_rv,
+         [&](const Location& at) { return share.value(at) < 0.1 || share.value(at) > 0.98; });
+  return solve_poisson(space, 0.0, fixed, "direction across the wall");
+}
+
+}  // namespace detail
+
+/// The harmonic function that is 0 on the endocardium and 1 on the epicardium of both free walls.
+/// The septum counts as left wall: its right side has 1, which fades to 0 around the insertions.
+[[nodiscard]] inline Field<3> biventricle_transmural_coordinate(
+    const Mesh<3>& mesh, const BiventricleLabels& labels = {}) {
+  return detail::biventricle_depth(detail::free_wall_share(mesh, labels), labels);
+}
+
+/// The rule of `rule_based_fibres`, with angles linear in `biventricle_transmural_coordinate`.
+/// Bayer et al. (2012) interpolate between frames, which jumps once they are 90° apart. Here one
+/// frame and one angle serve all walls, so the axes and their signs are continuous for any angles.
+[[nodiscard]] inline Fibres biventricle_fibres(const Mesh<3>& mesh,
+                                               const BiventricleFibreRule& rule = {}) {
+  const Field<3> share = detail::free_wall_share(mesh, rule.labels);
+  const Field<3> depth = detail::biventricle_depth(share, rule.labels);
+  return detail::fibres_by_rule(rule, depth,
+                                detail::biventricle_outward(share, depth, rule.labels));
 }
 
 }  // namespace myofem
@@ -3722,19 +4434,32 @@ concept MembraneModel = requires(const Model& model, const StateOf<Model, double
 /// What a contraction model responds to.
 template <Scalar T>
 struct Excitation {
-  T signal;  ///< the membrane state that the model names as its `signal`
+  T signal;                 ///< the membrane state that the model names as its `signal`
+  T potential = T(0.0);     ///< mV
+  T stretch = T(1.0);       ///< of the fibre
+  T stretch_rate = T(0.0);  ///< 1/ms
 };
 
-/// Its rates take an `Excitation<T>` too, and `activation(y)` is what the material receives.
+/// `activation(y, input)` is what the material receives; its rates take an `Excitation<T>` too. A
+/// model without a state has just `activation(input)`. Optional members are `rest(input)`, the
+/// steady state; `longest_step`, in ms; `smoothing`, a length in mm over which the signal is
+/// averaged; and `stiffness(y, input)`, the change of the activation with a sudden stretch.
 template <class Model>
 concept ContractionModel =
-    requires(const Model& model, const StateOf<Model, double>& y, const Excitation<double>& input) {
-      { model.rest() } -> std::same_as<StateOf<Model, double>>;
-      requires std::tuple_size_v<decltype(model.rates(y, input))> == state_count<Model>;
-      { model.activation(y) } -> std::convertible_to<double>;
-      { Model::signal } -> std::convertible_to<std::string_view>;
+    requires(const Model& model) {
+      { model.signal } -> std::convertible_to<std::string_view>;
       { Model::activation_kind } -> std::convertible_to<ActivationKind>;
-    };
+    } &&
+    (
+        requires(const Model& model, const Excitation<double>& input) {
+          { model.activation(input) } -> std::convertible_to<double>;
+        } ||
+        requires(const Model& model, const StateOf<Model, double>& y,
+                 const Excitation<double>& input) {
+          { model.rest() } -> std::same_as<StateOf<Model, double>>;
+          requires std::tuple_size_v<decltype(model.rates(y, input))> == state_count<Model>;
+          { model.activation(y, input) } -> std::convertible_to<double>;
+        });
 
 namespace detail {
 
@@ -3866,7 +4591,7 @@ struct Bestel {
   }
 
   template <Scalar T>
-  [[nodiscard]] T activation(const State<T>& y) const {
+  [[nodiscard]] T activation(const State<T>& y, const Excitation<T>& /*input*/) const {
     return y.tension;
   }
 
@@ -4059,55 +4784,43 @@ template <class Model, class Step>
 
 }  // namespace myofem::detail
 
-// ---- myofem/cells/contraction.hpp
-/// A contraction model on packs, behind a type that hides it.
+// ---- myofem/core/clock.hpp
+/// Simulated time, and its division into steps.
 
-#include <functional>
-#include <string>
-#include <vector>
+#include <algorithm>
+#include <cmath>
+#include <limits>
 
-namespace myofem {
+namespace myofem::detail {
 
-/// Any contraction model, as one type.
-class Contraction {
+/// A sum of steps that does not drift: 8000 steps of 0.1 ms end at exactly 800 ms.
+class Clock {
  public:
-  template <ContractionModel Model>
-  Contraction(const Model& model)
-      : signal_(Model::signal),
-        activation_kind_(Model::activation_kind),
-        rest_(detail::as_values<Model>(model.rest())),
-        advance_(
-            [model](const detail::StateBlock& block, const double* signal, double* activation) {
-              detail::update_block<Model>(block, [&](const auto& y, Index row) {
-                const auto next =
-                    rush_larsen(model, y, block.dt, Excitation<Pack>{Pack::load(signal + row)});
-                Pack(model.activation(next)).store(activation + row);
-                return next;
-              });
-            }) {
-    detail::validate(model);
+  void advance(double step) {
+    const double corrected = step - lost_;
+    const double sum = sum_ + corrected;
+    lost_ = (sum - sum_) - corrected;
+    sum_ = sum;
   }
 
-  /// The name of the membrane state that drives it.
-  [[nodiscard]] const std::string& signal() const { return signal_; }
-  [[nodiscard]] ActivationKind activation_kind() const { return activation_kind_; }
-
-  [[nodiscard]] detail::StateTable at_rest(Index cells) const {
-    return detail::uniform_states(rest_, cells);
-  }
-  /// `signal` and `activation` have an entry for each row of the table.
-  void advance(const detail::StateBlock& block, const Vector& signal, Vector& activation) const {
-    advance_(block, signal.data(), activation.data());
-  }
+  [[nodiscard]] double time() const { return std::round(sum_ * ticks_per_ms) / ticks_per_ms; }
 
  private:
-  std::string signal_;
-  ActivationKind activation_kind_;
-  std::vector<double> rest_;
-  std::function<void(const detail::StateBlock&, const double*, double*)> advance_;
+  static constexpr double ticks_per_ms = 1e9;
+  double sum_ = 0.0;
+  double lost_ = 0.0;  // Kahan's compensation
 };
 
-}  // namespace myofem
+/// The fewest equal steps, none longer than `longest`, that make up `duration`.
+[[nodiscard]] inline int step_count(double duration, double longest) {
+  const double steps = std::ceil(duration / longest * (1.0 - 1e-12));
+  if (!(steps < std::numeric_limits<int>::max())) {
+    throw InputError(fmt::format("{} ms in steps of {} ms are too many steps.", duration, longest));
+  }
+  return std::max(1, static_cast<int>(steps));
+}
+
+}  // namespace myofem::detail
 
 // ---- myofem/core/dual.hpp
 /// Forward differentiation to first or second order.
@@ -4371,11 +5084,158 @@ struct Eigen::ScalarBinaryOpTraits<double, myofem::Dual<T, N, Order>, Operation>
   using ReturnType = myofem::Dual<T, N, Order>;
 };
 
+// ---- myofem/cells/contraction.hpp
+/// A contraction model on packs, behind a type that hides it.
+
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// An activation that is a given function of the reference position and the time.
+struct PrescribedActivation {
+  std::function<double(const Point&, double)> function;
+  ActivationKind kind = ActivationKind::tension;
+};
+
+namespace detail {
+
+/// Many points of one contraction model. Every table has a row for each, in whole packs.
+struct ContractionTables {
+  enum Input { signal, potential, stretch, stretch_rate };
+  /// The derivatives are those of the activation after a step, in the first three inputs. The rate
+  /// changes with the stretch as a backward difference does.
+  enum Output { activation, stiffness, by_signal, by_potential, by_stretch };
+
+  StateTable states;
+  Eigen::MatrixXd inputs;
+  Eigen::MatrixXd outputs;
+
+  [[nodiscard]] Pack input(Index row, Input column) const {
+    return Pack::load(&inputs(row, column));
+  }
+};
+
+/// Advances the pack of points at `row`, and returns its activation and stiffness.
+template <class T, class Model>
+[[nodiscard]] std::pair<T, T> contract(const Model& model, ContractionTables& tables, Index row,
+                                       double dt, const Excitation<T>& input) {
+  if constexpr (requires { model.activation(input); }) {
+    return {model.activation(input), 0.0};
+  } else {
+    StateArray<Model, T> values;
+    for (int k = 0; k < count(values); ++k) values[k] = Pack::load(&tables.states(row, k));
+    auto y = std::bit_cast<StateOf<Model, T>>(values);
+    int steps = dt > 0.0 ? 1 : 0;
+    if constexpr (requires { model.longest_step; }) steps *= step_count(dt, model.longest_step);
+    for (int k = 0; k < steps; ++k) y = rush_larsen(model, y, dt / steps, input);
+    values = std::bit_cast<StateArray<Model, T>>(y);
+    for (int k = 0; k < count(values); ++k) {
+      if constexpr (std::same_as<T, Pack>) {
+        values[k].store(&tables.states(row, k));
+      } else {
+        values[k].value().store(&tables.states(row, k));
+      }
+    }
+    if constexpr (requires { model.stiffness(y, input); }) {
+      return {model.activation(y, input), model.stiffness(y, input)};
+    } else {
+      return {model.activation(y, input), 0.0};
+    }
+  }
+}
+
+template <class Model>
+void contract_block(const Model& model, ContractionTables& t, Index begin, Index end, double dt,
+                    bool differentiate) {
+  using enum ContractionTables::Input;
+  using enum ContractionTables::Output;
+  using Number = Dual<Pack, 3>;
+  for (Index i = begin; i < end; i += Pack::lanes) {
+    if (differentiate) {
+      const Excitation<Number> input{Number::variable(t.input(i, signal), 0),
+                                     Number::variable(t.input(i, potential), 1),
+                                     Number::variable(t.input(i, stretch), 2),
+                                     Number::variable(t.input(i, stretch_rate), 2, 1.0 / dt)};
+      const Number result = contract(model, t, i, dt, input).first;
+      result.value().store(&t.outputs(i, activation));
+      for (int k = 0; k < 3; ++k) result.derivative(k).store(&t.outputs(i, by_signal + k));
+    } else {
+      const Excitation<Pack> input{t.input(i, signal), t.input(i, potential), t.input(i, stretch),
+                                   t.input(i, stretch_rate)};
+      const auto [value, slope] = contract(model, t, i, dt, input);
+      value.store(&t.outputs(i, activation));
+      slope.store(&t.outputs(i, stiffness));
+    }
+  }
+}
+
+template <class Model>
+[[nodiscard]] std::vector<double> first_state(const Model& model, const Excitation<double>& input) {
+  if constexpr (requires { model.rest(input); }) {
+    return as_values<Model>(model.rest(input));
+  } else if constexpr (requires { model.rest(); }) {
+    return as_values<Model>(model.rest());
+  } else {
+    return {};
+  }
+}
+
+template <int Dim>
+class ContractionPoints;
+
+}  // namespace detail
+
+/// Any contraction model converts to it.
+class Contraction {
+ public:
+  template <ContractionModel Model>
+  Contraction(const Model& model)
+      : signal_(model.signal),
+        activation_kind_(Model::activation_kind),
+        first_state_(
+            [model](const Excitation<double>& input) { return detail::first_state(model, input); }),
+        advance_([model](detail::ContractionTables& tables, Index begin, Index end, double dt,
+                         bool differentiate) {
+          detail::contract_block(model, tables, begin, end, dt, differentiate);
+        }) {
+    detail::validate(model);
+    if constexpr (requires { model.smoothing; }) smoothing_ = model.smoothing;
+    detail::require_non_negative("The contraction model's smoothing", smoothing_);
+  }
+
+  Contraction(const PrescribedActivation& given)
+      : activation_kind_(given.kind), prescribed_(given.function) {
+    if (!prescribed_) throw InputError("PrescribedActivation: there is no function.");
+  }
+
+  /// The name of the membrane state that drives it.
+  [[nodiscard]] const std::string& signal() const { return signal_; }
+  [[nodiscard]] ActivationKind activation_kind() const { return activation_kind_; }
+
+ private:
+  template <int Dim>
+  friend class detail::ContractionPoints;
+
+  std::string signal_ = "potential";
+  ActivationKind activation_kind_;
+  double smoothing_ = 0.0;
+  std::function<std::vector<double>(const Excitation<double>&)> first_state_;
+  std::function<void(detail::ContractionTables&, Index, Index, double, bool)> advance_;
+  std::function<double(const Point&, double)> prescribed_;
+};
+
+}  // namespace myofem
+
 // ---- myofem/cells/stiff_steps.hpp
 /// Steps of a pack of cells that use the derivatives of their rates. They see no model's type.
 
 #include <functional>
+#include <limits>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 namespace myofem::detail {
@@ -4443,8 +5303,9 @@ class ExponentialStep {
 /// Backward Euler; at second order, Alexander's (1977) two stages, each of which is such a step.
 class ImplicitStep {
  public:
-  explicit ImplicitStep(const Linearisation& f)
-      : f_(&f), n_(f.size()), slopes_(n_), lu_(n_ * n_), change_(n_) {}
+  /// The states before `first` are held.
+  explicit ImplicitStep(const Linearisation& f, int first = 0)
+      : f_(&f), first_(first), n_(f.size()), slopes_(n_), lu_(n_ * n_), change_(n_) {}
 
   void operator()(Packs& y, double dt, bool second_order, int halvings = 0) {
     constexpr double gamma = 1.0 - 0.5 * std::numbers::sqrt2;
@@ -4466,16 +5327,39 @@ class ImplicitStep {
     }
   }
 
+  /// With the potential held at y[0]: takes a step of the other states, and sets their derivatives
+  /// in it. The first of `slopes` and the result are that derivative and the value of its own rate.
+  [[nodiscard]] Pack condense(Packs& y, double dt, Packs& slopes) {
+    const Packs origin = y;
+    factorise(y, dt);
+    if (!solve(origin, dt, y)) return std::numeric_limits<double>::quiet_NaN();
+    factorise(y, dt);
+    f_->evaluate(y.data(), 0, slopes_);
+    // The first row of the factors is still that of I - h J.
+    const auto effect_on_rate = [&] {
+      substitute();
+      Pack sum = 0.0;
+      for (int k = 1; k < n_; ++k) sum -= entry(0, k) * change_[k];
+      return sum * (1.0 / dt);
+    };
+    for (int k = 1; k < n_; ++k) change_[k] = origin[k] + dt * slopes_.rate[k] - y[k];
+    const Pack rate = slopes_.rate[0] + effect_on_rate();
+    for (int k = 1; k < n_; ++k) y[k] += std::exchange(change_[k], dt * slopes_.slope[k]);
+    slopes[0] = slopes_.slope[0] + effect_on_rate();
+    for (int k = 1; k < n_; ++k) slopes[k] = change_[k];
+    return rate;
+  }
+
  private:
   /// Solves x = origin + h f(x), from the guess in `x`.
   bool solve(const Packs& origin, double h, Packs& x) {
     for (int iteration = 1; iteration <= 12; ++iteration) {
       if (iteration % 5 == 0) factorise(x, h);
       f_->evaluate(x.data(), 0, slopes_);
-      for (int k = 0; k < n_; ++k) change_[k] = origin[k] + h * slopes_.rate[k] - x[k];
+      for (int k = first_; k < n_; ++k) change_[k] = origin[k] + h * slopes_.rate[k] - x[k];
       substitute();
       bool settled = true;
-      for (int k = 0; k < n_; ++k) {
+      for (int k = first_; k < n_; ++k) {
         x[k] += change_[k];
         settled = settled && (abs(change_[k]) <= 1e-7 * (abs(x[k]) + abs(origin[k])) + 1e-16).all();
       }
@@ -4486,27 +5370,27 @@ class ImplicitStep {
 
   /// Of I - h J. Lanes cannot pivot apart, and need not: the pivots tend to 1 as a step is halved.
   void factorise(const Packs& x, double h) {
-    for (int j = 0; j < n_; ++j) {
+    for (int j = first_; j < n_; ++j) {
       f_->evaluate(x.data(), j, slopes_);
       for (int i = 0; i < n_; ++i) entry(i, j) = (i == j ? 1.0 : 0.0) - h * slopes_.slope[i];
     }
     // Nearly every rate depends on the first states, so eliminating those last keeps the zeros.
-    for (int k = n_ - 1; k >= 0; --k) {
+    for (int k = n_ - 1; k >= first_; --k) {
       entry(k, k) = 1.0 / entry(k, k);
-      for (int i = 0; i < k; ++i) {
+      for (int i = first_; i < k; ++i) {
         if ((abs(entry(i, k)) <= 0.0).all()) continue;
         const Pack factor = entry(i, k) *= entry(k, k);
-        for (int j = 0; j < k; ++j) entry(i, j) -= factor * entry(k, j);
+        for (int j = first_; j < k; ++j) entry(i, j) -= factor * entry(k, j);
       }
     }
   }
 
   void substitute() {
-    for (int i = n_ - 1; i >= 0; --i) {
+    for (int i = n_ - 1; i >= first_; --i) {
       for (int k = i + 1; k < n_; ++k) change_[i] -= entry(i, k) * change_[k];
     }
-    for (int i = 0; i < n_; ++i) {
-      for (int k = 0; k < i; ++k) change_[i] -= entry(i, k) * change_[k];
+    for (int i = first_; i < n_; ++i) {
+      for (int k = first_; k < i; ++k) change_[i] -= entry(i, k) * change_[k];
       change_[i] *= entry(i, i);
     }
   }
@@ -4514,6 +5398,7 @@ class ImplicitStep {
   Pack& entry(int i, int j) { return lu_[i * n_ + j]; }
 
   const Linearisation* f_;
+  int first_;
   int n_;
   Slopes slopes_;
   Packs lu_;
@@ -4626,44 +5511,6 @@ template <class Model, class Integrator>
 }  // namespace detail
 }  // namespace myofem
 
-// ---- myofem/core/clock.hpp
-/// Simulated time, and its division into steps.
-
-#include <algorithm>
-#include <cmath>
-#include <limits>
-
-namespace myofem::detail {
-
-/// A sum of steps that does not drift: 8000 steps of 0.1 ms end at exactly 800 ms.
-class Clock {
- public:
-  void advance(double step) {
-    const double corrected = step - lost_;
-    const double sum = sum_ + corrected;
-    lost_ = (sum - sum_) - corrected;
-    sum_ = sum;
-  }
-
-  [[nodiscard]] double time() const { return std::round(sum_ * ticks_per_ms) / ticks_per_ms; }
-
- private:
-  static constexpr double ticks_per_ms = 1e9;
-  double sum_ = 0.0;
-  double lost_ = 0.0;  // Kahan's compensation
-};
-
-/// The fewest equal steps, none longer than `longest`, that make up `duration`.
-[[nodiscard]] inline int step_count(double duration, double longest) {
-  const double steps = std::ceil(duration / longest * (1.0 - 1e-12));
-  if (!(steps < std::numeric_limits<int>::max())) {
-    throw InputError(fmt::format("{} ms in steps of {} ms are too many steps.", duration, longest));
-  }
-  return std::max(1, static_cast<int>(steps));
-}
-
-}  // namespace myofem::detail
-
 // ---- myofem/cells/membrane.hpp
 /// A membrane model with its integrator and its first state, behind a type that hides all three.
 
@@ -4686,7 +5533,8 @@ class Membrane {
         state_(detail::as_values<Model>(model.rest())),
         stimulus_effect_(state_.size()),
         longest_step_(detail::longest_step(model, integrator)),
-        step_(detail::block_step(model, integrator)) {
+        step_(detail::block_step(model, integrator)),
+        linearisation_(detail::linearisation(model)) {
     detail::validate(model);
     detail::require_positive("Membrane: longest_step", longest_step_);
     for (int k = 0; k < size(); ++k) set(names_[k], state_[k]);
@@ -4729,6 +5577,7 @@ class Membrane {
   [[nodiscard]] detail::StateTable at_rest(Index cells) const {
     return detail::uniform_states(state_, cells);
   }
+  [[nodiscard]] const detail::Linearisation& linearisation() const { return linearisation_; }
   void step(const detail::StateBlock& block) const { step_(block); }
   /// In as many sub-steps as it needs.
   void advance(detail::StateBlock block) const {
@@ -4743,6 +5592,7 @@ class Membrane {
   std::vector<double> stimulus_effect_;
   double longest_step_;
   detail::BlockStep step_;
+  detail::Linearisation linearisation_;
   std::function<double(double)> own_stimulus_;
 };
 
@@ -4804,6 +5654,136 @@ inline constexpr double wildest_potential = 1e3;
 }
 
 }  // namespace myofem::detail
+
+// ---- myofem/cells/land2017.hpp
+/// The human contraction model of Land et al. (2017), J. Mol. Cell. Cardiol. 106:68.
+
+#include <string_view>
+#include <tuple>
+
+namespace myofem {
+
+/// The defaults are the set for the intact organ. Rates are in 1/ms. The tension is a force per
+/// reference area, so it belongs in `ActiveStress{law, {}, Nominal{}}`. It does not buffer the
+/// membrane model's calcium.
+struct Land2017 {
+  static constexpr ActivationKind activation_kind = ActivationKind::tension;
+  static constexpr double longest_step = 0.05;  ///< ms
+
+  double T_ref = 120.0;     ///< kPa
+  double Ca50_ref = 0.805;  ///< µM
+  double n_Tm = 5.0;
+  double k_u = 1.0;
+  double k_uw = 0.182;
+  double k_ws = 0.012;
+  double k_Tn = 0.1;
+  double n_Tn = 2.0;
+  double Tn50 = 0.35;
+  double r_w = 0.5;
+  double r_s = 0.25;
+  double g_w = 0.615;
+  double g_s = 0.0085;
+  double phi = 2.23;
+  double A_eff = 25.0;
+  double beta0 = 2.3;
+  double beta1 = -2.4;  ///< µM
+  /// Calcium in µM is offset + scale * signal. Set all three for a membrane model without calcium.
+  std::string_view signal = "calcium";
+  double scale = 1000.0;
+  double offset = 0.0;
+
+  template <Scalar T>
+  struct State {
+    T troponin;        ///< the share that has bound calcium
+    T blocked;         ///< the shares of the crossbridges that are blocked,
+    T weak, strong;    ///< weakly bound and strongly bound
+    T zeta_w, zeta_s;  ///< the distortions of the bound ones
+  };
+
+  /// The steady state, by default at 0.1 µM.
+  [[nodiscard]] State<double> rest() const { return rest({(0.1 - offset) / scale}); }
+  [[nodiscard]] State<double> rest(const Excitation<double>& input) const {
+    const double x = binding(input);
+    const auto [blocking, unblocking] = tropomyosin(x / (1.0 + x));
+    const double weak = r_w / (1.0 - r_w);
+    const double strong = weak * k_ws / k_su();
+    const double unbound = unblocking / (blocking + unblocking * (1.0 + weak + strong));
+    return {x / (1.0 + x),
+            1.0 - unbound * (1.0 + weak + strong),
+            weak * unbound,
+            strong * unbound,
+            0.0,
+            0.0};
+  }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& y, const Excitation<T>& input) const {
+    // dy/dt = gain - loss y. As a gate it is stable however far the crossbridges are distorted.
+    const auto pool = [](const T& gain, const T& loss) { return Gate<T>{gain / loss, 1.0 / loss}; };
+    const auto [blocking, unblocking] = tropomyosin(y.troponin);
+    const T detaching = positive_part(y.zeta_s) + positive_part(T(-1.0 - y.zeta_s));
+    const double c_w = phi * k_uw * (1.0 - r_w) / r_w;
+    const double c_s = phi * k_ws * (1.0 - r_s) * r_w / r_s;
+    return std::tuple{Gate<T>::from_rates(k_Tn * binding(input), T(k_Tn)),
+                      pool(blocking * (1.0 - y.weak - y.strong), blocking + unblocking),
+                      pool(k_uw * (1.0 - y.blocked - y.strong), k_uw / r_w + g_w * abs(y.zeta_w)),
+                      pool(k_ws * y.weak, k_su() + g_s * detaching),
+                      pool(gearing() * input.stretch_rate, T(c_w)),
+                      pool(gearing() * input.stretch_rate, T(c_s))};
+  }
+
+  template <Scalar T>
+  [[nodiscard]] T activation(const State<T>& y, const Excitation<T>& input) const {
+    return T_ref / r_s * overlap(input.stretch) * (y.strong * (1.0 + y.zeta_s) + y.weak * y.zeta_w);
+  }
+
+  /// Of the bound crossbridges, in kPa.
+  template <Scalar T>
+  [[nodiscard]] T stiffness(const State<T>& y, const Excitation<T>& input) const {
+    return T_ref / r_s * gearing() * overlap(input.stretch) * (y.strong + y.weak);
+  }
+
+  void validate() const {
+    for (const double k : {k_u, k_uw, k_ws, k_Tn, phi})
+      detail::require_positive("Land2017: each rate", k);
+    for (const double r : {r_w, r_s, Tn50})
+      detail::require_positive("Land2017: r (1 - r) for r_w, r_s and Tn50", r * (1.0 - r));
+    detail::require_non_negative("Land2017: T_ref", T_ref);
+    detail::require_positive("Land2017: Ca50 at a stretch of 1.2", Ca50_ref + 0.2 * beta1);
+    detail::require_positive("Land2017: scale", scale);
+  }
+
+ private:
+  [[nodiscard]] double k_su() const { return k_ws * r_w * (1.0 / r_s - 1.0); }
+  [[nodiscard]] double gearing() const { return A_eff * r_s / ((1.0 - r_s) * r_w + r_s); }
+
+  template <Scalar T>
+  [[nodiscard]] static T at_most(const T& x, double limit) {
+    return select(x < limit, x, T(limit));
+  }
+
+  /// (Ca / Ca50)^n.
+  template <Scalar T>
+  [[nodiscard]] T binding(const Excitation<T>& input) const {
+    const T calcium = 1e-9 + positive_part(T(offset + scale * input.signal));
+    return pow(calcium / (Ca50_ref + beta1 * (at_most(input.stretch, 1.2) - 1.0)), n_Tn);
+  }
+
+  /// The rates of blocking and of unblocking.
+  template <Scalar T>
+  [[nodiscard]] std::array<T, 2> tropomyosin(const T& troponin) const {
+    const double k_b = k_u * std::pow(Tn50, n_Tm) / ((1.0 - r_s) * (1.0 - r_w));
+    const T free = pow(troponin + 1e-30, 0.5 * n_Tm);
+    return {k_b * at_most(T(1.0 / free), 100.0), k_u * free};
+  }
+
+  template <Scalar T>
+  [[nodiscard]] T overlap(const T& stretch) const {
+    return positive_part(T(1.0 + beta0 * (at_most(stretch, 1.2) + at_most(stretch, 0.87) - 1.87)));
+  }
+};
+
+}  // namespace myofem
 
 // ---- myofem/cells/luo_rudy.hpp
 /// The guinea-pig ventricular model of Luo and Rudy (1991), known as phase I.
@@ -5270,6 +6250,296 @@ struct RogersMcCulloch {
 
 }  // namespace myofem
 
+// ---- myofem/core/elementary.hpp
+/// The rarer functions of cell models, for `double`, packs and dual numbers.
+///
+/// Packs take them lane by lane, so they are much slower than those of scalar.hpp.
+
+#include <cmath>
+
+namespace myofem {
+
+using std::acos;
+using std::asin;
+using std::atan;
+using std::cos;
+using std::floor;
+using std::sin;
+
+/// x to a whole power, by repeated squaring.
+template <int N, Scalar T>
+  requires(N > 0)
+[[nodiscard]] T power(const T& x) {
+  if constexpr (N == 1) {
+    return x;
+  } else if constexpr (N % 2 == 0) {
+    return square(power<N / 2>(x));
+  } else {
+    return x * power<N - 1>(x);
+  }
+}
+
+namespace detail {
+
+// Told by their members, so that a model of one cell compiles without Eigen.
+template <class T>
+concept PackScalar = Scalar<T> && requires { T::lanes; };
+
+template <class T>
+concept DualScalar = Scalar<T> && requires(const T& x) { x.derivative(0); };
+
+template <PackScalar T, class Function>
+[[nodiscard]] T each_lane(const T& x, const Function& function) {
+  return T::gather([&](int lane) { return function(x[lane]); });
+}
+
+/// A function of x from its value and first two derivatives, which is all that a dual holds.
+template <DualScalar T, class Value>
+[[nodiscard]] T taylor(const T& x, const Value& f, const Value& slope, const Value& curvature) {
+  const T step = x - x.value();
+  return f + step * (slope + step * (0.5 * curvature));
+}
+
+}  // namespace detail
+
+template <detail::PackScalar T>
+[[nodiscard]] T sin(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::sin(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T cos(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::cos(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T asin(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::asin(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T acos(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::acos(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T atan(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::atan(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T floor(const T& x) {
+  return detail::each_lane(x, [](double a) { return std::floor(a); });
+}
+
+template <detail::PackScalar T>
+[[nodiscard]] T pow(const T& x, const T& exponent) {
+  return T::gather([&](int lane) { return std::pow(x[lane], exponent[lane]); });
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T sin(const T& x) {
+  const auto f = sin(x.value());
+  return detail::taylor(x, f, cos(x.value()), -f);
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T cos(const T& x) {
+  const auto f = cos(x.value());
+  return detail::taylor(x, f, -sin(x.value()), -f);
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T asin(const T& x) {
+  const auto slope = 1.0 / sqrt(1.0 - square(x.value()));
+  // At the ends of the domain the value exists, though the slope does not.
+  return select(abs(x) < 1.0,
+                detail::taylor(x, asin(x.value()), slope, x.value() * power<3>(slope)),
+                T(asin(x.value())));
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T acos(const T& x) {
+  const T complement = asin(x);
+  return acos(x.value()) - (complement - complement.value());
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T atan(const T& x) {
+  const auto slope = 1.0 / (1.0 + square(x.value()));
+  return detail::taylor(x, atan(x.value()), slope, -2.0 * x.value() * square(slope));
+}
+
+template <detail::DualScalar T>
+[[nodiscard]] T floor(const T& x) {
+  return T(floor(x.value()));
+}
+
+/// Where x is not positive, the exponent counts as constant and the second derivative is left out.
+template <detail::DualScalar T>
+[[nodiscard]] T pow(const T& x, const T& exponent) {
+  const auto& n = exponent.value();
+  const auto slope = n * pow(x.value(), n - 1.0);
+  const auto finite_slope = select(abs(slope) < HUGE_VAL, slope, decltype(slope)(0.0));
+  return select(x > 0.0, exp(exponent * log(x)),
+                pow(x.value(), n) + finite_slope * (x - x.value()));
+}
+
+}  // namespace myofem
+
+// ---- myofem/cells/simple_contraction.hpp
+/// Contraction models of at most one state, which do not feel the fibre's length.
+
+#include <numbers>
+#include <string_view>
+#include <tuple>
+
+namespace myofem {
+
+/// Equation (2.9) of Nobile et al. (2010). Their shortening across the fibre is `FixedShares`.
+struct NobileVoltage {
+  static constexpr std::string_view signal = "potential";
+  static constexpr ActivationKind activation_kind = ActivationKind::strain;
+
+  double beta = 0.3;
+  double v_min = -84.0;  ///< mV
+  double v_max = 26.0;   ///< mV
+
+  template <Scalar T>
+  [[nodiscard]] T activation(const Excitation<T>& input) const {
+    return -beta * (input.potential - v_min) / (v_max - v_min + input.potential);
+  }
+
+  void validate() const {
+    detail::require_non_negative("NobileVoltage: beta", beta);
+    detail::require_positive("NobileVoltage: v_max - v_min", v_max - v_min);
+    detail::require_positive("NobileVoltage: v_max", v_max);
+  }
+};
+
+/// The same with their term in calcium. As printed that term is +beta at rest, so beta is taken
+/// off. The paper gives no values for it; the defaults span the calcium of `LuoRudy`.
+struct NobileCalcium {
+  static constexpr std::string_view signal = "calcium";
+  static constexpr ActivationKind activation_kind = ActivationKind::strain;
+
+  NobileVoltage voltage{};
+  double epsilon = 0.8;
+  double c_0 = 2e-4;  ///< mM; where the term vanishes
+  double c_R = 1e-3;  ///< mM
+
+  template <Scalar T>
+  [[nodiscard]] T activation(const Excitation<T>& input) const {
+    const double l_0 = (eta(c_0) - 1.0) / (eta(c_0) - epsilon);
+    return voltage.activation(input) +
+           voltage.beta * (epsilon * l_0 / (1.0 + eta(input.signal) * (l_0 - 1.0)) - 1.0);
+  }
+
+  void validate() const {
+    voltage.validate();
+    for (const double c : {c_0, c_R})
+      detail::require_positive("NobileCalcium: each concentration", c);
+    detail::require_positive("NobileCalcium: epsilon - eta(c_0)", epsilon - eta(c_0));
+  }
+
+ private:
+  template <Scalar T>
+  [[nodiscard]] T eta(const T& calcium) const {
+    return 0.5 + std::numbers::inv_pi * atan(square(voltage.beta) * log(calcium * (1.0 / c_R)));
+  }
+};
+
+/// d gamma / dt = -drive s - decay gamma, of Ruiz-Baier et al. (2013). The gate s of `BuenoOrovio`
+/// stands for calcium.
+struct RuizBaier {
+  static constexpr ActivationKind activation_kind = ActivationKind::strain;
+
+  double drive = 0.02;  ///< 1/ms
+  double decay = 0.04;  ///< 1/ms
+  std::string_view signal = "s";
+
+  template <Scalar T>
+  struct State {
+    T gamma;
+  };
+  [[nodiscard]] static State<double> rest() { return {0.0}; }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& /*y*/, const Excitation<T>& input) const {
+    return std::tuple{Gate<T>{-drive / decay * input.signal, T(1.0 / decay)}};
+  }
+  template <Scalar T>
+  [[nodiscard]] T activation(const State<T>& y, const Excitation<T>& /*input*/) const {
+    return y.gamma;
+  }
+
+  void validate() const {
+    detail::require_non_negative("RuizBaier: drive", drive);
+    detail::require_positive("RuizBaier: decay", decay);
+  }
+};
+
+/// T - smoothing² laplace T = gain s, equation (15) of Propp (2018).
+struct ProppTension {
+  static constexpr ActivationKind activation_kind = ActivationKind::tension;
+
+  double gain = 5.0;         ///< kPa; alpha_2 = 0.5, in the N/cm² of the thesis
+  double smoothing = 1.082;  ///< mm; the root of alpha_1 D_0, with 10 ms for alpha_1
+  std::string_view signal = "s";
+
+  template <Scalar T>
+  [[nodiscard]] T activation(const Excitation<T>& input) const {
+    return gain * input.signal;
+  }
+
+  void validate() const { detail::require_non_negative("ProppTension: gain", gain); }
+};
+
+/// dT/dt = rate(V) (k_T (V - v_rest) - T), of Nash and Panfilov (2004) with the smooth switch of
+/// Göktepe and Kuhl (2010). The defaults are those of Sahli Costabal et al. (2017).
+struct NashPanfilov {
+  static constexpr std::string_view signal = "potential";
+  static constexpr ActivationKind activation_kind = ActivationKind::tension;
+
+  double k_T = 0.015;         ///< kPa/mV
+  double v_rest = -80.0;      ///< mV
+  double rate_rest = 0.01;    ///< 1/ms
+  double rate_excited = 1.0;  ///< 1/ms
+  double xi = 0.5;            ///< 1/mV; the steepness of the switch
+  double v_switch = -75.0;    ///< mV
+
+  /// The rat of Duong et al. (2018).
+  [[nodiscard]] static NashPanfilov duong() {
+    return {.k_T = 0.49, .rate_rest = 0.1, .xi = 1.0, .v_switch = 0.0};
+  }
+
+  template <Scalar T>
+  struct State {
+    T tension;  ///< kPa
+  };
+  [[nodiscard]] static State<double> rest() { return {0.0}; }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& /*y*/, const Excitation<T>& input) const {
+    const T below = xi * (v_switch - input.potential);
+    const T excited = exp(-exp(select(below < 6.0, below, T(6.0))));  // which is 1e-175 at the cap
+    return std::tuple{Gate<T>{k_T * (input.potential - v_rest),
+                              1.0 / (rate_rest + (rate_excited - rate_rest) * excited)}};
+  }
+  template <Scalar T>
+  [[nodiscard]] T activation(const State<T>& y, const Excitation<T>& /*input*/) const {
+    return y.tension;
+  }
+
+  void validate() const {
+    detail::require_non_negative("NashPanfilov: k_T", k_T);
+    detail::require_positive("NashPanfilov: each rate", std::min(rate_rest, rate_excited));
+    detail::require_finite("NashPanfilov: the switch", xi + v_switch + v_rest);
+  }
+};
+
+}  // namespace myofem
+
 // ---- myofem/cells/ten_tusscher_panfilov.hpp
 /// The human ventricular model of ten Tusscher and Panfilov (2006).
 
@@ -5509,143 +6779,6 @@ struct TenTusscherPanfilov {
     return {r, s, Xr1, Xr2, Xs};
   }
 };
-
-}  // namespace myofem
-
-// ---- myofem/core/elementary.hpp
-/// The rarer functions of cell models, for `double`, packs and dual numbers.
-///
-/// Packs take them lane by lane, so they are much slower than those of scalar.hpp.
-
-#include <cmath>
-
-namespace myofem {
-
-using std::acos;
-using std::asin;
-using std::atan;
-using std::cos;
-using std::floor;
-using std::sin;
-
-/// x to a whole power, by repeated squaring.
-template <int N, Scalar T>
-  requires(N > 0)
-[[nodiscard]] T power(const T& x) {
-  if constexpr (N == 1) {
-    return x;
-  } else if constexpr (N % 2 == 0) {
-    return square(power<N / 2>(x));
-  } else {
-    return x * power<N - 1>(x);
-  }
-}
-
-namespace detail {
-
-// Told by their members, so that a model of one cell compiles without Eigen.
-template <class T>
-concept PackScalar = Scalar<T> && requires { T::lanes; };
-
-template <class T>
-concept DualScalar = Scalar<T> && requires(const T& x) { x.derivative(0); };
-
-template <PackScalar T, class Function>
-[[nodiscard]] T each_lane(const T& x, const Function& function) {
-  return T::gather([&](int lane) { return function(x[lane]); });
-}
-
-/// A function of x from its value and first two derivatives, which is all that a dual holds.
-template <DualScalar T, class Value>
-[[nodiscard]] T taylor(const T& x, const Value& f, const Value& slope, const Value& curvature) {
-  const T step = x - x.value();
-  return f + step * (slope + step * (0.5 * curvature));
-}
-
-}  // namespace detail
-
-template <detail::PackScalar T>
-[[nodiscard]] T sin(const T& x) {
-  return detail::each_lane(x, [](double a) { return std::sin(a); });
-}
-
-template <detail::PackScalar T>
-[[nodiscard]] T cos(const T& x) {
-  return detail::each_lane(x, [](double a) { return std::cos(a); });
-}
-
-template <detail::PackScalar T>
-[[nodiscard]] T asin(const T& x) {
-  return detail::each_lane(x, [](double a) { return std::asin(a); });
-}
-
-template <detail::PackScalar T>
-[[nodiscard]] T acos(const T& x) {
-  return detail::each_lane(x, [](double a) { return std::acos(a); });
-}
-
-template <detail::PackScalar T>
-[[nodiscard]] T atan(const T& x) {
-  return detail::each_lane(x, [](double a) { return std::atan(a); });
-}
-
-template <detail::PackScalar T>
-[[nodiscard]] T floor(const T& x) {
-  return detail::each_lane(x, [](double a) { return std::floor(a); });
-}
-
-template <detail::PackScalar T>
-[[nodiscard]] T pow(const T& x, const T& exponent) {
-  return T::gather([&](int lane) { return std::pow(x[lane], exponent[lane]); });
-}
-
-template <detail::DualScalar T>
-[[nodiscard]] T sin(const T& x) {
-  const auto f = sin(x.value());
-  return detail::taylor(x, f, cos(x.value()), -f);
-}
-
-template <detail::DualScalar T>
-[[nodiscard]] T cos(const T& x) {
-  const auto f = cos(x.value());
-  return detail::taylor(x, f, -sin(x.value()), -f);
-}
-
-template <detail::DualScalar T>
-[[nodiscard]] T asin(const T& x) {
-  const auto slope = 1.0 / sqrt(1.0 - square(x.value()));
-  // At the ends of the domain the value exists, though the slope does not.
-  return select(abs(x) < 1.0,
-                detail::taylor(x, asin(x.value()), slope, x.value() * power<3>(slope)),
-                T(asin(x.value())));
-}
-
-template <detail::DualScalar T>
-[[nodiscard]] T acos(const T& x) {
-  const T complement = asin(x);
-  return acos(x.value()) - (complement - complement.value());
-}
-
-template <detail::DualScalar T>
-[[nodiscard]] T atan(const T& x) {
-  const auto slope = 1.0 / (1.0 + square(x.value()));
-  return detail::taylor(x, atan(x.value()), slope, -2.0 * x.value() * square(slope));
-}
-
-template <detail::DualScalar T>
-[[nodiscard]] T floor(const T& x) {
-  return T(floor(x.value()));
-}
-
-/// Where x is not positive, the exponent counts as constant and the second derivative is left out.
-template <detail::DualScalar T>
-[[nodiscard]] T pow(const T& x, const T& exponent) {
-  const auto& n = exponent.value();
-  const auto slope = n * pow(x.value(), n - 1.0);
-  const auto finite_slope = select(abs(slope) < HUGE_VAL, slope, decltype(slope)(0.0));
-  return select(x > 0.0, exp(exponent * log(x)),
-                pow(x.value(), n) + finite_slope * (x - x.value()));
-}
 
 }  // namespace myofem
 
@@ -6397,6 +7530,37 @@ template <bool WithTangent, class Law, class T>
     add_stress<WithTangent>(law, point, rate_slope, sum);
 }
 
+/// Adds the derivative of the stress in the activation to `sum.stress`.
+template <class Law, class T>
+[[gnu::flatten]] void add_activation_slope(const Law& law, const MaterialPoint<T>& point,
+                                           MaterialResponse<T>& sum) {
+  if constexpr (requires { law.energy(point.C, point.activation); }) {
+    using Number = Dual<T, 7, 2>;
+    const Tensor<Number> C = seed<Number>(point.C, 1.0);
+    const Number activation = Number::variable(point.activation, 6);
+    const Number W = [&] {
+      if constexpr (requires { law.active_energy(C, activation); }) {
+        return law.active_energy(C, activation);
+      } else {
+        return law.energy(C, activation);
+      }
+    }();
+#pragma GCC unroll 6
+    for (int k = 0; k < 6; ++k) sum.stress[k] += W.derivative(6, k);
+  }
+  if constexpr (requires {
+                  Law::activation_kind;
+                  law.stress(point);
+                }) {
+    using Number = Dual<T, 1>;
+    const Tensor<Number> S = law.stress(
+        MaterialPoint<Number>{point.C.template cast<Number>(), point.C_rate.template cast<Number>(),
+                              Number::variable(point.activation, 0)});
+    for (int k = 0; k < 6; ++k)
+      sum.stress[k] += S(voigt_order[k][0], voigt_order[k][1]).derivative(0);
+  }
+}
+
 }  // namespace detail
 
 /// The response of one law at one point, or at a pack of points. With a `Dual` for `T` it also
@@ -6455,6 +7619,7 @@ class Material {
     bool with_tangent = true;
     double rate_slope = 0.0;             ///< the derivative of `C_rate` in C, in 1/ms
     std::span<const Pack> parameters{};  ///< `parameter_count` for each point, from `sample`
+    bool activation_slope = false;       ///< then each `stress` is its derivative in the activation
   };
 
   template <class... Laws>
@@ -6520,7 +7685,9 @@ class Material {
     laws_.emplace_back([law_at](const Batch& batch) {
       for (Index q = 0; q < detail::count(batch.points); ++q) {
         const auto& law = law_at(batch, q);
-        if (batch.with_tangent) {
+        if (batch.activation_slope) {
+          detail::add_activation_slope(law, batch.points[q], batch.responses[q]);
+        } else if (batch.with_tangent) {
           detail::add_response<true>(law, batch.points[q], batch.rate_slope, batch.responses[q]);
         } else {
           detail::add_response<false>(law, batch.points[q], batch.rate_slope, batch.responses[q]);
@@ -7505,8 +8672,7 @@ class Body {
             batches_.gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
         for (int q = 0; q < points_; ++q) {
           StepPoint& point = fixed_[b * points_ + q];
-          point.activation = Pack::gather(
-              [&](int lane) { return activation[batches_.cell_in(b, lane) * points_ + q]; });
+          point.activation = at_point(activation, b, q);
           point.resting_metric = metric_change(batch.edges, batches_.gradient(now, q), batch.G[q]);
           if (weights[1] == 0.0) continue;
           point.resting_metric -=
@@ -7514,6 +8680,58 @@ class Body {
               (point.resting_metric -
                metric_change(batch.edges, batches_.gradient(earlier, q), batch.G[q]));
         }
+      }
+    });
+  }
+
+  /// Replaces the activation of this step.
+  void activate(const Vector& activation) {
+    for_each_point(
+        [&](Index b, int q) { fixed_[b * points_ + q].activation = at_point(activation, b, q); });
+  }
+
+  /// From now on the activation grows by `stiffness` with the fibre's stretch beyond `stretch`.
+  /// Empty vectors end that.
+  void stiffen(const Vector& stiffness, const Vector& stretch) {
+    stiffened_ = stiffness.size() > 0;
+    if (!stiffened_) return;
+    for_each_point([&](Index b, int q) {
+      fixed_[b * points_ + q].stiffness = at_point(stiffness, b, q);
+      fixed_[b * points_ + q].stretch = at_point(stretch, b, q);
+    });
+  }
+
+  [[nodiscard]] Vector fibre_stretch(const Vector& x) const {
+    Vector result(cells_ * points_);
+    parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
+      const Unknowns u = batches_.gather(x, b, nodes_);
+      for (int q = 0; q < points_; ++q) {
+        const Pack stretch = sqrt(1.0 + metric_change(batches_[b].edges, batches_.gradient(u, q),
+                                                      batches_[b].G[q])(0, 0));
+        for (int lane = 0; lane < batches_.lanes_of(b); ++lane)
+          result[batches_.cell_in(b, lane) * points_ + q] = stretch[lane];
+      }
+    });
+    return result;
+  }
+
+  /// Adds the derivative of the forces along a `change` of the activation.
+  void add_activation_change(const Vector& x, const Vector& change, Vector& forces) const {
+    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
+    schedule_.run([&](Index begin, Index end) {
+      Workspace& work = workspaces[thread_index()];
+      for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
+        deform(x, b, work);
+        materials_.evaluate(b, {.points = work.points,
+                                .responses = work.responses,
+                                .with_tangent = false,
+                                .activation_slope = true});
+        for (int q = 0; q < points_; ++q) {
+          work.responses[q].stress *= at_point(change, b, q);
+          work.volume[q].J = 1.0;
+          work.volume[q].slope = work.pressure[q] = 0.0;
+        }
+        add_forces(b, work, forces);
       }
     });
   }
@@ -7581,11 +8799,14 @@ class Body {
     PackTensor resting_metric =
         PackTensor::Zero();  // the C - I at which the rate of strain is zero
     Pack activation = 0.0;
+    Pack stiffness = 0.0;
+    Pack stretch = 1.0;
   };
   struct Workspace {
     Workspace(int n, bool with_tangent)
         : points(n),
           responses(n),
+          slopes(with_tangent ? n : 0),
           F(n),
           change(n),
           volume(n),
@@ -7594,6 +8815,7 @@ class Body {
           half(A.size()) {}
     std::vector<MaterialPoint<Pack>> points;
     std::vector<MaterialResponse<Pack>> responses;
+    std::vector<MaterialResponse<Pack>> slopes;  // in the activation
     std::vector<PackTensor> F;
     std::vector<PackTensor> change;  // of C in this step
     std::vector<VolumeResponse> volume;
@@ -7602,9 +8824,16 @@ class Body {
     std::vector<typename EdgeTangent<Dim>::value_type> half;  // A with one test function applied
   };
 
-  /// Fills the workspace with the state and response at every point. False if one is inverted.
-  [[gnu::flatten]] bool respond(const Vector& unknowns, Index b, bool with_tangent,
-                                Workspace& work) const {
+  [[nodiscard]] Pack at_point(const Vector& values, Index b, int q) const {
+    return Pack::gather([&](int lane) { return values[batches_.cell_in(b, lane) * points_ + q]; });
+  }
+  template <class Visit>
+  void for_each_point(const Visit& visit) const {
+    parallel_for(batches_.size() * points_, [&](Index k) { visit(k / points_, k % points_); });
+  }
+
+  /// Fills the workspace with the state at every point. False if one is inverted.
+  [[gnu::flatten]] bool deform(const Vector& unknowns, Index b, Workspace& work) const {
     const auto& batch = batches_[b];
     const Unknowns x = batches_.gather(unknowns, b, nodes_ + pressure_nodes_);
     const Pack inverse_volume = 1.0 / batch.edges.determinant();
@@ -7619,13 +8848,33 @@ class Body {
       const PackTensor metric = metric_change(batch.edges, D, batch.G[q]);
       work.points[q] = {metric + PackTensor::Identity(),
                         rate_slope_ * (metric - point.resting_metric), point.activation};
+      if (stiffened_)
+        work.points[q].activation +=
+            point.stiffness * (sqrt(work.points[q].C(0, 0)) - point.stretch);
       work.F[q] = H * batch.G[q];
       if (damping_ > 0.0) work.change[q] = metric - point.resting_metric;
       work.pressure[q] = p;
       work.volume[q] = {J, H.inverse().transpose(), penalty_ * log(J) - p * J,
                         penalty_ - p * J + local_bulk_ * J * J};
     }
+    return true;
+  }
+
+  /// The same, and the response to it.
+  [[gnu::flatten]] bool respond(const Vector& unknowns, Index b, bool with_tangent,
+                                Workspace& work) const {
+    if (!deform(unknowns, b, work)) return false;
     materials_.evaluate(b, {work.points, work.responses, with_tangent, rate_slope_});
+    if (stiffened_ && with_tangent) {
+      materials_.evaluate(b, {.points = work.points,
+                              .responses = work.slopes,
+                              .with_tangent = false,
+                              .activation_slope = true});
+      for (int q = 0; q < points_; ++q)
+        work.responses[q].tangent.col(0) +=
+            work.slopes[q].stress *
+            (fixed_[b * points_ + q].stiffness / sqrt(work.points[q].C(0, 0)));
+    }
     for (int q = 0; damping_ > 0.0 && q < points_; ++q) {
       for (int k = 0; k < 6; ++k) {
         work.responses[q].stress[k] +=
@@ -7743,6 +8992,7 @@ class Body {
   MaterialLayout materials_;
   double rate_slope_ = 0.0;
   double damping_ = 0.0;
+  bool stiffened_ = false;
 };
 
 }  // namespace myofem::detail
@@ -9645,16 +10895,39 @@ class Continuation {
     checked_for_time_.reset();
   }
 
+  /// A step in time as Newton sees it, for a solver that has more to do before it is taken.
+  struct Trial {
+    Step step;
+    Vector x;  ///< the first guess, and then the solution
+    NonlinearSystem system;
+  };
+
+  /// Nothing changes until `take`. The first guess is the prediction, or else the last state.
+  [[nodiscard]] Trial trial(double dt, bool predict) {
+    begin(true);
+    Trial t{{state.clock.time(), dt}, predict ? predictor_.predict(dt) : state.unknowns, {}};
+    t.system = pose(t.step, state.motion, t.x);
+    return t;
+  }
+  /// For the `next_activation`.
+  [[nodiscard]] bool solve(Trial& t) {
+    return solve(t.step, state.motion, t.x, tolerance_, state.force_scale);
+  }
+  /// The residual must last have been evaluated at its solution.
+  void take(Trial t) {
+    accept(t.step, std::move(t.x));
+    predictor_.record(t.step.dt, state.unknowns);
+  }
+  /// After a trial that is not taken.
+  void abandon() { model.body.begin_step(state.step, state.activation, state.motion_before); }
+
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] LinearSolver& linear_solver() const { return *linear_; }
+
   /// A static solve if `dt` is zero.
   void traverse(double dt) {
     const bool in_time = dt > 0.0;
-    // A static solve is a path of its own; steps in time continue one.
-    if (!in_time || checked_for_time_ != in_time) predictor_.restart(state.unknowns);
-    if (checked_for_time_ != in_time) {
-      model.body.check_materials();
-      model.settle_rigid_motions(in_time);
-      checked_for_time_ = in_time;
-    }
+    begin(in_time);
     double left = 1.0;
     const auto take_steps = [&](int max_halvings) {
       const SteppingReport report = step_with_cutting(
@@ -9669,7 +10942,7 @@ class Continuation {
     };
     if ((!in_time && (take_steps(0) || relax())) || take_steps(10)) return;
 
-    model.body.begin_step(state.step, state.activation, state.motion_before);
+    abandon();
     const std::string place =
         in_time ? fmt::format("{:g} ms", state.clock.time())
                 : fmt::format("{:.4g} % of the change in load", 100.0 * (1.0 - left));
@@ -9684,6 +10957,23 @@ class Continuation {
                         options.density > 0.0 ? std::optional(options.scheme) : std::nullopt);
     return {Vector::Zero(model.size()), Vector::Zero(count(model.body.locations())), motion,
             motion};
+  }
+
+  void begin(bool in_time) {
+    // A static solve is a path of its own; steps in time continue one.
+    if (!in_time || checked_for_time_ != in_time) predictor_.restart(state.unknowns);
+    if (checked_for_time_ == in_time) return;
+    model.body.check_materials();
+    model.settle_rigid_motions(in_time);
+    checked_for_time_ = in_time;
+  }
+
+  /// Also gives `x` its prescribed values.
+  [[nodiscard]] NonlinearSystem pose(const Step& step, const Motion& past, Vector& x) {
+    NonlinearSystem system = model.system(step, past, activation_after(step));
+    model.pressures.impose(step, x);
+    lift(model.constraints.gap(step, state.unknowns, x), x);
+    return system;
   }
 
   /// `distance` is the length of the step along the predictor's path.
@@ -9734,9 +11024,7 @@ class Continuation {
 
   /// Stops at `tolerance` of the first residual, or at the solid's own tolerance of `forces`.
   bool solve(const Step& step, const Motion& past, Vector& x, double tolerance, double forces) {
-    const NonlinearSystem system = model.system(step, past, activation_after(step));
-    model.pressures.impose(step, x);
-    lift(model.constraints.gap(step, state.unknowns, x), x);
+    const NonlinearSystem system = pose(step, past, x);
     const double rounding =
         1e-11 * model.space->nodal_stiffness() * model.space->spacing * std::sqrt(model.size());
     const NewtonReport& report = statistics.last =
@@ -9803,6 +11091,10 @@ class Continuation {
 #include <vector>
 
 namespace myofem {
+namespace detail {
+template <int Dim>
+class Coupling;
+}
 
 /// Two dimensions are plane strain, with a depth of 1 mm. Materials, supports, loads and the
 /// activation take effect in the next `solve` or `advance`; a load that changes at once is ramped
@@ -9887,6 +11179,16 @@ class Solid {
     detail::require_size("Solid: the activation", activation.size(), state().activation.size());
     if (!activation.allFinite()) throw InputError("Solid: the activation is not finite.");
     solver_.next_activation = activation;
+    model().body.stiffen({}, {});
+  }
+  /// The same, where the activation also grows by `stiffness` with each unit of fibre stretch
+  /// beyond the present one. That keeps a staggered coupling stable (Regazzoni and Quarteroni
+  /// 2021).
+  void activate(const Vector& activation, const Vector& stiffness) {
+    detail::require_size("Solid: the active stiffness", stiffness.size(), activation.size());
+    if (!stiffness.allFinite()) throw InputError("Solid: the active stiffness is not finite.");
+    activate(activation);
+    model().body.stiffen(stiffness, fibre_stretch());
   }
   void activate(double everywhere) {
     activate(Vector::Constant(state().activation.size(), everywhere));
@@ -9954,6 +11256,11 @@ class Solid {
             "pressure"};
   }
 
+  /// At the `quadrature_points`.
+  [[nodiscard]] Vector fibre_stretch() const {
+    return model().body.fibre_stretch(state().unknowns);
+  }
+
   /// The mean over the quadrature points of each cell.
   [[nodiscard]] Field<Dim> activation() const {
     const Vector& values = state().activation;
@@ -9983,6 +11290,8 @@ class Solid {
   }
 
  private:
+  friend class detail::Coupling<Dim>;
+
   static const SolidOptions& checked(const Mesh<Dim>& mesh, const SolidOptions& options) {
     options.validate();
     if (Dim == 2 && mesh.bounds().sizes().z() > 1e-9 * mesh.spacing()) {
@@ -10080,6 +11389,188 @@ class Beat {
 
 }  // namespace myofem
 
+// ---- myofem/fem/transfer.hpp
+/// Carrying fields to other meshes and to lists of points.
+
+#include <span>
+#include <vector>
+
+namespace myofem {
+
+/// Evaluates fields of one space at fixed points. The search happens once, on construction.
+/// A point may lie as far outside the mesh as `Locator::locate` allows.
+template <int Dim>
+class Transfer {
+ public:
+  Transfer(const Space<Dim>& from, const std::vector<Location>& locations)
+      : width_(from.element().size()),
+        source_nodes_(from.node_count()),
+        nodes_(width_, detail::count(locations)),
+        weights_(width_, detail::count(locations)) {
+    parallel_for(size(), [&](Index i) {
+      const auto N = from.element().values(locations[i].lambda);
+      for (int a = 0; a < width_; ++a) {
+        nodes_(a, i) = from.nodes(locations[i].cell)[a];
+        weights_(a, i) = N[a];
+      }
+    });
+  }
+
+  Transfer(const Space<Dim>& from, const std::vector<Point>& points)
+      : Transfer(from,
+                 locate(from.mesh(), detail::count(points), [&](Index i) { return points[i]; })) {}
+
+  /// To the nodes of another space.
+  Transfer(const Space<Dim>& from, const Space<Dim>& to)
+      : Transfer(from, from.mesh() == to.mesh() ? to.node_locations()
+                                                : locate(from.mesh(), to.node_count(),
+                                                         [&](Index n) { return to.position(n); })) {
+  }
+
+  /// The number of points.
+  [[nodiscard]] Index size() const { return static_cast<Index>(nodes_.cols()); }
+
+  /// `source` holds one or more components for each node, and `target` as many for each point.
+  void apply(const Eigen::Ref<const Vector>& source, Eigen::Ref<Vector> target) const {
+    const Eigen::Index n = components(source);
+    detail::require_size("Transfer: the source", source.size(), n * source_nodes_);
+    detail::require_size("Transfer: the target", target.size(), n * size());
+    parallel_for(size(), [&](Index i) {
+      for (Eigen::Index k = 0; k < n; ++k) {
+        double sum = 0.0;
+        for (int a = 0; a < width_; ++a) sum += weights_(a, i) * source[nodes_(a, i) * n + k];
+        target[i * n + k] = sum;
+      }
+    });
+  }
+
+  [[nodiscard]] Vector operator()(const Eigen::Ref<const Vector>& source) const {
+    Vector target(components(source) * size());
+    apply(source, target);
+    return target;
+  }
+
+ private:
+  [[nodiscard]] Eigen::Index components(const Eigen::Ref<const Vector>& source) const {
+    return std::max<Eigen::Index>(1, source.size() / std::max(1, source_nodes_));
+  }
+
+  template <class Position>
+  static std::vector<Location> locate(const Mesh<Dim>& mesh, Index size, const Position& position) {
+    const Locator<Dim> locator(mesh);
+    std::vector<Location> locations(size);
+    parallel_for(size, [&](Index i) { locations[i] = locator.locate(position(i)); });
+    return locations;
+  }
+
+  int width_;
+  Index source_nodes_;
+  Eigen::Matrix<Index, Eigen::Dynamic, Eigen::Dynamic> nodes_;
+  Eigen::MatrixXd weights_;
+};
+
+template <int Dim, class Target>
+Transfer(Space<Dim>, Target) -> Transfer<Dim>;
+
+/// A field at the nodes of another space, once. It keeps its name and its components.
+template <int Dim>
+[[nodiscard]] Field<Dim> transfer(const Field<Dim>& field, const Space<Dim>& to) {
+  return {to.with_components(field.space().components()),
+          Transfer<Dim>(field.space(), to)(field.values()), field.name()};
+}
+
+}  // namespace myofem
+
+// ---- myofem/coupling/contraction_points.hpp
+/// A contraction model at the quadrature points of a wall, driven by a tissue.
+
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+template <int Dim>
+class ContractionPoints {
+ public:
+  using Tables = ContractionTables;
+  Tables tables;
+
+  /// `space` is the tissue's.
+  ContractionPoints(Contraction model, const Space<Dim>& space, std::vector<Point> points)
+      : model_(std::move(model)), points_(std::move(points)), to_points_(space, points_) {
+    tables.inputs.setZero(padded(size()), 4);
+    tables.outputs.setZero(padded(size()), 5);
+    if (!is_smoothed()) return;
+    const Assembler<Dim> cells(space);
+    lumped_ = cells.vector([](const Shape& v, const IntegrationPoint& /*at*/) { return v.value; });
+    helmholtz_ = cells.matrix([&](const Shape& u, const Shape& v, const IntegrationPoint& /*at*/) {
+      return square(model_.smoothing_) * u.gradient.dot(v.gradient);
+    });
+    helmholtz_.diagonal() += lumped_;
+  }
+
+  [[nodiscard]] const Contraction& model() const { return model_; }
+  [[nodiscard]] bool is_smoothed() const { return model_.smoothing_ > 0.0; }
+  [[nodiscard]] Index size() const { return to_points_.size(); }
+  [[nodiscard]] Vector from_nodes(const Vector& values) const { return to_points_(values); }
+  [[nodiscard]] Vector output(Tables::Output column) const {
+    return tables.outputs.col(column).head(size());
+  }
+
+  /// Each takes values at the tissue's nodes.
+  void set_potential(const Vector& potential) { set(Tables::potential, from_nodes(potential)); }
+  void set_signal(const Vector& signal) {
+    if (is_smoothed() && !cg(helmholtz_, lumped_.cwiseProduct(signal), smooth_, jacobi(helmholtz_),
+                             {.tolerance = 1e-7})
+                              .converged)
+      throw SolverError("The smoothing of the contraction model's signal did not converge.");
+    set(Tables::signal, from_nodes(is_smoothed() ? smooth_ : signal));
+  }
+  /// At the points.
+  void set_stretch(const Vector& stretch, const Vector& rate) {
+    set(Tables::stretch, stretch);
+    set(Tables::stretch_rate, rate);
+  }
+
+  /// Puts the model in its first state for the present inputs.
+  void start(double time) {
+    for (Index i = 0; model_.first_state_ && i < tables.inputs.rows(); ++i) {
+      const std::vector<double> y = model_.first_state_({tables.inputs(i, Tables::signal),
+                                                         tables.inputs(i, Tables::potential),
+                                                         tables.inputs(i, Tables::stretch)});
+      tables.states.resize(tables.inputs.rows(), count(y));
+      for (int k = 0; k < count(y); ++k) tables.states(i, k) = y[k];
+    }
+    advance(0.0, time, false);
+  }
+
+  /// A step that ends at `time`, with the inputs held.
+  void advance(double dt, double time, bool differentiate) {
+    parallel_ranges(size(), 256, [&](Index begin, Index end) {
+      if (model_.advance_) return model_.advance_(tables, begin, end, dt, differentiate);
+      for (Index i = begin; i < end; ++i)
+        tables.outputs(i, Tables::activation) = model_.prescribed_(points_[i], time);
+    });
+  }
+
+ private:
+  /// Rows past the last point repeat it.
+  void set(Tables::Input column, const Vector& values) {
+    if (size() == 0) return;
+    tables.inputs.col(column).setConstant(values[size() - 1]);
+    tables.inputs.col(column).head(size()) = values;
+  }
+
+  Contraction model_;
+  std::vector<Point> points_;
+  Transfer<Dim> to_points_;
+  SparseMatrix helmholtz_;
+  Vector lumped_;
+  Vector smooth_;
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/electro/beat_maps.hpp
 /// When each node activates and recovers.
 
@@ -10104,7 +11595,11 @@ class BeatMaps {
         threshold_(threshold),
         before_(potential),
         rest_(potential),
-        peak_(potential) {}
+        peak_(potential),
+        floor_(potential) {}
+
+  /// Rest counts as no lower than this, since a discrete front undershoots before it rises.
+  void set_floor(const Vector& floor) { floor_.head(floor.size()) = floor; }
 
   /// Notes that the potential was set at these nodes, where it did not pass the values between.
   void jump(const Vector& from, const Vector& to) {
@@ -10145,7 +11640,7 @@ class BeatMaps {
     const Pack when = start + dt * (level - before) / (v - before);
     select(rises, when, up).store(&activation[i]);
     select(falls, when, down).store(&repolarisation[i]);
-    select(waiting && v < rest, v, rest).store(&rest_[i]);
+    select(waiting && v < rest && v >= Pack::load(&floor_[i]), v, rest).store(&rest_[i]);
     select(waiting || v > peak, v, peak).store(&peak_[i]);
     v.store(&before_[i]);
   }
@@ -10154,6 +11649,7 @@ class BeatMaps {
   Vector before_;
   Vector rest_;
   Vector peak_;
+  Vector floor_;
 };
 
 }  // namespace detail
@@ -10380,6 +11876,164 @@ namespace detail {
 }  // namespace detail
 }  // namespace myofem
 
+// ---- myofem/electro/conduction_kernel.hpp
+/// The diffusion matrix and the stretch of a pack of deformed cells.
+
+#include <array>
+
+namespace myofem::detail {
+
+/// The axes of a cell, and the diffusivity along each in mm²/ms.
+struct CellConduction {
+  Frame axes = Frame::Identity();
+  Eigen::Vector3d diffusivity = Eigen::Vector3d::Zero();
+  bool in_domain = false;
+};
+
+/// A diffusivity in the axes of space, for each lane.
+using SpatialDiffusivity = Eigen::Matrix<Pack, 3, 3>;
+
+/// `T` below is a pack, or a dual number of packs for the derivative along a motion.
+template <int Dim>
+struct ConductionBatch {
+  /// Between the corners but the first, whose row and column make every sum zero.
+  template <class T>
+  using Matrix = std::array<std::array<T, Dim>, Dim>;
+
+  // The derivative of each barycentric coordinate but the first, along the reference axes.
+  std::array<Pack, Dim> along_fibre;
+  std::array<Pack, Dim> along_sheet;
+  std::array<Pack, 3> diffusivity;
+  // The parts of f0·f0, f0·s0 and s0·s0 that stick out of a line or surface, and keep their length.
+  std::array<Pack, Dim == 3 ? 0 : 3> outside;
+  Pack share;  ///< of each corner in the reference measure; zero outside the domain
+
+  void set(int lane, const Simplex<Dim>& cell, const CellConduction& conduction) {
+    const auto g = cell.gradients();
+    Point f = conduction.axes.col(0);
+    Point s = conduction.axes.col(1);
+    for (int i = 0; i < Dim; ++i) {
+      along_fibre[i].set(lane, g[i + 1].dot(conduction.axes.col(0)));
+      along_sheet[i].set(lane, g[i + 1].dot(conduction.axes.col(1)));
+      f -= along_fibre[i][lane] * cell.edge(i);
+      s -= along_sheet[i][lane] * cell.edge(i);
+    }
+    for (int k = 0; k < 3; ++k) diffusivity[k].set(lane, conduction.diffusivity[k]);
+    const std::array products{f.dot(f), f.dot(s), s.dot(s)};
+    for (int k = 0; k < count(outside); ++k) outside[k].set(lane, products[k]);
+    share.set(lane, conduction.in_domain ? cell.measure() / (Dim + 1) : 0.0);
+  }
+
+  /// I4 of the fibre, I8, and I4 of the sheet axis.
+  template <class T>
+  [[nodiscard]] std::array<T, 3> invariants(const Simplex<Dim, T>& cell) const {
+    using Vector3 = Eigen::Matrix<T, 3, 1>;
+    Vector3 f = Vector3::Zero();
+    Vector3 s = Vector3::Zero();
+    for (int i = 0; i < Dim; ++i) {
+      f += T(along_fibre[i]) * cell.edge(i);
+      s += T(along_sheet[i]) * cell.edge(i);
+    }
+    std::array<T, 3> products{f.dot(f), f.dot(s), s.dot(s)};
+    for (int k = 0; k < count(outside); ++k) products[k] += outside[k];
+    return products;
+  }
+
+  /// `more` may be null.
+  template <class T>
+  [[nodiscard]] Matrix<T> matrix(const Simplex<Dim, T>& cell,
+                                 const SpatialDiffusivity* more) const {
+    const auto [I4_f, I8, I4_s] = invariants(cell);
+    const auto& [d_f, d_s, d_n] = diffusivity;
+    const T shear = I8 / I4_f;
+    const T fibre_weight = (d_f - d_n) / I4_f;
+    const T sheet_weight = (d_s - d_n) / (I4_s - shear * I8);
+    const auto across = [&](int i) -> T { return along_sheet[i] - shear * along_fibre[i]; };
+
+    const auto g = cell.gradients();
+    const T measure = cell.measure();
+    Matrix<T> K;
+    for (int a = 0; a < Dim; ++a) {
+      Eigen::Matrix<T, 3, 1> flux = T(d_n) * g[a + 1];
+      for (int k = 0; more != nullptr && k < 9; ++k) flux[k % 3] += (*more)(k)*g[a + 1][k / 3];
+      for (int b = 0; b <= a; ++b) {
+        K[a][b] = K[b][a] =
+            measure * (flux.dot(g[b + 1]) + fibre_weight * along_fibre[a] * along_fibre[b] +
+                       sheet_weight * across(a) * across(b));
+      }
+    }
+    return K;
+  }
+
+  /// Where a principal minor is negative beyond rounding.
+  [[nodiscard]] static Pack::Mask is_indefinite(const Matrix<Pack>& K) {
+    Pack size = 0.0;
+    for (int a = 0; a < Dim; ++a) size += abs(K[a][a]);
+    Pack::Mask found = size < 0.0;
+    for (int a = 0; a < Dim; ++a) {
+      const int b = (a + 1) % Dim;
+      found = found || K[a][a] < -1e-12 * size ||
+              K[a][a] * K[b][b] - square(K[a][b]) < -1e-12 * square(size);
+    }
+    if constexpr (Dim == 3) {
+      const Pack determinant = K[0][0] * (K[1][1] * K[2][2] - square(K[1][2])) -
+                               K[2][2] * square(K[0][1]) +
+                               K[0][2] * (2.0 * K[0][1] * K[1][2] - K[1][1] * K[0][2]);
+      found = found || determinant < -1e-12 * size * square(size);
+    }
+    return found;
+  }
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/feedback.hpp
+/// The ways in which deformation acts on the electrical wave.
+
+#include <optional>
+
+namespace myofem {
+
+/// How conduction follows the deformation.
+enum class PullBack {
+  none,
+  /// The conductivities are constants of the deformed tissue, along the fibre F f0 and the part of
+  /// F s0 across it. With two values that is J (d_t C⁻¹ + (d_l - d_t) f0 ⊗ f0 / I4).
+  along_fibres,
+  /// J F⁻¹ D F⁻ᵀ with D fixed in space, as some papers print it. A rigid rotation changes it.
+  fixed_in_space,
+};
+
+/// Adds conductance max(fibre stretch - 1, 0) (reversal - V) to the rate of any membrane model. The
+/// defaults are those of Sahli Costabal et al. (2017).
+struct StretchCurrent {
+  double conductance = 20.0 / 12.9;  ///< 1/ms
+  double reversal = -20.0;           ///< mV
+};
+
+struct Feedback {
+  PullBack conduction = PullBack::along_fibres;
+  /// Capacity and currents grow with the volume, and the charge above rest is kept:
+  /// d(J (V - rest))/dt = Div(D Grad V) + J rate, as in section 4.1 of Nobile et al. (2010).
+  bool volume = false;
+  std::optional<StretchCurrent> stretch_current{};
+  /// mm²/ms for each kPa of Cauchy stress, added to the diffusivity of the deformed tissue (Propp
+  /// 2018). In a bidomain it acts inside the cells, as does the next.
+  double stress_assisted = 0.0;
+  /// mm²/ms for each mV above the membrane's first potential.
+  double potential_assisted = 0.0;
+
+  void validate() const {
+    const StretchCurrent current = stretch_current.value_or(StretchCurrent{});
+    detail::require_non_negative("StretchCurrent: conductance", current.conductance);
+    detail::require_finite("StretchCurrent: reversal", current.reversal);
+    detail::require_finite("Feedback: stress_assisted", stress_assisted);
+    detail::require_finite("Feedback: potential_assisted", potential_assisted);
+  }
+};
+
+}  // namespace myofem
+
 // ---- myofem/electro/tissue_options.hpp
 /// The constants of excitable tissue, and how it is discretised.
 
@@ -10411,7 +12065,7 @@ struct TissueOptions {
   /// ms. If it is given, the step grows up to this while no stimulus is on and no potential changes
   /// by more than 1 mV in it.
   std::optional<double> adaptive_step{};
-  /// By default consistent; but lumped where conduction is given as velocities, which need that.
+  /// By default consistent; but lumped with velocities or the volume feedback, which need that.
   std::optional<Mass> mass{};
   Splitting splitting = Splitting::first_order;
   /// Diffusion is explicit if the mass is lumped and that is stable, unless this is set.
@@ -10420,6 +12074,7 @@ struct TissueOptions {
   double surface_to_volume = 140.0;  ///< 1/mm
   double capacitance = 0.01;         ///< µF/mm²
   double threshold = -20.0;          ///< mV; a node activates when it rises through this
+  Feedback feedback{};
   /// Hears if mesh or step are too coarse for the wavefront. Empty it to skip that check.
   std::function<void(const std::string&)> warn = [](const std::string& text) {
     fmt::print(stderr, "Warning: {}\n", text);
@@ -10436,6 +12091,7 @@ struct TissueOptions {
     detail::require_positive("TissueOptions: surface_to_volume", surface_to_volume);
     detail::require_positive("TissueOptions: capacitance", capacitance);
     detail::require_finite("TissueOptions: threshold", threshold);
+    feedback.validate();
   }
 };
 
@@ -10505,6 +12161,15 @@ struct TissueMass {
       if (lumped[v] == 0.0) empty_nodes.push_back(v);
     }
   }
+
+  /// A lumped one, with each node's share times a factor.
+  [[nodiscard]] TissueMass scaled(const Vector& factors) const {
+    TissueMass result = *this;
+    result.matrix.coeffs() *= factors.array();
+    result.lumped.array() *= factors.array();
+    result.inverse.array() /= factors.array();
+    return result;
+  }
 };
 
 }  // namespace myofem::detail
@@ -10512,34 +12177,44 @@ struct TissueMass {
 // ---- myofem/electro/diffusion.hpp
 /// The diffusion matrix of linear elements in tissue that deforms.
 
-#include <array>
+#include <algorithm>
+#include <optional>
 #include <vector>
 
 namespace myofem::detail {
 
-/// The axes of a cell, and the diffusivity along each in mm²/ms.
-struct CellConduction {
-  Frame axes = Frame::Identity();
-  Eigen::Vector3d diffusivity = Eigen::Vector3d::Zero();
+/// Integrals against each node's shape function, over the reference domain.
+struct NodalKinematics {
+  Vector strain;  ///< of max(fibre stretch - 1, 0)
+  Vector volume;  ///< of J
 };
 
-/// The diffusivities are constants of the deformed tissue, along the fibre F f0 and along the part
-/// of F s0 across it. Pulled back, with two values, that is J (d_t C⁻¹ + (d_l - d_t) f0 ⊗ f0 / I4).
+/// A `motion` below has three components for each vertex.
 template <int Dim>
 class DiffusionOperator {
  public:
-  DiffusionOperator(const Space<Dim>& space, const std::vector<CellConduction>& cells)
+  DiffusionOperator(const Space<Dim>& space, const std::vector<CellConduction>& cells,
+                    PullBack pull_back = PullBack::along_fibres)
       : space_(space),
         pattern_(vertex_connectivity(space.mesh())),
         schedule_(pattern_.connectivity()),
-        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)) {
+        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)),
+        fixed_(pull_back == PullBack::fixed_in_space ? batches_.size() : 0) {
     const Mesh<Dim>& mesh = space.mesh();
     parallel_for(count(batches_), [&](Index b) {
       for (int lane = 0; lane < Pack::lanes; ++lane) {
         const Index c = cell_in(b * Pack::lanes, lane);
-        batches_[b].set(lane, mesh.simplex(c), cells[c]);
+        CellConduction cell = cells[c];
+        if (!fixed_.empty()) {
+          const Eigen::Matrix3d D =
+              cell.axes * cell.diffusivity.asDiagonal() * cell.axes.transpose();
+          for (int k = 0; k < 9; ++k) fixed_[b](k).set(lane, D(k));
+          cell.diffusivity.setZero();
+        }
+        batches_[b].set(lane, mesh.simplex(c), cell);
       }
     });
+    spatial_ = fixed_;
     assemble(mesh.vertices());
     // Right angles along the fibres leave zeros: half of all entries in a box.
     const Vector diagonal = stiffness_.diagonal();
@@ -10548,20 +12223,56 @@ class DiffusionOperator {
     });
   }
 
-  /// Assembles for these positions of the vertices.
-  void assemble(const std::vector<Point>& positions) {
-    pattern_.clear(stiffness_);
-    schedule_.run([&](Index begin, Index end) {
-      for (Index first = begin; first < end; first += Pack::lanes) {
-        add_batch(positions, first, std::min(Pack::lanes, end - first));
+  /// In later assemblies, adds `tensor(cell)` to the diffusivity of the deformed tissue.
+  template <class Function>
+  void assist(const Function& tensor) {
+    assisted_ = true;
+    spatial_.resize(batches_.size());
+    parallel_for(count(batches_), [&](Index b) {
+      for (int lane = 0; lane < Pack::lanes; ++lane) {
+        const Eigen::Matrix3d D = batches_[b].share[lane] > 0.0
+                                      ? tensor(cell_in(b * Pack::lanes, lane))
+                                      : Eigen::Matrix3d::Zero();
+        for (int k = 0; k < 9; ++k) spatial_[b](k).set(lane, D(k));
       }
+      if (!fixed_.empty()) spatial_[b] += fixed_[b];
     });
+  }
+
+  /// Assembles for these positions of the vertices. Returns a cell whose diffusivity is indefinite.
+  std::optional<Index> assemble(const std::vector<Point>& positions) {
+    pattern_.clear(stiffness_);
+    std::vector<Index> indefinite(batches_.size(), -1);
+    for_each_batch([&](Index b, int lanes) { indefinite[b] = add_batch(positions, b, lanes); });
+    const auto found = std::ranges::find_if(indefinite, [](Index c) { return c >= 0; });
+    return found == indefinite.end() ? std::nullopt : std::optional(*found);
   }
 
   /// The net current out of each node: the stiffness matrix times `v`.
   void outflow(const double* v, Vector& result) const {
     for_products(stiffness_, v, [&](Index i, double product) { result[i] = product; });
     space_.sum_shared(as_span(result));
+  }
+
+  /// Its derivative along a motion from these positions.
+  [[nodiscard]] Vector outflow_change(const std::vector<Point>& positions, const Vector& motion,
+                                      const Vector& v) const {
+    Vector result = Vector::Zero(space_.size());
+    for_each_batch([&](Index b, int lanes) {
+      add_outflow_change(moving(positions, motion, b), v, b, lanes, result);
+    });
+    space_.sum_shared(as_span(result));
+    return result;
+  }
+
+  [[nodiscard]] NodalKinematics kinematics(const std::vector<Point>& positions) const {
+    return integrate_kinematics([&](Index b) { return at(positions, b); },
+                                [](const Pack& value) { return value; });
+  }
+  [[nodiscard]] NodalKinematics kinematics_change(const std::vector<Point>& positions,
+                                                  const Vector& motion) const {
+    return integrate_kinematics([&](Index b) { return moving(positions, motion, b); },
+                                [](const Number& value) { return value.derivative(0); });
   }
 
   [[nodiscard]] const SparseMatrix& matrix() const { return stiffness_; }
@@ -10576,94 +12287,121 @@ class DiffusionOperator {
   }
 
  private:
-  using Vector3 = Eigen::Matrix<Pack, 3, 1>;
-
-  struct Batch {
-    // The derivative of each barycentric coordinate but the first, along the reference axes.
-    std::array<Pack, Dim> along_fibre;
-    std::array<Pack, Dim> along_sheet;
-    std::array<Pack, 3> diffusivity;
-    // The parts of f0·f0, f0·s0 and s0·s0 that stick out of a line or surface, and keep their
-    // length.
-    std::array<Pack, Dim == 3 ? 0 : 3> outside;
-
-    void set(int lane, const Simplex<Dim>& cell, const CellConduction& conduction) {
-      const auto g = cell.gradients();
-      Point f = conduction.axes.col(0);
-      Point s = conduction.axes.col(1);
-      for (int i = 0; i < Dim; ++i) {
-        along_fibre[i].set(lane, g[i + 1].dot(conduction.axes.col(0)));
-        along_sheet[i].set(lane, g[i + 1].dot(conduction.axes.col(1)));
-        f -= along_fibre[i][lane] * cell.edge(i);
-        s -= along_sheet[i][lane] * cell.edge(i);
-      }
-      for (int k = 0; k < 3; ++k) diffusivity[k].set(lane, conduction.diffusivity[k]);
-      const std::array products{f.dot(f), f.dot(s), s.dot(s)};
-      for (int k = 0; k < count(outside); ++k) outside[k].set(lane, products[k]);
-    }
-  };
+  using Number = Dual<Pack, 1>;
 
   /// Lanes past the last cell repeat it.
   [[nodiscard]] Index cell_in(Index first, int lane) const {
     return std::min(first + lane, space_.mesh().owned_cell_count() - 1);
   }
-
-  [[nodiscard]] static auto element_matrix(const Simplex<Dim, Pack>& cell, const Batch& batch) {
-    Vector3 f = Vector3::Zero();
-    Vector3 s = Vector3::Zero();
-    for (int i = 0; i < Dim; ++i) {
-      f += batch.along_fibre[i] * cell.edge(i);
-      s += batch.along_sheet[i] * cell.edge(i);
-    }
-    std::array<Pack, 3> products{f.dot(f), f.dot(s), s.dot(s)};
-    for (int k = 0; k < count(batch.outside); ++k) products[k] += batch.outside[k];
-    const auto& [I4_f, I8, I4_s] = products;
-    const auto& [d_f, d_s, d_n] = batch.diffusivity;
-    const Pack shear = I8 / I4_f;
-    const Pack fibre_weight = (d_f - d_n) / I4_f;
-    const Pack sheet_weight = (d_s - d_n) / (I4_s - shear * I8);
-
-    const auto g = cell.gradients();
-    const Pack measure = cell.measure();
-    std::array<std::array<Pack, Dim + 1>, Dim + 1> K{};
-    for (int a = 0; a < Dim; ++a) {
-      for (int b = 0; b < Dim; ++b) {
-        const auto across = [&](int i) {
-          return batch.along_sheet[i] - shear * batch.along_fibre[i];
-        };
-        const Pack k = measure * (d_n * g[a + 1].dot(g[b + 1]) +
-                                  fibre_weight * batch.along_fibre[a] * batch.along_fibre[b] +
-                                  sheet_weight * across(a) * across(b));
-        K[a + 1][b + 1] = k;
-        K[a + 1][0] -= k;
-        K[0][b + 1] -= k;
-        K[0][0] += k;
-      }
-    }
-    return K;
+  [[nodiscard]] Index vertex(Index b, int lane, int corner) const {
+    return space_.mesh().cells()[cell_in(b * Pack::lanes, lane)][corner];
+  }
+  [[nodiscard]] const SpatialDiffusivity* spatial(Index b) const {
+    return spatial_.empty() ? nullptr : &spatial_[b];
   }
 
-  [[gnu::flatten]] void add_batch(const std::vector<Point>& positions, Index first, int lanes) {
+  /// `visit(batch, lanes in use)` may add to the values of the batch's vertices.
+  template <class Visit>
+  void for_each_batch(const Visit& visit) const {
+    schedule_.run([&](Index begin, Index end) {
+      for (Index first = begin; first < end; first += Pack::lanes)
+        visit(first / Pack::lanes, std::min(Pack::lanes, end - first));
+    });
+  }
+
+  [[nodiscard]] Simplex<Dim, Pack> at(const std::vector<Point>& positions, Index b) const {
     Simplex<Dim, Pack> cell;
     for (int a = 0; a <= Dim; ++a) {
+      for (int i = 0; i < 3; ++i)
+        cell.corners[a][i] =
+            Pack::gather([&](int lane) { return positions[vertex(b, lane, a)][i]; });
+    }
+    return cell;
+  }
+
+  [[nodiscard]] Simplex<Dim, Number> moving(const std::vector<Point>& positions,
+                                            const Vector& motion, Index b) const {
+    const Simplex<Dim, Pack> now = at(positions, b);
+    Simplex<Dim, Number> cell;
+    for (int a = 0; a <= Dim; ++a) {
       for (int i = 0; i < 3; ++i) {
-        cell.corners[a][i] = Pack::gather(
-            [&](int lane) { return positions[space_.mesh().cells()[cell_in(first, lane)][a]][i]; });
+        cell.corners[a][i] =
+            now.corners[a][i] + Number::variable(0.0, 0) * Pack::gather([&](int lane) {
+                                  return motion[3 * vertex(b, lane, a) + i];
+                                });
       }
     }
-    const auto K = element_matrix(cell, batches_[first / Pack::lanes]);
+    return cell;
+  }
+
+  [[gnu::flatten]] Index add_batch(const std::vector<Point>& positions, Index b, int lanes) {
+    const auto reduced = batches_[b].matrix(at(positions, b), spatial(b));
+    std::array<std::array<Pack, Dim + 1>, Dim + 1> K{};
+    for (int i = 0; i < Dim; ++i) {
+      for (int j = 0; j < Dim; ++j) {
+        K[i + 1][j + 1] = reduced[i][j];
+        K[i + 1][0] -= reduced[i][j];
+        K[0][j + 1] -= reduced[i][j];
+        K[0][0] += reduced[i][j];
+      }
+    }
+    const Pack wrong =
+        assisted_ ? select(ConductionBatch<Dim>::is_indefinite(reduced), 1.0, 0.0) : Pack(0.0);
+    Index indefinite = -1;
     for (int lane = 0; lane < lanes; ++lane) {
-      for (int a = 0; a <= Dim; ++a) {
-        for (int b = 0; b <= Dim; ++b)
-          *pattern_.block(stiffness_, first + lane, a, b).first += K[a][b][lane];
+      const Index c = b * Pack::lanes + lane;
+      if (wrong[lane] > 0.0 && indefinite < 0) indefinite = c;
+      for (int i = 0; i <= Dim; ++i) {
+        for (int j = 0; j <= Dim; ++j) *pattern_.block(stiffness_, c, i, j).first += K[i][j][lane];
       }
     }
+    return indefinite;
+  }
+
+  [[gnu::flatten]] void add_outflow_change(const Simplex<Dim, Number>& cell, const Vector& v,
+                                           Index b, int lanes, Vector& result) const {
+    const auto K = batches_[b].matrix(cell, spatial(b));
+    std::array<Pack, Dim> out{};
+    for (int j = 0; j < Dim; ++j) {
+      const Pack rise =
+          Pack::gather([&](int lane) { return v[vertex(b, lane, j + 1)] - v[vertex(b, lane, 0)]; });
+      for (int i = 0; i < Dim; ++i) out[i] += K[i][j].derivative(0) * rise;
+    }
+    for (int lane = 0; lane < lanes; ++lane) {
+      for (int i = 0; i < Dim; ++i) {
+        result[vertex(b, lane, i + 1)] += out[i][lane];
+        result[vertex(b, lane, 0)] -= out[i][lane];
+      }
+    }
+  }
+
+  template <class Cells, class Part>
+  [[nodiscard]] NodalKinematics integrate_kinematics(const Cells& cells, const Part& part) const {
+    NodalKinematics sums{Vector::Zero(space_.size()), Vector::Zero(space_.size())};
+    for_each_batch([&](Index b, int lanes) {
+      const auto cell = cells(b);
+      const ConductionBatch<Dim>& batch = batches_[b];
+      const Pack strain = batch.share * part(positive_part(sqrt(batch.invariants(cell)[0]) - 1.0));
+      const Pack volume = select(batch.share > 0.0, part(cell.measure()) * (1.0 / (Dim + 1)), 0.0);
+      for (int lane = 0; lane < lanes; ++lane) {
+        for (int a = 0; a <= Dim; ++a) {
+          sums.strain[vertex(b, lane, a)] += strain[lane];
+          sums.volume[vertex(b, lane, a)] += volume[lane];
+        }
+      }
+    });
+    space_.sum_shared(as_span(sums.strain));
+    space_.sum_shared(as_span(sums.volume));
+    return sums;
   }
 
   Space<Dim> space_;
   Pattern pattern_;
   Schedule schedule_;
-  std::vector<Batch> batches_;
+  std::vector<ConductionBatch<Dim>> batches_;
+  std::vector<SpatialDiffusivity> fixed_;    // empty unless the diffusivity is fixed in space
+  std::vector<SpatialDiffusivity> spatial_;  // that and the assistance, or empty
+  bool assisted_ = false;
   SparseMatrix stiffness_;
 };
 
@@ -10686,6 +12424,12 @@ class MembraneLayout {
  public:
   static constexpr int none = -1;
 
+  struct Group {
+    Membrane membrane;
+    std::vector<Index> nodes;
+    StateTable states;
+  };
+
   /// Of all nodes, in whole packs. It is the one that counts: the tables hold a copy while they
   /// step.
   Vector potential;
@@ -10707,11 +12451,20 @@ class MembraneLayout {
   }
   void remove(const std::vector<Index>& nodes) { hand_over(nodes, none); }
 
+  [[nodiscard]] std::vector<Group>& groups() { return groups_; }
   [[nodiscard]] int group_count() const { return count(groups_); }
   [[nodiscard]] int group_of(Index node) const { return owner_[node]; }
   [[nodiscard]] const Membrane& membrane(int group) const { return groups_[group].membrane; }
 
-  /// Zero where a model lacks the state. If all do, that is an error.
+  /// A state that no model has is an error.
+  [[nodiscard]] bool is_potential(std::string_view state) const {
+    const auto found =
+        std::ranges::find_if(groups_, [&](const Group& g) { return g.membrane.has_state(state); });
+    return state == "potential" ||
+           (found == groups_.end() ? groups_[0] : *found).membrane.state_index(state) == 0;
+  }
+
+  /// Zero where a model lacks the state.
   [[nodiscard]] Vector values(std::string_view state) const {
     if (is_potential(state)) return potential.head(count(owner_));
     Vector result = Vector::Zero(count(owner_));
@@ -10731,6 +12484,13 @@ class MembraneLayout {
         g.states.col(g.membrane.state_index(state)).head(count(g.nodes)) = values(g.nodes);
       }
     }
+  }
+
+  /// The potential at which each cell started, and zero where there is none.
+  [[nodiscard]] Vector first_potential() const {
+    Vector result = Vector::Zero(count(owner_));
+    for (const Group& g : groups_) result(g.nodes).setConstant(g.membrane.first_state()[0]);
+    return result;
   }
 
   void advance(double dt, Splitting splitting) {
@@ -10762,19 +12522,6 @@ class MembraneLayout {
   }
 
  private:
-  struct Group {
-    Membrane membrane;
-    std::vector<Index> nodes;
-    StateTable states;
-  };
-
-  [[nodiscard]] bool is_potential(std::string_view state) const {
-    const auto found =
-        std::ranges::find_if(groups_, [&](const Group& g) { return g.membrane.has_state(state); });
-    return state == "potential" ||
-           (found == groups_.end() ? groups_[0] : *found).membrane.state_index(state) == 0;
-  }
-
   void hand_over(const std::vector<Index>& nodes, int owner) {
     for (const Index node : nodes) owner_[node] = owner;
     for (int k = 0; k < count(groups_); ++k) {
@@ -10849,7 +12596,7 @@ void calibrate(const Mesh<Dim>& mesh, const std::vector<Index>& cells, const Mem
   for (int k = 0; k < 3; ++k) {
     if (velocity[k] == 0.0 || velocity[k] >= table.slowest_pace() * mean[k]) continue;
     throw InputError(fmt::format(
-        "A wave of {} mm/ms would stall between nodes {:.3g} mm apart. Refine the mesh to well "
+        "A wave of {:.3g} mm/ms would stall between nodes {:.3g} mm apart. Refine the mesh to well "
         "below {:.2g} mm.",
         velocity[k], mean[k], velocity[k] / table.slowest_pace()));
   }
@@ -10906,18 +12653,21 @@ class ConductionLayout {
   }
 
   [[nodiscard]] std::vector<CellConduction> cells(const MembraneLayout& membranes,
-                                                  const TissueOptions& options) const {
+                                                  const TissueOptions& options,
+                                                  bool senses_stretch = true) const {
     std::vector<CellConduction> result(mesh_.owned_cell_count());
     parallel_for(count(result), [&](Index c) {
       if (!conducts(c)) return;
       const Eigen::Vector3d given = by_axis(given_[choice_[c]]);
-      const int needed = given[1] != given[2] ? 2 : static_cast<int>(given[0] != given[1]);
+      const bool stretched = options.feedback.stretch_current && senses_stretch;
+      const int needed =
+          given[1] != given[2] ? 2 : static_cast<int>(given[0] != given[1] || stretched);
       const Point x = mesh_.simplex(c).centre();
       // Fibres need not exist in a bath.
       const Fibres::Sample axes =
           needed > 0 || has_velocities() ? fibres_.sample(x) : Fibres::Sample{};
       require_axes("conduction", c, x, axes.given, needed);
-      result[c] = {axes.frame, given / options.capacity()};
+      result[c] = {axes.frame, given / options.capacity(), true};
     });
     for_each_kind(membranes,
                   [&](const auto& some, const Conduction& given, const Membrane& membrane) {
@@ -10932,6 +12682,130 @@ class ConductionLayout {
   Fibres fibres_;
   std::vector<Conduction> given_;
   std::vector<int> choice_;  // for each cell
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/deformation.hpp
+/// The deformed shape of a tissue, and what its `Feedback` makes of it.
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+template <int Dim>
+class Deformation {
+ public:
+  using Operators = std::vector<DiffusionOperator<Dim>*>;
+
+  // At each node, for the feedback that needs it.
+  Vector volume;       ///< J
+  Vector conductance;  ///< of the stretch-activated current, in 1/ms
+
+  Deformation(const Space<Dim>& space, const Feedback& feedback)
+      : volume(Vector::Ones(space.size())),
+        conductance(Vector::Zero(space.size())),
+        mesh_(space.mesh()),
+        feedback_(feedback) {}
+
+  [[nodiscard]] const std::vector<Point>& positions() const {
+    return positions_.empty() ? mesh_.vertices() : positions_;
+  }
+
+  void displace(const Vector& displacement) {
+    const Index size = mesh_.vertex_count();
+    const Eigen::Index n = std::clamp<Eigen::Index>(displacement.size() / std::max(1, size), 1, 3);
+    require_size("Tissue: the displacement", displacement.size(), n * size);
+    if (!displacement.allFinite()) throw InputError("Tissue: the displacement is not finite.");
+    positions_ = mesh_.vertices();
+    parallel_for(size, [&](Index v) {
+      for (int i = 0; i < n; ++i) positions_[v][i] += displacement[v * n + i];
+    });
+  }
+
+  void set_stress(const Vector& stress) {
+    require_size("Tissue: the stress", stress.size(), 9 * mesh_.cell_count());
+    if (!stress.allFinite()) throw InputError("Tissue: the stress is not finite.");
+    stress_ = stress;
+  }
+
+  /// Brings the operators and the nodal values up to date. Returns a cell whose diffusivity is
+  /// indefinite.
+  [[nodiscard]] std::optional<Index> assemble(const Operators& operators,
+                                              const MembraneLayout& cells, const TissueMass& mass) {
+    if (assisted()) assist(*operators[0], cells);
+    return reassemble(operators, mass);
+  }
+
+  /// The same, with the stress and the potential of the last `assemble`.
+  [[nodiscard]] std::optional<Index> reassemble(const Operators& operators,
+                                                const TissueMass& mass) {
+    const bool moves = feedback_.conduction != PullBack::none && !positions_.empty();
+    std::optional<Index> indefinite;
+    if (moves || assisted())
+      indefinite = operators[0]->assemble(moves ? positions_ : mesh_.vertices());
+    if (moves && operators.size() > 1) operators[1]->assemble(positions_);
+    if (needs_kinematics() && !positions_.empty()) {
+      const NodalKinematics k = operators[0]->kinematics(positions_);
+      if (feedback_.volume)
+        volume = (mass.inverse.array() > 0.0).select(k.volume.cwiseProduct(mass.inverse), 1.0);
+      conductance = full_conductance() * k.strain.cwiseProduct(mass.inverse);
+    }
+    return indefinite;
+  }
+
+  /// The derivatives of `volume` and `conductance` along a motion.
+  [[nodiscard]] std::pair<Vector, Vector> change(const DiffusionOperator<Dim>& inner,
+                                                 const TissueMass& mass,
+                                                 const Vector& motion) const {
+    if (!needs_kinematics()) return {0.0 * volume, 0.0 * volume};
+    const NodalKinematics k = inner.kinematics_change(positions(), motion);
+    return {(feedback_.volume ? 1.0 : 0.0) * k.volume.cwiseProduct(mass.inverse),
+            full_conductance() * k.strain.cwiseProduct(mass.inverse)};
+  }
+
+  [[nodiscard]] double reversal() const {
+    return feedback_.stretch_current.value_or(StretchCurrent{}).reversal;
+  }
+
+  /// Exactly, for that current alone.
+  void pass_stretch_current(Eigen::Ref<Vector> v, double dt) const {
+    if (!feedback_.stretch_current) return;
+    for_parts(v.size(), [&](auto part) {
+      part(v).array() +=
+          (reversal() - part(v).array()) * (1.0 - (-dt * part(conductance).array()).exp());
+    });
+  }
+
+ private:
+  [[nodiscard]] bool assisted() const {
+    return feedback_.potential_assisted != 0.0 ||
+           (feedback_.stress_assisted != 0.0 && stress_.size() > 0);
+  }
+  [[nodiscard]] bool needs_kinematics() const {
+    return feedback_.volume || feedback_.stretch_current;
+  }
+  [[nodiscard]] double full_conductance() const {
+    return feedback_.stretch_current ? feedback_.stretch_current->conductance : 0.0;
+  }
+
+  void assist(DiffusionOperator<Dim>& inner, const MembraneLayout& cells) const {
+    const Vector above_rest = cells.potential.head(mesh_.vertex_count()) - cells.first_potential();
+    inner.assist([&](Index c) -> Eigen::Matrix3d {
+      Eigen::Matrix3d D = feedback_.potential_assisted * above_rest(mesh_.cells()[c]).mean() *
+                          Eigen::Matrix3d::Identity();
+      if (stress_.size() > 0) D += feedback_.stress_assisted * Eigen::Matrix3d(&stress_[9 * c]);
+      return D;
+    });
+  }
+
+  Mesh<Dim> mesh_;
+  Feedback feedback_;
+  std::vector<Point> positions_;  // empty in the reference shape
+  Vector stress_;
 };
 
 }  // namespace myofem::detail
@@ -11186,7 +13060,8 @@ void check_resolution(const Mesh<Dim>& mesh, const std::vector<Index>& cells,
   Eigen::Array33d sums = Eigen::Array33d::Zero();  // for each axis: cells, spacings, diffusivities
   for (Index k = 0; k < count(cells); k += 1 + count(cells) / 10007) {
     const Simplex<Dim> cell = mesh.simplex(cells[k]);
-    const auto& [axes, diffusivity] = conduction[cells[k]];
+    const Frame& axes = conduction[cells[k]].axes;
+    const Eigen::Vector3d& diffusivity = conduction[cells[k]].diffusivity;
     for (int axis = 0; axis < 3; ++axis) {
       const Point along =
           cell.point(cell.barycentric(cell.corners[0] + axes.col(axis))) - cell.corners[0];
@@ -11242,6 +13117,12 @@ void check_resolution(const Mesh<Dim>& mesh, const std::vector<Index>& cells,
 #include <vector>
 
 namespace myofem {
+namespace detail {
+template <int Dim>
+class ImplicitTissue;
+template <int Dim>
+class Coupling;
+}  // namespace detail
 
 /// Linear elements, with a cell at each vertex. Lines and surfaces may lie anywhere in space, and
 /// count as 1 mm thick. Conduction takes effect, and is checked against mesh and fibres, in the
@@ -11252,10 +13133,11 @@ class Tissue {
   virtual ~Tissue() = default;
 
   /// Puts new cells, in the membrane's first state, at the selected nodes.
-  void set_membrane(const Selection& where, Membrane membrane) {
+  void set_membrane(const Selection& where, const Membrane& membrane) {
     const Vector before = cells_.potential;
-    cells_.assign(where.vertices(mesh()), std::move(membrane));
+    cells_.assign(where.vertices(mesh()), membrane);
     maps_.jump(before, cells_.potential);
+    maps_.set_floor(cells_.first_potential());
     mass_.reset();
   }
 
@@ -11296,17 +13178,20 @@ class Tissue {
     throw InputError("The stimulus reaches only scar or bath, where there are no cells.");
   }
 
-  /// Makes conduction follow a displacement, given as up to three components for each vertex.
+  /// Moves the vertices, by up to three components each. The `Feedback` says what that does.
   void deform(const Vector& displacement) {
-    const Eigen::Index n =
-        std::clamp<Eigen::Index>(displacement.size() / std::max(1, size()), 1, 3);
-    detail::require_size("Tissue: the displacement", displacement.size(), n * size());
-    positions_ = mesh().vertices();
-    parallel_for(size(), [&](Index v) {
-      for (int i = 0; i < n; ++i) positions_[v][i] += displacement[v * n + i];
-    });
-    if (mass_) move();
+    shape_.displace(displacement);
+    if (!mass_) return;
+    const Vector before = shape_.volume;
+    assemble();
+    if (!options_.feedback.volume) return;
+    const Vector rest = cells_.first_potential();
+    v() = rest.array() + (v() - rest).array() * before.array() / shape_.volume.array();
   }
+
+  /// The Cauchy stress in kPa for stress-assisted diffusion, with nine components in each cell. It
+  /// takes effect in the next `deform`.
+  void set_stress(const Vector& stress) { shape_.set_stress(stress); }
 
   /// Advances by `duration` ms. If a cell diverges it throws a `SolverError`, as does every later
   /// use of its states.
@@ -11330,9 +13215,7 @@ class Tissue {
   [[nodiscard]] const TissueOptions& options() const { return options_; }
   [[nodiscard]] const TissueStatistics& statistics() const { return statistics_; }
   /// Of the vertices, after the last `deform`.
-  [[nodiscard]] const std::vector<Point>& positions() const {
-    return positions_.empty() ? mesh().vertices() : positions_;
-  }
+  [[nodiscard]] const std::vector<Point>& positions() const { return shape_.positions(); }
 
   /// A state of the membrane at each vertex. It is zero where the model has no such state.
   [[nodiscard]] Field<Dim> state(const std::string& name) const {
@@ -11354,7 +13237,10 @@ class Tissue {
 
   /// The maps follow the first beat of each node; from now on, the next. Times are in ms, or
   /// `never`.
-  void reset_maps() { maps_ = detail::BeatMaps(cells_.potential, options_.threshold); }
+  void reset_maps() {
+    maps_ = detail::BeatMaps(cells_.potential, options_.threshold);
+    maps_.set_floor(cells_.first_potential());
+  }
   /// When each node rose through the threshold.
   [[nodiscard]] Field<Dim> activation_time() const {
     return {space_, maps_.activation.head(size()), "activation_time"};
@@ -11390,7 +13276,8 @@ class Tissue {
         cells_(size(), std::move(membrane)),
         electrodes_(space_, options.capacity()),
         maps_(cells_.potential, options.threshold),
-        longest_(options.step) {
+        longest_(options.step),
+        shape_(space_, options.feedback) {
     options.validate();
   }
   Tissue(const Tissue&) = default;
@@ -11400,8 +13287,11 @@ class Tissue {
 
   /// Makes the operators of diffusion for the reference shape.
   virtual void build() = 0;
-  /// Assembles them for the `positions`.
-  virtual void move() = 0;
+  /// That of the tissue or of the inside of its cells, and then any of the outside.
+  [[nodiscard]] virtual std::vector<detail::DiffusionOperator<Dim>*> operators() = 0;
+  /// Hears that they, or the mass, have changed.
+  virtual void reassembled() = 0;
+  virtual detail::Drive drive_outside(double /*from*/, double /*dt*/) { return {}; }
   virtual void diffuse(const detail::Drive& drive, double from, double dt) = 0;
   /// The current that each node sends to its neighbours through the cells, over the capacity.
   [[nodiscard]] virtual Vector outflow() = 0;
@@ -11411,21 +13301,22 @@ class Tissue {
 
   void prepare() {
     if (mass_) return;
-    const Mass kind =
-        options_.mass.value_or(inside_.has_velocities() ? Mass::lumped : Mass::consistent);
-    if (inside_.has_velocities() && kind != Mass::lumped)
-      throw InputError(
-          "Velocities are calibrated for a lumped mass. Use that, or give conductivities.");
+    const bool needs_lumped = inside_.has_velocities() || options_.feedback.volume;
+    const Mass kind = options_.mass.value_or(needs_lumped ? Mass::lumped : Mass::consistent);
+    if (needs_lumped && kind != Mass::lumped)
+      throw InputError("Conduction velocities and the volume feedback need a lumped mass.");
     build();
     mass_.emplace(space_, kind, [&](Index c) { return inside_.conducts(c); });
-    move();
+    assemble();
   }
 
   [[nodiscard]] Index size() const { return space_.size(); }
   [[nodiscard]] Eigen::Ref<Vector> v() { return cells_.potential.head(size()); }
-  [[nodiscard]] bool deformed() const { return !positions_.empty(); }
+
   [[nodiscard]] bool second_order() const { return options_.splitting == Splitting::strang; }
-  [[nodiscard]] const detail::TissueMass& mass() const { return *mass_; }
+  [[nodiscard]] const detail::TissueMass& mass() const {
+    return options_.feedback.volume ? *deformed_mass_ : *mass_;
+  }
   [[nodiscard]] const detail::MembraneLayout& cells() const { return cells_; }
   [[nodiscard]] const detail::ConductionLayout<Dim>& inside() const { return inside_; }
   [[nodiscard]] TissueStatistics& work() { return statistics_; }
@@ -11446,27 +13337,68 @@ class Tissue {
   }
 
  private:
+  friend class detail::ImplicitTissue<Dim>;
+  friend class detail::Coupling<Dim>;
+
+  /// What a step changes, to take it again.
+  struct Snapshot {
+    detail::MembraneLayout cells;
+    detail::BeatMaps maps;
+    detail::Clock clock;
+    double longest;
+    Vector volume;
+  };
+  [[nodiscard]] Snapshot snapshot() {
+    prepare();
+    return {cells_, maps_, clock_, longest_, shape_.volume};
+  }
+  /// To be followed by `deform`.
+  void restore(const Snapshot& then) {
+    cells_ = then.cells;
+    maps_ = then.maps;
+    clock_ = then.clock;
+    longest_ = then.longest;
+    shape_.volume = then.volume;
+  }
+
+  void assemble() {
+    if (const std::optional<Index> cell = shape_.assemble(operators(), cells_, *mass_)) {
+      const Point x = mesh().simplex(*cell).centre();
+      failure_ = fmt::format(
+          "The diffusion tensor is no longer positive definite at ({:g}, {:g}, {:g}) and {:g} ms. "
+          "Lower its dependence on stress or potential.",
+          x[0], x[1], x[2], time());
+      throw SolverError(failure_);
+    }
+    if (options_.feedback.volume) deformed_mass_ = mass_->scaled(shape_.volume);
+    reassembled();
+  }
+
+  [[nodiscard]] detail::Held held(double start, double end, double when) const {
+    detail::Held result = electrodes_.held(start, end, when);
+    for (Index k = 0; k < detail::count(result.nodes); ++k) {
+      if (!has_cell(result.nodes[k])) result.values[k] = cells_.potential[result.nodes[k]];
+    }
+    return result;
+  }
+
   [[nodiscard]] bool has_cell(Index node) const {
     return cells_.group_of(node) != detail::MembraneLayout::none;
   }
 
   void step(double dt) {
+    if (options_.feedback.potential_assisted != 0.0) assemble();
     const double start = time();
     clock_.advance(dt);
     const double end = time();
-    const auto held_at = [&](double when) {
-      detail::Held held = electrodes_.held(start, end, when);
-      for (Index k = 0; k < detail::count(held.nodes); ++k) {
-        if (!has_cell(held.nodes[k])) held.values[k] = cells_.potential[held.nodes[k]];
-      }
-      return held;
-    };
     const auto spread = [&](double from, double to, double length) {
-      diffuse({electrodes_.source(from, to, mass()), held_at(to)}, from, length);
+      diffuse({electrodes_.source(from, to, mass()), held(start, end, to)}, from, length);
     };
     const auto react = [&](double when) {
+      shape_.pass_stretch_current(v(), 0.5 * dt);
       cells_.advance(dt, options_.splitting);
-      held_at(when).impose(v());
+      shape_.pass_stretch_current(v(), 0.5 * dt);
+      held(start, end, when).impose(v());
       // A linear solver would hide where a divergence began.
       if (options_.splitting != Splitting::first_order && !v().allFinite()) fail(dt);
     };
@@ -11482,18 +13414,22 @@ class Tissue {
       spread(start, end, dt);
       react(end);
     }
+    finish_step(start, dt);
+  }
+
+  void finish_step(double start, double dt) {
     ++statistics_.steps;
     const double change = mesh().communicator().max(maps_.record(cells_.potential, start, dt));
     if (change == HUGE_VAL) fail(dt);
-    adapt(change / dt);
+    if (options_.adaptive_step) adapt(change / dt, *options_.adaptive_step);
+    fastest_rate_ = change / dt;
   }
 
   /// Steps are the shortest one times a power of two, so that matrices seldom change.
-  void adapt(double fastest_rate) {
+  void adapt(double fastest_rate, double bound) {
     constexpr double largest_change = 1.0;  // mV
-    if (!options_.adaptive_step) return;
-    const double limit =
-        std::min({2.0 * longest_, *options_.adaptive_step, largest_change / fastest_rate});
+
+    const double limit = std::min({2.0 * longest_, bound, largest_change / fastest_rate});
     longest_ = options_.step *
                std::exp2(std::max(0.0, std::floor(std::log2(limit / options_.step) + 1e-9)));
   }
@@ -11517,7 +13453,9 @@ class Tissue {
   detail::BeatMaps maps_;
   double longest_;                          // the present bound on the step
   std::optional<detail::TissueMass> mass_;  // empty when the operators must be built
-  std::vector<Point> positions_;            // empty in the reference shape
+  std::optional<detail::TissueMass> deformed_mass_;
+  detail::Deformation<Dim> shape_;
+  double fastest_rate_ = 0.0;  // of any potential in the last step
   detail::Clock clock_;
   TissueStatistics statistics_;
   std::string failure_;
@@ -11525,219 +13463,217 @@ class Tissue {
 
 }  // namespace myofem
 
-// ---- myofem/fem/transfer.hpp
-/// Carrying fields to other meshes and to lists of points.
+// ---- myofem/coupling/coupling.hpp
+/// What the staggered and the monolithic coupling share.
 
-#include <span>
-#include <vector>
-
-namespace myofem {
-
-/// Evaluates fields of one space at fixed points. The search happens once, on construction.
-/// A point may lie as far outside the mesh as `Locator::locate` allows.
-template <int Dim>
-class Transfer {
- public:
-  Transfer(const Space<Dim>& from, const std::vector<Location>& locations)
-      : width_(from.element().size()),
-        source_nodes_(from.node_count()),
-        nodes_(width_, detail::count(locations)),
-        weights_(width_, detail::count(locations)) {
-    parallel_for(size(), [&](Index i) {
-      const auto N = from.element().values(locations[i].lambda);
-      for (int a = 0; a < width_; ++a) {
-        nodes_(a, i) = from.nodes(locations[i].cell)[a];
-        weights_(a, i) = N[a];
-      }
-    });
-  }
-
-  Transfer(const Space<Dim>& from, const std::vector<Point>& points)
-      : Transfer(from,
-                 locate(from.mesh(), detail::count(points), [&](Index i) { return points[i]; })) {}
-
-  /// To the nodes of another space.
-  Transfer(const Space<Dim>& from, const Space<Dim>& to)
-      : Transfer(from, from.mesh() == to.mesh() ? to.node_locations()
-                                                : locate(from.mesh(), to.node_count(),
-                                                         [&](Index n) { return to.position(n); })) {
-  }
-
-  /// The number of points.
-  [[nodiscard]] Index size() const { return static_cast<Index>(nodes_.cols()); }
-
-  /// `source` holds one or more components for each node, and `target` as many for each point.
-  void apply(const Eigen::Ref<const Vector>& source, Eigen::Ref<Vector> target) const {
-    const Eigen::Index n = components(source);
-    detail::require_size("Transfer: the source", source.size(), n * source_nodes_);
-    detail::require_size("Transfer: the target", target.size(), n * size());
-    parallel_for(size(), [&](Index i) {
-      for (Eigen::Index k = 0; k < n; ++k) {
-        double sum = 0.0;
-        for (int a = 0; a < width_; ++a) sum += weights_(a, i) * source[nodes_(a, i) * n + k];
-        target[i * n + k] = sum;
-      }
-    });
-  }
-
-  [[nodiscard]] Vector operator()(const Eigen::Ref<const Vector>& source) const {
-    Vector target(components(source) * size());
-    apply(source, target);
-    return target;
-  }
-
- private:
-  [[nodiscard]] Eigen::Index components(const Eigen::Ref<const Vector>& source) const {
-    return std::max<Eigen::Index>(1, source.size() / std::max(1, source_nodes_));
-  }
-
-  template <class Position>
-  static std::vector<Location> locate(const Mesh<Dim>& mesh, Index size, const Position& position) {
-    const Locator<Dim> locator(mesh);
-    std::vector<Location> locations(size);
-    parallel_for(size, [&](Index i) { locations[i] = locator.locate(position(i)); });
-    return locations;
-  }
-
-  int width_;
-  Index source_nodes_;
-  Eigen::Matrix<Index, Eigen::Dynamic, Eigen::Dynamic> nodes_;
-  Eigen::MatrixXd weights_;
-};
-
-template <int Dim, class Target>
-Transfer(Space<Dim>, Target) -> Transfer<Dim>;
-
-/// A field at the nodes of another space, once. It keeps its name and its components.
-template <int Dim>
-[[nodiscard]] Field<Dim> transfer(const Field<Dim>& field, const Space<Dim>& to) {
-  return {to.with_components(field.space().components()),
-          Transfer<Dim>(field.space(), to)(field.values()), field.name()};
-}
-
-}  // namespace myofem
-
-// ---- myofem/coupling/staggered.hpp
-/// Electromechanics in turns: the tissue leads, and the wall follows.
-
-#include <algorithm>
+#include <optional>
 #include <utility>
 #include <vector>
 
-namespace myofem {
+namespace myofem::detail {
 
-struct StaggeredOptions {
-  double step = 2.0;              ///< ms; the longest of the wall
-  double contraction_step = 0.5;  ///< ms; how often the contraction model reads the membrane
-  bool conduction_follows_deformation = true;
-};
-
-/// Each step advances the tissue, and with it a contraction model at every quadrature point of the
-/// wall; then the wall; then it hands the deformation back. The two meshes may differ.
-/// The tissue and the wall must outlive this object.
+/// The two meshes may differ. The tissue and the wall must outlive it.
 template <int Dim>
-class Staggered {
+class Coupling {
  public:
+  Tissue<Dim>* tissue;
+  Solid<Dim>* wall;
+  ContractionPoints<Dim> points;
+
   /// Brings the wall to its static equilibrium, which fills each cavity to its preload.
-  Staggered(Tissue<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
-            const StaggeredOptions& options = {})
-      : tissue_(&tissue),
-        wall_(&wall),
-        contraction_(std::move(contraction)),
-        options_(checked(options)),
-        to_points_(tissue.space(), wall.quadrature_points()),
-        to_wall_(tissue.space(), wall.displacement().space()),
-        to_tissue_(wall.displacement().space(), tissue.space()),
-        states_(contraction_.at_rest(to_points_.size())),
-        signal_(Vector::Constant(states_.rows(), 0.0)),
-        activation_(signal_) {
-    contract(0.0);
-    wall.activate(activation_.head(to_points_.size()));
-    wall.solve();
+  Coupling(Tissue<Dim>& electrical, Solid<Dim>& mechanical, Contraction contraction)
+      : tissue(&electrical),
+        wall(&mechanical),
+        points(checked(std::move(contraction)), electrical.space(), mechanical.quadrature_points()),
+        to_wall_(electrical.space(), mechanical.displacement().space()),
+        to_tissue_(mechanical.displacement().space(), electrical.space()) {
+    if (electrical.options().feedback.stress_assisted != 0.0)
+      to_cells_.emplace(Space<Dim>(mechanical.mesh(), 0), Space<Dim>(electrical.mesh(), 0));
+    read_tissue();
+    start_points();
+    wall->activate(activation());
+    wall->solve();
+    start_points();  // at the stretch of the preload
     feed_back();
   }
 
-  /// Advances by `duration` ms, in equal steps.
-  void advance(double duration) {
-    detail::require_positive("Staggered::advance: the duration", duration);
-    require_same_time();
-    const int steps = detail::step_count(duration, options_.step);
-    const double dt = duration / steps;
-    const int readings =
-        detail::step_count(dt, std::max(options_.contraction_step, tissue_->options().step));
-    for (int k = 0; k < steps; ++k) {
-      for (int reading = 0; reading < readings; ++reading) {
-        tissue_->advance(dt / readings);
-        contract(dt / readings);
-      }
-      wall_->activate(activation_.head(to_points_.size()));
-      wall_->advance(dt);
-      feed_back();
-    }
+  [[nodiscard]] Continuation<Dim>& solver() const { return wall->solver_; }
+  [[nodiscard]] auto snapshot() const { return tissue->snapshot(); }
+  void restore(const auto& snapshot) const { tissue->restore(snapshot); }
+
+  void require_same_time() const {
+    if (std::abs(tissue->time() - wall->time()) < 1e-6) return;
+    throw InputError(fmt::format("The tissue is at {} ms, but the wall at {} ms.", tissue->time(),
+                                 wall->time()));
   }
 
-  [[nodiscard]] double time() const { return wall_->time(); }
+  void read_tissue() {
+    points.set_potential(tissue->potential().values());
+    points.set_signal(tissue->state(points.model().signal()).values());
+  }
 
-  /// Displacement, pressure, activation and potential, all on the wall's mesh.
+  [[nodiscard]] Vector activation() const {
+    Vector values = points.output(ContractionTables::activation);
+    if (values.allFinite()) return values;
+    throw SolverError(fmt::format("The contraction model's activation is not finite at {:g} ms.",
+                                  tissue->time()));
+  }
+
+  /// The displacement among a wall's unknowns, as three components for each vertex of the tissue.
+  [[nodiscard]] Vector on_tissue(const Vector& unknowns) const {
+    Vector moved = to_tissue_(unknowns.head(solver().model.space->displacement.size()));
+    if constexpr (Dim == 3) return moved;
+    Eigen::Matrix3Xd full = Eigen::Matrix3Xd::Zero(3, to_tissue_.size());
+    full.topRows(Dim) = moved.reshaped(Dim, to_tissue_.size());
+    return full.reshaped();
+  }
+
+  void pass_stress() const {
+    if (to_cells_)
+      tissue->set_stress(
+          (*to_cells_)(wall->results().field(&TissueState::cauchy_stress, "").values()));
+  }
+  void feed_back() const {
+    pass_stress();
+    tissue->deform(on_tissue(solver().state.unknowns));
+  }
+
   [[nodiscard]] std::vector<Field<Dim>> fields() const {
-    const Field<Dim> displacement = wall_->displacement();
-    const Field<Dim> potential = tissue_->potential();
-    return {
-        displacement,
-        wall_->pressure(),
-        wall_->activation(),
-        {displacement.space().with_components(1), to_wall_(potential.values()), potential.name()}};
+    std::vector<Field<Dim>> all{wall->displacement(), wall->pressure(), wall->activation()};
+    const Space<Dim> space = all[0].space().with_components(1);
+    for (const Field<Dim>& field : tissue->fields())
+      all.emplace_back(space, to_wall_(field.values()), field.name());
+    return all;
   }
 
  private:
-  [[nodiscard]] const StaggeredOptions& checked(const StaggeredOptions& options) const {
-    detail::require_positive("StaggeredOptions: step", options.step);
-    detail::require_positive("StaggeredOptions: contraction_step", options.contraction_step);
+  [[nodiscard]] Contraction checked(Contraction contraction) const {
     require_same_time();
-    if (wall_->activation_kind() != contraction_.activation_kind()) {
-      const bool tension = contraction_.activation_kind() == ActivationKind::tension;
-      throw InputError(
-          fmt::format("The contraction model gives a {}, so the wall's law needs {} around it.",
-                      tension ? "tension" : "strain", tension ? "ActiveStress" : "ActiveStrain"));
+    if (wall->activation_kind() == contraction.activation_kind()) return contraction;
+    const bool tension = contraction.activation_kind() == ActivationKind::tension;
+    throw InputError(
+        fmt::format("The contraction model gives a {}, so the wall's law needs {} around it.",
+                    tension ? "tension" : "strain", tension ? "ActiveStress" : "ActiveStrain"));
+  }
+
+  void start_points() {
+    points.set_stretch(wall->fibre_stretch(), Vector::Zero(points.size()));
+    points.start(wall->time());
+  }
+
+  Transfer<Dim> to_wall_;
+  Transfer<Dim> to_tissue_;
+  std::optional<Transfer<Dim>> to_cells_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/condensed_cells.hpp
+/// The cells of a tissue at the end of a backward Euler step, as functions of their potential.
+
+#include <string_view>
+#include <vector>
+
+namespace myofem::detail {
+
+/// It holds their values and derivatives at one potential, and extends them linearly to others.
+class CondensedCells {
+ public:
+  struct Linear {
+    Vector value;
+    Vector slope;  ///< in the node's own potential
+  };
+
+  explicit CondensedCells(MembraneLayout& cells) : cells_(&cells) {}
+
+  /// False if a cell's step has no solution.
+  [[nodiscard]] bool linearise(const Vector& v, double dt) {
+    at_ = v;
+    tables_.resize(cells_->group_count());
+    bool solved = true;
+    for (int k = 0; k < count(tables_); ++k) {
+      const MembraneLayout::Group& g = cells_->groups()[k];
+      Tables& t = tables_[k];
+      t.values = t.slopes = g.states;
+      // Rows past the last cell repeat it.
+      for (Index i = 0; i < t.values.rows(); ++i) {
+        const Index row = std::min(i, count(g.nodes) - 1);
+        t.values.row(i) = g.states.row(row);
+        t.values(i, 0) = v[g.nodes[row]];
+      }
+      parallel_ranges(count(g.nodes), 256,
+                      [&](Index begin, Index end) { condense(g.membrane, t, begin, end, dt); });
+      solved = solved && t.values.allFinite() && t.slopes.allFinite();
     }
-    return options;
+    return solved;
   }
 
-  void require_same_time() const {
-    if (std::abs(tissue_->time() - wall_->time()) < 1e-6) return;
-    throw InputError(fmt::format("The tissue is at {} ms, but the wall at {} ms.", tissue_->time(),
-                                 wall_->time()));
-  }
+  /// The potential of the last `linearise`.
+  [[nodiscard]] const Vector& at() const { return at_; }
 
-  void contract(double dt) {
-    to_points_.apply(tissue_->state(contraction_.signal()).values(),
-                     signal_.head(to_points_.size()));
-    parallel_ranges(to_points_.size(), 512, [&](Index begin, Index end) {
-      contraction_.advance({&states_, begin, end, dt}, signal_, activation_);
+  /// The rate of the potential.
+  [[nodiscard]] Linear rate(const Vector& v) const {
+    return collect(v, [](const Membrane& /*membrane*/) { return 0; });
+  }
+  [[nodiscard]] Linear state(std::string_view name, const Vector& v) const {
+    if (cells_->is_potential(name)) return {v, Vector::Ones(v.size())};
+    return collect(v, [&](const Membrane& membrane) {
+      return membrane.has_state(name) ? membrane.state_index(name) : -1;
     });
   }
 
-  void feed_back() {
-    if (options_.conduction_follows_deformation)
-      tissue_->deform(to_tissue_(wall_->displacement().values()));
+  void commit(const Vector& v) {
+    for (int k = 0; k < count(tables_); ++k) {
+      MembraneLayout::Group& g = cells_->groups()[k];
+      const Index n = count(g.nodes);
+      const Vector step = v(g.nodes) - at_(g.nodes);
+      g.states.topRows(n) =
+          tables_[k].values.topRows(n) + step.asDiagonal() * tables_[k].slopes.topRows(n);
+      cells_->potential(g.nodes) = g.states.col(0).head(n) = v(g.nodes);
+    }
   }
 
-  Tissue<Dim>* tissue_;
-  Solid<Dim>* wall_;
-  Contraction contraction_;
-  StaggeredOptions options_;
-  Transfer<Dim> to_points_;
-  Transfer<Dim> to_wall_;
-  Transfer<Dim> to_tissue_;
-  detail::StateTable states_;
-  Vector signal_;
-  Vector activation_;
+ private:
+  /// As those of the states, but that the first column is about the potential's rate.
+  struct Tables {
+    StateTable values;
+    StateTable slopes;
+  };
+
+  static void condense(const Membrane& membrane, Tables& t, Index begin, Index end, double dt) {
+    ImplicitStep step(membrane.linearisation(), 1);
+    Packs y(membrane.size());
+    Packs slopes(y.size());
+    for (Index i = begin; i < end; i += Pack::lanes) {
+      for (int k = 0; k < count(y); ++k) y[k] = Pack::load(&t.values(i, k));
+      const Pack rate = step.condense(y, dt, slopes);
+      for (int k = 0; k < count(y); ++k) {
+        (k == 0 ? rate : y[k]).store(&t.values(i, k));
+        slopes[k].store(&t.slopes(i, k));
+      }
+    }
+  }
+
+  template <class Column>
+  [[nodiscard]] Linear collect(const Vector& v, const Column& column_of) const {
+    Linear result{Vector::Zero(v.size()), Vector::Zero(v.size())};
+    for (int k = 0; k < count(tables_); ++k) {
+      const MembraneLayout::Group& g = cells_->groups()[k];
+      const int column = column_of(g.membrane);
+      if (column < 0) continue;
+      result.value(g.nodes) = tables_[k].values.col(column).head(count(g.nodes));
+      result.slope(g.nodes) = tables_[k].slopes.col(column).head(count(g.nodes));
+    }
+    result.value += result.slope.cwiseProduct(v - at_);
+    return result;
+  }
+
+  MembraneLayout* cells_;
+  std::vector<Tables> tables_;
+  Vector at_;
 };
 
-template <int Dim>
-Staggered(Tissue<Dim>&, Solid<Dim>&, Contraction, StaggeredOptions = {}) -> Staggered<Dim>;
-
-}  // namespace myofem
+}  // namespace myofem::detail
 
 // ---- myofem/solvers/multigrid.hpp
 /// Algebraic multigrid by smoothed aggregation (Vaněk, Mandel and Brezina 1996).
@@ -12051,6 +13987,623 @@ namespace myofem::detail {
 
 }  // namespace myofem::detail
 
+// ---- myofem/electro/implicit_tissue.hpp
+/// A backward Euler step of deforming tissue, as equations for Newton's method.
+
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The unknowns are V at each node and, in a bidomain, then phi. Each equation is scaled to mV.
+/// Diffusion is assisted by the stress and the potential of the step's start.
+template <int Dim>
+class ImplicitTissue {
+ public:
+  /// The tissue must outlive it.
+  explicit ImplicitTissue(Tissue<Dim>& tissue) : t_(&tissue), cells_(tissue.cells_) {}
+
+  /// The step that the tissue asks for next: its own while a wave runs, and up to `longest` else.
+  [[nodiscard]] double wanted_step(double longest) {
+    if (t_->statistics_.steps > 0) t_->adapt(t_->fastest_rate_, longest);
+    if (t_->stimulated(t_->time(), t_->time() + t_->longest_)) t_->longest_ = t_->options_.step;
+    return std::min(t_->longest_, longest);
+  }
+
+  /// Returns a first guess.
+  [[nodiscard]] Vector begin(double dt, bool predict) {
+    t_->require_sound();
+    t_->prepare();
+    const double now = t_->time();
+    const Index n = t_->size();
+    const Index size = n * count(t_->operators());
+    const Drive outside = t_->drive_outside(now, dt);
+    held_ = t_->held(now, now + dt, now + dt);
+    for (const Index node : t_->mass().empty_nodes) hold(node, t_->v()[node]);
+    for (Index k = 0; k < count(outside.held.nodes); ++k)
+      hold(n + outside.held.nodes[k], outside.held.values[k]);
+    if (size > n && outside.held.nodes.empty()) hold(n, 0.0);
+
+    source_.setZero(size);
+    if (const Vector s = t_->electrodes_.source(now, now + dt, t_->mass()); s.size() > 0)
+      source_.head(n) = s;
+    if (outside.source.size() > 0) source_.tail(n) = outside.source;
+    rest_ = t_->cells_.first_potential();
+    charge_ = t_->shape_.volume.cwiseProduct(t_->v() - rest_);
+    if (dt != dt_ || held_.nodes != fixed_ || size != last_.size()) preconditioner_.reset();
+    dt_ = dt;
+    fixed_ = held_.nodes;
+    // A node of the bath is weighed as a mean one of the tissue.
+    const Vector& inverse = t_->mass_->inverse;
+    scale_ = dt * Vector((inverse.array() > 0.0).select(inverse, 1.0 / t_->mass_->lumped.mean()))
+                      .replicate(size / n, 1);
+
+    last_.conservativeResizeLike(Vector::Zero(size));
+    trend_.conservativeResizeLike(Vector::Zero(size));
+    last_.head(n) = t_->v();
+    Vector y = last_ + (predict ? dt : 0.0) * trend_;
+    held_.impose(y);
+    tangents_ = 0;
+    frozen_ = false;
+    return y;
+  }
+
+  /// `displacement` is that of the vertices. False where it is undefined.
+  [[nodiscard]] bool residual(const Vector& y, const Vector& displacement, Eigen::Ref<Vector> r) {
+    const Index n = t_->size();
+    Deformation<Dim>& shape = t_->shape_;
+    y_ = y;
+    const Vector v = y.head(n);
+    shape.displace(displacement);
+    if (shape.reassemble(t_->operators(), *t_->mass_)) return false;
+    if (!frozen_ && !cells_.linearise(v, dt_)) return false;
+    const auto [rate, rate_slope] = cells_.rate(v);
+    per_volume_ = (v - rest_).array() / dt_ - rate.array() -
+                  shape.conductance.array() * (shape.reversal() - v.array());
+    local_slope_ =
+        shape.volume.array() * (1.0 / dt_ - rate_slope.array() + shape.conductance.array());
+    Vector sum = conduct(y) - source_;
+    sum.head(n) += t_->mass_->matrix * (shape.volume.cwiseProduct(per_volume_) - charge_ / dt_);
+    r = scale_.cwiseProduct(sum);
+    for (Index k = 0; k < count(held_.nodes); ++k)
+      r[held_.nodes[k]] = y[held_.nodes[k]] - held_.values[k];
+    return r.allFinite();
+  }
+
+  /// A state of the membrane, at the last residual.
+  [[nodiscard]] CondensedCells::Linear state(std::string_view name) const {
+    return cells_.state(name, y_.head(t_->size()));
+  }
+
+  /// Says that Newton takes its next step from the last residual. Where rates jump with the
+  /// potential the equations may have no root, so once the iterates are close the cells stay
+  /// linear.
+  void linearise() {
+    const Vector v = y_.head(t_->size());
+    frozen_ =
+        frozen_ || (++tangents_ >= 3 && (v - earlier_).template lpNorm<Eigen::Infinity>() < 0.5);
+    earlier_ = v;
+    if (!preconditioner_) precondition();
+  }
+
+  /// The derivative of the residual along a change of the unknowns.
+  [[nodiscard]] Vector times_potential(const Vector& dy) const {
+    Vector sum = conduct(dy);
+    sum.head(t_->size()) += t_->mass_->matrix * local_slope_.cwiseProduct(dy.head(t_->size()));
+    sum.array() *= scale_.array();
+    sum(fixed_) = dy(fixed_);
+    return sum;
+  }
+
+  /// And along a motion, of three components for each vertex.
+  [[nodiscard]] Vector times_motion(const Vector& motion) const {
+    const Index n = t_->size();
+    const Deformation<Dim>& shape = t_->shape_;
+    const auto operators = t_->operators();
+    Vector sum = Vector::Zero(y_.size());
+    if (t_->options_.feedback.conduction != PullBack::none)
+      sum = combine(y_, [&](int k, const Vector& u) {
+        return operators[k]->outflow_change(shape.positions(), motion, u);
+      });
+    const auto [volume, conductance] = shape.change(*operators[0], *t_->mass_, motion);
+    const Vector drive = shape.reversal() - y_.head(n).array();
+    sum.head(n) += t_->mass_->matrix * (volume.cwiseProduct(per_volume_) -
+                                        shape.volume.cwiseProduct(conductance).cwiseProduct(drive));
+    sum.array() *= scale_.array();
+    sum(fixed_).setZero();
+    return sum;
+  }
+
+  /// The change of the unknowns that changes the residual by `b`, at a fixed shape.
+  [[nodiscard]] Vector solve(const Vector& b, double tolerance) {
+    const auto precondition = [&](const Vector& r, Vector& z) {
+      (*preconditioner_)(r.cwiseQuotient(scale_), z);
+      z(fixed_) = r(fixed_);
+    };
+    Vector dy;
+    const LinearReport report =
+        gmres([&](const Vector& in, Vector& out) { out = times_potential(in); }, b, dy,
+              precondition, {.tolerance = tolerance, .max_iterations = 200});
+    ++t_->statistics_.linear_solves;
+    t_->statistics_.linear_iterations += report.iterations;
+    return dy;
+  }
+
+  /// In mV, from the start of the step to the last residual.
+  [[nodiscard]] double largest_change() const {
+    return (y_ - last_).head(t_->size()).template lpNorm<Eigen::Infinity>();
+  }
+
+  /// Takes the last residual as the solution.
+  void commit() {
+    const double start = t_->time();
+    trend_ = (y_ - last_) / dt_;
+    last_ = y_;
+    cells_.commit(y_.head(t_->size()));
+    t_->clock_.advance(dt_);
+    t_->finish_step(start, dt_);
+  }
+
+  /// To call after `commit`, or after a step that is not taken.
+  void settle(const Vector& displacement) {
+    t_->shape_.displace(displacement);
+    t_->assemble();
+  }
+
+ private:
+  void hold(Index unknown, double value) {
+    held_.nodes.push_back(unknown);
+    held_.values.push_back(value);
+  }
+
+  /// The currents of all equations, from `flow(k, u)`: that of operator k for a potential u.
+  template <class Flow>
+  [[nodiscard]] Vector combine(const Vector& y, const Flow& flow) const {
+    const Index n = t_->size();
+    if (y.size() == n) return flow(0, y);
+    Vector result = flow(0, y.head(n) + y.tail(n)).replicate(2, 1);
+    result.tail(n) += flow(1, y.tail(n));
+    return result;
+  }
+
+  [[nodiscard]] Vector conduct(const Vector& y) const {
+    return combine(y, [&](int k, const Vector& u) {
+      Vector out(u.size());
+      t_->operators()[k]->outflow(u.data(), out);
+      return out;
+    });
+  }
+
+  void precondition() {
+    const Index n = t_->size();
+    const auto operators = t_->operators();
+    const auto decoupled = [&](SparseMatrix A, Index first) {
+      Dirichlet held(n);
+      for (const Index i : fixed_) {
+        if (i >= first && i < first + n) held.fix(i - first, 0.0);
+      }
+      held.decouple(A);
+      return A;
+    };
+    preconditioner_ = diffusion_preconditioner(
+        decoupled(t_->mass_->matrix / dt_ + operators[0]->matrix(), 0), *t_->mass_, dt_);
+    if (operators.size() == 1) return;
+    preconditioner_ =
+        block_diagonal(n, *preconditioner_,
+                       multigrid(decoupled(operators[0]->matrix() + operators[1]->matrix(), n)));
+  }
+
+  Tissue<Dim>* t_;
+  CondensedCells cells_;
+  std::optional<LinearOperator> preconditioner_;
+  Vector last_;   // the unknowns at the start of the step
+  Vector trend_;  // and their rate in the step before
+
+  // Of this step.
+  double dt_ = 0.0;
+  Held held_;
+  std::vector<Index> fixed_;
+  Vector source_, rest_, scale_;
+  Vector charge_;   // J (V - rest) at its start
+  Vector earlier_;  // V at the last tangent
+  int tangents_ = 0;
+  bool frozen_ = false;
+
+  // Of the last residual.
+  Vector y_;
+  Vector per_volume_;   // what J multiplies
+  Vector local_slope_;  // the derivative of that product in V
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/coupling/coupled_system.hpp
+/// The equations of wall and tissue in one step, with every block of their tangent.
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+namespace myofem::detail {
+
+/// The unknowns are the wall's and then the tissue's. The wall's own block is assembled. The others
+/// are applied by the chain rule, through the transfers between the meshes, and never stored.
+template <int Dim>
+class CoupledSystem final : public LinearSolver {
+ public:
+  Coupling<Dim> parts;
+  ImplicitTissue<Dim> tissue;
+
+  CoupledSystem(Tissue<Dim>& electrical, Solid<Dim>& wall, Contraction contraction)
+      : parts(electrical, wall, std::move(contraction)), tissue(electrical) {}
+
+  /// Returns a first guess.
+  [[nodiscard]] Vector begin(double dt, bool predict) {
+    auto& solver = parts.solver();
+    stretch_ = parts.wall->fibre_stretch();
+    states_ = parts.points.tables.states;
+    if (parts.points.is_smoothed()) parts.read_tissue();  // which is not local, and so lags
+    const Vector y = tissue.begin(dt, predict);
+    trial_ = solver.trial(dt, predict);
+    // An error of 100 mV at every node weighs as much as the forces in the wall, which count as
+    // those of a strain of 1 % at least.
+    const auto& space = *solver.model.space;
+    forces_ = std::max(solver.state.force_scale,
+                       0.01 * space.nodal_stiffness() * space.spacing * std::sqrt(wall_size()));
+    weight_ = forces_ / (100.0 * std::sqrt(y.size()));
+    Vector z(wall_size() + y.size());
+    z << trial_.x, y;
+    return z;
+  }
+
+  /// What the residual is measured against.
+  [[nodiscard]] double forces() const { return forces_; }
+
+  /// It holds on to this object. A tangent must be that of the last residual.
+  [[nodiscard]] NonlinearSystem system() {
+    return {.residual = [this](const Vector& z, Vector& r) { return residual(z, r); },
+            .tangent =
+                [this](const Vector& /*z*/, BorderedMatrix& K) {
+                  trial_.system.tangent(trial_.x, K);
+                  tissue.linearise();
+                },
+            .norm =
+                [this](const Vector& r) {
+                  return std::hypot(trial_.system.norm(r.head(wall_size())),
+                                    r.tail(r.size() - wall_size()).norm());
+                }};
+  }
+
+  /// The whole tangent times `dz`, where `K` is the wall's block.
+  [[nodiscard]] Vector multiply(const BorderedMatrix& K, const Vector& dz) const {
+    const Vector dx = dz.head(wall_size());
+    const Vector dy = dz.tail(dz.size() - wall_size());
+    Vector forces;
+    K.multiply(dx, forces);
+    Vector result(dz.size());
+    result << forces + activation_forces(dy),
+        weight_ * (tissue.times_potential(dy) + tissue.times_motion(parts.on_tissue(dx)));
+    return result;
+  }
+
+  /// GMRES, preconditioned by a solve of the tissue and then of the wall.
+  LinearReport solve(const BorderedMatrix& K, const Vector& b, Vector& dz,
+                     double tolerance) override {
+    const double inner = std::max(0.3 * tolerance, 1e-4);
+    int wall_iterations = 0;
+    const auto precondition = [&](const Vector& r, Vector& z) {
+      const Vector dy = tissue.solve(r.tail(r.size() - wall_size()) / weight_, 0.1 * inner);
+      const Vector forces = r.head(wall_size()) - activation_forces(dy);
+      // What is far below the rest of the residual needs no digits of its own.
+      const double needed = inner * std::max(1.0, r.norm() / forces.norm());
+      Vector dx = Vector::Zero(wall_size());
+      if (needed < 1.0)
+        wall_iterations += parts.solver().linear_solver().solve(K, forces, dx, needed).iterations;
+      z << dx, dy;
+    };
+    dz.setZero(b.size());
+    LinearReport report = gmres([&](const Vector& in, Vector& out) { out = multiply(K, in); }, b,
+                                dz, precondition, {.tolerance = tolerance, .max_iterations = 50});
+    report.iterations = wall_iterations;
+    return report;
+  }
+
+  /// Takes the last residual as the solution.
+  void commit() {
+    parts.solver().next_activation = parts.activation();
+    parts.solver().take(std::move(trial_));
+    tissue.commit();
+    settle();
+  }
+
+  void abandon() {
+    parts.points.tables.states = states_;
+    parts.solver().model.body.stiffen({}, {});
+    parts.solver().abandon();
+    settle();
+  }
+
+ private:
+  using Tables = ContractionTables;
+
+  [[nodiscard]] Index wall_size() const { return parts.wall->unknowns(); }
+
+  void settle() {
+    parts.pass_stress();
+    tissue.settle(parts.on_tissue(parts.solver().state.unknowns));
+  }
+
+  bool residual(const Vector& z, Vector& r) {
+    const Index m = wall_size();
+    trial_.x = z.head(m);
+    r.resize(z.size());
+    if (!tissue.residual(z.tail(z.size() - m), parts.on_tissue(trial_.x), r.tail(z.size() - m)))
+      return false;
+    r.tail(z.size() - m) *= weight_;
+
+    auto& body = parts.solver().model.body;
+    ContractionPoints<Dim>& points = parts.points;
+    const Vector stretch = body.fibre_stretch(trial_.x);
+    auto [signal, slope] = tissue.state(points.model().signal());
+    signal_slope_ = points.is_smoothed() ? Vector(0.0 * slope) : std::move(slope);
+    if (!points.is_smoothed()) points.set_signal(signal);
+    points.set_potential(z.segment(m, signal.size()));
+    points.set_stretch(stretch, (stretch - stretch_) / trial_.step.dt);
+    points.tables.states = states_;
+    points.advance(trial_.step.dt, trial_.step.start + trial_.step.dt, true);
+    if (!points.tables.outputs.allFinite()) return false;
+    body.activate(points.output(Tables::activation));
+    // About the present stretch this changes no force, and completes the wall's block.
+    const Vector by_stretch = points.output(Tables::by_stretch);
+    body.stiffen(by_stretch.isZero(0.0) ? Vector() : by_stretch, stretch);
+
+    Vector forces(m);
+    if (!trial_.system.residual(trial_.x, forces)) return false;
+    r.head(m) = forces;
+    return true;
+  }
+
+  /// The derivative of the wall's residual along a change of the tissue's unknowns.
+  [[nodiscard]] Vector activation_forces(const Vector& dy) const {
+    const ContractionPoints<Dim>& points = parts.points;
+    const Vector dv = dy.head(signal_slope_.size());
+    const Vector change = points.output(Tables::by_potential).cwiseProduct(points.from_nodes(dv)) +
+                          points.output(Tables::by_signal)
+                              .cwiseProduct(points.from_nodes(signal_slope_.cwiseProduct(dv)));
+    Vector forces = Vector::Zero(wall_size());
+    parts.solver().model.body.add_activation_change(trial_.x, change, forces);
+    parts.solver().model.constraints.project(forces);
+    return forces;
+  }
+
+  typename Continuation<Dim>::Trial trial_;  // whose unknowns are those of the last residual
+  Vector stretch_;                           // at the start of the step, as are the states
+  StateTable states_;
+  Vector signal_slope_;
+  double forces_ = 0.0;
+  double weight_ = 0.0;  // of the tissue's equations
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/coupling/monolithic.hpp
+/// Electromechanics as one system of equations.
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct MonolithicOptions {
+  /// ms; the longest. While a wave runs or a stimulus is on, steps are those of the tissue's
+  /// options.
+  double step = 2.0;
+};
+
+/// Each step solves for displacement, pressure and the potentials by Newton's method, to the wall's
+/// tolerance. The tissue takes backward Euler steps, and its states and those of the contraction
+/// model are condensed point by point. The two meshes may differ. The tissue and the wall must
+/// outlive this object. Its work is counted in the wall's `statistics`.
+template <int Dim>
+class Monolithic {
+ public:
+  /// Brings the wall to its static equilibrium, which fills each cavity to its preload.
+  Monolithic(Tissue<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
+             const MonolithicOptions& options = {})
+      : options_(checked(options)),
+        system_(std::make_shared<detail::CoupledSystem<Dim>>(tissue, wall, std::move(contraction))),
+        newton_(system_) {}
+
+  /// Advances by `duration` ms. A step that fails is halved. If that does not help it throws a
+  /// `SolverError`, and tissue and wall stay in their last good state.
+  void advance(double duration) {
+    detail::require_positive("Monolithic::advance: the duration", duration);
+    system_->parts.require_same_time();
+    SolidStatistics& work = system_->parts.solver().statistics;
+    for (double left = duration; left > 0.0;) {
+      const int steps = detail::step_count(left, system_->tissue.wanted_step(options_.step));
+      const double dt = left / steps;
+      const SteppingReport report =
+          step_with_cutting([&](double from, double to) { return attempt((to - from) * dt); });
+      work.cuts += report.cuts;
+      if (!report.converged) {
+        throw SolverError(
+            fmt::format("Tissue and wall found no solution beyond {:g} ms, and stay there. In the "
+                        "shortest step, {}.",
+                        time(), work.last.failure));
+      }
+      left = (steps - 1) * dt;
+    }
+  }
+
+  [[nodiscard]] double time() const { return system_->parts.wall->time(); }
+  /// Displacement, pressure, activation and the tissue's potentials, all on the wall's mesh.
+  [[nodiscard]] std::vector<Field<Dim>> fields() const { return system_->parts.fields(); }
+
+ private:
+  [[nodiscard]] static const MonolithicOptions& checked(const MonolithicOptions& options) {
+    detail::require_positive("MonolithicOptions: step", options.step);
+    return options;
+  }
+
+  bool attempt(double dt) {
+    auto& solver = system_->parts.solver();
+    SolidStatistics& work = solver.statistics;
+    for (const bool predict : {true, false}) {
+      Vector z = system_->begin(dt, predict);
+      work.last = newton_.solve(system_->system(), z,
+                                {.relative_tolerance = 0.0,
+                                 .absolute_tolerance = solver.tolerance() * system_->forces(),
+                                 .max_iterations = 15,
+                                 .initial_growth = 10.0});
+      work.newton_iterations += work.last.iterations;
+      work.linear_iterations += work.last.linear_iterations;
+      // A cell that fires by itself must not do so within a long step.
+      const bool too_long = work.last.converged &&
+                            dt > 1.01 * system_->parts.tissue->options().step &&
+                            system_->tissue.largest_change() > 5.0;
+      if (work.last.converged && !too_long) {
+        system_->commit();
+        return true;
+      }
+      system_->abandon();
+      if (!work.last.residuals.empty()) break;  // else the prediction was not admissible
+    }
+    return false;
+  }
+
+  MonolithicOptions options_;
+  std::shared_ptr<detail::CoupledSystem<Dim>> system_;
+  Newton newton_;
+};
+
+template <int Dim>
+Monolithic(Tissue<Dim>&, Solid<Dim>&, Contraction, MonolithicOptions = {}) -> Monolithic<Dim>;
+
+}  // namespace myofem
+
+// ---- myofem/coupling/staggered.hpp
+/// Electromechanics in turns: the tissue leads, and the wall follows.
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct StaggeredOptions {
+  double step = 2.0;              ///< ms; the longest of the wall. The tissue keeps its own.
+  double contraction_step = 0.5;  ///< ms; how often the contraction model reads the membrane
+  /// With more than one, a step is taken again with the deformation at its end, until no fibre's
+  /// stretch changes by more than `tolerance`.
+  int max_iterations = 1;
+  double tolerance = 1e-4;
+};
+
+/// Each step advances the tissue, and with it a contraction model at every quadrature point of the
+/// wall; then the wall; then it hands the deformation back. The two meshes may differ.
+/// The tissue and the wall must outlive this object.
+template <int Dim>
+class Staggered {
+ public:
+  /// Brings the wall to its static equilibrium, which fills each cavity to its preload.
+  Staggered(Tissue<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
+            const StaggeredOptions& options = {})
+      : options_(checked(options)), parts_(tissue, wall, std::move(contraction)) {}
+
+  /// Advances by `duration` ms, in equal steps.
+  void advance(double duration) {
+    detail::require_positive("Staggered::advance: the duration", duration);
+    parts_.require_same_time();
+    const int steps = detail::step_count(duration, options_.step);
+    for (int k = 0; k < steps; ++k) step(duration / steps);
+  }
+
+  [[nodiscard]] double time() const { return parts_.wall->time(); }
+  /// Displacement, pressure, activation and the tissue's potentials, all on the wall's mesh.
+  [[nodiscard]] std::vector<Field<Dim>> fields() const { return parts_.fields(); }
+  /// How often the tissue and the wall have taken turns.
+  [[nodiscard]] int iterations() const { return iterations_; }
+
+ private:
+  using Tables = detail::ContractionTables;
+
+  [[nodiscard]] static const StaggeredOptions& checked(const StaggeredOptions& options) {
+    detail::require_positive("StaggeredOptions: step", options.step);
+    detail::require_positive("StaggeredOptions: contraction_step", options.contraction_step);
+    detail::require_positive("StaggeredOptions: max_iterations", options.max_iterations);
+    detail::require_positive("StaggeredOptions: tolerance", options.tolerance);
+    return options;
+  }
+
+  void step(double dt) {
+    const Vector before = stretch();
+    if (options_.max_iterations == 1 || !iterate(dt, before)) {
+      if (options_.max_iterations == 1) lead(dt);
+      parts_.wall->advance(dt);
+    }
+    const Vector after = parts_.wall->fibre_stretch();
+    parts_.points.set_stretch(after, (after - before) / dt);
+    parts_.feed_back();
+  }
+
+  /// The one that the contraction model sees.
+  [[nodiscard]] Vector stretch() const {
+    return parts_.points.tables.inputs.col(Tables::stretch).head(parts_.points.size());
+  }
+
+  /// Advances tissue and contraction, and activates the wall.
+  void lead(double dt) {
+    ++iterations_;
+    const int readings =
+        detail::step_count(dt, std::max(options_.contraction_step, parts_.tissue->options().step));
+    for (int reading = 0; reading < readings; ++reading) {
+      parts_.tissue->advance(dt / readings);
+      parts_.read_tissue();
+      parts_.points.advance(dt / readings, parts_.tissue->time(), false);
+    }
+    parts_.wall->activate(parts_.activation());
+    const Vector stiffness = parts_.points.output(Tables::stiffness);
+    if (!stiffness.isZero(0.0)) parts_.solver().model.body.stiffen(stiffness, stretch());
+  }
+
+  /// False if the wall needs shorter steps; the tissue has then taken this one.
+  bool iterate(double dt, const Vector& before) {
+    const auto tissue = parts_.snapshot();
+    const detail::StateTable contraction = parts_.points.tables.states;
+    auto& solver = parts_.solver();
+    lead(dt);
+    auto trial = solver.trial(dt, true);
+    for (int k = 1; solver.solve(trial); ++k) {
+      const Vector after = solver.model.body.fibre_stretch(trial.x);
+      const double change = parts_.wall->mesh().communicator().max(
+          (after - stretch()).template lpNorm<Eigen::Infinity>());
+      if (change <= options_.tolerance || k == options_.max_iterations) {
+        solver.take(std::move(trial));
+        return true;
+      }
+      parts_.restore(tissue);
+      parts_.tissue->deform(parts_.on_tissue(trial.x));
+      parts_.points.tables.states = contraction;
+      parts_.points.set_stretch(after, (after - before) / dt);
+      lead(dt);
+    }
+    return false;
+  }
+
+  StaggeredOptions options_;
+  detail::Coupling<Dim> parts_;
+  int iterations_ = 0;
+};
+
+template <int Dim>
+Staggered(Tissue<Dim>&, Solid<Dim>&, Contraction, StaggeredOptions = {}) -> Staggered<Dim>;
+
+}  // namespace myofem
+
 // ---- myofem/electro/bidomain.hpp
 /// The bidomain equations, for the potential V across the membrane and phi outside the cells:
 ///   chi Cm (dV/dt - membrane rate) = div(sigma_i grad(V + phi)) + stimulus
@@ -12133,7 +14686,7 @@ class Bidomain final : public Tissue<Dim> {
   void build() override {
     const TissueOptions& options = this->options();
     auto inner = this->inside().cells(this->cells(), options);
-    auto outer = outside_.cells(this->cells(), options);
+    auto outer = outside_.cells(this->cells(), options, false);
     std::vector<detail::CellConduction> series = inner;  // what a plane wave meets along each axis
     for (Index c = 0; c < detail::count(inner); ++c) {
       if (!this->inside().conducts(c)) continue;
@@ -12142,24 +14695,24 @@ class Bidomain final : public Tissue<Dim> {
                                    detail::by_axis(given.extracellular).array();
       if (given.velocity) {
         inner[c].diffusivity = series[c].diffusivity.array() * (1.0 + ratio);
-        outer[c] = {inner[c].axes, inner[c].diffusivity.array() / ratio};
+        outer[c] = {inner[c].axes, inner[c].diffusivity.array() / ratio, true};
       } else {
         series[c] = {inner[c].axes.isIdentity() ? outer[c].axes : inner[c].axes,
                      inner[c].diffusivity.array() / (1.0 + ratio)};
       }
     }
     this->check_resolution(series);
-    inner_.emplace(this->space(), inner);
-    outer_.emplace(this->space(), outer);
+    inner_.emplace(this->space(), inner, options.feedback.conduction);
+    outer_.emplace(this->space(), outer, options.feedback.conduction);
     elliptic_ = coupled_ = {};
     change_.setZero(this->size());
   }
 
-  void move() override {
-    if (this->deformed()) {
-      inner_->assemble(this->positions());
-      outer_->assemble(this->positions());
-    }
+  [[nodiscard]] std::vector<detail::DiffusionOperator<Dim>*> operators() override {
+    return {&*inner_, &*outer_};
+  }
+
+  void reassembled() override {
     radius_ = inner_->radius(this->mass().inverse);
     elliptic_.deformed();
     coupled_.deformed();
@@ -12173,10 +14726,15 @@ class Bidomain final : public Tissue<Dim> {
     return inner_outflow(Vector(this->v() + present_phi()).data());
   }
 
-  void diffuse(const detail::Drive& drive, double from, double dt) override {
+  detail::Drive drive_outside(double from, double dt) override {
     outer_drive_ = {electrodes_.source(from, from + dt, volume_),
                     electrodes_.held(from, from + dt, from + 0.5 * dt)};
     require_balance(from);
+    return outer_drive_;
+  }
+
+  void diffuse(const detail::Drive& drive, double from, double dt) override {
+    drive_outside(from, dt);
     earlier_phi_.swap(phi_);
     phi_ = 2.0 * earlier_phi_ - phi_;
     // Each explicit stage costs a solve, so a second one is worth as much as the coupled system.
@@ -12320,13 +14878,16 @@ class Monodomain final : public Tissue<Dim> {
   void build() override {
     const auto cells = this->inside().cells(this->cells(), this->options());
     this->check_resolution(cells);
-    diffusion_.emplace(this->space(), cells);
+    diffusion_.emplace(this->space(), cells, this->options().feedback.conduction);
     system_ = {};
     change_.setZero(this->size());
   }
 
-  void move() override {
-    if (this->deformed()) diffusion_->assemble(this->positions());
+  [[nodiscard]] std::vector<detail::DiffusionOperator<Dim>*> operators() override {
+    return {&*diffusion_};
+  }
+
+  void reassembled() override {
     radius_ = diffusion_->radius(this->mass().inverse);
     system_.deformed();
   }
@@ -13713,8 +16274,13 @@ struct ActiveStress {
 
   template <Scalar T, Scalar A>
   [[nodiscard]] T energy(const Tensor<T>& C, const A& tension) const {
-    return passive.energy(C) +
-           tension * (Measure::work(C(0, 0)) + across.sheet * Measure::work(C(1, 1)) +
+    return passive.energy(C) + active_energy(C, tension);
+  }
+
+  /// The part that depends on the activation.
+  template <Scalar T, Scalar A>
+  [[nodiscard]] T active_energy(const Tensor<T>& C, const A& tension) const {
+    return tension * (Measure::work(C(0, 0)) + across.sheet * Measure::work(C(1, 1)) +
                       across.normal * Measure::work(C(2, 2)));
   }
 
@@ -14039,7 +16605,7 @@ using Viscosity = BasicViscosity<double>;
 template <Scalar Parameter>
 struct BasicExponentialViscosity {
   Parameter gamma = 22.6;  ///< kPa ms
-  Parameter beta = 0.01;   ///< ms
+  Parameter beta = 10.0;   ///< ms
 
   template <Scalar T>
   [[nodiscard]] Tensor<T> stress(const MaterialPoint<T>& point) const {

@@ -24,6 +24,8 @@ class BiventricleFlags {
                       [&] { return myofem::biventricle_mesh(generated); });
   }
 
+  void refuse(std::string_view unless) const { file_.refuse(unless); }
+
  private:
   HeartFileFlags file_;
   myofem::BiventricleLabels labels_;

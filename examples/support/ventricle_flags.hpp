@@ -35,6 +35,11 @@ class HeartFileFlags {
     return result;
   }
 
+  /// For a run that takes no file.
+  void refuse(std::string_view unless) const {
+    if (file_ || unit_) throw myofem::InputError(fmt::format("--mesh and --unit need {}.", unless));
+  }
+
  private:
   /// Adds to an error of `check` which flags would mend it.
   template <class Check>

@@ -5,15 +5,14 @@ namespace {
 /// A strip of muscle along x that is free to shorten, and a finer mesh for its wave.
 struct Strip {
   Mesh<3> mesh = box_mesh<3>({20, 1, 1}, {4, 1, 1});
-  Monodomain<3> tissue{box_mesh<3>({20, 1, 1}, {100, 1, 1}),
-                       {},
-                       BuenoOrovio{},
-                       Conductivity{0.2, 0.2},
-                       {.mass = Mass::lumped, .warn = {}}};
+  Monodomain<3> tissue;
   Solid<3> wall;
 
-  explicit Strip(const Material& material = ActiveStress{NeoHooke{.mu = 100}})
-      : wall(mesh, {}, material) {
+  explicit Strip(const Material& material = ActiveStress{NeoHooke{.mu = 100}},
+                 PullBack pull_back = PullBack::along_fibres)
+      : tissue(box_mesh<3>({20, 1, 1}, {100, 1, 1}), {}, BuenoOrovio{}, Conductivity{0.2, 0.2},
+               {.mass = Mass::lumped, .feedback = {pull_back}, .warn = {}}),
+        wall(mesh, {}, material) {
     wall.support("XMIN", Clamp{.y = false, .z = false});
     wall.support("YMIN", Clamp{.x = false, .z = false});
     wall.support("ZMIN", Clamp{.x = false, .y = false});
@@ -47,11 +46,11 @@ TEST_SUITE("coupling") {
   TEST_CASE("a wave takes longer through stretched tissue, by the stretch") {
     // With the volume kept, the pulled-back diffusivity along the strip is D / s².
     const auto transit = [](bool follows) {
-      Strip strip;
+      Strip strip(ActiveStress{NeoHooke{.mu = 100}},
+                  follows ? PullBack::along_fibres : PullBack::none);
       strip.wall.press("XMAX", -100 * (1.25 * 1.25 - 1 / 1.25));
       strip.tissue.stimulate({Box(Point::Zero(), Point(1.5, 1, 1))});
-      Staggered heart(strip.tissue, strip.wall, Bestel{.contractility = 0},
-                      {.step = 10, .conduction_follows_deformation = follows});
+      Staggered heart(strip.tissue, strip.wall, Bestel{.contractility = 0}, {.step = 10});
       heart.advance(50);
       const Vector times = strip.tissue.activation_time().values();
       return times[75] - times[25];

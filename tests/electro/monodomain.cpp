@@ -124,7 +124,7 @@ TEST_SUITE("electro") {
     const Space space(unit_box<3>(2), 1);
     const auto check = [&](const Point& diffusivity, const Eigen::Matrix3d& pulled_back) {
       detail::DiffusionOperator<3> diffusion(
-          space, std::vector<detail::CellConduction>(48, {axes, diffusivity}));
+          space, std::vector<detail::CellConduction>(48, {axes, diffusivity, true}));
       std::vector<Point> moved = space.mesh().vertices();
       for (Point& x : moved) x = F * x;
       diffusion.assemble(moved);

@@ -73,6 +73,15 @@ TEST_SUITE("electro") {
     CHECK(tissue.action_potential_duration().values()[0] == near(272.91, 5e-3));
   }
 
+  TEST_CASE("a dip before the front does not count as rest") {
+    Monodomain tissue(unit_box<1>(1), {}, BuenoOrovio{}, Conductivity{0, 0}, {.step = 0.02});
+    tissue.stimulate({.start = 9, .duration = 0.1, .current = -1.4 * 300});
+    tissue.stimulate({.start = 9.1, .duration = 0.1, .current = 1.4 * 300});
+    tissue.stimulate({.start = 10, .duration = 1, .current = 1.4 * 0.5 * 85.7});
+    tissue.advance(300);
+    CHECK(tissue.repolarisation_time().values()[0] == near(10.3 + 272.91, 2e-3));
+  }
+
   TEST_CASE("a wave has the velocity of each region, and stops at a scar") {
     const Mesh<1> mesh = with_region(with_region(box_mesh<1>({40}, 0.5), "slow", right_of(20)),
                                      "scar", right_of(38));

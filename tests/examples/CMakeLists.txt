@@ -113,3 +113,25 @@ foreach(domain monodomain bidomain)
     RANGES last_activation_ms 60 180 ecg_apex_lowest_mv -20 -0.5 ecg_base_highest_mv 0.5 20
     FILES maps.vtu activation.svg ecg.svg)
 endforeach()
+
+# The papers. Sahli Costabal's Table 3 has 0.382, 0.397, 0.398, 0.411 and 0.418 m/s for this mesh
+# and step, by backward Euler on hexahedra.
+example_test(sahli_bar sahli_costabal2017 FLAGS --quick --coupling monolithic
+  RANGES em_m_per_s 0.391 0.403 emm_m_per_s 0.392 0.404 em_mef_m_per_s 0.405 0.417 emm_mef_m_per_s 0.412 0.424
+  FILES bar.svg emm_mef.pvd)
+# A fibre that has shortened by up to a quarter passes a wave through its material that much faster.
+example_test(nobile_fibre nobile2010 FLAGS --quick --case fibre
+  RANGES luo_rudy_fixed_mm_per_ms 1.45 1.7 luo_rudy_contracting_mm_per_ms 1.75 2.2)
+example_test(nobile_slab nobile2010 FLAGS --quick
+  RANGES incompressible_most_newton_iterations 1 4 nearly_incompressible_most_newton_iterations 1 4
+         incompressible_corner_mm -2.4 -0.2)
+example_test(nobile_biventricle nobile2010 FLAGS --quick --case biventricle RANGES apex_lift_mm 1 20)
+example_test(nobile_unused_mesh nobile2010 FLAGS --mesh lv.msh EXIT 2 MESSAGE "need --case biventricle")
+# The paper has at most six iterations, and a delay of about 120 ms.
+example_test(ruiz_baier ruiz_baier2013 FLAGS --quick RANGES most_newton_iterations 1 6 delay_ms 90 150 FILES site.svg)
+example_test(duong duong2018 FLAGS --quick --case infarcted --duration 8 RANGES infarcted_apex_lift_mm 0.05 2.6)
+example_test(propp_convergence propp2018 FLAGS --quick --case convergence
+  RANGES stress_rate 0.8 1.2 displacement_rate 0.8 1.2 pressure_rate 0.8 1.3 v_rate 0.8 1.2 w_rate 0.8 1.2 tension_rate 0.8 1.2)
+# The thesis: active stress lengthens the ventricle, and active strain shortens it.
+example_test(propp_activation propp2018 FLAGS --quick --case activation
+  RANGES stress_of_thesis_lengthening_percent 1 30 strain_of_thesis_lengthening_percent -30 -1)

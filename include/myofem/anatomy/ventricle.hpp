@@ -89,7 +89,7 @@ template <class Function>
   }
   if (length == 0.0) {
     throw InputError(
-        fmt::format("Surface \"{}\" does not meet the base \"{}\".", labels.endo, labels.base));
+        fmt::format(R"(Surface "{}" does not meet the base "{}".)", labels.endo, labels.base));
   }
   return moment / length;
 }

@@ -38,7 +38,7 @@ struct Bestel {
   }
 
   template <Scalar T>
-  [[nodiscard]] T activation(const State<T>& y) const {
+  [[nodiscard]] T activation(const State<T>& y, const Excitation<T>& /*input*/) const {
     return y.tension;
   }
 

@@ -3,51 +3,148 @@
 
 #include "myofem/cells/model.hpp"
 #include "myofem/cells/state_table.hpp"
+#include "myofem/core/clock.hpp"
+#include "myofem/core/dual.hpp"
 #include "myofem/core/error.hpp"
 
 #include <functional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace myofem {
 
-/// Any contraction model, as one type.
+/// An activation that is a given function of the reference position and the time.
+struct PrescribedActivation {
+  std::function<double(const Point&, double)> function;
+  ActivationKind kind = ActivationKind::tension;
+};
+
+namespace detail {
+
+/// Many points of one contraction model. Every table has a row for each, in whole packs.
+struct ContractionTables {
+  enum Input { signal, potential, stretch, stretch_rate };
+  /// The derivatives are those of the activation after a step, in the first three inputs. The rate
+  /// changes with the stretch as a backward difference does.
+  enum Output { activation, stiffness, by_signal, by_potential, by_stretch };
+
+  StateTable states;
+  Eigen::MatrixXd inputs;
+  Eigen::MatrixXd outputs;
+
+  [[nodiscard]] Pack input(Index row, Input column) const {
+    return Pack::load(&inputs(row, column));
+  }
+};
+
+/// Advances the pack of points at `row`, and returns its activation and stiffness.
+template <class T, class Model>
+[[nodiscard]] std::pair<T, T> contract(const Model& model, ContractionTables& tables, Index row,
+                                       double dt, const Excitation<T>& input) {
+  if constexpr (requires { model.activation(input); }) {
+    return {model.activation(input), 0.0};
+  } else {
+    StateArray<Model, T> values;
+    for (int k = 0; k < count(values); ++k) values[k] = Pack::load(&tables.states(row, k));
+    auto y = std::bit_cast<StateOf<Model, T>>(values);
+    int steps = dt > 0.0 ? 1 : 0;
+    if constexpr (requires { model.longest_step; }) steps *= step_count(dt, model.longest_step);
+    for (int k = 0; k < steps; ++k) y = rush_larsen(model, y, dt / steps, input);
+    values = std::bit_cast<StateArray<Model, T>>(y);
+    for (int k = 0; k < count(values); ++k) {
+      if constexpr (std::same_as<T, Pack>) {
+        values[k].store(&tables.states(row, k));
+      } else {
+        values[k].value().store(&tables.states(row, k));
+      }
+    }
+    if constexpr (requires { model.stiffness(y, input); }) {
+      return {model.activation(y, input), model.stiffness(y, input)};
+    } else {
+      return {model.activation(y, input), 0.0};
+    }
+  }
+}
+
+template <class Model>
+void contract_block(const Model& model, ContractionTables& t, Index begin, Index end, double dt,
+                    bool differentiate) {
+  using enum ContractionTables::Input;
+  using enum ContractionTables::Output;
+  using Number = Dual<Pack, 3>;
+  for (Index i = begin; i < end; i += Pack::lanes) {
+    if (differentiate) {
+      const Excitation<Number> input{Number::variable(t.input(i, signal), 0),
+                                     Number::variable(t.input(i, potential), 1),
+                                     Number::variable(t.input(i, stretch), 2),
+                                     Number::variable(t.input(i, stretch_rate), 2, 1.0 / dt)};
+      const Number result = contract(model, t, i, dt, input).first;
+      result.value().store(&t.outputs(i, activation));
+      for (int k = 0; k < 3; ++k) result.derivative(k).store(&t.outputs(i, by_signal + k));
+    } else {
+      const Excitation<Pack> input{t.input(i, signal), t.input(i, potential), t.input(i, stretch),
+                                   t.input(i, stretch_rate)};
+      const auto [value, slope] = contract(model, t, i, dt, input);
+      value.store(&t.outputs(i, activation));
+      slope.store(&t.outputs(i, stiffness));
+    }
+  }
+}
+
+template <class Model>
+[[nodiscard]] std::vector<double> first_state(const Model& model, const Excitation<double>& input) {
+  if constexpr (requires { model.rest(input); }) {
+    return as_values<Model>(model.rest(input));
+  } else if constexpr (requires { model.rest(); }) {
+    return as_values<Model>(model.rest());
+  } else {
+    return {};
+  }
+}
+
+template <int Dim>
+class ContractionPoints;
+
+}  // namespace detail
+
+/// Any contraction model converts to it.
 class Contraction {
  public:
   template <ContractionModel Model>
   Contraction(const Model& model)
-      : signal_(Model::signal),
+      : signal_(model.signal),
         activation_kind_(Model::activation_kind),
-        rest_(detail::as_values<Model>(model.rest())),
-        advance_(
-            [model](const detail::StateBlock& block, const double* signal, double* activation) {
-              detail::update_block<Model>(block, [&](const auto& y, Index row) {
-                const auto next =
-                    rush_larsen(model, y, block.dt, Excitation<Pack>{Pack::load(signal + row)});
-                Pack(model.activation(next)).store(activation + row);
-                return next;
-              });
-            }) {
+        first_state_(
+            [model](const Excitation<double>& input) { return detail::first_state(model, input); }),
+        advance_([model](detail::ContractionTables& tables, Index begin, Index end, double dt,
+                         bool differentiate) {
+          detail::contract_block(model, tables, begin, end, dt, differentiate);
+        }) {
     detail::validate(model);
+    if constexpr (requires { model.smoothing; }) smoothing_ = model.smoothing;
+    detail::require_non_negative("The contraction model's smoothing", smoothing_);
+  }
+
+  Contraction(const PrescribedActivation& given)
+      : activation_kind_(given.kind), prescribed_(given.function) {
+    if (!prescribed_) throw InputError("PrescribedActivation: there is no function.");
   }
 
   /// The name of the membrane state that drives it.
   [[nodiscard]] const std::string& signal() const { return signal_; }
   [[nodiscard]] ActivationKind activation_kind() const { return activation_kind_; }
 
-  [[nodiscard]] detail::StateTable at_rest(Index cells) const {
-    return detail::uniform_states(rest_, cells);
-  }
-  /// `signal` and `activation` have an entry for each row of the table.
-  void advance(const detail::StateBlock& block, const Vector& signal, Vector& activation) const {
-    advance_(block, signal.data(), activation.data());
-  }
-
  private:
-  std::string signal_;
+  template <int Dim>
+  friend class detail::ContractionPoints;
+
+  std::string signal_ = "potential";
   ActivationKind activation_kind_;
-  std::vector<double> rest_;
-  std::function<void(const detail::StateBlock&, const double*, double*)> advance_;
+  double smoothing_ = 0.0;
+  std::function<std::vector<double>(const Excitation<double>&)> first_state_;
+  std::function<void(detail::ContractionTables&, Index, Index, double, bool)> advance_;
+  std::function<double(const Point&, double)> prescribed_;
 };
 
 }  // namespace myofem

@@ -26,7 +26,8 @@ class Membrane {
         state_(detail::as_values<Model>(model.rest())),
         stimulus_effect_(state_.size()),
         longest_step_(detail::longest_step(model, integrator)),
-        step_(detail::block_step(model, integrator)) {
+        step_(detail::block_step(model, integrator)),
+        linearisation_(detail::linearisation(model)) {
     detail::validate(model);
     detail::require_positive("Membrane: longest_step", longest_step_);
     for (int k = 0; k < size(); ++k) set(names_[k], state_[k]);
@@ -69,6 +70,7 @@ class Membrane {
   [[nodiscard]] detail::StateTable at_rest(Index cells) const {
     return detail::uniform_states(state_, cells);
   }
+  [[nodiscard]] const detail::Linearisation& linearisation() const { return linearisation_; }
   void step(const detail::StateBlock& block) const { step_(block); }
   /// In as many sub-steps as it needs.
   void advance(detail::StateBlock block) const {
@@ -83,6 +85,7 @@ class Membrane {
   std::vector<double> stimulus_effect_;
   double longest_step_;
   detail::BlockStep step_;
+  detail::Linearisation linearisation_;
   std::function<double(double)> own_stimulus_;
 };
 

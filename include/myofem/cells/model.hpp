@@ -57,19 +57,32 @@ concept MembraneModel = requires(const Model& model, const StateOf<Model, double
 /// What a contraction model responds to.
 template <Scalar T>
 struct Excitation {
-  T signal;  ///< the membrane state that the model names as its `signal`
+  T signal;                 ///< the membrane state that the model names as its `signal`
+  T potential = T(0.0);     ///< mV
+  T stretch = T(1.0);       ///< of the fibre
+  T stretch_rate = T(0.0);  ///< 1/ms
 };
 
-/// Its rates take an `Excitation<T>` too, and `activation(y)` is what the material receives.
+/// `activation(y, input)` is what the material receives; its rates take an `Excitation<T>` too. A
+/// model without a state has just `activation(input)`. Optional members are `rest(input)`, the
+/// steady state; `longest_step`, in ms; `smoothing`, a length in mm over which the signal is
+/// averaged; and `stiffness(y, input)`, the change of the activation with a sudden stretch.
 template <class Model>
 concept ContractionModel =
-    requires(const Model& model, const StateOf<Model, double>& y, const Excitation<double>& input) {
-      { model.rest() } -> std::same_as<StateOf<Model, double>>;
-      requires std::tuple_size_v<decltype(model.rates(y, input))> == state_count<Model>;
-      { model.activation(y) } -> std::convertible_to<double>;
-      { Model::signal } -> std::convertible_to<std::string_view>;
+    requires(const Model& model) {
+      { model.signal } -> std::convertible_to<std::string_view>;
       { Model::activation_kind } -> std::convertible_to<ActivationKind>;
-    };
+    } &&
+    (
+        requires(const Model& model, const Excitation<double>& input) {
+          { model.activation(input) } -> std::convertible_to<double>;
+        } ||
+        requires(const Model& model, const StateOf<Model, double>& y,
+                 const Excitation<double>& input) {
+          { model.rest() } -> std::same_as<StateOf<Model, double>>;
+          requires std::tuple_size_v<decltype(model.rates(y, input))> == state_count<Model>;
+          { model.activation(y, input) } -> std::convertible_to<double>;
+        });
 
 namespace detail {
 

@@ -7,7 +7,9 @@
 #include "myofem/core/pack.hpp"
 
 #include <functional>
+#include <limits>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 namespace myofem::detail {
@@ -75,8 +77,9 @@ class ExponentialStep {
 /// Backward Euler; at second order, Alexander's (1977) two stages, each of which is such a step.
 class ImplicitStep {
  public:
-  explicit ImplicitStep(const Linearisation& f)
-      : f_(&f), n_(f.size()), slopes_(n_), lu_(n_ * n_), change_(n_) {}
+  /// The states before `first` are held.
+  explicit ImplicitStep(const Linearisation& f, int first = 0)
+      : f_(&f), first_(first), n_(f.size()), slopes_(n_), lu_(n_ * n_), change_(n_) {}
 
   void operator()(Packs& y, double dt, bool second_order, int halvings = 0) {
     constexpr double gamma = 1.0 - 0.5 * std::numbers::sqrt2;
@@ -98,16 +101,39 @@ class ImplicitStep {
     }
   }
 
+  /// With the potential held at y[0]: takes a step of the other states, and sets their derivatives
+  /// in it. The first of `slopes` and the result are that derivative and the value of its own rate.
+  [[nodiscard]] Pack condense(Packs& y, double dt, Packs& slopes) {
+    const Packs origin = y;
+    factorise(y, dt);
+    if (!solve(origin, dt, y)) return std::numeric_limits<double>::quiet_NaN();
+    factorise(y, dt);
+    f_->evaluate(y.data(), 0, slopes_);
+    // The first row of the factors is still that of I - h J.
+    const auto effect_on_rate = [&] {
+      substitute();
+      Pack sum = 0.0;
+      for (int k = 1; k < n_; ++k) sum -= entry(0, k) * change_[k];
+      return sum * (1.0 / dt);
+    };
+    for (int k = 1; k < n_; ++k) change_[k] = origin[k] + dt * slopes_.rate[k] - y[k];
+    const Pack rate = slopes_.rate[0] + effect_on_rate();
+    for (int k = 1; k < n_; ++k) y[k] += std::exchange(change_[k], dt * slopes_.slope[k]);
+    slopes[0] = slopes_.slope[0] + effect_on_rate();
+    for (int k = 1; k < n_; ++k) slopes[k] = change_[k];
+    return rate;
+  }
+
  private:
   /// Solves x = origin + h f(x), from the guess in `x`.
   bool solve(const Packs& origin, double h, Packs& x) {
     for (int iteration = 1; iteration <= 12; ++iteration) {
       if (iteration % 5 == 0) factorise(x, h);
       f_->evaluate(x.data(), 0, slopes_);
-      for (int k = 0; k < n_; ++k) change_[k] = origin[k] + h * slopes_.rate[k] - x[k];
+      for (int k = first_; k < n_; ++k) change_[k] = origin[k] + h * slopes_.rate[k] - x[k];
       substitute();
       bool settled = true;
-      for (int k = 0; k < n_; ++k) {
+      for (int k = first_; k < n_; ++k) {
         x[k] += change_[k];
         settled = settled && (abs(change_[k]) <= 1e-7 * (abs(x[k]) + abs(origin[k])) + 1e-16).all();
       }
@@ -118,27 +144,27 @@ class ImplicitStep {
 
   /// Of I - h J. Lanes cannot pivot apart, and need not: the pivots tend to 1 as a step is halved.
   void factorise(const Packs& x, double h) {
-    for (int j = 0; j < n_; ++j) {
+    for (int j = first_; j < n_; ++j) {
       f_->evaluate(x.data(), j, slopes_);
       for (int i = 0; i < n_; ++i) entry(i, j) = (i == j ? 1.0 : 0.0) - h * slopes_.slope[i];
     }
     // Nearly every rate depends on the first states, so eliminating those last keeps the zeros.
-    for (int k = n_ - 1; k >= 0; --k) {
+    for (int k = n_ - 1; k >= first_; --k) {
       entry(k, k) = 1.0 / entry(k, k);
-      for (int i = 0; i < k; ++i) {
+      for (int i = first_; i < k; ++i) {
         if ((abs(entry(i, k)) <= 0.0).all()) continue;
         const Pack factor = entry(i, k) *= entry(k, k);
-        for (int j = 0; j < k; ++j) entry(i, j) -= factor * entry(k, j);
+        for (int j = first_; j < k; ++j) entry(i, j) -= factor * entry(k, j);
       }
     }
   }
 
   void substitute() {
-    for (int i = n_ - 1; i >= 0; --i) {
+    for (int i = n_ - 1; i >= first_; --i) {
       for (int k = i + 1; k < n_; ++k) change_[i] -= entry(i, k) * change_[k];
     }
-    for (int i = 0; i < n_; ++i) {
-      for (int k = 0; k < i; ++k) change_[i] -= entry(i, k) * change_[k];
+    for (int i = first_; i < n_; ++i) {
+      for (int k = first_; k < i; ++k) change_[i] -= entry(i, k) * change_[k];
       change_[i] *= entry(i, i);
     }
   }
@@ -146,6 +172,7 @@ class ImplicitStep {
   Pack& entry(int i, int j) { return lu_[i * n_ + j]; }
 
   const Linearisation* f_;
+  int first_;
   int n_;
   Slopes slopes_;
   Packs lu_;

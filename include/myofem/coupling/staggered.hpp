@@ -1,11 +1,8 @@
 /// Electromechanics in turns: the tissue leads, and the wall follows.
 #pragma once
 
-#include "myofem/cells/contraction.hpp"
 #include "myofem/core/clock.hpp"
-#include "myofem/electro/tissue.hpp"
-#include "myofem/fem/transfer.hpp"
-#include "myofem/mechanics/solid.hpp"
+#include "myofem/coupling/coupling.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -14,9 +11,12 @@
 namespace myofem {
 
 struct StaggeredOptions {
-  double step = 2.0;              ///< ms; the longest of the wall
+  double step = 2.0;              ///< ms; the longest of the wall. The tissue keeps its own.
   double contraction_step = 0.5;  ///< ms; how often the contraction model reads the membrane
-  bool conduction_follows_deformation = true;
+  /// With more than one, a step is taken again with the deformation at its end, until no fibre's
+  /// stretch changes by more than `tolerance`.
+  int max_iterations = 1;
+  double tolerance = 1e-4;
 };
 
 /// Each step advances the tissue, and with it a contraction model at every quadrature point of the
@@ -28,97 +28,91 @@ class Staggered {
   /// Brings the wall to its static equilibrium, which fills each cavity to its preload.
   Staggered(Tissue<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
             const StaggeredOptions& options = {})
-      : tissue_(&tissue),
-        wall_(&wall),
-        contraction_(std::move(contraction)),
-        options_(checked(options)),
-        to_points_(tissue.space(), wall.quadrature_points()),
-        to_wall_(tissue.space(), wall.displacement().space()),
-        to_tissue_(wall.displacement().space(), tissue.space()),
-        states_(contraction_.at_rest(to_points_.size())),
-        signal_(Vector::Constant(states_.rows(), 0.0)),
-        activation_(signal_) {
-    contract(0.0);
-    wall.activate(activation_.head(to_points_.size()));
-    wall.solve();
-    feed_back();
-  }
+      : options_(checked(options)), parts_(tissue, wall, std::move(contraction)) {}
 
   /// Advances by `duration` ms, in equal steps.
   void advance(double duration) {
     detail::require_positive("Staggered::advance: the duration", duration);
-    require_same_time();
+    parts_.require_same_time();
     const int steps = detail::step_count(duration, options_.step);
-    const double dt = duration / steps;
-    const int readings =
-        detail::step_count(dt, std::max(options_.contraction_step, tissue_->options().step));
-    for (int k = 0; k < steps; ++k) {
-      for (int reading = 0; reading < readings; ++reading) {
-        tissue_->advance(dt / readings);
-        contract(dt / readings);
-      }
-      wall_->activate(activation_.head(to_points_.size()));
-      wall_->advance(dt);
-      feed_back();
-    }
+    for (int k = 0; k < steps; ++k) step(duration / steps);
   }
 
-  [[nodiscard]] double time() const { return wall_->time(); }
-
-  /// Displacement, pressure, activation and potential, all on the wall's mesh.
-  [[nodiscard]] std::vector<Field<Dim>> fields() const {
-    const Field<Dim> displacement = wall_->displacement();
-    const Field<Dim> potential = tissue_->potential();
-    return {
-        displacement,
-        wall_->pressure(),
-        wall_->activation(),
-        {displacement.space().with_components(1), to_wall_(potential.values()), potential.name()}};
-  }
+  [[nodiscard]] double time() const { return parts_.wall->time(); }
+  /// Displacement, pressure, activation and the tissue's potentials, all on the wall's mesh.
+  [[nodiscard]] std::vector<Field<Dim>> fields() const { return parts_.fields(); }
+  /// How often the tissue and the wall have taken turns.
+  [[nodiscard]] int iterations() const { return iterations_; }
 
  private:
-  [[nodiscard]] const StaggeredOptions& checked(const StaggeredOptions& options) const {
+  using Tables = detail::ContractionTables;
+
+  [[nodiscard]] static const StaggeredOptions& checked(const StaggeredOptions& options) {
     detail::require_positive("StaggeredOptions: step", options.step);
     detail::require_positive("StaggeredOptions: contraction_step", options.contraction_step);
-    require_same_time();
-    if (wall_->activation_kind() != contraction_.activation_kind()) {
-      const bool tension = contraction_.activation_kind() == ActivationKind::tension;
-      throw InputError(
-          fmt::format("The contraction model gives a {}, so the wall's law needs {} around it.",
-                      tension ? "tension" : "strain", tension ? "ActiveStress" : "ActiveStrain"));
-    }
+    detail::require_positive("StaggeredOptions: max_iterations", options.max_iterations);
+    detail::require_positive("StaggeredOptions: tolerance", options.tolerance);
     return options;
   }
 
-  void require_same_time() const {
-    if (std::abs(tissue_->time() - wall_->time()) < 1e-6) return;
-    throw InputError(fmt::format("The tissue is at {} ms, but the wall at {} ms.", tissue_->time(),
-                                 wall_->time()));
+  void step(double dt) {
+    const Vector before = stretch();
+    if (options_.max_iterations == 1 || !iterate(dt, before)) {
+      if (options_.max_iterations == 1) lead(dt);
+      parts_.wall->advance(dt);
+    }
+    const Vector after = parts_.wall->fibre_stretch();
+    parts_.points.set_stretch(after, (after - before) / dt);
+    parts_.feed_back();
   }
 
-  void contract(double dt) {
-    to_points_.apply(tissue_->state(contraction_.signal()).values(),
-                     signal_.head(to_points_.size()));
-    parallel_ranges(to_points_.size(), 512, [&](Index begin, Index end) {
-      contraction_.advance({&states_, begin, end, dt}, signal_, activation_);
-    });
+  /// The one that the contraction model sees.
+  [[nodiscard]] Vector stretch() const {
+    return parts_.points.tables.inputs.col(Tables::stretch).head(parts_.points.size());
   }
 
-  void feed_back() {
-    if (options_.conduction_follows_deformation)
-      tissue_->deform(to_tissue_(wall_->displacement().values()));
+  /// Advances tissue and contraction, and activates the wall.
+  void lead(double dt) {
+    ++iterations_;
+    const int readings =
+        detail::step_count(dt, std::max(options_.contraction_step, parts_.tissue->options().step));
+    for (int reading = 0; reading < readings; ++reading) {
+      parts_.tissue->advance(dt / readings);
+      parts_.read_tissue();
+      parts_.points.advance(dt / readings, parts_.tissue->time(), false);
+    }
+    parts_.wall->activate(parts_.activation());
+    const Vector stiffness = parts_.points.output(Tables::stiffness);
+    if (!stiffness.isZero(0.0)) parts_.solver().model.body.stiffen(stiffness, stretch());
   }
 
-  Tissue<Dim>* tissue_;
-  Solid<Dim>* wall_;
-  Contraction contraction_;
+  /// False if the wall needs shorter steps; the tissue has then taken this one.
+  bool iterate(double dt, const Vector& before) {
+    const auto tissue = parts_.snapshot();
+    const detail::StateTable contraction = parts_.points.tables.states;
+    auto& solver = parts_.solver();
+    lead(dt);
+    auto trial = solver.trial(dt, true);
+    for (int k = 1; solver.solve(trial); ++k) {
+      const Vector after = solver.model.body.fibre_stretch(trial.x);
+      const double change = parts_.wall->mesh().communicator().max(
+          (after - stretch()).template lpNorm<Eigen::Infinity>());
+      if (change <= options_.tolerance || k == options_.max_iterations) {
+        solver.take(std::move(trial));
+        return true;
+      }
+      parts_.restore(tissue);
+      parts_.tissue->deform(parts_.on_tissue(trial.x));
+      parts_.points.tables.states = contraction;
+      parts_.points.set_stretch(after, (after - before) / dt);
+      lead(dt);
+    }
+    return false;
+  }
+
   StaggeredOptions options_;
-  Transfer<Dim> to_points_;
-  Transfer<Dim> to_wall_;
-  Transfer<Dim> to_tissue_;
-  detail::StateTable states_;
-  Vector signal_;
-  Vector activation_;
+  detail::Coupling<Dim> parts_;
+  int iterations_ = 0;
 };
 
 template <int Dim>

@@ -26,7 +26,11 @@ class BeatMaps {
         threshold_(threshold),
         before_(potential),
         rest_(potential),
-        peak_(potential) {}
+        peak_(potential),
+        floor_(potential) {}
+
+  /// Rest counts as no lower than this, since a discrete front undershoots before it rises.
+  void set_floor(const Vector& floor) { floor_.head(floor.size()) = floor; }
 
   /// Notes that the potential was set at these nodes, where it did not pass the values between.
   void jump(const Vector& from, const Vector& to) {
@@ -67,7 +71,7 @@ class BeatMaps {
     const Pack when = start + dt * (level - before) / (v - before);
     select(rises, when, up).store(&activation[i]);
     select(falls, when, down).store(&repolarisation[i]);
-    select(waiting && v < rest, v, rest).store(&rest_[i]);
+    select(waiting && v < rest && v >= Pack::load(&floor_[i]), v, rest).store(&rest_[i]);
     select(waiting || v > peak, v, peak).store(&peak_[i]);
     v.store(&before_[i]);
   }
@@ -76,6 +80,7 @@ class BeatMaps {
   Vector before_;
   Vector rest_;
   Vector peak_;
+  Vector floor_;
 };
 
 }  // namespace detail

@@ -87,7 +87,7 @@ class Bidomain final : public Tissue<Dim> {
   void build() override {
     const TissueOptions& options = this->options();
     auto inner = this->inside().cells(this->cells(), options);
-    auto outer = outside_.cells(this->cells(), options);
+    auto outer = outside_.cells(this->cells(), options, false);
     std::vector<detail::CellConduction> series = inner;  // what a plane wave meets along each axis
     for (Index c = 0; c < detail::count(inner); ++c) {
       if (!this->inside().conducts(c)) continue;
@@ -96,24 +96,24 @@ class Bidomain final : public Tissue<Dim> {
                                    detail::by_axis(given.extracellular).array();
       if (given.velocity) {
         inner[c].diffusivity = series[c].diffusivity.array() * (1.0 + ratio);
-        outer[c] = {inner[c].axes, inner[c].diffusivity.array() / ratio};
+        outer[c] = {inner[c].axes, inner[c].diffusivity.array() / ratio, true};
       } else {
         series[c] = {inner[c].axes.isIdentity() ? outer[c].axes : inner[c].axes,
                      inner[c].diffusivity.array() / (1.0 + ratio)};
       }
     }
     this->check_resolution(series);
-    inner_.emplace(this->space(), inner);
-    outer_.emplace(this->space(), outer);
+    inner_.emplace(this->space(), inner, options.feedback.conduction);
+    outer_.emplace(this->space(), outer, options.feedback.conduction);
     elliptic_ = coupled_ = {};
     change_.setZero(this->size());
   }
 
-  void move() override {
-    if (this->deformed()) {
-      inner_->assemble(this->positions());
-      outer_->assemble(this->positions());
-    }
+  [[nodiscard]] std::vector<detail::DiffusionOperator<Dim>*> operators() override {
+    return {&*inner_, &*outer_};
+  }
+
+  void reassembled() override {
     radius_ = inner_->radius(this->mass().inverse);
     elliptic_.deformed();
     coupled_.deformed();
@@ -127,10 +127,15 @@ class Bidomain final : public Tissue<Dim> {
     return inner_outflow(Vector(this->v() + present_phi()).data());
   }
 
-  void diffuse(const detail::Drive& drive, double from, double dt) override {
+  detail::Drive drive_outside(double from, double dt) override {
     outer_drive_ = {electrodes_.source(from, from + dt, volume_),
                     electrodes_.held(from, from + dt, from + 0.5 * dt)};
     require_balance(from);
+    return outer_drive_;
+  }
+
+  void diffuse(const detail::Drive& drive, double from, double dt) override {
+    drive_outside(from, dt);
     earlier_phi_.swap(phi_);
     phi_ = 2.0 * earlier_phi_ - phi_;
     // Each explicit stage costs a solve, so a second one is worth as much as the coupled system.

@@ -50,7 +50,7 @@ void calibrate(const Mesh<Dim>& mesh, const std::vector<Index>& cells, const Mem
   for (int k = 0; k < 3; ++k) {
     if (velocity[k] == 0.0 || velocity[k] >= table.slowest_pace() * mean[k]) continue;
     throw InputError(fmt::format(
-        "A wave of {} mm/ms would stall between nodes {:.3g} mm apart. Refine the mesh to well "
+        "A wave of {:.3g} mm/ms would stall between nodes {:.3g} mm apart. Refine the mesh to well "
         "below {:.2g} mm.",
         velocity[k], mean[k], velocity[k] / table.slowest_pace()));
   }
@@ -107,18 +107,21 @@ class ConductionLayout {
   }
 
   [[nodiscard]] std::vector<CellConduction> cells(const MembraneLayout& membranes,
-                                                  const TissueOptions& options) const {
+                                                  const TissueOptions& options,
+                                                  bool senses_stretch = true) const {
     std::vector<CellConduction> result(mesh_.owned_cell_count());
     parallel_for(count(result), [&](Index c) {
       if (!conducts(c)) return;
       const Eigen::Vector3d given = by_axis(given_[choice_[c]]);
-      const int needed = given[1] != given[2] ? 2 : static_cast<int>(given[0] != given[1]);
+      const bool stretched = options.feedback.stretch_current && senses_stretch;
+      const int needed =
+          given[1] != given[2] ? 2 : static_cast<int>(given[0] != given[1] || stretched);
       const Point x = mesh_.simplex(c).centre();
       // Fibres need not exist in a bath.
       const Fibres::Sample axes =
           needed > 0 || has_velocities() ? fibres_.sample(x) : Fibres::Sample{};
       require_axes("conduction", c, x, axes.given, needed);
-      result[c] = {axes.frame, given / options.capacity()};
+      result[c] = {axes.frame, given / options.capacity(), true};
     });
     for_each_kind(membranes,
                   [&](const auto& some, const Conduction& given, const Membrane& membrane) {

@@ -1,42 +1,54 @@
 /// The diffusion matrix of linear elements in tissue that deforms.
 #pragma once
 
-#include "myofem/anatomy/fibres.hpp"
+#include "myofem/core/dual.hpp"
 #include "myofem/core/pack.hpp"
+#include "myofem/electro/conduction_kernel.hpp"
+#include "myofem/electro/feedback.hpp"
 #include "myofem/electro/tissue_mass.hpp"
 #include "myofem/fem/pattern.hpp"
 #include "myofem/fem/schedule.hpp"
 #include "myofem/fem/space.hpp"
 #include "myofem/solvers/krylov.hpp"
 
-#include <array>
+#include <algorithm>
+#include <optional>
 #include <vector>
 
 namespace myofem::detail {
 
-/// The axes of a cell, and the diffusivity along each in mm²/ms.
-struct CellConduction {
-  Frame axes = Frame::Identity();
-  Eigen::Vector3d diffusivity = Eigen::Vector3d::Zero();
+/// Integrals against each node's shape function, over the reference domain.
+struct NodalKinematics {
+  Vector strain;  ///< of max(fibre stretch - 1, 0)
+  Vector volume;  ///< of J
 };
 
-/// The diffusivities are constants of the deformed tissue, along the fibre F f0 and along the part
-/// of F s0 across it. Pulled back, with two values, that is J (d_t C⁻¹ + (d_l - d_t) f0 ⊗ f0 / I4).
+/// A `motion` below has three components for each vertex.
 template <int Dim>
 class DiffusionOperator {
  public:
-  DiffusionOperator(const Space<Dim>& space, const std::vector<CellConduction>& cells)
+  DiffusionOperator(const Space<Dim>& space, const std::vector<CellConduction>& cells,
+                    PullBack pull_back = PullBack::along_fibres)
       : space_(space),
         pattern_(vertex_connectivity(space.mesh())),
         schedule_(pattern_.connectivity()),
-        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)) {
+        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)),
+        fixed_(pull_back == PullBack::fixed_in_space ? batches_.size() : 0) {
     const Mesh<Dim>& mesh = space.mesh();
     parallel_for(count(batches_), [&](Index b) {
       for (int lane = 0; lane < Pack::lanes; ++lane) {
         const Index c = cell_in(b * Pack::lanes, lane);
-        batches_[b].set(lane, mesh.simplex(c), cells[c]);
+        CellConduction cell = cells[c];
+        if (!fixed_.empty()) {
+          const Eigen::Matrix3d D =
+              cell.axes * cell.diffusivity.asDiagonal() * cell.axes.transpose();
+          for (int k = 0; k < 9; ++k) fixed_[b](k).set(lane, D(k));
+          cell.diffusivity.setZero();
+        }
+        batches_[b].set(lane, mesh.simplex(c), cell);
       }
     });
+    spatial_ = fixed_;
     assemble(mesh.vertices());
     // Right angles along the fibres leave zeros: half of all entries in a box.
     const Vector diagonal = stiffness_.diagonal();
@@ -45,20 +57,56 @@ class DiffusionOperator {
     });
   }
 
-  /// Assembles for these positions of the vertices.
-  void assemble(const std::vector<Point>& positions) {
-    pattern_.clear(stiffness_);
-    schedule_.run([&](Index begin, Index end) {
-      for (Index first = begin; first < end; first += Pack::lanes) {
-        add_batch(positions, first, std::min(Pack::lanes, end - first));
+  /// In later assemblies, adds `tensor(cell)` to the diffusivity of the deformed tissue.
+  template <class Function>
+  void assist(const Function& tensor) {
+    assisted_ = true;
+    spatial_.resize(batches_.size());
+    parallel_for(count(batches_), [&](Index b) {
+      for (int lane = 0; lane < Pack::lanes; ++lane) {
+        const Eigen::Matrix3d D = batches_[b].share[lane] > 0.0
+                                      ? tensor(cell_in(b * Pack::lanes, lane))
+                                      : Eigen::Matrix3d::Zero();
+        for (int k = 0; k < 9; ++k) spatial_[b](k).set(lane, D(k));
       }
+      if (!fixed_.empty()) spatial_[b] += fixed_[b];
     });
+  }
+
+  /// Assembles for these positions of the vertices. Returns a cell whose diffusivity is indefinite.
+  std::optional<Index> assemble(const std::vector<Point>& positions) {
+    pattern_.clear(stiffness_);
+    std::vector<Index> indefinite(batches_.size(), -1);
+    for_each_batch([&](Index b, int lanes) { indefinite[b] = add_batch(positions, b, lanes); });
+    const auto found = std::ranges::find_if(indefinite, [](Index c) { return c >= 0; });
+    return found == indefinite.end() ? std::nullopt : std::optional(*found);
   }
 
   /// The net current out of each node: the stiffness matrix times `v`.
   void outflow(const double* v, Vector& result) const {
     for_products(stiffness_, v, [&](Index i, double product) { result[i] = product; });
     space_.sum_shared(as_span(result));
+  }
+
+  /// Its derivative along a motion from these positions.
+  [[nodiscard]] Vector outflow_change(const std::vector<Point>& positions, const Vector& motion,
+                                      const Vector& v) const {
+    Vector result = Vector::Zero(space_.size());
+    for_each_batch([&](Index b, int lanes) {
+      add_outflow_change(moving(positions, motion, b), v, b, lanes, result);
+    });
+    space_.sum_shared(as_span(result));
+    return result;
+  }
+
+  [[nodiscard]] NodalKinematics kinematics(const std::vector<Point>& positions) const {
+    return integrate_kinematics([&](Index b) { return at(positions, b); },
+                                [](const Pack& value) { return value; });
+  }
+  [[nodiscard]] NodalKinematics kinematics_change(const std::vector<Point>& positions,
+                                                  const Vector& motion) const {
+    return integrate_kinematics([&](Index b) { return moving(positions, motion, b); },
+                                [](const Number& value) { return value.derivative(0); });
   }
 
   [[nodiscard]] const SparseMatrix& matrix() const { return stiffness_; }
@@ -73,94 +121,121 @@ class DiffusionOperator {
   }
 
  private:
-  using Vector3 = Eigen::Matrix<Pack, 3, 1>;
-
-  struct Batch {
-    // The derivative of each barycentric coordinate but the first, along the reference axes.
-    std::array<Pack, Dim> along_fibre;
-    std::array<Pack, Dim> along_sheet;
-    std::array<Pack, 3> diffusivity;
-    // The parts of f0·f0, f0·s0 and s0·s0 that stick out of a line or surface, and keep their
-    // length.
-    std::array<Pack, Dim == 3 ? 0 : 3> outside;
-
-    void set(int lane, const Simplex<Dim>& cell, const CellConduction& conduction) {
-      const auto g = cell.gradients();
-      Point f = conduction.axes.col(0);
-      Point s = conduction.axes.col(1);
-      for (int i = 0; i < Dim; ++i) {
-        along_fibre[i].set(lane, g[i + 1].dot(conduction.axes.col(0)));
-        along_sheet[i].set(lane, g[i + 1].dot(conduction.axes.col(1)));
-        f -= along_fibre[i][lane] * cell.edge(i);
-        s -= along_sheet[i][lane] * cell.edge(i);
-      }
-      for (int k = 0; k < 3; ++k) diffusivity[k].set(lane, conduction.diffusivity[k]);
-      const std::array products{f.dot(f), f.dot(s), s.dot(s)};
-      for (int k = 0; k < count(outside); ++k) outside[k].set(lane, products[k]);
-    }
-  };
+  using Number = Dual<Pack, 1>;
 
   /// Lanes past the last cell repeat it.
   [[nodiscard]] Index cell_in(Index first, int lane) const {
     return std::min(first + lane, space_.mesh().owned_cell_count() - 1);
   }
-
-  [[nodiscard]] static auto element_matrix(const Simplex<Dim, Pack>& cell, const Batch& batch) {
-    Vector3 f = Vector3::Zero();
-    Vector3 s = Vector3::Zero();
-    for (int i = 0; i < Dim; ++i) {
-      f += batch.along_fibre[i] * cell.edge(i);
-      s += batch.along_sheet[i] * cell.edge(i);
-    }
-    std::array<Pack, 3> products{f.dot(f), f.dot(s), s.dot(s)};
-    for (int k = 0; k < count(batch.outside); ++k) products[k] += batch.outside[k];
-    const auto& [I4_f, I8, I4_s] = products;
-    const auto& [d_f, d_s, d_n] = batch.diffusivity;
-    const Pack shear = I8 / I4_f;
-    const Pack fibre_weight = (d_f - d_n) / I4_f;
-    const Pack sheet_weight = (d_s - d_n) / (I4_s - shear * I8);
-
-    const auto g = cell.gradients();
-    const Pack measure = cell.measure();
-    std::array<std::array<Pack, Dim + 1>, Dim + 1> K{};
-    for (int a = 0; a < Dim; ++a) {
-      for (int b = 0; b < Dim; ++b) {
-        const auto across = [&](int i) {
-          return batch.along_sheet[i] - shear * batch.along_fibre[i];
-        };
-        const Pack k = measure * (d_n * g[a + 1].dot(g[b + 1]) +
-                                  fibre_weight * batch.along_fibre[a] * batch.along_fibre[b] +
-                                  sheet_weight * across(a) * across(b));
-        K[a + 1][b + 1] = k;
-        K[a + 1][0] -= k;
-        K[0][b + 1] -= k;
-        K[0][0] += k;
-      }
-    }
-    return K;
+  [[nodiscard]] Index vertex(Index b, int lane, int corner) const {
+    return space_.mesh().cells()[cell_in(b * Pack::lanes, lane)][corner];
+  }
+  [[nodiscard]] const SpatialDiffusivity* spatial(Index b) const {
+    return spatial_.empty() ? nullptr : &spatial_[b];
   }
 
-  [[gnu::flatten]] void add_batch(const std::vector<Point>& positions, Index first, int lanes) {
+  /// `visit(batch, lanes in use)` may add to the values of the batch's vertices.
+  template <class Visit>
+  void for_each_batch(const Visit& visit) const {
+    schedule_.run([&](Index begin, Index end) {
+      for (Index first = begin; first < end; first += Pack::lanes)
+        visit(first / Pack::lanes, std::min(Pack::lanes, end - first));
+    });
+  }
+
+  [[nodiscard]] Simplex<Dim, Pack> at(const std::vector<Point>& positions, Index b) const {
     Simplex<Dim, Pack> cell;
     for (int a = 0; a <= Dim; ++a) {
+      for (int i = 0; i < 3; ++i)
+        cell.corners[a][i] =
+            Pack::gather([&](int lane) { return positions[vertex(b, lane, a)][i]; });
+    }
+    return cell;
+  }
+
+  [[nodiscard]] Simplex<Dim, Number> moving(const std::vector<Point>& positions,
+                                            const Vector& motion, Index b) const {
+    const Simplex<Dim, Pack> now = at(positions, b);
+    Simplex<Dim, Number> cell;
+    for (int a = 0; a <= Dim; ++a) {
       for (int i = 0; i < 3; ++i) {
-        cell.corners[a][i] = Pack::gather(
-            [&](int lane) { return positions[space_.mesh().cells()[cell_in(first, lane)][a]][i]; });
+        cell.corners[a][i] =
+            now.corners[a][i] + Number::variable(0.0, 0) * Pack::gather([&](int lane) {
+                                  return motion[3 * vertex(b, lane, a) + i];
+                                });
       }
     }
-    const auto K = element_matrix(cell, batches_[first / Pack::lanes]);
+    return cell;
+  }
+
+  [[gnu::flatten]] Index add_batch(const std::vector<Point>& positions, Index b, int lanes) {
+    const auto reduced = batches_[b].matrix(at(positions, b), spatial(b));
+    std::array<std::array<Pack, Dim + 1>, Dim + 1> K{};
+    for (int i = 0; i < Dim; ++i) {
+      for (int j = 0; j < Dim; ++j) {
+        K[i + 1][j + 1] = reduced[i][j];
+        K[i + 1][0] -= reduced[i][j];
+        K[0][j + 1] -= reduced[i][j];
+        K[0][0] += reduced[i][j];
+      }
+    }
+    const Pack wrong =
+        assisted_ ? select(ConductionBatch<Dim>::is_indefinite(reduced), 1.0, 0.0) : Pack(0.0);
+    Index indefinite = -1;
     for (int lane = 0; lane < lanes; ++lane) {
-      for (int a = 0; a <= Dim; ++a) {
-        for (int b = 0; b <= Dim; ++b)
-          *pattern_.block(stiffness_, first + lane, a, b).first += K[a][b][lane];
+      const Index c = b * Pack::lanes + lane;
+      if (wrong[lane] > 0.0 && indefinite < 0) indefinite = c;
+      for (int i = 0; i <= Dim; ++i) {
+        for (int j = 0; j <= Dim; ++j) *pattern_.block(stiffness_, c, i, j).first += K[i][j][lane];
       }
     }
+    return indefinite;
+  }
+
+  [[gnu::flatten]] void add_outflow_change(const Simplex<Dim, Number>& cell, const Vector& v,
+                                           Index b, int lanes, Vector& result) const {
+    const auto K = batches_[b].matrix(cell, spatial(b));
+    std::array<Pack, Dim> out{};
+    for (int j = 0; j < Dim; ++j) {
+      const Pack rise =
+          Pack::gather([&](int lane) { return v[vertex(b, lane, j + 1)] - v[vertex(b, lane, 0)]; });
+      for (int i = 0; i < Dim; ++i) out[i] += K[i][j].derivative(0) * rise;
+    }
+    for (int lane = 0; lane < lanes; ++lane) {
+      for (int i = 0; i < Dim; ++i) {
+        result[vertex(b, lane, i + 1)] += out[i][lane];
+        result[vertex(b, lane, 0)] -= out[i][lane];
+      }
+    }
+  }
+
+  template <class Cells, class Part>
+  [[nodiscard]] NodalKinematics integrate_kinematics(const Cells& cells, const Part& part) const {
+    NodalKinematics sums{Vector::Zero(space_.size()), Vector::Zero(space_.size())};
+    for_each_batch([&](Index b, int lanes) {
+      const auto cell = cells(b);
+      const ConductionBatch<Dim>& batch = batches_[b];
+      const Pack strain = batch.share * part(positive_part(sqrt(batch.invariants(cell)[0]) - 1.0));
+      const Pack volume = select(batch.share > 0.0, part(cell.measure()) * (1.0 / (Dim + 1)), 0.0);
+      for (int lane = 0; lane < lanes; ++lane) {
+        for (int a = 0; a <= Dim; ++a) {
+          sums.strain[vertex(b, lane, a)] += strain[lane];
+          sums.volume[vertex(b, lane, a)] += volume[lane];
+        }
+      }
+    });
+    space_.sum_shared(as_span(sums.strain));
+    space_.sum_shared(as_span(sums.volume));
+    return sums;
   }
 
   Space<Dim> space_;
   Pattern pattern_;
   Schedule schedule_;
-  std::vector<Batch> batches_;
+  std::vector<ConductionBatch<Dim>> batches_;
+  std::vector<SpatialDiffusivity> fixed_;    // empty unless the diffusivity is fixed in space
+  std::vector<SpatialDiffusivity> spatial_;  // that and the assistance, or empty
+  bool assisted_ = false;
   SparseMatrix stiffness_;
 };
 

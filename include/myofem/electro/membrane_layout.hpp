@@ -20,6 +20,12 @@ class MembraneLayout {
  public:
   static constexpr int none = -1;
 
+  struct Group {
+    Membrane membrane;
+    std::vector<Index> nodes;
+    StateTable states;
+  };
+
   /// Of all nodes, in whole packs. It is the one that counts: the tables hold a copy while they
   /// step.
   Vector potential;
@@ -41,11 +47,20 @@ class MembraneLayout {
   }
   void remove(const std::vector<Index>& nodes) { hand_over(nodes, none); }
 
+  [[nodiscard]] std::vector<Group>& groups() { return groups_; }
   [[nodiscard]] int group_count() const { return count(groups_); }
   [[nodiscard]] int group_of(Index node) const { return owner_[node]; }
   [[nodiscard]] const Membrane& membrane(int group) const { return groups_[group].membrane; }
 
-  /// Zero where a model lacks the state. If all do, that is an error.
+  /// A state that no model has is an error.
+  [[nodiscard]] bool is_potential(std::string_view state) const {
+    const auto found =
+        std::ranges::find_if(groups_, [&](const Group& g) { return g.membrane.has_state(state); });
+    return state == "potential" ||
+           (found == groups_.end() ? groups_[0] : *found).membrane.state_index(state) == 0;
+  }
+
+  /// Zero where a model lacks the state.
   [[nodiscard]] Vector values(std::string_view state) const {
     if (is_potential(state)) return potential.head(count(owner_));
     Vector result = Vector::Zero(count(owner_));
@@ -65,6 +80,13 @@ class MembraneLayout {
         g.states.col(g.membrane.state_index(state)).head(count(g.nodes)) = values(g.nodes);
       }
     }
+  }
+
+  /// The potential at which each cell started, and zero where there is none.
+  [[nodiscard]] Vector first_potential() const {
+    Vector result = Vector::Zero(count(owner_));
+    for (const Group& g : groups_) result(g.nodes).setConstant(g.membrane.first_state()[0]);
+    return result;
   }
 
   void advance(double dt, Splitting splitting) {
@@ -96,19 +118,6 @@ class MembraneLayout {
   }
 
  private:
-  struct Group {
-    Membrane membrane;
-    std::vector<Index> nodes;
-    StateTable states;
-  };
-
-  [[nodiscard]] bool is_potential(std::string_view state) const {
-    const auto found =
-        std::ranges::find_if(groups_, [&](const Group& g) { return g.membrane.has_state(state); });
-    return state == "potential" ||
-           (found == groups_.end() ? groups_[0] : *found).membrane.state_index(state) == 0;
-  }
-
   void hand_over(const std::vector<Index>& nodes, int owner) {
     for (const Index node : nodes) owner_[node] = owner;
     for (int k = 0; k < count(groups_); ++k) {

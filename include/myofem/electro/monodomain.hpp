@@ -30,13 +30,16 @@ class Monodomain final : public Tissue<Dim> {
   void build() override {
     const auto cells = this->inside().cells(this->cells(), this->options());
     this->check_resolution(cells);
-    diffusion_.emplace(this->space(), cells);
+    diffusion_.emplace(this->space(), cells, this->options().feedback.conduction);
     system_ = {};
     change_.setZero(this->size());
   }
 
-  void move() override {
-    if (this->deformed()) diffusion_->assemble(this->positions());
+  [[nodiscard]] std::vector<detail::DiffusionOperator<Dim>*> operators() override {
+    return {&*diffusion_};
+  }
+
+  void reassembled() override {
     radius_ = diffusion_->radius(this->mass().inverse);
     system_.deformed();
   }

@@ -55,7 +55,8 @@ void check_resolution(const Mesh<Dim>& mesh, const std::vector<Index>& cells,
   Eigen::Array33d sums = Eigen::Array33d::Zero();  // for each axis: cells, spacings, diffusivities
   for (Index k = 0; k < count(cells); k += 1 + count(cells) / 10007) {
     const Simplex<Dim> cell = mesh.simplex(cells[k]);
-    const auto& [axes, diffusivity] = conduction[cells[k]];
+    const Frame& axes = conduction[cells[k]].axes;
+    const Eigen::Vector3d& diffusivity = conduction[cells[k]].diffusivity;
     for (int axis = 0; axis < 3; ++axis) {
       const Point along =
           cell.point(cell.barycentric(cell.corners[0] + axes.col(axis))) - cell.corners[0];

@@ -6,6 +6,7 @@
 #include "myofem/core/clock.hpp"
 #include "myofem/electro/beat_maps.hpp"
 #include "myofem/electro/conduction_layout.hpp"
+#include "myofem/electro/deformation.hpp"
 #include "myofem/electro/electrodes.hpp"
 #include "myofem/electro/membrane_layout.hpp"
 #include "myofem/electro/resolution.hpp"
@@ -22,6 +23,12 @@
 #include <vector>
 
 namespace myofem {
+namespace detail {
+template <int Dim>
+class ImplicitTissue;
+template <int Dim>
+class Coupling;
+}  // namespace detail
 
 /// Linear elements, with a cell at each vertex. Lines and surfaces may lie anywhere in space, and
 /// count as 1 mm thick. Conduction takes effect, and is checked against mesh and fibres, in the
@@ -32,10 +39,11 @@ class Tissue {
   virtual ~Tissue() = default;
 
   /// Puts new cells, in the membrane's first state, at the selected nodes.
-  void set_membrane(const Selection& where, Membrane membrane) {
+  void set_membrane(const Selection& where, const Membrane& membrane) {
     const Vector before = cells_.potential;
-    cells_.assign(where.vertices(mesh()), std::move(membrane));
+    cells_.assign(where.vertices(mesh()), membrane);
     maps_.jump(before, cells_.potential);
+    maps_.set_floor(cells_.first_potential());
     mass_.reset();
   }
 
@@ -76,17 +84,20 @@ class Tissue {
     throw InputError("The stimulus reaches only scar or bath, where there are no cells.");
   }
 
-  /// Makes conduction follow a displacement, given as up to three components for each vertex.
+  /// Moves the vertices, by up to three components each. The `Feedback` says what that does.
   void deform(const Vector& displacement) {
-    const Eigen::Index n =
-        std::clamp<Eigen::Index>(displacement.size() / std::max(1, size()), 1, 3);
-    detail::require_size("Tissue: the displacement", displacement.size(), n * size());
-    positions_ = mesh().vertices();
-    parallel_for(size(), [&](Index v) {
-      for (int i = 0; i < n; ++i) positions_[v][i] += displacement[v * n + i];
-    });
-    if (mass_) move();
+    shape_.displace(displacement);
+    if (!mass_) return;
+    const Vector before = shape_.volume;
+    assemble();
+    if (!options_.feedback.volume) return;
+    const Vector rest = cells_.first_potential();
+    v() = rest.array() + (v() - rest).array() * before.array() / shape_.volume.array();
   }
+
+  /// The Cauchy stress in kPa for stress-assisted diffusion, with nine components in each cell. It
+  /// takes effect in the next `deform`.
+  void set_stress(const Vector& stress) { shape_.set_stress(stress); }
 
   /// Advances by `duration` ms. If a cell diverges it throws a `SolverError`, as does every later
   /// use of its states.
@@ -110,9 +121,7 @@ class Tissue {
   [[nodiscard]] const TissueOptions& options() const { return options_; }
   [[nodiscard]] const TissueStatistics& statistics() const { return statistics_; }
   /// Of the vertices, after the last `deform`.
-  [[nodiscard]] const std::vector<Point>& positions() const {
-    return positions_.empty() ? mesh().vertices() : positions_;
-  }
+  [[nodiscard]] const std::vector<Point>& positions() const { return shape_.positions(); }
 
   /// A state of the membrane at each vertex. It is zero where the model has no such state.
   [[nodiscard]] Field<Dim> state(const std::string& name) const {
@@ -134,7 +143,10 @@ class Tissue {
 
   /// The maps follow the first beat of each node; from now on, the next. Times are in ms, or
   /// `never`.
-  void reset_maps() { maps_ = detail::BeatMaps(cells_.potential, options_.threshold); }
+  void reset_maps() {
+    maps_ = detail::BeatMaps(cells_.potential, options_.threshold);
+    maps_.set_floor(cells_.first_potential());
+  }
   /// When each node rose through the threshold.
   [[nodiscard]] Field<Dim> activation_time() const {
     return {space_, maps_.activation.head(size()), "activation_time"};
@@ -170,7 +182,8 @@ class Tissue {
         cells_(size(), std::move(membrane)),
         electrodes_(space_, options.capacity()),
         maps_(cells_.potential, options.threshold),
-        longest_(options.step) {
+        longest_(options.step),
+        shape_(space_, options.feedback) {
     options.validate();
   }
   Tissue(const Tissue&) = default;
@@ -180,8 +193,11 @@ class Tissue {
 
   /// Makes the operators of diffusion for the reference shape.
   virtual void build() = 0;
-  /// Assembles them for the `positions`.
-  virtual void move() = 0;
+  /// That of the tissue or of the inside of its cells, and then any of the outside.
+  [[nodiscard]] virtual std::vector<detail::DiffusionOperator<Dim>*> operators() = 0;
+  /// Hears that they, or the mass, have changed.
+  virtual void reassembled() = 0;
+  virtual detail::Drive drive_outside(double /*from*/, double /*dt*/) { return {}; }
   virtual void diffuse(const detail::Drive& drive, double from, double dt) = 0;
   /// The current that each node sends to its neighbours through the cells, over the capacity.
   [[nodiscard]] virtual Vector outflow() = 0;
@@ -191,21 +207,22 @@ class Tissue {
 
   void prepare() {
     if (mass_) return;
-    const Mass kind =
-        options_.mass.value_or(inside_.has_velocities() ? Mass::lumped : Mass::consistent);
-    if (inside_.has_velocities() && kind != Mass::lumped)
-      throw InputError(
-          "Velocities are calibrated for a lumped mass. Use that, or give conductivities.");
+    const bool needs_lumped = inside_.has_velocities() || options_.feedback.volume;
+    const Mass kind = options_.mass.value_or(needs_lumped ? Mass::lumped : Mass::consistent);
+    if (needs_lumped && kind != Mass::lumped)
+      throw InputError("Conduction velocities and the volume feedback need a lumped mass.");
     build();
     mass_.emplace(space_, kind, [&](Index c) { return inside_.conducts(c); });
-    move();
+    assemble();
   }
 
   [[nodiscard]] Index size() const { return space_.size(); }
   [[nodiscard]] Eigen::Ref<Vector> v() { return cells_.potential.head(size()); }
-  [[nodiscard]] bool deformed() const { return !positions_.empty(); }
+
   [[nodiscard]] bool second_order() const { return options_.splitting == Splitting::strang; }
-  [[nodiscard]] const detail::TissueMass& mass() const { return *mass_; }
+  [[nodiscard]] const detail::TissueMass& mass() const {
+    return options_.feedback.volume ? *deformed_mass_ : *mass_;
+  }
   [[nodiscard]] const detail::MembraneLayout& cells() const { return cells_; }
   [[nodiscard]] const detail::ConductionLayout<Dim>& inside() const { return inside_; }
   [[nodiscard]] TissueStatistics& work() { return statistics_; }
@@ -226,27 +243,68 @@ class Tissue {
   }
 
  private:
+  friend class detail::ImplicitTissue<Dim>;
+  friend class detail::Coupling<Dim>;
+
+  /// What a step changes, to take it again.
+  struct Snapshot {
+    detail::MembraneLayout cells;
+    detail::BeatMaps maps;
+    detail::Clock clock;
+    double longest;
+    Vector volume;
+  };
+  [[nodiscard]] Snapshot snapshot() {
+    prepare();
+    return {cells_, maps_, clock_, longest_, shape_.volume};
+  }
+  /// To be followed by `deform`.
+  void restore(const Snapshot& then) {
+    cells_ = then.cells;
+    maps_ = then.maps;
+    clock_ = then.clock;
+    longest_ = then.longest;
+    shape_.volume = then.volume;
+  }
+
+  void assemble() {
+    if (const std::optional<Index> cell = shape_.assemble(operators(), cells_, *mass_)) {
+      const Point x = mesh().simplex(*cell).centre();
+      failure_ = fmt::format(
+          "The diffusion tensor is no longer positive definite at ({:g}, {:g}, {:g}) and {:g} ms. "
+          "Lower its dependence on stress or potential.",
+          x[0], x[1], x[2], time());
+      throw SolverError(failure_);
+    }
+    if (options_.feedback.volume) deformed_mass_ = mass_->scaled(shape_.volume);
+    reassembled();
+  }
+
+  [[nodiscard]] detail::Held held(double start, double end, double when) const {
+    detail::Held result = electrodes_.held(start, end, when);
+    for (Index k = 0; k < detail::count(result.nodes); ++k) {
+      if (!has_cell(result.nodes[k])) result.values[k] = cells_.potential[result.nodes[k]];
+    }
+    return result;
+  }
+
   [[nodiscard]] bool has_cell(Index node) const {
     return cells_.group_of(node) != detail::MembraneLayout::none;
   }
 
   void step(double dt) {
+    if (options_.feedback.potential_assisted != 0.0) assemble();
     const double start = time();
     clock_.advance(dt);
     const double end = time();
-    const auto held_at = [&](double when) {
-      detail::Held held = electrodes_.held(start, end, when);
-      for (Index k = 0; k < detail::count(held.nodes); ++k) {
-        if (!has_cell(held.nodes[k])) held.values[k] = cells_.potential[held.nodes[k]];
-      }
-      return held;
-    };
     const auto spread = [&](double from, double to, double length) {
-      diffuse({electrodes_.source(from, to, mass()), held_at(to)}, from, length);
+      diffuse({electrodes_.source(from, to, mass()), held(start, end, to)}, from, length);
     };
     const auto react = [&](double when) {
+      shape_.pass_stretch_current(v(), 0.5 * dt);
       cells_.advance(dt, options_.splitting);
-      held_at(when).impose(v());
+      shape_.pass_stretch_current(v(), 0.5 * dt);
+      held(start, end, when).impose(v());
       // A linear solver would hide where a divergence began.
       if (options_.splitting != Splitting::first_order && !v().allFinite()) fail(dt);
     };
@@ -262,18 +320,22 @@ class Tissue {
       spread(start, end, dt);
       react(end);
     }
+    finish_step(start, dt);
+  }
+
+  void finish_step(double start, double dt) {
     ++statistics_.steps;
     const double change = mesh().communicator().max(maps_.record(cells_.potential, start, dt));
     if (change == HUGE_VAL) fail(dt);
-    adapt(change / dt);
+    if (options_.adaptive_step) adapt(change / dt, *options_.adaptive_step);
+    fastest_rate_ = change / dt;
   }
 
   /// Steps are the shortest one times a power of two, so that matrices seldom change.
-  void adapt(double fastest_rate) {
+  void adapt(double fastest_rate, double bound) {
     constexpr double largest_change = 1.0;  // mV
-    if (!options_.adaptive_step) return;
-    const double limit =
-        std::min({2.0 * longest_, *options_.adaptive_step, largest_change / fastest_rate});
+
+    const double limit = std::min({2.0 * longest_, bound, largest_change / fastest_rate});
     longest_ = options_.step *
                std::exp2(std::max(0.0, std::floor(std::log2(limit / options_.step) + 1e-9)));
   }
@@ -297,7 +359,9 @@ class Tissue {
   detail::BeatMaps maps_;
   double longest_;                          // the present bound on the step
   std::optional<detail::TissueMass> mass_;  // empty when the operators must be built
-  std::vector<Point> positions_;            // empty in the reference shape
+  std::optional<detail::TissueMass> deformed_mass_;
+  detail::Deformation<Dim> shape_;
+  double fastest_rate_ = 0.0;  // of any potential in the last step
   detail::Clock clock_;
   TissueStatistics statistics_;
   std::string failure_;

@@ -59,6 +59,15 @@ struct TissueMass {
       if (lumped[v] == 0.0) empty_nodes.push_back(v);
     }
   }
+
+  /// A lumped one, with each node's share times a factor.
+  [[nodiscard]] TissueMass scaled(const Vector& factors) const {
+    TissueMass result = *this;
+    result.matrix.coeffs() *= factors.array();
+    result.lumped.array() *= factors.array();
+    result.inverse.array() /= factors.array();
+    return result;
+  }
 };
 
 }  // namespace myofem::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "myofem/core/error.hpp"
+#include "myofem/electro/feedback.hpp"
 
 #include <cstdio>
 #include <functional>
@@ -31,7 +32,7 @@ struct TissueOptions {
   /// ms. If it is given, the step grows up to this while no stimulus is on and no potential changes
   /// by more than 1 mV in it.
   std::optional<double> adaptive_step{};
-  /// By default consistent; but lumped where conduction is given as velocities, which need that.
+  /// By default consistent; but lumped with velocities or the volume feedback, which need that.
   std::optional<Mass> mass{};
   Splitting splitting = Splitting::first_order;
   /// Diffusion is explicit if the mass is lumped and that is stable, unless this is set.
@@ -40,6 +41,7 @@ struct TissueOptions {
   double surface_to_volume = 140.0;  ///< 1/mm
   double capacitance = 0.01;         ///< µF/mm²
   double threshold = -20.0;          ///< mV; a node activates when it rises through this
+  Feedback feedback{};
   /// Hears if mesh or step are too coarse for the wavefront. Empty it to skip that check.
   std::function<void(const std::string&)> warn = [](const std::string& text) {
     fmt::print(stderr, "Warning: {}\n", text);
@@ -56,6 +58,7 @@ struct TissueOptions {
     detail::require_positive("TissueOptions: surface_to_volume", surface_to_volume);
     detail::require_positive("TissueOptions: capacitance", capacitance);
     detail::require_finite("TissueOptions: threshold", threshold);
+    feedback.validate();
   }
 };
 

@@ -52,8 +52,13 @@ struct ActiveStress {
 
   template <Scalar T, Scalar A>
   [[nodiscard]] T energy(const Tensor<T>& C, const A& tension) const {
-    return passive.energy(C) +
-           tension * (Measure::work(C(0, 0)) + across.sheet * Measure::work(C(1, 1)) +
+    return passive.energy(C) + active_energy(C, tension);
+  }
+
+  /// The part that depends on the activation.
+  template <Scalar T, Scalar A>
+  [[nodiscard]] T active_energy(const Tensor<T>& C, const A& tension) const {
+    return tension * (Measure::work(C(0, 0)) + across.sheet * Measure::work(C(1, 1)) +
                       across.normal * Measure::work(C(2, 2)));
   }
 

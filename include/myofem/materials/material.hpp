@@ -46,6 +46,7 @@ class Material {
     bool with_tangent = true;
     double rate_slope = 0.0;             ///< the derivative of `C_rate` in C, in 1/ms
     std::span<const Pack> parameters{};  ///< `parameter_count` for each point, from `sample`
+    bool activation_slope = false;       ///< then each `stress` is its derivative in the activation
   };
 
   template <class... Laws>
@@ -111,7 +112,9 @@ class Material {
     laws_.emplace_back([law_at](const Batch& batch) {
       for (Index q = 0; q < detail::count(batch.points); ++q) {
         const auto& law = law_at(batch, q);
-        if (batch.with_tangent) {
+        if (batch.activation_slope) {
+          detail::add_activation_slope(law, batch.points[q], batch.responses[q]);
+        } else if (batch.with_tangent) {
           detail::add_response<true>(law, batch.points[q], batch.rate_slope, batch.responses[q]);
         } else {
           detail::add_response<false>(law, batch.points[q], batch.rate_slope, batch.responses[q]);

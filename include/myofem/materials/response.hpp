@@ -97,6 +97,37 @@ template <bool WithTangent, class Law, class T>
     add_stress<WithTangent>(law, point, rate_slope, sum);
 }
 
+/// Adds the derivative of the stress in the activation to `sum.stress`.
+template <class Law, class T>
+[[gnu::flatten]] void add_activation_slope(const Law& law, const MaterialPoint<T>& point,
+                                           MaterialResponse<T>& sum) {
+  if constexpr (requires { law.energy(point.C, point.activation); }) {
+    using Number = Dual<T, 7, 2>;
+    const Tensor<Number> C = seed<Number>(point.C, 1.0);
+    const Number activation = Number::variable(point.activation, 6);
+    const Number W = [&] {
+      if constexpr (requires { law.active_energy(C, activation); }) {
+        return law.active_energy(C, activation);
+      } else {
+        return law.energy(C, activation);
+      }
+    }();
+#pragma GCC unroll 6
+    for (int k = 0; k < 6; ++k) sum.stress[k] += W.derivative(6, k);
+  }
+  if constexpr (requires {
+                  Law::activation_kind;
+                  law.stress(point);
+                }) {
+    using Number = Dual<T, 1>;
+    const Tensor<Number> S = law.stress(
+        MaterialPoint<Number>{point.C.template cast<Number>(), point.C_rate.template cast<Number>(),
+                              Number::variable(point.activation, 0)});
+    for (int k = 0; k < 6; ++k)
+      sum.stress[k] += S(voigt_order[k][0], voigt_order[k][1]).derivative(0);
+  }
+}
+
 }  // namespace detail
 
 /// The response of one law at one point, or at a pack of points. With a `Dual` for `T` it also

@@ -26,7 +26,7 @@ using Viscosity = BasicViscosity<double>;
 template <Scalar Parameter>
 struct BasicExponentialViscosity {
   Parameter gamma = 22.6;  ///< kPa ms
-  Parameter beta = 0.01;   ///< ms
+  Parameter beta = 10.0;   ///< ms
 
   template <Scalar T>
   [[nodiscard]] Tensor<T> stress(const MaterialPoint<T>& point) const {

@@ -97,8 +97,7 @@ class Body {
             batches_.gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
         for (int q = 0; q < points_; ++q) {
           StepPoint& point = fixed_[b * points_ + q];
-          point.activation = Pack::gather(
-              [&](int lane) { return activation[batches_.cell_in(b, lane) * points_ + q]; });
+          point.activation = at_point(activation, b, q);
           point.resting_metric = metric_change(batch.edges, batches_.gradient(now, q), batch.G[q]);
           if (weights[1] == 0.0) continue;
           point.resting_metric -=
@@ -106,6 +105,58 @@ class Body {
               (point.resting_metric -
                metric_change(batch.edges, batches_.gradient(earlier, q), batch.G[q]));
         }
+      }
+    });
+  }
+
+  /// Replaces the activation of this step.
+  void activate(const Vector& activation) {
+    for_each_point(
+        [&](Index b, int q) { fixed_[b * points_ + q].activation = at_point(activation, b, q); });
+  }
+
+  /// From now on the activation grows by `stiffness` with the fibre's stretch beyond `stretch`.
+  /// Empty vectors end that.
+  void stiffen(const Vector& stiffness, const Vector& stretch) {
+    stiffened_ = stiffness.size() > 0;
+    if (!stiffened_) return;
+    for_each_point([&](Index b, int q) {
+      fixed_[b * points_ + q].stiffness = at_point(stiffness, b, q);
+      fixed_[b * points_ + q].stretch = at_point(stretch, b, q);
+    });
+  }
+
+  [[nodiscard]] Vector fibre_stretch(const Vector& x) const {
+    Vector result(cells_ * points_);
+    parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
+      const Unknowns u = batches_.gather(x, b, nodes_);
+      for (int q = 0; q < points_; ++q) {
+        const Pack stretch = sqrt(1.0 + metric_change(batches_[b].edges, batches_.gradient(u, q),
+                                                      batches_[b].G[q])(0, 0));
+        for (int lane = 0; lane < batches_.lanes_of(b); ++lane)
+          result[batches_.cell_in(b, lane) * points_ + q] = stretch[lane];
+      }
+    });
+    return result;
+  }
+
+  /// Adds the derivative of the forces along a `change` of the activation.
+  void add_activation_change(const Vector& x, const Vector& change, Vector& forces) const {
+    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
+    schedule_.run([&](Index begin, Index end) {
+      Workspace& work = workspaces[thread_index()];
+      for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
+        deform(x, b, work);
+        materials_.evaluate(b, {.points = work.points,
+                                .responses = work.responses,
+                                .with_tangent = false,
+                                .activation_slope = true});
+        for (int q = 0; q < points_; ++q) {
+          work.responses[q].stress *= at_point(change, b, q);
+          work.volume[q].J = 1.0;
+          work.volume[q].slope = work.pressure[q] = 0.0;
+        }
+        add_forces(b, work, forces);
       }
     });
   }
@@ -173,11 +224,14 @@ class Body {
     PackTensor resting_metric =
         PackTensor::Zero();  // the C - I at which the rate of strain is zero
     Pack activation = 0.0;
+    Pack stiffness = 0.0;
+    Pack stretch = 1.0;
   };
   struct Workspace {
     Workspace(int n, bool with_tangent)
         : points(n),
           responses(n),
+          slopes(with_tangent ? n : 0),
           F(n),
           change(n),
           volume(n),
@@ -186,6 +240,7 @@ class Body {
           half(A.size()) {}
     std::vector<MaterialPoint<Pack>> points;
     std::vector<MaterialResponse<Pack>> responses;
+    std::vector<MaterialResponse<Pack>> slopes;  // in the activation
     std::vector<PackTensor> F;
     std::vector<PackTensor> change;  // of C in this step
     std::vector<VolumeResponse> volume;
@@ -194,9 +249,16 @@ class Body {
     std::vector<typename EdgeTangent<Dim>::value_type> half;  // A with one test function applied
   };
 
-  /// Fills the workspace with the state and response at every point. False if one is inverted.
-  [[gnu::flatten]] bool respond(const Vector& unknowns, Index b, bool with_tangent,
-                                Workspace& work) const {
+  [[nodiscard]] Pack at_point(const Vector& values, Index b, int q) const {
+    return Pack::gather([&](int lane) { return values[batches_.cell_in(b, lane) * points_ + q]; });
+  }
+  template <class Visit>
+  void for_each_point(const Visit& visit) const {
+    parallel_for(batches_.size() * points_, [&](Index k) { visit(k / points_, k % points_); });
+  }
+
+  /// Fills the workspace with the state at every point. False if one is inverted.
+  [[gnu::flatten]] bool deform(const Vector& unknowns, Index b, Workspace& work) const {
     const auto& batch = batches_[b];
     const Unknowns x = batches_.gather(unknowns, b, nodes_ + pressure_nodes_);
     const Pack inverse_volume = 1.0 / batch.edges.determinant();
@@ -211,13 +273,33 @@ class Body {
       const PackTensor metric = metric_change(batch.edges, D, batch.G[q]);
       work.points[q] = {metric + PackTensor::Identity(),
                         rate_slope_ * (metric - point.resting_metric), point.activation};
+      if (stiffened_)
+        work.points[q].activation +=
+            point.stiffness * (sqrt(work.points[q].C(0, 0)) - point.stretch);
       work.F[q] = H * batch.G[q];
       if (damping_ > 0.0) work.change[q] = metric - point.resting_metric;
       work.pressure[q] = p;
       work.volume[q] = {J, H.inverse().transpose(), penalty_ * log(J) - p * J,
                         penalty_ - p * J + local_bulk_ * J * J};
     }
+    return true;
+  }
+
+  /// The same, and the response to it.
+  [[gnu::flatten]] bool respond(const Vector& unknowns, Index b, bool with_tangent,
+                                Workspace& work) const {
+    if (!deform(unknowns, b, work)) return false;
     materials_.evaluate(b, {work.points, work.responses, with_tangent, rate_slope_});
+    if (stiffened_ && with_tangent) {
+      materials_.evaluate(b, {.points = work.points,
+                              .responses = work.slopes,
+                              .with_tangent = false,
+                              .activation_slope = true});
+      for (int q = 0; q < points_; ++q)
+        work.responses[q].tangent.col(0) +=
+            work.slopes[q].stress *
+            (fixed_[b * points_ + q].stiffness / sqrt(work.points[q].C(0, 0)));
+    }
     for (int q = 0; damping_ > 0.0 && q < points_; ++q) {
       for (int k = 0; k < 6; ++k) {
         work.responses[q].stress[k] +=
@@ -335,6 +417,7 @@ class Body {
   MaterialLayout materials_;
   double rate_slope_ = 0.0;
   double damping_ = 0.0;
+  bool stiffened_ = false;
 };
 
 }  // namespace myofem::detail

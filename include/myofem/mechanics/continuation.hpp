@@ -61,16 +61,39 @@ class Continuation {
     checked_for_time_.reset();
   }
 
+  /// A step in time as Newton sees it, for a solver that has more to do before it is taken.
+  struct Trial {
+    Step step;
+    Vector x;  ///< the first guess, and then the solution
+    NonlinearSystem system;
+  };
+
+  /// Nothing changes until `take`. The first guess is the prediction, or else the last state.
+  [[nodiscard]] Trial trial(double dt, bool predict) {
+    begin(true);
+    Trial t{{state.clock.time(), dt}, predict ? predictor_.predict(dt) : state.unknowns, {}};
+    t.system = pose(t.step, state.motion, t.x);
+    return t;
+  }
+  /// For the `next_activation`.
+  [[nodiscard]] bool solve(Trial& t) {
+    return solve(t.step, state.motion, t.x, tolerance_, state.force_scale);
+  }
+  /// The residual must last have been evaluated at its solution.
+  void take(Trial t) {
+    accept(t.step, std::move(t.x));
+    predictor_.record(t.step.dt, state.unknowns);
+  }
+  /// After a trial that is not taken.
+  void abandon() { model.body.begin_step(state.step, state.activation, state.motion_before); }
+
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] LinearSolver& linear_solver() const { return *linear_; }
+
   /// A static solve if `dt` is zero.
   void traverse(double dt) {
     const bool in_time = dt > 0.0;
-    // A static solve is a path of its own; steps in time continue one.
-    if (!in_time || checked_for_time_ != in_time) predictor_.restart(state.unknowns);
-    if (checked_for_time_ != in_time) {
-      model.body.check_materials();
-      model.settle_rigid_motions(in_time);
-      checked_for_time_ = in_time;
-    }
+    begin(in_time);
     double left = 1.0;
     const auto take_steps = [&](int max_halvings) {
       const SteppingReport report = step_with_cutting(
@@ -85,7 +108,7 @@ class Continuation {
     };
     if ((!in_time && (take_steps(0) || relax())) || take_steps(10)) return;
 
-    model.body.begin_step(state.step, state.activation, state.motion_before);
+    abandon();
     const std::string place =
         in_time ? fmt::format("{:g} ms", state.clock.time())
                 : fmt::format("{:.4g} % of the change in load", 100.0 * (1.0 - left));
@@ -100,6 +123,23 @@ class Continuation {
                         options.density > 0.0 ? std::optional(options.scheme) : std::nullopt);
     return {Vector::Zero(model.size()), Vector::Zero(count(model.body.locations())), motion,
             motion};
+  }
+
+  void begin(bool in_time) {
+    // A static solve is a path of its own; steps in time continue one.
+    if (!in_time || checked_for_time_ != in_time) predictor_.restart(state.unknowns);
+    if (checked_for_time_ == in_time) return;
+    model.body.check_materials();
+    model.settle_rigid_motions(in_time);
+    checked_for_time_ = in_time;
+  }
+
+  /// Also gives `x` its prescribed values.
+  [[nodiscard]] NonlinearSystem pose(const Step& step, const Motion& past, Vector& x) {
+    NonlinearSystem system = model.system(step, past, activation_after(step));
+    model.pressures.impose(step, x);
+    lift(model.constraints.gap(step, state.unknowns, x), x);
+    return system;
   }
 
   /// `distance` is the length of the step along the predictor's path.
@@ -150,9 +190,7 @@ class Continuation {
 
   /// Stops at `tolerance` of the first residual, or at the solid's own tolerance of `forces`.
   bool solve(const Step& step, const Motion& past, Vector& x, double tolerance, double forces) {
-    const NonlinearSystem system = model.system(step, past, activation_after(step));
-    model.pressures.impose(step, x);
-    lift(model.constraints.gap(step, state.unknowns, x), x);
+    const NonlinearSystem system = pose(step, past, x);
     const double rounding =
         1e-11 * model.space->nodal_stiffness() * model.space->spacing * std::sqrt(model.size());
     const NewtonReport& report = statistics.last =

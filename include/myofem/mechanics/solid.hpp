@@ -15,6 +15,10 @@
 #include <vector>
 
 namespace myofem {
+namespace detail {
+template <int Dim>
+class Coupling;
+}
 
 /// Two dimensions are plane strain, with a depth of 1 mm. Materials, supports, loads and the
 /// activation take effect in the next `solve` or `advance`; a load that changes at once is ramped
@@ -99,6 +103,16 @@ class Solid {
     detail::require_size("Solid: the activation", activation.size(), state().activation.size());
     if (!activation.allFinite()) throw InputError("Solid: the activation is not finite.");
     solver_.next_activation = activation;
+    model().body.stiffen({}, {});
+  }
+  /// The same, where the activation also grows by `stiffness` with each unit of fibre stretch
+  /// beyond the present one. That keeps a staggered coupling stable (Regazzoni and Quarteroni
+  /// 2021).
+  void activate(const Vector& activation, const Vector& stiffness) {
+    detail::require_size("Solid: the active stiffness", stiffness.size(), activation.size());
+    if (!stiffness.allFinite()) throw InputError("Solid: the active stiffness is not finite.");
+    activate(activation);
+    model().body.stiffen(stiffness, fibre_stretch());
   }
   void activate(double everywhere) {
     activate(Vector::Constant(state().activation.size(), everywhere));
@@ -166,6 +180,11 @@ class Solid {
             "pressure"};
   }
 
+  /// At the `quadrature_points`.
+  [[nodiscard]] Vector fibre_stretch() const {
+    return model().body.fibre_stretch(state().unknowns);
+  }
+
   /// The mean over the quadrature points of each cell.
   [[nodiscard]] Field<Dim> activation() const {
     const Vector& values = state().activation;
@@ -195,6 +214,8 @@ class Solid {
   }
 
  private:
+  friend class detail::Coupling<Dim>;
+
   static const SolidOptions& checked(const Mesh<Dim>& mesh, const SolidOptions& options) {
     options.validate();
     if (Dim == 2 && mesh.bounds().sizes().z() > 1e-9 * mesh.spacing()) {

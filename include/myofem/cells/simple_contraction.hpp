@@ -1,0 +1,156 @@
+/// Contraction models of at most one state, which do not feel the fibre's length.
+#pragma once
+
+#include "myofem/cells/model.hpp"
+#include "myofem/core/elementary.hpp"
+#include "myofem/core/error.hpp"
+
+#include <numbers>
+#include <string_view>
+#include <tuple>
+
+namespace myofem {
+
+/// Equation (2.9) of Nobile et al. (2010). Their shortening across the fibre is `FixedShares`.
+struct NobileVoltage {
+  static constexpr std::string_view signal = "potential";
+  static constexpr ActivationKind activation_kind = ActivationKind::strain;
+
+  double beta = 0.3;
+  double v_min = -84.0;  ///< mV
+  double v_max = 26.0;   ///< mV
+
+  template <Scalar T>
+  [[nodiscard]] T activation(const Excitation<T>& input) const {
+    return -beta * (input.potential - v_min) / (v_max - v_min + input.potential);
+  }
+
+  void validate() const {
+    detail::require_non_negative("NobileVoltage: beta", beta);
+    detail::require_positive("NobileVoltage: v_max - v_min", v_max - v_min);
+    detail::require_positive("NobileVoltage: v_max", v_max);
+  }
+};
+
+/// The same with their term in calcium. As printed that term is +beta at rest, so beta is taken
+/// off. The paper gives no values for it; the defaults span the calcium of `LuoRudy`.
+struct NobileCalcium {
+  static constexpr std::string_view signal = "calcium";
+  static constexpr ActivationKind activation_kind = ActivationKind::strain;
+
+  NobileVoltage voltage{};
+  double epsilon = 0.8;
+  double c_0 = 2e-4;  ///< mM; where the term vanishes
+  double c_R = 1e-3;  ///< mM
+
+  template <Scalar T>
+  [[nodiscard]] T activation(const Excitation<T>& input) const {
+    const double l_0 = (eta(c_0) - 1.0) / (eta(c_0) - epsilon);
+    return voltage.activation(input) +
+           voltage.beta * (epsilon * l_0 / (1.0 + eta(input.signal) * (l_0 - 1.0)) - 1.0);
+  }
+
+  void validate() const {
+    voltage.validate();
+    for (const double c : {c_0, c_R})
+      detail::require_positive("NobileCalcium: each concentration", c);
+    detail::require_positive("NobileCalcium: epsilon - eta(c_0)", epsilon - eta(c_0));
+  }
+
+ private:
+  template <Scalar T>
+  [[nodiscard]] T eta(const T& calcium) const {
+    return 0.5 + std::numbers::inv_pi * atan(square(voltage.beta) * log(calcium * (1.0 / c_R)));
+  }
+};
+
+/// d gamma / dt = -drive s - decay gamma, of Ruiz-Baier et al. (2013). The gate s of `BuenoOrovio`
+/// stands for calcium.
+struct RuizBaier {
+  static constexpr ActivationKind activation_kind = ActivationKind::strain;
+
+  double drive = 0.02;  ///< 1/ms
+  double decay = 0.04;  ///< 1/ms
+  std::string_view signal = "s";
+
+  template <Scalar T>
+  struct State {
+    T gamma;
+  };
+  [[nodiscard]] static State<double> rest() { return {0.0}; }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& /*y*/, const Excitation<T>& input) const {
+    return std::tuple{Gate<T>{-drive / decay * input.signal, T(1.0 / decay)}};
+  }
+  template <Scalar T>
+  [[nodiscard]] T activation(const State<T>& y, const Excitation<T>& /*input*/) const {
+    return y.gamma;
+  }
+
+  void validate() const {
+    detail::require_non_negative("RuizBaier: drive", drive);
+    detail::require_positive("RuizBaier: decay", decay);
+  }
+};
+
+/// T - smoothing² laplace T = gain s, equation (15) of Propp (2018).
+struct ProppTension {
+  static constexpr ActivationKind activation_kind = ActivationKind::tension;
+
+  double gain = 5.0;         ///< kPa; alpha_2 = 0.5, in the N/cm² of the thesis
+  double smoothing = 1.082;  ///< mm; the root of alpha_1 D_0, with 10 ms for alpha_1
+  std::string_view signal = "s";
+
+  template <Scalar T>
+  [[nodiscard]] T activation(const Excitation<T>& input) const {
+    return gain * input.signal;
+  }
+
+  void validate() const { detail::require_non_negative("ProppTension: gain", gain); }
+};
+
+/// dT/dt = rate(V) (k_T (V - v_rest) - T), of Nash and Panfilov (2004) with the smooth switch of
+/// Göktepe and Kuhl (2010). The defaults are those of Sahli Costabal et al. (2017).
+struct NashPanfilov {
+  static constexpr std::string_view signal = "potential";
+  static constexpr ActivationKind activation_kind = ActivationKind::tension;
+
+  double k_T = 0.015;         ///< kPa/mV
+  double v_rest = -80.0;      ///< mV
+  double rate_rest = 0.01;    ///< 1/ms
+  double rate_excited = 1.0;  ///< 1/ms
+  double xi = 0.5;            ///< 1/mV; the steepness of the switch
+  double v_switch = -75.0;    ///< mV
+
+  /// The rat of Duong et al. (2018).
+  [[nodiscard]] static NashPanfilov duong() {
+    return {.k_T = 0.49, .rate_rest = 0.1, .xi = 1.0, .v_switch = 0.0};
+  }
+
+  template <Scalar T>
+  struct State {
+    T tension;  ///< kPa
+  };
+  [[nodiscard]] static State<double> rest() { return {0.0}; }
+
+  template <Scalar T>
+  [[nodiscard]] auto rates(const State<T>& /*y*/, const Excitation<T>& input) const {
+    const T below = xi * (v_switch - input.potential);
+    const T excited = exp(-exp(select(below < 6.0, below, T(6.0))));  // which is 1e-175 at the cap
+    return std::tuple{Gate<T>{k_T * (input.potential - v_rest),
+                              1.0 / (rate_rest + (rate_excited - rate_rest) * excited)}};
+  }
+  template <Scalar T>
+  [[nodiscard]] T activation(const State<T>& y, const Excitation<T>& /*input*/) const {
+    return y.tension;
+  }
+
+  void validate() const {
+    detail::require_non_negative("NashPanfilov: k_T", k_T);
+    detail::require_positive("NashPanfilov: each rate", std::min(rate_rest, rate_excited));
+    detail::require_finite("NashPanfilov: the switch", xi + v_switch + v_rest);
+  }
+};
+
+}  // namespace myofem
