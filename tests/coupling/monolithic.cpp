@@ -51,7 +51,7 @@ void check_blocks(Parts& sheet, const Contraction& contraction) {
   for (const bool in_wall : {true, false}) {
     Vector dz = admissible(noise.vector(z.size()));
     (in_wall ? dz.tail(z.size() - m) : dz.head(m)).setZero();
-    const double h = in_wall ? 1e-7 : 1e-4;
+    const double h = in_wall ? 1e-7 : 1e-3;
     const Vector expected = (residual(z + h * dz) - residual(z - h * dz)) / (2 * h);
     static_cast<void>(residual(z));
     BorderedMatrix K;

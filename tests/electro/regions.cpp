@@ -74,12 +74,12 @@ TEST_SUITE("electro") {
   }
 
   TEST_CASE("a dip before the front does not count as rest") {
-    Monodomain tissue(unit_box<1>(1), {}, BuenoOrovio{}, Conductivity{0, 0}, {.step = 0.02});
+    Monodomain tissue(unit_box<1>(1), {}, MitchellSchaeffer{}, Conductivity{0, 0}, {.step = 0.02});
     tissue.stimulate({.start = 9, .duration = 0.1, .current = -1.4 * 300});
     tissue.stimulate({.start = 9.1, .duration = 0.1, .current = 1.4 * 300});
-    tissue.stimulate({.start = 10, .duration = 1, .current = 1.4 * 0.5 * 85.7});
-    tissue.advance(300);
-    CHECK(tissue.repolarisation_time().values()[0] == near(10.3 + 272.91, 2e-3));
+    tissue.stimulate({.start = 10, .duration = 1, .current = 1.4 * 50});
+    tissue.advance(310);
+    CHECK(tissue.repolarisation_time().values()[0] == near(10.2 + 287.54, 2e-3));
   }
 
   TEST_CASE("a wave has the velocity of each region, and stops at a scar") {
