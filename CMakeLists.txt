@@ -5,6 +5,7 @@ option(MYOFEM_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(MYOFEM_TESTS "Build the tests, and the examples that they run" ${PROJECT_IS_TOP_LEVEL})
 option(MYOFEM_BENCHMARKS "Build the benchmarks" OFF)
 option(MYOFEM_USE_MUMPS "Provide myofem::mumps if MUMPS and METIS are found" ON)
+option(MYOFEM_USE_PETSC "Provide myofem::petsc, which needs PETSc, MPI and METIS" OFF)
 option(MYOFEM_NATIVE "Build myofem's own programs for this processor" ON)
 option(MYOFEM_STRICT "Treat warnings in myofem's own programs as errors" OFF)
 
@@ -25,6 +26,9 @@ endif()
 
 if(MYOFEM_USE_MUMPS)
   include(cmake/mumps.cmake)
+endif()
+if(MYOFEM_USE_PETSC)
+  include(cmake/petsc.cmake)
 endif()
 
 if(MYOFEM_EXAMPLES OR MYOFEM_TESTS OR MYOFEM_BENCHMARKS)

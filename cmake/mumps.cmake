@@ -16,6 +16,8 @@ if(MYOFEM_MUMPS_INCLUDE_DIR AND MYOFEM_MUMPS_LIBRARY AND MYOFEM_METIS_INCLUDE_DI
     ${MYOFEM_MUMPS_INCLUDE_DIR} ${MYOFEM_METIS_INCLUDE_DIR})
   target_link_libraries(myofem_mumps INTERFACE
     myofem::myofem ${MYOFEM_MUMPS_LIBRARY} ${MYOFEM_METIS_LIBRARY} ${CMAKE_DL_LIBS})
+  set_target_properties(myofem_mumps PROPERTIES
+    INTERFACE_MYOFEM_MPI stand-in COMPATIBLE_INTERFACE_STRING MYOFEM_MPI)
 else()
   message(STATUS "Sparse factorisation: Eigen (sequential MUMPS with METIS would be faster)")
 endif()

@@ -28,10 +28,27 @@ if(MYOFEM_NATIVE)
   endif()
 endif()
 
-# The library with the fastest solver at hand, and the flags above.
-add_library(myofem_tuned INTERFACE)
-target_link_libraries(myofem_tuned INTERFACE
-  myofem_flags myofem::myofem $<TARGET_NAME_IF_EXISTS:myofem::mumps>)
+target_link_libraries(myofem_flags INTERFACE myofem::myofem)
+
+# The back ends, compiled once. A program chooses one when it is linked, so its own objects serve both.
+file(CONFIGURE OUTPUT myofem_direct.cpp CONTENT "#include <myofem/solvers/mumps.hpp>\n")
+add_library(myofem_direct OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/myofem_direct.cpp)
+target_link_libraries(myofem_direct PRIVATE myofem_flags $<TARGET_NAME_IF_EXISTS:myofem::mumps>)
+if(TARGET myofem::petsc)
+  add_library(myofem_cluster OBJECT EXCLUDE_FROM_ALL ${backend})
+  target_link_libraries(myofem_cluster PRIVATE myofem_flags myofem::petsc)
+endif()
+
+# myofem_link_programs(NAME [EXCLUDE_FROM_ALL]) makes the objects NAME_objects into the program NAME,
+# and with PETSc into NAME_ranks too.
+function(myofem_link_programs name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE ${name}_objects myofem_direct)
+  if(TARGET myofem_cluster)
+    add_executable(${name}_ranks ${ARGN})
+    target_link_libraries(${name}_ranks PRIVATE ${name}_objects myofem_cluster)
+  endif()
+endfunction()
 
 add_custom_target(single_header
   COMMAND ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/tools/single_header.cmake VERBATIM)

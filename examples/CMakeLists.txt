@@ -4,7 +4,7 @@ myofem_require(nlohmann_json)
 add_library(myofem_example STATIC support/example.cpp)
 target_include_directories(myofem_example PUBLIC support)
 target_link_libraries(myofem_example
-  PUBLIC myofem_tuned PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+  PUBLIC myofem_flags PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 # Flags and JSON are not hot, and compile faster with less optimisation.
 target_compile_options(myofem_example PRIVATE -O1)
 
@@ -21,7 +21,7 @@ void imported_model(const std::string& integrator, std::optional<double> sub_ste
 ]])
 add_library(imported_model MODULE EXCLUDE_FROM_ALL ${imported}/module.cpp)
 target_include_directories(imported_model PRIVATE support)
-target_link_libraries(imported_model PRIVATE myofem_flags myofem::myofem)
+target_link_libraries(imported_model PRIVATE myofem_flags)
 
 # The built-in membrane models, compiled once for the examples that choose among them.
 add_library(myofem_membranes STATIC support/membrane_flags.cpp)
@@ -31,13 +31,14 @@ target_compile_definitions(myofem_membranes PRIVATE
   MYOFEM_BUILD_DIR="${CMAKE_BINARY_DIR}" MYOFEM_IMPORT_DIR="${imported}"
   MYOFEM_IMPORT_MODULE="$<TARGET_FILE_DIR:imported_model>/$<TARGET_FILE_NAME:imported_model>")
 
+if(MYOFEM_TESTS)  # which have all examples in one program
+  set(on_request EXCLUDE_FROM_ALL)
+endif()
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 foreach(source IN LISTS sources)
   get_filename_component(name "${source}" NAME_WE)
-  add_executable(${name} "${source}")
-  if(MYOFEM_TESTS)  # which have all examples in one program
-    set_target_properties(${name} PROPERTIES EXCLUDE_FROM_ALL ON)
-  endif()
+  add_library(${name}_objects OBJECT EXCLUDE_FROM_ALL "${source}")
   file(STRINGS "${source}" chooses_model REGEX "membrane_flags.hpp")
-  target_link_libraries(${name} PRIVATE myofem_example $<$<BOOL:${chooses_model}>:myofem_membranes>)
+  target_link_libraries(${name}_objects PUBLIC myofem_example $<$<BOOL:${chooses_model}>:myofem_membranes>)
+  myofem_link_programs(${name} ${on_request})
 endforeach()

@@ -34,8 +34,7 @@ int main(int argc, char** argv) {
 
     Probes probes(tissue.space(), {{"5 mm", {5, 0, 0}}, {"15 mm", {15, 0, 0}}});
     // A wave that has reached no new node for 200 ms has died.
-    while (!tissue.last_activation() &&
-           tissue.time() < tissue.activation_time().values().maxCoeff() + 200 * ms) {
+    while (!tissue.last_activation() && tissue.time() < tissue.activation_time().max() + 200 * ms) {
       tissue.advance(std::max(0.1 * ms, options.adaptive_step.value_or(options.step)));
       probes.record(tissue.time(), tissue.potential());
     }

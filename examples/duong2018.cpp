@@ -14,11 +14,15 @@ int main(int argc, char** argv) {
   Example example("duong2018", "A rat's heart with an infarct, after Duong et al. (2018).");
   std::string name = "both";
   example.choice("--case", name, {"both", "healthy", "infarcted"}, "The heart");
+  std::string elements;
+  example.choice("--elements", elements, {"taylor-hood", "equal-order"},
+                 "Of the wall; by default equal-order on a file's mesh, which is seldom coarse");
   const BiventricleFlags heart(example);
   const CoupledRun couple(example, "monolithic");
 
   return couple.run(argc, argv, [&] {
     const bool quick = example.quick();
+    const bool linear = elements.empty() ? heart.given() : elements == "equal-order";
     const BiventricleLabels& labels = heart.labels();
     // The paper gives no mesh size.
     // Any heart is shrunk to a rat's, whose long axis has about 13 mm.
@@ -31,11 +35,12 @@ int main(int argc, char** argv) {
 
     // The infarct goes through the wall that is farthest from the right ventricle, halfway up.
     Point septum = Point::Zero();
-    const std::vector<Index> on_right = Selection(labels.endo_rv).vertices(plain);
-    for (const Index v : on_right)
-      septum += (plain.vertices()[v] - axis.base) / static_cast<double>(on_right.size());
+    const Vector once = plain.sharing().owned(Vector::Ones(plain.vertex_count()));
+    for (const Index v : Selection(labels.endo_rv).vertices(plain))
+      septum += once[v] * (plain.vertices()[v] - axis.base);
+    plain.communicator().sum({septum.data(), 3});
     const Point lateral = -(septum - septum.dot(axis.direction()) * axis.direction()).normalized();
-    const Point site = std::ranges::max(plain.vertices(), {}, [&](const Point& x) {
+    const Point site = best_vertex(plain, {}, [&](const Point& x) {
       return x.dot(lateral) - 20 * std::abs(axis.position(x) - 0.45);
     });
     const Mesh<3> mesh = with_region(plain, "infarct", Sphere{site, 4.5 * mm});
@@ -55,7 +60,10 @@ int main(int argc, char** argv) {
                          .warn = {}});
       tissue.stimulate({.where = Sphere{axis.apex, 2 * mm}, .potential = -20 * mV});
       Solid wall(mesh, fibres, ActiveStress{healthy, {.sheet = 0.1}, Cauchy{}},
-                 {.bulk_modulus = 1e4 * kPa, .volume_penalty = 100 * kPa, .tolerance = 1e-5});
+                 {.elements = linear ? Elements::equal_order : Elements::taylor_hood,
+                  .bulk_modulus = 1e4 * kPa,
+                  .volume_penalty = 100 * kPa,
+                  .tolerance = 1e-5});
       wall.support(labels.base, Clamp{});
       if (state == "infarcted") {
         tissue.set_conduction("infarct",

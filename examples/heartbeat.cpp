@@ -50,7 +50,7 @@ int main(int argc, char** argv) {
     wall.balance_cavity_load(labels.base);
     wall.enclose(labels.endo, Windkessel{});
     example.report("mechanical_unknowns", wall.unknowns());
-    example.report("electrical_nodes", tissue.mesh().vertex_count());
+    example.report("electrical_nodes", tissue.mesh().total_vertex_count());
 
     // 3. The beat.
     Progress progress(duration);

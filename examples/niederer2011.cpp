@@ -30,10 +30,9 @@ int main(int argc, char** argv) {
     tissue.stimulate(
         {.where = lumped ? Selection(cube) : Selection("cube"), .duration = 2 * ms, .current = 50});
 
-    for (Progress progress(slab.vertex_count()); !progress.done() && tissue.time() < 500 * ms;) {
+    for (Progress progress(1); !progress.done() && tissue.time() < 500 * ms;) {
       tissue.advance(1 * ms);
-      progress.update(
-          static_cast<double>((tissue.activation_time().values().array() != never).count()));
+      progress.update(tissue.activation_time().fraction_above(never));
     }
     const Field<3> times = tissue.activation_time();
     write_vtu(example.path("activation.vtu"), {times});
@@ -41,18 +40,15 @@ int main(int argc, char** argv) {
       throw SolverError(
           "The wave stalled before it had crossed the slab. Use a smaller --dx or --dt.");
 
-    const Locator<3> locator(slab);
-    const auto time_at = [&](const Point& share) {
-      return times.value(locator.locate(share.cwiseProduct(size)));
-    };
-    for (int k = 0; k < 8; ++k)
-      example.report(fmt::format("p{}_ms", k + 1), time_at(Point(k >> 1 & 1, k & 1, k >> 2)));
-    example.report("p9_ms", time_at(Point::Constant(0.5)));
-    example.report("nodes", slab.vertex_count());
-
+    std::vector<Point> points(9 + 101);  // P1 to P9, and then the diagonal
+    for (int k = 0; k < 8; ++k) points[k] = Point(k >> 1 & 1, k & 1, k >> 2).cwiseProduct(size);
+    points[8] = size / 2;
+    for (int i = 0; i <= 100; ++i) points[9 + i] = i / 100.0 * size;
+    const Vector at = Transfer(times.space(), points)(times.values());
+    for (int k = 0; k < 9; ++k) example.report(fmt::format("p{}_ms", k + 1), at[k]);
+    example.report("nodes", slab.total_vertex_count());
     Table diagonal{"distance_mm", "activation_ms"};
-    for (int i = 0; i <= 100; ++i)
-      diagonal.add_row({i / 100.0 * size.norm(), time_at(Point::Constant(i / 100.0))});
+    for (int i = 0; i <= 100; ++i) diagonal.add_row({points[9 + i].norm(), at[9 + i]});
     write_csv(example.path("diagonal.csv"), diagonal);
     write_svg(example.path("diagonal.svg"),
               {"From P1 to P8",

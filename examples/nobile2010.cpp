@@ -31,6 +31,7 @@ Solid<Dim> muscle(const Mesh<Dim>& mesh, const Fibres& fibres, bool incompressib
 template <class Activation>
 void fibre(Example& example, const std::string& name, const Membrane& membrane,
            const Activation& model, double amplitude) {
+  const OneProcess alone;  // the strain is summed from node to node
   Plot plot{name + ", at the middle of the fibre", "time (ms)", "potential"};
   for (const bool contracts : {false, true}) {
     Monodomain tissue(box_mesh<1>({10}, {200}), {}, membrane, diffusivity(0.56, 0.56),
@@ -108,8 +109,9 @@ void ventricles(Example& example, const CoupledRun& couple, Bidomain<3> tissue, 
   Table trace{"time_ms", "apex_lift_mm"};
   const auto finish_beat = [&](int beat) {
     const Field<3> times = tissue.activation_time();
-    const double activated = (times.values().array() != never).cast<double>().mean();
-    example.report(fmt::format("beat_{}_activated_percent", beat), 100 * activated);
+
+    example.report(fmt::format("beat_{}_activated_percent", beat),
+                   100 * times.fraction_above(never));
     example.report(fmt::format("beat_{}_last_activation_ms", beat), tissue.last_activation());
     write_svg(example.path(fmt::format("activation_{}.svg", beat)),
               {"Activation",
@@ -132,11 +134,22 @@ void ventricles(Example& example, const CoupledRun& couple, Bidomain<3> tissue, 
   finish_beat(beat);
   example.report("apex_lift_mm", std::ranges::max(trace["apex_lift_mm"]));
   example.report("mean_newton_iterations", newton.mean);
+  const auto each = [](double sum, double times) { return sum / std::max(1.0, times); };
+  example.report("wall_iterations_a_solve",
+                 each(wall.statistics().linear_iterations, wall.statistics().newton_iterations));
+  example.report("tissue_iterations_a_solve",
+                 each(static_cast<double>(tissue.statistics().linear_iterations),
+                      static_cast<double>(tissue.statistics().linear_solves)));
+  example.report("mechanical_unknowns", wall.unknowns());
+  example.report("electrical_nodes", tissue.mesh().total_vertex_count());
+  example.report("wall_imbalance", wall.mesh().imbalance());
+  example.report("tissue_imbalance", tissue.mesh().imbalance());
   write_svg(example.path("apex.svg"), plot(trace, "The apex, towards the base", "time (ms)", "mm"));
 }
 
 /// Of a plane wave on a fine cable, in mm/ms.
 double resolved_speed(const Membrane& membrane, double conductivity) {
+  const OneProcess alone;
   Monodomain cable(box_mesh<1>({8}, 0.02 * mm), {}, membrane,
                    Conductivity{conductivity, conductivity},
                    {.step = 0.002 * ms, .surface_to_volume = 100, .warn = {}});

@@ -43,10 +43,7 @@ int main(int argc, char** argv) {
     const Point across = axis.direction().unitOrthogonal();
     const Point centre = 0.5 * (axis.base + axis.apex);
     const Point site =
-        coarse
-            .vertices()[std::ranges::max(Selection(labels.endo).vertices(coarse), {}, [&](Index v) {
-              return axis.position(coarse.vertices()[v]);
-            })];
+        best_vertex(coarse, labels.endo, [&](const Point& x) { return axis.position(x); });
 
     const auto beat = [&](auto tissue, const auto& layer) {
       tissue.set_conduction("fast layer", layer);
@@ -75,12 +72,11 @@ int main(int argc, char** argv) {
       write_csv(example.path("ecg.csv"), ecg.table());
       write_svg(example.path("ecg.svg"),
                 plot(ecg.table(), "Pseudo-ECG, 10 cm from the centre", "time (ms)", "mV"));
-      example.report("nodes", mesh.vertex_count());
+      example.report("nodes", mesh.total_vertex_count());
       example.report("last_activation_ms", tissue.last_activation());
-      const Vector recovery = tissue.repolarisation_time().values();
-      example.report("last_repolarisation_ms", recovery.minCoeff() == never
-                                                   ? std::nullopt
-                                                   : std::optional(recovery.maxCoeff()));
+      const Field<3> recovery = tissue.repolarisation_time();
+      example.report("last_repolarisation_ms",
+                     recovery.min() == never ? std::nullopt : std::optional(recovery.max()));
       example.report("ecg_apex_lowest_mv", std::ranges::min(ecg.table()["apex"]));
       example.report("ecg_base_highest_mv", std::ranges::max(ecg.table()["base"]));
     };

@@ -31,11 +31,9 @@ int main(int argc, char** argv) {
     Vector b = cells.vector([&](auto& v, auto& at) { return 3 * pi * pi * exact(at.x) * v.value; });
     Dirichlet(space, "BOUNDARY", 0.0).apply(A, b);
 
-    Vector x;
-    if (!cg(A, b, x, jacobi(A)).converged) throw SolverError("CG did not converge.");
+    const Field u = solve_positive(space, A, b, "u");
 
-    const Field u(space, x, "u");
-    example.report("unknowns", space.size());
+    example.report("unknowns", space.total_size());
     example.report("l2_error", l2_error(u, exact));
     save_with_profile(example, u, exact);
   });

@@ -35,10 +35,6 @@ Feedback assisted(double D_2) {
   return {.stress_assisted = D_2, .potential_assisted = 0.09 / 85.7};
 }
 
-double activated_percent(const Field<2>& v) {
-  return 100 * (v.values().array() > -20).cast<double>().mean();
-}
-
 struct Resolution {
   double tissue, wall, tissue_step, wall_step;  // mm and ms
 };
@@ -120,13 +116,15 @@ void slab(Example& example, const CoupledRun& couple) {
     const Slab result(couple, s, couple.size(coarse, {0.5, 2, 0.1, 2}, published),
                       example.quick() ? 40 * ms : 432 * ms);
     result.report(example, s.name);
-    example.report(s.name + "_excited_percent", activated_percent(result.tissue.potential()));
+    example.report(s.name + "_excited_percent",
+                   100 * result.tissue.potential().fraction_above(-20 * mV));
     write_svg(example.path(s.name + ".svg"),
               {s.name, "x (mm)", "y (mm)", {}, slice(result.tissue.potential(), {.label = "mV"})});
   }
 }
 
 void stabilisation(Example& example, const CoupledRun& couple) {
+  const OneProcess alone;  // the jumps need both cells of each facet
   for (const Setting& s :
        {Setting{.name = "stabilised", .tension = {.gain = 0.1}},
         Setting{.name = "plain", .tension = {.gain = 0.1}, .stabilisation = 1e-7}}) {
@@ -157,8 +155,7 @@ void sensitivity(Example& example, const CoupledRun& couple) {
     vary("gamma").viscosity.gamma *= factor;
   }
   for (const Setting& s : settings)
-    Slab(couple, s, couple.size(coarse, {0.5, 4, 0.1, 4}, published),
-         example.quick() ? 12 * ms : 432 * ms)
+    Slab(couple, s, couple.size(coarse, coarse, published), example.quick() ? 12 * ms : 432 * ms)
         .report(example, s.name);
 }
 
@@ -229,7 +226,9 @@ void ventricle(Example& example, const CoupledRun& couple) {
     tissue.stimulate({.where = "BASE", .duration = 3 * ms, .current = 150});
     // S2 comes when the wave's back is halfway through its octant; at 335 ms all of that is
     // refractory.
-    const Index mark = Selection(Sphere{{-14, -14, -45}, 5 * mm}).vertices(tissue.mesh())[0];
+    const Probes mark(tissue.space(), {{"mark", best_vertex(tissue.mesh(), {}, [](const Point& x) {
+                                          return -(x - Point(-14, -14, -45)).norm();
+                                        })}});
     Solid wall = heart.wall({ActiveStrain{passive, CrossFibreFactor{4.0}}, s.viscosity});
     wall.press("ENDO", [](double time) {
       return 1 * kPa * square(std::sin(std::numbers::pi * time / second));
@@ -238,7 +237,7 @@ void ventricle(Example& example, const CoupledRun& couple) {
     couple(tissue, wall, PrescribedActivation{shortening, ActivationKind::strain},
            {s.name, couple.size(10 * ms, 10 * ms, 0.3 * ms), quick ? 40 * ms : 560 * ms,
             [&](double time) {
-              if (s2 || tissue.repolarisation_time().values()[mark] == never) return true;
+              if (s2 || mark(tissue.repolarisation_time())[0] < 0) return true;
               s2 = time;
               tissue.reset_maps();
               tissue.stimulate({.where = Box(Point(-50, -50, -80), Point(0, 0, -20)),
@@ -248,9 +247,8 @@ void ventricle(Example& example, const CoupledRun& couple) {
             }});
     heart.report(example, s.name, wall);
     example.report(s.name + "_s2_ms", s2);
-    example.report(
-        s.name + "_reached_percent",
-        100 * (tissue.activation_time().values().array() != never).cast<double>().mean());
+    example.report(s.name + "_reached_percent",
+                   100 * tissue.activation_time().fraction_above(never));
     write_svg(example.path(s.name + ".svg"),
               {"The last wave, " + s.name,
                "mm",

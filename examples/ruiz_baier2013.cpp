@@ -43,9 +43,9 @@ int main(int argc, char** argv) {
     wall.support(labels.epi, Spring{385 * kPa / cm, 385 * kPa / cm});
 
     // A quadrature point near the epicardial apex, outside the stimulus.
-    const std::vector<Point> points = wall.quadrature_points();
-    const Point site = std::ranges::min(
-        points, {}, [&](const Point& x) { return std::abs((x - axis.apex).norm() - 20 * mm); });
+    const Point site =
+        best_point(mesh.communicator(), wall.quadrature_points(),
+                   [&](const Point& x) { return -std::abs((x - axis.apex).norm() - 20 * mm); });
     const Probes probe(tissue.space(), {{"site", site}});
     const Probes in_wall(wall.activation().space(), {{"site", site}});
     Table trace{"time_ms", "u", "s", "gamma"};

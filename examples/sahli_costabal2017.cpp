@@ -130,14 +130,11 @@ void block(Example& example, const CoupledRun& couple) {
       s.tissue.stimulate(
           {.where = Sphere{site, 1 * mm}, .duration = 0.5 * ms, .current = s.source(300)});
     Curve& curve = plot.curves.emplace_back(Curve{.name = model.name});
-    s.run(
-        couple,
-        {model.name, resolution.wall_step, 100 * ms, [&](double time) {
-           curve.x.push_back(time);
-           curve.y.push_back(
-               100 * (s.tissue.activation_time().values().array() != never).cast<double>().mean());
-           return !s.tissue.last_activation();
-         }});
+    s.run(couple, {model.name, resolution.wall_step, 100 * ms, [&](double time) {
+                     curve.x.push_back(time);
+                     curve.y.push_back(100 * s.tissue.activation_time().fraction_above(never));
+                     return !s.tissue.last_activation();
+                   }});
     example.report(model.name + "_activation_ms", s.tissue.last_activation());
   }
   write_svg(example.path("block.svg"), plot);

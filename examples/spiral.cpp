@@ -35,9 +35,11 @@ int main(int argc, char** argv) {
     Monodomain tissue(sheet, Fibres(), model.membrane(), Conductivity{sigma, sigma}, options);
 
     tissue.stimulate({.where = Box(Point::Zero(), Point(3 * mm, side, 0))});
-    const Index mark =
-        Selection(Sphere{{waveback * side, side / 2, 0}, sheet.spacing()}).vertices(sheet)[0];
-    while (tissue.repolarisation_time().values()[mark] == never) {
+    const Sphere middle{{waveback * side, side / 2, 0}, sheet.spacing()};
+    const Probes mark(
+        tissue.space(),
+        {{"mark", best_vertex(sheet, middle, [](const Point& x) { return -x.y(); })}});
+    while (mark(tissue.repolarisation_time())[0] < 0) {
       if (tissue.time() > 5 * second)
         throw SolverError("No wave crossed the sheet. Use a smaller --dx.");
       tissue.advance(2 * ms);

@@ -37,8 +37,16 @@ SOFTWARE.
 
 namespace myofem {
 
+namespace detail {
+/// Hears of each error as it is made, on any thread. A cluster's back end sets it, since one
+/// process must not leave the others waiting.
+inline void (*error_listener)(const char* message) = nullptr;
+}  // namespace detail
+
 struct Error : std::runtime_error {
-  using std::runtime_error::runtime_error;
+  explicit Error(const std::string& message) : std::runtime_error(message) {
+    if (detail::error_listener != nullptr) detail::error_listener(what());
+  }
 };
 
 /// A file, argument or parameter that cannot be used.
@@ -555,57 +563,438 @@ inline void add_vertex_orbit(Quadrature& rule, int dim, double a, double weight)
 
 }  // namespace myofem
 
-// ---- myofem/core/communicator.hpp
-/// How the part of a mesh on this process meets the other parts.
+// ---- myofem/core/network.hpp
+/// What a back end for many processes provides. The library sees no more of MPI than this.
 
-#include <array>
+#include <compare>
 #include <memory>
 #include <span>
-#include <utility>
+#include <string>
+#include <vector>
 
-namespace myofem {
+namespace myofem::detail {
 
-/// Sums, extremes and the exchange at shared nodes. A default one stands for a single process and
-/// does nothing. Every call is collective: all parts make it, in the same order.
-class Communicator {
+/// A place in an array of some process.
+struct Address {
+  int rank = 0;
+  Index index = 0;
+  friend auto operator<=>(const Address&, const Address&) = default;
+};
+
+/// Ties places in this process's array, its leaves, each to a root in that of any process. A place
+/// holds `width` numbers. Roots and leaves may lie in one array.
+class Link {
+ public:
+  virtual ~Link() = default;
+  virtual void copy_to_leaves(const double* roots, double* leaves, int width) const = 0;
+  virtual void add_to_roots(const double* leaves, double* roots, int width) const = 0;
+};
+
+/// All processes make each call, in the same order.
+class Network {
  public:
   enum class Reduction { sum, max };
 
-  /// A node, named by the local vertices that it lies between; a vertex names itself twice.
-  using Node = std::array<Index, 2>;
+  int rank = 0;
+  int size = 1;
 
-  class Backend {
-   public:
-    virtual ~Backend() = default;
-    virtual void reduce(std::span<double> values, Reduction reduction) const = 0;
-    /// `values` holds equally many consecutive entries for each of `nodes`.
-    virtual void sum_shared(std::span<const Node> nodes, std::span<double> values) const = 0;
-  };
+  virtual ~Network() = default;
+  virtual void reduce(std::span<double> values, Reduction reduction) const = 0;
+  /// The bytes of each process.
+  [[nodiscard]] virtual std::vector<std::string> gather(const std::string& bytes) const = 0;
+  /// From the bytes for each process to those from each.
+  [[nodiscard]] virtual std::vector<std::string> exchange(
+      const std::vector<std::string>& bytes) const = 0;
+  [[nodiscard]] virtual std::shared_ptr<const Link> link(
+      Index roots, const std::vector<Index>& leaves,
+      const std::vector<Address>& root_of_leaf) const = 0;
+  /// A rank for each cell of a mesh that all processes hold.
+  [[nodiscard]] virtual std::vector<int> partition(std::vector<Index> corners, int corners_of_cell,
+                                                   Index vertices) const = 0;
+  /// Returns if all processes call it. Otherwise it prints the message and ends them all.
+  virtual void fail_together(const std::string& message, int exit_code) const = 0;
+};
 
+/// Set before `main`, in a program that links myofem::petsc.
+inline const Network* network = nullptr;
+
+}  // namespace myofem::detail
+
+// ---- myofem/core/communicator.hpp
+/// The processes that hold the parts of a mesh.
+
+#include <algorithm>
+#include <cstdio>
+#include <cstring>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+/// While one exists, new meshes stay whole, and each process computes on them by itself. It suits
+/// small calculations on the side, and code that needs all nodes in order.
+class OneProcess {
+ public:
+  OneProcess() { ++alive; }
+  ~OneProcess() { --alive; }
+  OneProcess(const OneProcess&) = delete;
+  OneProcess& operator=(const OneProcess&) = delete;
+
+ private:
+  friend class Communicator;
+  static inline thread_local int alive = 0;
+};
+
+/// A default one stands for a single process, and its calls do nothing. Otherwise all processes
+/// make each call, in the same order, and get the same result.
+class Communicator {
+ public:
   Communicator() = default;
-  explicit Communicator(std::shared_ptr<const Backend> backend) : backend_(std::move(backend)) {}
 
-  void sum(std::span<double> values) const {
-    if (backend_) backend_->reduce(values, Reduction::sum);
+  /// All processes of a program that links myofem::petsc, unless a `OneProcess` exists.
+  [[nodiscard]] static Communicator world() {
+    Communicator result;
+    if (OneProcess::alive == 0) result.network_ = detail::network;
+    return result;
   }
+
+  [[nodiscard]] int rank() const { return network_ != nullptr ? network_->rank : 0; }
+  [[nodiscard]] int size() const { return network_ != nullptr ? network_->size : 1; }
+  /// Null for a default one.
+  [[nodiscard]] const detail::Network* network() const { return network_; }
+
+  void sum(std::span<double> values) const { reduce(values, detail::Network::Reduction::sum); }
+  void max(std::span<double> values) const { reduce(values, detail::Network::Reduction::max); }
   [[nodiscard]] double sum(double value) const {
     sum({&value, 1});
     return value;
   }
   [[nodiscard]] double max(double value) const {
-    if (backend_) backend_->reduce({&value, 1}, Reduction::max);
+    max({&value, 1});
     return value;
   }
   [[nodiscard]] double min(double value) const { return -max(-value); }
   [[nodiscard]] bool any(bool condition) const { return max(condition ? 1.0 : 0.0) > 0.0; }
+  [[nodiscard]] bool all(bool condition) const { return !any(!condition); }
 
-  /// Replaces the values at each node that other parts hold too by their sum over those parts.
-  void sum_shared(std::span<const Node> nodes, std::span<double> values) const {
-    if (backend_) backend_->sum_shared(nodes, values);
+  /// The items of all processes, in the order of their ranks. They travel as bytes, so they must
+  /// hold no pointers.
+  template <class Item>
+  [[nodiscard]] std::vector<Item> gather(std::vector<Item> items) const {
+    if (network_ == nullptr) return items;
+    return unpack<Item>(network_->gather(pack(items)));
+  }
+
+  /// Takes the items for each process, and returns those for this one, in the order of their
+  /// senders.
+  template <class Item>
+  [[nodiscard]] std::vector<Item> exchange(const std::vector<std::vector<Item>>& items) const {
+    if (network_ == nullptr) return items[0];
+    std::vector<std::string> bytes(items.size());
+    std::ranges::transform(items, bytes.begin(), pack<Item>);
+    return unpack<Item>(network_->exchange(bytes));
+  }
+
+  /// The text of the first process whose text is not empty.
+  [[nodiscard]] std::string first_text(const std::string& text) const {
+    if (network_ == nullptr || !any(!text.empty())) return text;
+    const std::vector<std::string> texts = network_->gather(text);
+    return *std::ranges::find_if_not(texts, &std::string::empty);
   }
 
  private:
-  std::shared_ptr<const Backend> backend_;
+  void reduce(std::span<double> values, detail::Network::Reduction reduction) const {
+    if (network_ != nullptr) network_->reduce(values, reduction);
+  }
+
+  template <class Item>
+  static std::string pack(const std::vector<Item>& items) {
+    const auto* first = reinterpret_cast<const char*>(items.data());
+    return {first, first + items.size() * sizeof(Item)};
+  }
+
+  template <class Item>
+  static std::vector<Item> unpack(const std::vector<std::string>& messages) {
+    std::vector<Item> items;
+    for (const std::string& bytes : messages) {
+      if (bytes.empty()) continue;
+      const std::size_t known = items.size();
+      items.resize(known + bytes.size() / sizeof(Item));
+      std::memcpy(static_cast<void*>(&items[known]), bytes.data(), bytes.size());
+    }
+    return items;
+  }
+
+  const detail::Network* network_ = nullptr;
+};
+
+/// Prints the message of a failure once, and returns `exit_code` for `main`. If only some processes
+/// have failed, it ends all with that message and code.
+[[nodiscard]] inline int report_failure(const std::string& message, int exit_code = 1) {
+  if (detail::network != nullptr) detail::network->fail_together(message, exit_code);
+  std::fprintf(stderr, "%s\n", message.c_str());
+  return exit_code;
+}
+
+}  // namespace myofem
+
+// ---- myofem/core/shared_nodes.hpp
+/// Finding the nodes that several processes hold.
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <tuple>
+#include <vector>
+
+namespace myofem::detail {
+
+/// What a node is called in every process that holds it.
+using Key = std::array<std::int64_t, 4>;
+
+struct KeyedNode {
+  Key key{};
+  Index node = 0;
+};
+
+/// The process of lowest rank that holds a node owns it. The others have copies.
+class SharedNodes {
+ public:
+  /// Those of the `candidates`, among `size` nodes, whose key another process gives too.
+  SharedNodes(const Communicator& world, Index size, const std::vector<KeyedNode>& candidates)
+      : rank_(world.rank()) {
+    std::vector<Address> originals;
+    for (const auto& [node, owner] : match(world, candidates)) {
+      nodes_.push_back(node);
+      owners_.push_back(owner);
+      if (owner.rank == rank_) continue;
+      copies_.push_back(node);
+      originals.push_back(owner);
+    }
+    if (world.size() > 1) link_ = world.network()->link(size, copies_, originals);
+  }
+
+  /// Both are in ascending order.
+  [[nodiscard]] const std::vector<Index>& nodes() const { return nodes_; }
+  [[nodiscard]] const std::vector<Index>& copies() const { return copies_; }
+  /// From the copies to their owners. Null on a single process.
+  [[nodiscard]] const Link* link() const { return link_.get(); }
+
+  /// A number for any node, which is the same wherever it is held.
+  [[nodiscard]] std::int64_t name(Index node) const {
+    const auto found = std::ranges::lower_bound(nodes_, node);
+    const Address owner = found != nodes_.end() && *found == node ? owners_[found - nodes_.begin()]
+                                                                  : Address{rank_, node};
+    return std::int64_t{owner.rank} << 32 | owner.index;
+  }
+
+  /// That of the edge or facet between up to three nodes or, with their weights below 2^20, of a
+  /// point on it. Empty if no other process can hold it.
+  [[nodiscard]] std::optional<Key> key(std::span<const Index> between,
+                                       std::span<const int> weights = {}) const {
+    const auto is_shared = [&](Index node) { return std::ranges::binary_search(nodes_, node); };
+    if (between.size() > 3 || !std::ranges::all_of(between, is_shared)) return {};
+    std::vector<std::pair<std::int64_t, int>> named(between.size());
+    for (int k = 0; k < count(between); ++k)
+      named[k] = {name(between[k]), weights.empty() ? 0 : weights[k]};
+    std::sort(named.begin(), named.end());
+    Key result{-1, -1, -1, 0};
+    for (int k = 0; k < count(named); ++k) {
+      result[k] = named[k].first;
+      result[3] = result[3] << 20 | named[k].second;
+    }
+    return result;
+  }
+
+ private:
+  struct Match {
+    Index node;
+    Address owner;
+  };
+
+  /// All who give a key meet at the process that its hash names, so none hears of all nodes.
+  static std::vector<Match> match(const Communicator& world,
+                                  const std::vector<KeyedNode>& candidates) {
+    struct Claim {
+      Key key;
+      Address holder;
+    };
+    std::vector<std::vector<Claim>> outgoing(world.size());
+    for (const auto& [key, node] : candidates) {
+      std::uint64_t hash = 0;
+      for (const std::int64_t part : key) hash = (hash ^ hash >> 29 ^ part) * 0x9E3779B97F4A7C15U;
+      outgoing[(hash >> 32) % world.size()].push_back({key, {world.rank(), node}});
+    }
+    std::vector<Claim> claims = world.exchange(outgoing);
+    std::ranges::sort(claims, {}, [](const Claim& c) { return std::tie(c.key, c.holder); });
+
+    std::vector<std::vector<Match>> replies(world.size());
+    for (Index first = 0, end = 0; first < count(claims); first = end) {
+      while (end < count(claims) && claims[end].key == claims[first].key) ++end;
+      for (Index k = first; k < end && end - first > 1; ++k)
+        replies[claims[k].holder.rank].push_back({claims[k].holder.index, claims[first].holder});
+    }
+    std::vector<Match> matches = world.exchange(replies);
+    std::ranges::sort(matches, {}, &Match::node);
+    return matches;
+  }
+
+  int rank_;
+  std::vector<Index> nodes_;
+  std::vector<Address> owners_;
+  std::vector<Index> copies_;
+  std::shared_ptr<const Link> link_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/core/sharing.hpp
+/// Vectors whose entries are spread over the parts of a mesh.
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace myofem {
+
+/// Which entries of a vector other processes hold too. A field has the whole value of such an entry
+/// in each of them. An assembled vector or matrix has only the share of the process's own cells.
+/// A default one is that of any vector on a single process.
+class Sharing {
+ public:
+  /// A run of nodes with equally many entries each.
+  struct Block {
+    Index nodes = 0;
+    int width = 1;
+    std::shared_ptr<const detail::SharedNodes> shared{};  ///< null if none is
+    bool everywhere = false;                              ///< whether all processes hold all of it
+  };
+
+  Sharing() = default;
+  Sharing(Communicator world, Block block) : world_(world), blocks_{std::move(block)} {}
+
+  /// Of one vector after the other.
+  friend Sharing operator+(Sharing a, const Sharing& b) {
+    a.blocks_.insert(a.blocks_.end(), b.blocks_.begin(), b.blocks_.end());
+    return a;
+  }
+  /// With so many more entries, which all processes hold.
+  [[nodiscard]] Sharing with_border(Index entries) const {
+    return *this + Sharing(world_, {.nodes = entries, .everywhere = true});
+  }
+  [[nodiscard]] Sharing with_width(int width) const {
+    Sharing result = *this;
+    for (Block& block : result.blocks_) block.width = width;
+    return result;
+  }
+
+  [[nodiscard]] const Communicator& world() const { return world_; }
+  [[nodiscard]] const std::vector<Block>& blocks() const { return blocks_; }
+  /// The number of entries here.
+  [[nodiscard]] Index size() const {
+    Index sum = 0;
+    for (const Block& block : blocks_) sum += block.nodes * block.width;
+    return sum;
+  }
+  /// And in all processes, each counted once.
+  [[nodiscard]] std::int64_t total_size() const {
+    return std::llround(world_.sum(size() - detail::count(copies())));
+  }
+
+  /// The entries that another process owns, in ascending order.
+  [[nodiscard]] std::vector<Index> copies() const {
+    std::vector<Index> result;
+    for_each_block([&](const Block& block, Index first) {
+      const auto add = [&](Index node) {
+        for (int i = 0; i < block.width; ++i) result.push_back(first + node * block.width + i);
+      };
+      if (block.shared) std::ranges::for_each(block.shared->copies(), add);
+      for (Index node = 0; block.everywhere && world_.rank() > 0 && node < block.nodes; ++node)
+        add(node);
+    });
+    return result;
+  }
+
+  /// Turns shares into whole values.
+  void sum(Eigen::Ref<Vector> v) const {
+    for_each_block([&](const Block& block, Index first) {
+      double* const values = v.data() + first;
+      if (block.everywhere && block.nodes > 0)
+        world_.sum({values, static_cast<std::size_t>(block.nodes) * block.width});
+      if (!block.shared) return;
+      block.shared->link()->add_to_roots(values, values, block.width);
+      block.shared->link()->copy_to_leaves(values, values, block.width);
+    });
+  }
+  [[nodiscard]] Vector summed(Vector v) const {
+    sum(v);
+    return v;
+  }
+
+  /// Gives each copy its owner's value.
+  void take_from_owners(Eigen::Ref<Vector> v) const {
+    for_each_block([&](const Block& block, Index first) {
+      double* const values = v.data() + first;
+      if (block.shared) block.shared->link()->copy_to_leaves(values, values, block.width);
+      if (!block.everywhere || block.nodes == 0) return;
+      const std::span<double> all(values, static_cast<std::size_t>(block.nodes) * block.width);
+      if (world_.rank() > 0) std::ranges::fill(all, 0.0);
+      world_.sum(all);
+    });
+  }
+
+  /// Turns whole values into shares, by leaving each to its owner.
+  [[nodiscard]] Vector owned(Vector v) const {
+    for (const Index i : copies()) v[i] = 0.0;
+    return v;
+  }
+
+  // Of whole values, over all processes.
+  [[nodiscard]] double dot(const Eigen::Ref<const Vector>& a,
+                           const Eigen::Ref<const Vector>& b) const {
+    return world_.size() == 1 ? a.dot(b) : world_.sum(owned(a).dot(b));
+  }
+  [[nodiscard]] double norm(const Eigen::Ref<const Vector>& v) const {
+    return std::sqrt(dot(v, v));
+  }
+  [[nodiscard]] double total(const Eigen::Ref<const Vector>& v) const {
+    return world_.size() == 1 ? v.sum() : world_.sum(owned(v).sum());
+  }
+  [[nodiscard]] double mean(const Eigen::Ref<const Vector>& v) const {
+    return total(v) / static_cast<double>(total_size());
+  }
+
+  /// The entries here that this or another process lists, in ascending order.
+  [[nodiscard]] std::vector<Index> listed_anywhere(const std::vector<Index>& entries) const {
+    Vector marks = Vector::Zero(size());
+    for (const Index i : entries) marks[i] = 1.0;
+    sum(marks);
+    std::vector<Index> result;
+    for (Index i = 0; i < marks.size(); ++i) {
+      if (marks[i] > 0.0) result.push_back(i);
+    }
+    return result;
+  }
+
+ private:
+  /// Calls `visit(block, its first entry)`, unless there is no other process.
+  template <class Visit>
+  void for_each_block(const Visit& visit) const {
+    Index first = 0;
+    for (int k = 0; world_.size() > 1 && k < detail::count(blocks_); ++k) {
+      visit(blocks_[k], first);
+      first += blocks_[k].nodes * blocks_[k].width;
+    }
+  }
+
+  Communicator world_;
+  std::vector<Block> blocks_;
 };
 
 }  // namespace myofem
@@ -696,6 +1085,9 @@ void merge_label(std::vector<Label<Member>>& labels, const Label<Member>& label)
 
 namespace myofem {
 
+/// An axis-aligned box, from its lowest corner to its highest.
+using Box = Eigen::AlignedBox3d;
+
 /// Cells and facets may be wound either way, and vertices may be unused.
 template <int Dim>
 struct MeshData {
@@ -709,10 +1101,9 @@ struct MeshData {
   /// What errors call each cell; its position, counted from 0, if this is empty.
   std::vector<std::int64_t> cell_numbers{};
 
-  /// For a part of a larger mesh: the way to the others, and how many cells at the end of `cells`
-  /// are copies of theirs.
+  /// For a part of a larger mesh: the way to the others, and the vertices that they may hold too.
   Communicator communicator{};
-  Index ghost_cells = 0;
+  std::vector<detail::KeyedNode> shared_vertices{};
 };
 
 namespace detail {
@@ -758,12 +1149,21 @@ void check_cells(const MeshData<Dim>& data) {
   }
 }
 
+[[nodiscard]] inline Box bounds_of(const std::vector<Point>& points, const Communicator& world) {
+  Box box;
+  for (const Point& x : points) box.extend(x);
+  box.min() *= -1.0;
+  world.max({box.min().data(), 3});
+  world.max({box.max().data(), 3});
+  box.min() *= -1.0;
+  return box;
+}
+
 /// Makes tetrahedra positive, and triangles anticlockwise if all lie in one plane z = constant.
 template <int Dim>
 void orient_cells(MeshData<Dim>& data) {
   if constexpr (Dim > 1) {
-    const auto level = [&](const Point& x) { return x.z() == data.vertices.front().z(); };
-    if (Dim == 2 && !std::ranges::all_of(data.vertices, level)) return;
+    if (Dim == 2 && bounds_of(data.vertices, data.communicator).sizes().z() > 0.0) return;
     for (auto& cell : data.cells) {
       const auto simplex = simplex_of<Dim>(data.vertices, cell);
       const Point up = Dim == 3 ? simplex.edge(Dim - 1) : Point(Point::UnitZ());
@@ -789,6 +1189,8 @@ std::vector<Index> drop_unused_vertices(MeshData<Dim>& data) {
   for (auto& cell : data.cells) {
     for (Index& v : cell) v = number[v];
   }
+  for (KeyedNode& shared : data.shared_vertices) shared.node = number[shared.node];
+  std::erase_if(data.shared_vertices, [](const KeyedNode& shared) { return shared.node < 0; });
   return number;
 }
 
@@ -844,9 +1246,6 @@ template <int Dim>
 
 namespace myofem {
 
-/// An axis-aligned box, from its lowest corner to its highest.
-using Box = Eigen::AlignedBox3d;
-
 /// A place in a mesh.
 struct Location {
   Index cell = -1;
@@ -855,6 +1254,8 @@ struct Location {
 
 /// A mesh never changes and copies share their storage, so pass and keep it by value.
 /// Cells keep the order they were given in, tetrahedra are positive, and every vertex is used.
+/// On a cluster it is this process's part: its cells, vertices and labels are those here, and may
+/// be none. Measure, spacing, bounds and totals are those of the whole.
 template <int Dim>
   requires(Dim >= 1 && Dim <= 3)
 class Mesh {
@@ -865,8 +1266,15 @@ class Mesh {
   explicit Mesh(MeshData<Dim> data) {
     detail::check_cells(data);
     const std::vector<Index> number = detail::drop_unused_vertices(data);
-    detail::orient_cells(data);
     auto storage = std::make_shared<Storage>();
+    const Index n = detail::count(data.vertices);
+    storage->sharing = {
+        data.communicator,
+        {n, 1, std::make_shared<detail::SharedNodes>(data.communicator, n, data.shared_vertices)}};
+    // Parts must agree on every bit of a position, or a selection could hold it in only one.
+    storage->sharing.with_width(3).take_from_owners(
+        Eigen::Map<Vector>(reinterpret_cast<double*>(data.vertices.data()), 3L * n));
+    detail::orient_cells(data);
     storage->surfaces = detail::attach_surfaces(data, number);
     for (const Region& region : data.regions) {
       for (const Index c : region.members) {
@@ -876,23 +1284,27 @@ class Mesh {
       }
       detail::merge_label(storage->regions, region);
     }
+    data.vertices.shrink_to_fit();
     storage->vertices = std::move(data.vertices);
     storage->cells = std::move(data.cells);
-    storage->communicator = data.communicator;
-    storage->ghost_cells = data.ghost_cells;
+    storage->take_totals();
     storage_ = std::move(storage);
   }
 
   [[nodiscard]] Index vertex_count() const { return detail::count(vertices()); }
   [[nodiscard]] Index cell_count() const { return detail::count(cells()); }
-  /// The leading cells, over which this process integrates. Ghost cells follow them.
-  [[nodiscard]] Index owned_cell_count() const { return cell_count() - storage_->ghost_cells; }
-
+  [[nodiscard]] std::int64_t total_vertex_count() const { return storage_->total_vertices; }
+  [[nodiscard]] std::int64_t total_cell_count() const { return storage_->total_cells; }
   [[nodiscard]] const std::vector<Point>& vertices() const { return storage_->vertices; }
   [[nodiscard]] const std::vector<Cell>& cells() const { return storage_->cells; }
   [[nodiscard]] const std::vector<Region>& regions() const { return storage_->regions; }
   [[nodiscard]] const std::vector<Surface>& surfaces() const { return storage_->surfaces; }
-  [[nodiscard]] const Communicator& communicator() const { return storage_->communicator; }
+  [[nodiscard]] const Communicator& communicator() const { return sharing().world(); }
+  /// Of one value at each vertex.
+  [[nodiscard]] const Sharing& sharing() const { return storage_->sharing; }
+  [[nodiscard]] const detail::SharedNodes& shared_vertices() const {
+    return *sharing().blocks()[0].shared;
+  }
 
   /// The cells of a region. An unknown name is an error that lists the labels.
   [[nodiscard]] const std::vector<Index>& region(std::string_view name) const {
@@ -926,26 +1338,20 @@ class Mesh {
   }
 
   /// Length, area or volume.
-  [[nodiscard]] double measure() const {
-    double sum = 0.0;
-    for (Index c = 0; c < owned_cell_count(); ++c) sum += simplex(c).measure();
-    return communicator().sum(sum);
-  }
+  [[nodiscard]] double measure() const { return storage_->measure; }
 
   /// The side of a cube that `Dim`! cells of mean size fill: the grid spacing of a `box_mesh`.
   [[nodiscard]] double spacing() const {
-    const double cubes = communicator().sum(owned_cell_count()) / (Dim == 3 ? 6.0 : Dim);
+    const double cubes = static_cast<double>(total_cell_count()) / (Dim == 3 ? 6.0 : Dim);
     return std::pow(measure() / cubes, 1.0 / Dim);
   }
 
-  [[nodiscard]] Box bounds() const {
-    Box box;
-    for (const Point& x : vertices()) box.extend(x);
-    for (int i = 0; i < 3; ++i) {
-      box.min()[i] = communicator().min(box.min()[i]);
-      box.max()[i] = communicator().max(box.max()[i]);
-    }
-    return box;
+  [[nodiscard]] Box bounds() const { return storage_->bounds; }
+
+  /// The vertices of the largest part, over an even share of all. Copies count as work.
+  [[nodiscard]] double imbalance() const {
+    return communicator().max(vertex_count()) * communicator().size() /
+           static_cast<double>(total_vertex_count());
   }
 
   /// A copy to edit and to build another mesh from.
@@ -953,8 +1359,9 @@ class Mesh {
     MeshData<Dim> copy{.vertices = vertices(),
                        .cells = cells(),
                        .regions = regions(),
-                       .communicator = communicator(),
-                       .ghost_cells = storage_->ghost_cells};
+                       .communicator = communicator()};
+    for (const Index v : shared_vertices().nodes())
+      copy.shared_vertices.push_back({{shared_vertices().name(v)}, v});
     for (const Surface& from : surfaces()) {
       copy.surfaces.push_back({.name = from.name, .tag = from.tag, .detached = from.detached});
       for (const Facet f : from.members) copy.surfaces.back().members.push_back(facet_vertices(f));
@@ -971,8 +1378,20 @@ class Mesh {
     std::vector<Cell> cells;
     std::vector<Region> regions;
     std::vector<Surface> surfaces;
-    Communicator communicator;
-    Index ghost_cells = 0;
+    Sharing sharing;
+    std::int64_t total_vertices = 0;
+    std::int64_t total_cells = 0;
+    double measure = 0.0;
+    Box bounds;
+
+    void take_totals() {
+      const Communicator& world = sharing.world();
+      total_vertices = sharing.total_size();
+      total_cells = std::llround(world.sum(detail::count(cells)));
+      for (const Cell& cell : cells) measure += detail::simplex_of<Dim>(vertices, cell).measure();
+      measure = world.sum(measure);
+      bounds = detail::bounds_of(vertices, world);
+    }
   };
 
   template <class Member>
@@ -1019,9 +1438,25 @@ struct InteriorFacet {
 struct Facets {
   std::vector<Facet> boundary;
   std::vector<InteriorFacet> interior;
+  std::vector<Facet> cut;  ///< interior, but the cell beyond is in another part of the mesh
 };
 
-/// All facets of the owned cells. A facet in more than two cells is an error.
+namespace detail {
+
+/// Which of these facets, counted in their order, another part of the mesh lists too.
+template <int Dim>
+[[nodiscard]] SharedNodes shared_facets(const Mesh<Dim>& mesh, const std::vector<Facet>& facets) {
+  std::vector<KeyedNode> candidates;
+  for (Index k = 0; k < count(facets); ++k) {
+    if (const auto key = mesh.shared_vertices().key(mesh.facet_vertices(facets[k])))
+      candidates.push_back({*key, k});
+  }
+  return {mesh.communicator(), count(facets), candidates};
+}
+
+}  // namespace detail
+
+/// A facet in more than two cells is an error.
 template <int Dim>
 [[nodiscard]] Facets find_facets(const Mesh<Dim>& mesh) {
   std::vector<std::pair<std::array<Index, Dim>, Facet>> sides;
@@ -1041,14 +1476,16 @@ template <int Dim>
                                    first[0].second.cell, first[1].second.cell,
                                    first[2].second.cell));
     }
-    if (first->second.cell < mesh.owned_cell_count()) {
-      if (last - first == 1) facets.boundary.push_back(first->second);
-      if (last - first == 2) facets.interior.push_back({first[0].second, first[1].second});
-    }
+    if (last - first == 1) facets.boundary.push_back(first->second);
+    if (last - first == 2) facets.interior.push_back({first[0].second, first[1].second});
     first = last;
   }
   std::sort(facets.boundary.begin(), facets.boundary.end());
   std::ranges::sort(facets.interior, {}, &InteriorFacet::inside);
+  const detail::SharedNodes shared = detail::shared_facets(mesh, facets.boundary);
+  for (const Index k : shared.nodes()) facets.cut.push_back(facets.boundary[k]);
+  std::erase_if(facets.boundary,
+                [&](Facet f) { return std::ranges::binary_search(facets.cut, f); });
   return facets;
 }
 
@@ -1157,9 +1594,7 @@ class Domain {
  private:
   Domain(Mesh<Dim> mesh, int dimension) : mesh_(std::move(mesh)), dimension_(dimension) {}
 
-  void add(Facet facet, Index outside = -1) {
-    if (facet.cell < mesh_.owned_cell_count()) pieces_.push_back({facet, outside});
-  }
+  void add(Facet facet, Index outside = -1) { pieces_.push_back({facet, outside}); }
 
   [[nodiscard]] Barycentric seen_from(Index neighbour, const Location& at) const {
     Barycentric lambda = Barycentric::Zero();
@@ -1198,7 +1633,13 @@ template <int Dim>
 
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_interior_facets(const Mesh<Dim>& mesh) {
-  return Domain<Dim>::facets(mesh, find_facets(mesh).interior);
+  const Facets facets = find_facets(mesh);
+  if (mesh.communicator().any(!facets.cut.empty())) {
+    throw InputError(
+        "over_interior_facets needs both cells of each facet, but the mesh is in parts. Make it "
+        "beside a OneProcess.");
+  }
+  return Domain<Dim>::facets(mesh, facets.interior);
 }
 
 /// The integral of `f(IntegrationPoint)`, exact for polynomials of degree `exactness`.
@@ -1225,6 +1666,7 @@ template <int Dim, std::invocable<const IntegrationPoint&> Integrand>
 #include <functional>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -1277,16 +1719,18 @@ class Selection {
   template <int Dim>
   [[nodiscard]] std::vector<Index> vertices(const Mesh<Dim>& mesh) const {
     std::vector<int> matches(mesh.vertices().size());
-    for (int k = 0; k < detail::count(labels_); ++k) {
+    for (const std::string& name : labels_) {
+      std::vector<Index> labelled;
       const auto mark = [&](const auto& corners) {
-        for (const Index v : corners) matches[v] += matches[v] == k ? 1 : 0;
+        labelled.insert(labelled.end(), corners.begin(), corners.end());
       };
-      const std::string& name = labels_[k];
+
       if (!detail::find_label(mesh.surfaces(), name) && detail::find_label(mesh.regions(), name)) {
         for (const Index c : mesh.region(name)) mark(mesh.cells()[c]);
       } else {
         for (const Facet f : mesh.surface(name)) mark(mesh.facet_vertices(f));
       }
+      for (const Index v : mesh.sharing().listed_anywhere(labelled)) ++matches[v];
     }
     std::vector<Index> chosen;
     for (Index v = 0; v < mesh.vertex_count(); ++v) {
@@ -1342,6 +1786,29 @@ class Selection {
   std::vector<std::string> labels_;
   std::vector<std::function<bool(const Point&)>> predicates_;
 };
+
+/// Of the points of all processes, the one with the highest `score(x)`. Among equals it is the
+/// lowest in z, then y, then x, so that no numbering matters.
+template <std::invocable<const Point&> Score>
+[[nodiscard]] Point best_point(const Communicator& world, const std::vector<Point>& points,
+                               const Score& score) {
+  const auto order = [&](const Point& x) {
+    return std::tuple(-static_cast<double>(score(x)), x.z(), x.y(), x.x());
+  };
+  std::vector<Point> best;
+  if (!points.empty()) best.push_back(std::ranges::min(points, {}, order));
+  best = world.gather(std::move(best));
+  if (best.empty()) throw InputError("best_point: there are no points.");
+  return std::ranges::min(best, {}, order);
+}
+
+/// The same, of the selected vertices.
+template <int Dim, std::invocable<const Point&> Score>
+[[nodiscard]] Point best_vertex(const Mesh<Dim>& mesh, const Selection& where, const Score& score) {
+  std::vector<Point> points;
+  for (const Index v : where.vertices(mesh)) points.push_back(mesh.vertices()[v]);
+  return best_point(mesh.communicator(), points, score);
+}
 
 /// The mesh with one more surface: the selected `facets`.
 template <int Dim>
@@ -1457,6 +1924,8 @@ template <class Function>
       length += edge.measure();
     }
   }
+  mesh.communicator().sum({moment.data(), 3});
+  length = mesh.communicator().sum(length);
   if (length == 0.0) {
     throw InputError(
         fmt::format(R"(Surface "{}" does not meet the base "{}".)", labels.endo, labels.base));
@@ -1473,13 +1942,8 @@ struct LongAxis {
   Point apex;
 
   explicit LongAxis(const Mesh<3>& mesh, const VentricleLabels& labels = {})
-      : base(detail::centroid(over_surface(mesh, labels.base))), apex(base) {
-    for (const Facet facet : mesh.surface(labels.epi)) {
-      for (const Point& x : mesh.simplex(facet).corners) {
-        if ((x - base).norm() > length()) apex = x;
-      }
-    }
-  }
+      : base(detail::centroid(over_surface(mesh, labels.base))),
+        apex(best_vertex(mesh, labels.epi, [&](const Point& x) { return (x - base).norm(); })) {}
 
   /// Of two ventricles, the axis of the left: from the centre of its opening to the point of the
   /// epicardium that lies farthest in the direction of its cavity. It is a template so that labels
@@ -1488,11 +1952,7 @@ struct LongAxis {
   LongAxis(const Mesh<3>& mesh, const Labels& labels)
       : base(detail::opening_centre(mesh, labels.left())), apex(base) {
     const Point down = detail::centroid(over_surface(mesh, labels.endo_lv)) - base;
-    for (const Facet facet : mesh.surface(labels.epi)) {
-      for (const Point& x : mesh.simplex(facet).corners) {
-        if ((x - apex).dot(down) > 0.0) apex = x;
-      }
-    }
+    apex = best_vertex(mesh, labels.epi, [&](const Point& x) { return x.dot(down); });
   }
 
   [[nodiscard]] double length() const { return (apex - base).norm(); }
@@ -1526,6 +1986,89 @@ inline void require_human_size(const Mesh<3>& mesh) {
       smallest, largest, remedy));
 }
 
+}  // namespace myofem
+
+// ---- myofem/mesh/distribute.hpp
+/// From a whole mesh to its parts, and back.
+
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// This process's part of a mesh that all processes hold whole, given the rank of each cell. Cells
+/// and vertices keep their order.
+template <int Dim>
+[[nodiscard]] Mesh<Dim> distribute(const Mesh<Dim>& mesh, const std::vector<int>& rank_of_cell) {
+  const Communicator world = Communicator::world();
+  if (mesh.communicator().size() > 1)
+    throw InputError("distribute: the mesh is in parts already. Make it beside a OneProcess.");
+  detail::require_size("distribute: the list of ranks", detail::count(rank_of_cell),
+                       mesh.cell_count());
+  MeshData<Dim> part{.vertices = mesh.vertices(), .communicator = world};
+  std::vector<Index> number(mesh.cell_count(), -1);
+  std::vector<bool> elsewhere(mesh.vertex_count());
+  for (Index c = 0; c < mesh.cell_count(); ++c) {
+    if (rank_of_cell[c] < 0 || rank_of_cell[c] >= world.size()) {
+      throw InputError(fmt::format("distribute: cell {} has rank {}, but the ranks are 0 to {}.", c,
+                                   rank_of_cell[c], world.size() - 1));
+    }
+    if (rank_of_cell[c] == world.rank()) {
+      number[c] = detail::count(part.cells);
+      part.cells.push_back(mesh.cells()[c]);
+      part.cell_numbers.push_back(c);
+    } else {
+      for (const Index v : mesh.cells()[c]) elsewhere[v] = true;
+    }
+  }
+  for (Index v = 0; v < mesh.vertex_count(); ++v) {
+    if (elsewhere[v]) part.shared_vertices.push_back({{v}, v});
+  }
+  for (const Region& whole : mesh.regions()) {
+    part.regions.push_back({.name = whole.name, .tag = whole.tag});
+    for (const Index c : whole.members) {
+      if (number[c] >= 0) part.regions.back().members.push_back(number[c]);
+    }
+  }
+  for (const Surface& whole : mesh.surfaces()) {
+    part.surfaces.push_back({.name = whole.name, .tag = whole.tag, .detached = whole.detached});
+    for (const Facet f : whole.members) {
+      if (number[f.cell] >= 0) part.surfaces.back().members.push_back(mesh.facet_vertices(f));
+    }
+  }
+  return Mesh<Dim>(std::move(part));
+}
+
+/// The same, in parts of equal size with little surface between them. Generators and `read_mesh` do
+/// this themselves. Without myofem::petsc it returns the mesh.
+template <int Dim>
+[[nodiscard]] Mesh<Dim> distribute(const Mesh<Dim>& mesh) {
+  const detail::Network* network = Communicator::world().network();
+  if (network == nullptr || mesh.communicator().network() != nullptr) return mesh;
+  std::vector<Index> corners;
+  corners.reserve(mesh.cells().size() * (Dim + 1));
+  for (const auto& cell : mesh.cells()) corners.insert(corners.end(), cell.begin(), cell.end());
+  return distribute(mesh, network->partition(std::move(corners), Dim + 1, mesh.vertex_count()));
+}
+
+namespace detail {
+
+/// The simplices of all processes as one whole mesh, in which no two have a vertex in common.
+template <int Dim>
+[[nodiscard]] Mesh<Dim> gathered_mesh(const Communicator& world,
+                                      std::vector<Simplex<Dim>> simplices) {
+  MeshData<Dim> data;
+  for (const Simplex<Dim>& simplex : world.gather(std::move(simplices))) {
+    auto& cell = data.cells.emplace_back();
+    for (int i = 0; i <= Dim; ++i) {
+      cell[i] = count(data.vertices);
+      data.vertices.push_back(simplex.corners[i]);
+    }
+  }
+  return Mesh<Dim>(std::move(data));
+}
+
+}  // namespace detail
 }  // namespace myofem
 
 // ---- myofem/mesh/box.hpp
@@ -1617,7 +2160,7 @@ template <int Dim>
       data.surfaces.back().members.push_back(facet);
     }
   });
-  return Mesh<Dim>(std::move(data));
+  return distribute(Mesh<Dim>(std::move(data)));
 }
 
 /// The same, with the divisions that come nearest to a spacing.
@@ -1674,7 +2217,7 @@ template <int Dim>
   for (Index c = 0; c < mesh.cell_count(); ++c) centres.push_back(mesh.simplex(c).centre());
   std::vector<Index> order(centres.size());
   std::iota(order.begin(), order.end(), 0);
-  detail::order_by_bisection(std::span(order).first(mesh.owned_cell_count()), centres);
+  detail::order_by_bisection(order, centres);
 
   MeshData<Dim> data = mesh.data();
   std::vector<Index> cell_number(order.size());
@@ -1699,6 +2242,7 @@ template <int Dim>
       for (Index& v : facet) v = vertex_number[v];
     }
   }
+  for (detail::KeyedNode& shared : data.shared_vertices) shared.node = vertex_number[shared.node];
   return Mesh<Dim>(std::move(data));
 }
 
@@ -1888,7 +2432,7 @@ inline void check_ellipsoid(const EllipsoidOptions& shape, std::string_view who)
     data.surfaces[1].members.push_back({a, b, c});
   }
   const auto on_base = [&](const Point& x) { return std::ranges::find(rim, x) != rim.end(); };
-  return renumber(with_surface(Mesh<3>(std::move(data)), labels.base, on_base));
+  return distribute(renumber(with_surface(Mesh<3>(std::move(data)), labels.base, on_base)));
 }
 
 }  // namespace myofem
@@ -2447,7 +2991,7 @@ class BiventricleBuilder {
   const BiventricleLabels labels;
   const Mesh<3> walls(detail::BiventricleBuilder(shape).data(labels));
   const auto on_base = [&](const Point& x) { return x.z() == shape.base_height; };
-  return renumber(with_surface(walls, labels.base, on_base));
+  return distribute(renumber(with_surface(walls, labels.base, on_base)));
 }
 
 }  // namespace myofem
@@ -2574,8 +3118,11 @@ class Space {
         nodes->of_cells.push_back(mesh_.vertex_count() + edges(cell[a], cell[b]));
       }
     }
-    for (Index v = 0; order >= 1 && v < mesh_.vertex_count(); ++v) nodes->ends.push_back({v, v});
-    nodes->ends.insert(nodes->ends.end(), edges.ends().begin(), edges.ends().end());
+    nodes->edges = edges.ends();
+    sharing_ = order == 0   ? Sharing(mesh_.communicator(), {mesh_.cell_count()})
+               : order == 1 ? mesh_.sharing()
+                            : share(nodes->edges);
+    sharing_ = sharing_.with_width(components);
     nodes_ = std::move(nodes);
   }
 
@@ -2584,6 +3131,7 @@ class Space {
     detail::require_positive("Space: the number of components", components);
     Space other = *this;
     other.components_ = components;
+    other.sharing_ = sharing_.with_width(components);
     return other;
   }
 
@@ -2592,9 +3140,13 @@ class Space {
   [[nodiscard]] int order() const { return element_.order(); }
   [[nodiscard]] int components() const { return components_; }
   [[nodiscard]] Index node_count() const {
-    return order() == 0 ? mesh_.cell_count() : detail::count(nodes_->ends);
+    return order() == 0 ? mesh_.cell_count() : mesh_.vertex_count() + detail::count(nodes_->edges);
   }
-  /// The number of unknowns.
+  /// Of the unknowns.
+  [[nodiscard]] const Sharing& sharing() const { return sharing_; }
+  /// The number of unknowns in all parts of the mesh.
+  [[nodiscard]] std::int64_t total_size() const { return sharing_.total_size(); }
+  /// And in this one.
   [[nodiscard]] Index size() const { return node_count() * components_; }
 
   [[nodiscard]] std::span<const Index> nodes(Index cell) const {
@@ -2608,13 +3160,13 @@ class Space {
     for (const Facet facet : mesh_.surface(surface)) {
       for (const int a : element_.facet_nodes(facet.side)) result.push_back(nodes(facet.cell)[a]);
     }
-    detail::sort_unique(result);
-    return result;
+    return sharing_.with_width(1).listed_anywhere(result);
   }
 
   [[nodiscard]] Point position(Index node) const {
     if (order() == 0) return mesh_.simplex(node).centre();
-    const auto [a, b] = nodes_->ends[node];
+    if (node < mesh_.vertex_count()) return mesh_.vertices()[node];
+    const auto [a, b] = nodes_->edges[node - mesh_.vertex_count()];
     return 0.5 * (mesh_.vertices()[a] + mesh_.vertices()[b]);
   }
 
@@ -2627,21 +3179,31 @@ class Space {
     return locations;
   }
 
-  /// Completes values that were assembled over the owned cells with those of the other parts.
-  void sum_shared(std::span<double> values) const {
-    if (order() > 0) mesh_.communicator().sum_shared(nodes_->ends, values);
-  }
-
  private:
   struct Nodes {
     std::vector<Index> of_cells;
-    std::vector<Communicator::Node> ends;
+    std::vector<std::array<Index, 2>> edges;
   };
+
+  [[nodiscard]] Sharing share(const std::vector<std::array<Index, 2>>& edges) const {
+    const detail::SharedNodes& vertices = mesh_.shared_vertices();
+    std::vector<detail::KeyedNode> candidates;
+    for (const Index v : vertices.nodes()) candidates.push_back({*vertices.key({&v, 1}), v});
+    Index node = mesh_.vertex_count();
+    for (const auto& ends : edges) {
+      if (const auto key = vertices.key(ends)) candidates.push_back({*key, node});
+      ++node;
+    }
+    return {
+        mesh_.communicator(),
+        {node, 1, std::make_shared<detail::SharedNodes>(mesh_.communicator(), node, candidates)}};
+  }
 
   Mesh<Dim> mesh_;
   Lagrange<Dim> element_;
   int components_;
   std::shared_ptr<const Nodes> nodes_;
+  Sharing sharing_;
 };
 
 template <int Dim>
@@ -2684,6 +3246,18 @@ class Field {
   [[nodiscard]] const Mesh<Dim>& mesh() const { return space_.mesh(); }
   [[nodiscard]] const Vector& values() const { return values_; }
   [[nodiscard]] const std::string& name() const { return name_; }
+
+  // Over all values, in all parts of the mesh.
+  [[nodiscard]] double min() const {
+    return mesh().communicator().min(values_.size() > 0 ? values_.minCoeff() : HUGE_VAL);
+  }
+  [[nodiscard]] double max() const {
+    return mesh().communicator().max(values_.size() > 0 ? values_.maxCoeff() : -HUGE_VAL);
+  }
+  /// The fraction of them that exceed a level.
+  [[nodiscard]] double fraction_above(double level) const {
+    return space_.sharing().mean((values_.array() > level).template cast<double>().matrix());
+  }
 
   [[nodiscard]] double value(const Location& at, int component = 0) const {
     return space_.element().values(at.lambda).dot(on_cell(at.cell, component));
@@ -3473,121 +4047,6 @@ class Dirichlet {
 
 }  // namespace myofem
 
-// ---- myofem/mesh/locator.hpp
-/// Point location.
-
-#include <unsupported/Eigen/BVH>
-
-#include <limits>
-#include <memory>
-#include <numeric>
-#include <utility>
-#include <vector>
-
-namespace myofem {
-namespace detail {
-
-/// The coordinates of the point of `simplex` that is nearest to `x`.
-template <int Dim>
-[[nodiscard]] Barycentric nearest_in(const Simplex<Dim>& simplex, const Point& x) {
-  const Barycentric projection = simplex.barycentric(x);
-  Barycentric best = projection;
-  if constexpr (Dim > 0) {
-    double least = std::numeric_limits<double>::infinity();
-    for (int side = 0; side <= Dim; ++side) {
-      if (projection[side] >= 0.0) continue;
-      const Simplex<Dim - 1> facet{on_facet<Dim>(simplex.corners, side)};
-      const Barycentric candidate = facet_to_cell<Dim>(nearest_in(facet, x), side);
-      const double distance = (simplex.point(candidate) - x).squaredNorm();
-      if (distance < least) {
-        least = distance;
-        best = candidate;
-      }
-    }
-  }
-  return best;
-}
-
-}  // namespace detail
-
-/// Finds cells by position in logarithmic time. Threads may share one.
-template <int Dim>
-class Locator {
- public:
-  struct Nearest {
-    Location location{};
-    double distance = std::numeric_limits<double>::infinity();  ///< mm; zero inside the mesh
-  };
-
-  explicit Locator(Mesh<Dim> mesh) : mesh_(std::move(mesh)), reach_(0.5 * mesh_.spacing()) {
-    std::vector<Index> cells(mesh_.cells().size());
-    std::iota(cells.begin(), cells.end(), 0);
-    std::vector<Box> boxes(cells.size());
-    for (const Index c : cells) {
-      for (const Index v : mesh_.cells()[c]) boxes[c].extend(mesh_.vertices()[v]);
-    }
-    tree_ = std::make_shared<const Tree>(cells.begin(), cells.end(), boxes.begin(), boxes.end());
-  }
-
-  /// The point of the mesh that is nearest to `x`.
-  [[nodiscard]] Nearest nearest(const Point& x) const {
-    if (!x.allFinite()) throw InputError("A point to locate is not finite.");
-    Search search{&mesh_, x, {}};
-    if constexpr (Dim == 3) Eigen::BVIntersect(*tree_, search);
-    if (search.best.location.cell < 0) Eigen::BVMinimize(*tree_, search);
-    return search.best;
-  }
-
-  /// The place of `x`. A point up to half a mesh spacing outside, as on the curved surface that the
-  /// facets stand for, moves to the nearest point inside; one farther out is an error.
-  [[nodiscard]] Location locate(const Point& x) const {
-    const Nearest found = nearest(x);
-    if (found.distance > reach_) {
-      throw InputError(fmt::format("The point ({:g}, {:g}, {:g}) lies {:.3g} mm outside the mesh.",
-                                   x[0], x[1], x[2], found.distance));
-    }
-    return found.location;
-  }
-
- private:
-  using Tree = Eigen::KdBVH<double, 3, Index>;
-
-  // NOLINTBEGIN(readability-identifier-naming): Eigen's traversals call these names.
-  struct Search {
-    using Scalar = double;
-    const Mesh<Dim>* mesh;
-    Point x;
-    Nearest best;
-
-    [[nodiscard]] bool intersectVolume(const Box& box) const { return box.contains(x); }
-    bool intersectObject(Index cell) {
-      const Barycentric lambda = mesh->simplex(cell).barycentric(x);
-      if (lambda.minCoeff() < -1e-12) return false;
-      best = {{cell, lambda}, 0.0};
-      return true;
-    }
-
-    [[nodiscard]] double minimumOnVolume(const Box& box) const { return box.exteriorDistance(x); }
-    double minimumOnObject(Index cell) {
-      const Simplex<Dim> simplex = mesh->simplex(cell);
-      const Barycentric lambda = detail::nearest_in(simplex, x);
-      const double distance = (simplex.point(lambda) - x).norm();
-      if (distance < best.distance) best = {{cell, lambda}, distance};
-      return distance;
-    }
-  };
-  // NOLINTEND(readability-identifier-naming)
-
-  Mesh<Dim> mesh_;
-  double reach_;
-  std::shared_ptr<const Tree> tree_;
-};
-
-template <int Dim>
-Locator(Mesh<Dim>) -> Locator<Dim>;
-
-}  // namespace myofem
-
 // ---- myofem/solvers/krylov.hpp
 /// Conjugate gradients and restarted GMRES.
 
@@ -3684,6 +4143,11 @@ namespace detail {
 
 /// Makes `x` a valid first guess, and returns what residuals are measured against.
 inline double start_krylov(const Vector& b, Vector& x) {
+  if (Communicator::world().size() > 1) {
+    throw InputError(
+        "cg and gmres see one process, where a matrix of a mesh in parts is only a share. "
+        "Use solve_positive, or make mesh and solution beside a OneProcess.");
+  }
   const double norm = b.norm();
   if (x.size() == 0 || norm == 0.0) x.setZero(b.size());
   require_size("The first guess", x.size(), b.size());
@@ -3817,6 +4281,573 @@ inline LinearReport gmres(const LinearOperator& A, const Vector& b, Vector& x,
 
 }  // namespace myofem
 
+// ---- myofem/solvers/blocks.hpp
+/// Systems of two fields, from their blocks.
+
+#include <utility>
+
+namespace myofem::detail {
+
+/// [A, B; B, C], of symmetric blocks of one size.
+[[nodiscard]] inline SparseMatrix symmetric_blocks(const SparseMatrix& A, const SparseMatrix& B,
+                                                   const SparseMatrix& C) {
+  const auto n = static_cast<Index>(A.rows());
+  SparseMatrix result(2 * n, 2 * n);
+  result.reserve(A.nonZeros() + 2 * B.nonZeros() + C.nonZeros());
+  for (Index row = 0; row < 2 * n; ++row) {
+    result.startVec(row);
+    for (SparseMatrix::InnerIterator a(row < n ? A : B, row % n); a; ++a)
+      result.insertBack(row, a.index()) = a.value();
+    for (SparseMatrix::InnerIterator a(row < n ? B : C, row % n); a; ++a)
+      result.insertBack(row, n + a.index()) = a.value();
+  }
+  result.finalize();
+  return result;
+}
+
+/// One operator on the first `n` entries, and another on the rest.
+[[nodiscard]] inline LinearOperator block_diagonal(Index n, LinearOperator first,
+                                                   LinearOperator rest) {
+  return [n, first = std::move(first), rest = std::move(rest)](const Vector& x, Vector& y) {
+    Vector part;
+    y.resize(x.size());
+    first(x.head(n), part);
+    y.head(n) = part;
+    rest(x.tail(x.size() - n), part);
+    y.tail(x.size() - n) = part;
+  };
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/solvers/factorisation.hpp
+/// Sparse symmetric factorisations, and the one that needs only Eigen.
+
+#include <functional>
+#include <memory>
+
+#include <Eigen/SparseCholesky>
+
+namespace myofem {
+
+/// An L D Lᵀ factorisation that is accurate enough to precondition with.
+class Factorisation {
+ public:
+  /// The lower triangle of a symmetric matrix.
+  using Triangle = Eigen::SparseMatrix<double, Eigen::ColMajor, Index>;
+
+  virtual ~Factorisation() = default;
+
+  /// Chooses the order of elimination for all later matrices of this pattern.
+  virtual void analyse(const Triangle& A) = 0;
+  /// False if the matrix is singular.
+  [[nodiscard]] virtual bool factorise(const Triangle& A) = 0;
+  /// Overwrites a right-hand side with the solution.
+  virtual void solve(Eigen::Ref<Vector> x) = 0;
+  /// How many solves cost as much as the last factorisation, from counts of operations.
+  [[nodiscard]] virtual double cost_in_solves() const = 0;
+
+  /// For one that stands on multigrid: the vectors on which the next matrix does almost no work,
+  /// in columns, over its leading unknowns. It may ask for them during `factorise`.
+  virtual void set_soft_modes(const std::function<Eigen::MatrixXd()>& /*modes*/) {}
+  /// How many iterations it may take to converge with a fresh one.
+  [[nodiscard]] virtual int patience() const { return 200; }
+};
+
+namespace detail {
+
+/// From its RINFOG(3) and INFOG(29), which counts in millions if it is negative.
+[[nodiscard]] inline double mumps_cost_in_solves(double operations, double stored) {
+  // Dense kernels do an operation of the factorisation about this much faster than a solve,
+  // which streams the factor through memory. Reading the matrix in costs a few solves more.
+  constexpr double speed_ratio = 8.0;
+  constexpr double preparation = 10.0;
+  const double entries = stored < 0.0 ? -1e6 * stored : stored;
+  return preparation + operations / (4.0 * entries * speed_ratio);
+}
+
+/// Set before `main`, in a program that links myofem::mumps.
+inline std::unique_ptr<Factorisation> (*faster_factorisation)() = nullptr;
+}  // namespace detail
+
+/// Eigen's simplicial factorisation in minimum-degree order. It does not pivot.
+class EigenFactorisation final : public Factorisation {
+ public:
+  void analyse(const Triangle& A) override { ldlt_.analyzePattern(A); }
+
+  [[nodiscard]] bool factorise(const Triangle& A) override {
+    ldlt_.factorize(A);
+    return ldlt_.info() == Eigen::Success;
+  }
+
+  void solve(Eigen::Ref<Vector> x) override { x = ldlt_.solve(Vector(x)); }
+
+  [[nodiscard]] double cost_in_solves() const override {
+    // Both run scalar loops over the columns of L, so an operation costs each about the same.
+    const Triangle& L = ldlt_.matrixL().nestedExpression();
+    double factor = 0.0;
+    for (Index j = 0; j < L.cols(); ++j) {
+      const double length = L.outerIndexPtr()[j + 1] - L.outerIndexPtr()[j];
+      factor += length * length;
+    }
+    return factor / (4.0 * static_cast<double>(L.nonZeros() + L.cols()));
+  }
+
+ private:
+  Eigen::SimplicialLDLT<Triangle> ldlt_;
+};
+
+}  // namespace myofem
+
+// ---- myofem/solvers/cluster_solvers.hpp
+/// The solvers that a back end for many processes provides.
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+enum class Preconditioning { jacobi, multigrid };
+
+/// A matrix is a process's share. Vectors, and the results of operators, are whole. A `name` is the
+/// prefix of the solver's options.
+class ClusterSolvers {
+ public:
+  /// Conjugate gradients, with the preconditioner that it was made with.
+  class Positive {
+   public:
+    virtual ~Positive() = default;
+    virtual void precondition(const Vector& r, Vector& z) = 0;
+    virtual LinearReport solve(const LinearOperator& A, const Vector& b, Vector& x,
+                               const KrylovOptions& options) = 0;
+  };
+
+  virtual ~ClusterSolvers() = default;
+  /// `kinds` has an entry for each block of the sharing.
+  [[nodiscard]] virtual std::unique_ptr<Positive> positive(
+      const std::string& name, const Sharing& sharing, const SparseMatrix& A,
+      const std::vector<Preconditioning>& kinds) const = 0;
+  /// Flexible, and from zero.
+  virtual LinearReport gmres(const std::string& name, const Sharing& sharing,
+                             const LinearOperator& A, const Vector& b, Vector& x,
+                             const LinearOperator& preconditioner,
+                             const KrylovOptions& options) const = 0;
+  /// The first block of the sharing is a displacement.
+  [[nodiscard]] virtual std::unique_ptr<Factorisation> factorisation(
+      const std::string& name, const Sharing& sharing) const = 0;
+};
+
+/// Set together with `network`.
+inline const ClusterSolvers* cluster_solvers = nullptr;
+
+/// Flexible GMRES from zero: the back end's for a vector that is in parts, and else our own.
+inline LinearReport gmres_in_parts(const std::string& name, const Sharing& sharing,
+                                   const LinearOperator& A, const Vector& b, Vector& x,
+                                   const LinearOperator& preconditioner,
+                                   const KrylovOptions& options) {
+  x.setZero(b.size());
+  if (sharing.world().network() != nullptr)
+    return cluster_solvers->gmres(name, sharing, A, b, x, preconditioner, options);
+  const OneProcess alone;
+  return gmres(A, b, x, preconditioner, options);
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/solvers/multigrid.hpp
+/// Algebraic multigrid by smoothed aggregation (Vaněk, Mandel and Brezina 1996).
+
+#include <algorithm>
+#include <array>
+#include <deque>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+namespace detail {
+
+/// `A` with its weak couplings added to the diagonal, which keeps the sums of its rows.
+[[nodiscard]] inline SparseMatrix strong_part(SparseMatrix A) {
+  const Vector diagonal = A.diagonal();
+  Vector strongest = Vector::Zero(A.rows());
+  parallel_for(count(strongest), [&](Index i) {
+    for (SparseMatrix::InnerIterator a(A, i); a; ++a)
+      strongest[i] = std::max(strongest[i], -a.value());
+  });
+  const Vector sums = A * Vector::Ones(A.cols());
+  A.prune([&](Index i, Index j, double a) {
+    return i == j || -a > std::max(0.25 * strongest[i], 1e-3 * diagonal[i]);
+  });
+  A.diagonal() += sums - A * Vector::Ones(A.cols());
+  return A;
+}
+
+/// A one for each node in the column of its aggregate. A node with no strong coupling is in none:
+/// the smoother solves for it.
+[[nodiscard]] inline SparseMatrix aggregates(const SparseMatrix& strong) {
+  const auto n = static_cast<Index>(strong.rows());
+  std::vector<Index> of(n, -1);
+  Index found = 0;
+  for (Index i = 0; i < n; ++i) {
+    bool untouched = strong.row(i).nonZeros() > 1;
+    for (SparseMatrix::InnerIterator a(strong, i); a && untouched; ++a)
+      untouched = of[a.index()] < 0;
+    if (!untouched) continue;
+    for (SparseMatrix::InnerIterator a(strong, i); a; ++a) of[a.index()] = found;
+    ++found;
+  }
+  SparseMatrix result(n, found);
+  result.reserve(n);
+  for (Index i = 0; i < n; ++i) {
+    Index chosen = of[i];
+    double pull = 0.0;
+    for (SparseMatrix::InnerIterator a(strong, i); a && of[i] < 0; ++a) {
+      if (of[a.index()] < 0 || -a.value() <= pull) continue;
+      pull = -a.value();
+      chosen = of[a.index()];
+    }
+    result.startVec(i);
+    if (chosen >= 0) result.insertBack(i, chosen) = 1.0;
+  }
+  result.finalize();
+  return result;
+}
+
+class Multigrid {
+ public:
+  explicit Multigrid(SparseMatrix A) {
+    constexpr Index coarsest = 300;
+    while (A.rows() > coarsest) {
+      Level& level = levels_.emplace_back();
+      level.A.swap(A);
+      level.prepare();
+      A = level.restriction * SparseMatrix(level.A * level.prolongation);
+    }
+    if (A.rows() == 0) return;
+    // The shift makes a matrix regular that has constants in its kernel.
+    A.diagonal().array() += 1e-10 * A.diagonal().array() + 1e-14 * A.diagonal().maxCoeff();
+    const Factorisation::Triangle lower = A.triangularView<Eigen::Lower>();
+    direct_.analyse(lower);
+    if (!direct_.factorise(lower)) throw SolverError("multigrid: the matrix is not positive.");
+  }
+
+  /// One V-cycle from zero.
+  void cycle(const Vector& b, Vector& x, int depth = 0) {
+    if (depth == count(levels_)) {
+      x = b;
+      if (x.size() > 0) direct_.solve(x);
+      return;
+    }
+    Level& l = levels_[depth];
+    x.resize(b.size());
+    for_parts(b.size(), [&](auto part) {
+      part(l.work) = weights[0] * part(l.scaling).cwiseProduct(part(b));
+    });
+    l.smooth(weights[1], b, l.work, x);
+    for_products(l.A, x.data(), [&](Index i, double y) { l.work[i] = b[i] - y; });
+    for_products(l.restriction, l.work.data(), [&](Index i, double y) { l.coarse_b[i] = y; });
+    cycle(l.coarse_b, l.coarse_x, depth + 1);
+    for_products(l.prolongation, l.coarse_x.data(), [&](Index i, double y) { x[i] += y; });
+    l.smooth(weights[1], b, x, l.work);
+    l.smooth(weights[0], b, l.work, x);
+  }
+
+ private:
+  /// Two Jacobi sweeps with these weights are Chebyshev's polynomial for the upper seven eighths of
+  /// the spectrum.
+  static constexpr std::array<double, 2> weights{1.0 / (0.5625 + 0.4375 * 0.70710678),
+                                                 1.0 / (0.5625 - 0.4375 * 0.70710678)};
+
+  struct Level {
+    SparseMatrix A, prolongation, restriction;
+    Vector scaling;  // one over the absolute sum of each row, which bounds the spectrum by 1
+    Vector work, coarse_b, coarse_x;
+
+    static Vector scaling_of(const SparseMatrix& matrix) {
+      Vector sums = matrix.cwiseAbs() * Vector::Ones(matrix.cols());
+      for (double& sum : sums) sum = sum > 0.0 ? 1.0 / sum : 0.0;
+      return sums;
+    }
+
+    void prepare() {
+      scaling = scaling_of(A);
+      const SparseMatrix strong = strong_part(A);
+      const SparseMatrix tentative = aggregates(strong);
+      const Vector damping = 4.0 / 3.0 * scaling_of(strong);
+      prolongation = tentative - damping.asDiagonal() * SparseMatrix(strong * tentative);
+      restriction = prolongation.transpose();
+      work.resize(A.rows());
+      coarse_b.resize(prolongation.cols());
+    }
+
+    void smooth(double weight, const Vector& b, const Vector& from, Vector& to) const {
+      for_products(A, from.data(),
+                   [&](Index i, double y) { to[i] = from[i] + weight * scaling[i] * (b[i] - y); });
+    }
+  };
+
+  std::deque<Level> levels_;
+  EigenFactorisation direct_;
+};
+
+}  // namespace detail
+
+/// A preconditioner for `cg` whose iterations hardly grow as a mesh is refined. It suits scalar
+/// diffusion, with or without a mass term or prescribed values; `A` must store its diagonal.
+/// Copies share their workspace.
+[[nodiscard]] inline LinearOperator multigrid(const SparseMatrix& A) {
+  return [levels = std::make_shared<detail::Multigrid>(A)](const Vector& b, Vector& x) {
+    levels->cycle(b, x);
+  };
+}
+
+}  // namespace myofem
+
+// ---- myofem/solvers/positive_solver.hpp
+/// Preconditioned conjugate gradients, on one process or on many.
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Matrices are shares, and vectors whole. Copies share their workspace.
+class PositiveSolver {
+ public:
+  /// The preconditioner is made from `A`, of one kind for each of the one or two blocks of
+  /// `sharing`.
+  PositiveSolver(const std::string& name, Sharing sharing, const SparseMatrix& A,
+                 const std::vector<Preconditioning>& kinds)
+      : sharing_(std::move(sharing)) {
+    if (sharing_.world().network() != nullptr) {
+      cluster_ = cluster_solvers->positive(name, sharing_, A, kinds);
+      return;
+    }
+    const auto make = [&](const SparseMatrix& block, int k) {
+      return kinds[k] == Preconditioning::jacobi ? jacobi(block) : multigrid(block);
+    };
+    const Index n = sharing_.blocks()[0].nodes * sharing_.blocks()[0].width;
+    own_ = kinds.size() == 1
+               ? make(A, 0)
+               : block_diagonal(n, make(A.topLeftCorner(n, n), 0),
+                                make(A.bottomRightCorner(A.rows() - n, A.rows() - n), 1));
+  }
+
+  void precondition(const Vector& r, Vector& z) const {
+    cluster_ ? cluster_->precondition(r, z) : own_(r, z);
+  }
+
+  /// `A` may have moved on from the preconditioner's matrix. On entry `x` is the first guess.
+  LinearReport solve(const SparseMatrix& A, const Vector& b, Vector& x,
+                     const KrylovOptions& options) const {
+    if (!cluster_) {
+      const OneProcess alone;
+      return cg(A, b, x, own_, options);
+    }
+    const auto product = [&, share = LinearOperator(A)](const Vector& in, Vector& out) {
+      share(in, out);
+      sharing_.sum(out);
+    };
+    return cluster_->solve(product, b, x, options);
+  }
+
+ private:
+  Sharing sharing_;
+  LinearOperator own_;
+  std::shared_ptr<ClusterSolvers::Positive> cluster_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/fem/solve.hpp
+/// Solving an assembled equation, on one process or on many.
+
+#include <string>
+#include <utility>
+
+namespace myofem {
+
+/// The field u with A u = b, by conjugate gradients. The symmetric positive definite A and b are as
+/// an `Assembler` and `Dirichlet` leave them. Throws a `SolverError` if that does not converge.
+template <int Dim>
+[[nodiscard]] Field<Dim> solve_positive(const Space<Dim>& space, const SparseMatrix& A,
+                                        const Vector& b, std::string name = "field",
+                                        const KrylovOptions& options = {}) {
+  detail::require_size("solve_positive: the right-hand side", b.size(), space.size());
+  detail::require_size("solve_positive: a row of the matrix", A.cols(), space.size());
+  // Our own multigrid is for scalar linear elements; hypre's takes any.
+  using enum detail::Preconditioning;
+  const bool on_cluster = space.mesh().communicator().network() != nullptr;
+  Vector x = Vector::Zero(b.size());
+  const LinearReport report =
+      detail::PositiveSolver("equation", space.sharing(), A, {on_cluster ? multigrid : jacobi})
+          .solve(A, space.sharing().summed(b), x, options);
+  if (report.converged) return {space, std::move(x), std::move(name)};
+  throw SolverError(
+      fmt::format("The equation for \"{}\" stopped at a residual of {:.2g} after {} iterations. "
+                  "Has every piece of the mesh a prescribed value?",
+                  name, report.residual, report.iterations));
+}
+
+}  // namespace myofem
+
+// ---- myofem/mesh/locator.hpp
+/// Point location.
+
+#include <unsupported/Eigen/BVH>
+
+#include <limits>
+#include <memory>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+namespace detail {
+
+/// The coordinates of the point of `simplex` that is nearest to `x`.
+template <int Dim>
+[[nodiscard]] Barycentric nearest_in(const Simplex<Dim>& simplex, const Point& x) {
+  const Barycentric projection = simplex.barycentric(x);
+  Barycentric best = projection;
+  if constexpr (Dim > 0) {
+    double least = std::numeric_limits<double>::infinity();
+    for (int side = 0; side <= Dim; ++side) {
+      if (projection[side] >= 0.0) continue;
+      const Simplex<Dim - 1> facet{on_facet<Dim>(simplex.corners, side)};
+      const Barycentric candidate = facet_to_cell<Dim>(nearest_in(facet, x), side);
+      const double distance = (simplex.point(candidate) - x).squaredNorm();
+      if (distance < least) {
+        least = distance;
+        best = candidate;
+      }
+    }
+  }
+  return best;
+}
+
+}  // namespace detail
+
+/// Finds cells by position in logarithmic time. Threads may share one. Of a mesh in parts it sees
+/// this process's; a `Transfer` reaches all.
+template <int Dim>
+class Locator {
+ public:
+  struct Nearest {
+    Location location{};
+    double distance = std::numeric_limits<double>::infinity();  ///< mm; zero inside the mesh
+  };
+
+  explicit Locator(Mesh<Dim> mesh) : mesh_(std::move(mesh)), reach_(0.5 * mesh_.spacing()) {
+    std::vector<Index> cells(mesh_.cells().size());
+    std::iota(cells.begin(), cells.end(), 0);
+    std::vector<Box> boxes(cells.size());
+    for (const Index c : cells) {
+      for (const Index v : mesh_.cells()[c]) boxes[c].extend(mesh_.vertices()[v]);
+    }
+    tree_ = std::make_shared<const Tree>(cells.begin(), cells.end(), boxes.begin(), boxes.end());
+  }
+
+  /// The point of the mesh that is nearest to `x`.
+  [[nodiscard]] Nearest nearest(const Point& x) const {
+    if (!x.allFinite()) throw InputError("A point to locate is not finite.");
+    Search search{&mesh_, x, {}};
+    if constexpr (Dim == 3) Eigen::BVIntersect(*tree_, search);
+    if (search.best.location.cell < 0) Eigen::BVMinimize(*tree_, search);
+    return search.best;
+  }
+
+  /// The place of `x`. A point up to half a mesh spacing outside, as on the curved surface that the
+  /// facets stand for, moves to the nearest point inside; one farther out is an error.
+  [[nodiscard]] Location locate(const Point& x) const {
+    const Nearest found = nearest(x);
+    if (mesh_.communicator().size() > 1 && !is_inside(found)) {
+      throw InputError(fmt::format(
+          "The point ({:g}, {:g}, {:g}) is not in this process's part of the mesh. Evaluate fields "
+          "with a Transfer, and refine one mesh for all that share its fibres.",
+          x[0], x[1], x[2]));
+    }
+    require_near(x, found.distance);
+    return found.location;
+  }
+
+  /// For points that all processes give alike: the distance from the whole mesh, and the place in
+  /// the one process that is nearest. In the others its cell is -1.
+  [[nodiscard]] std::vector<Nearest> nearest_of_all(const std::vector<Point>& points) const {
+    const Communicator& world = mesh_.communicator();
+    const Index n = detail::count(points);
+    std::vector<Nearest> found(n);
+    parallel_for(n, [&](Index i) { found[i] = nearest(points[i]); });
+    std::vector<double> closeness(n);
+    std::vector<double> winner(n);
+    for (Index i = 0; i < n; ++i) closeness[i] = -found[i].distance;
+    world.max(closeness);
+    for (Index i = 0; i < n; ++i)
+      winner[i] = closeness[i] == -found[i].distance ? world.rank() : -1;
+    world.max(winner);
+    for (Index i = 0; i < n; ++i) {
+      if (winner[i] != world.rank()) found[i] = {{}, -closeness[i]};
+    }
+    return found;
+  }
+
+  /// Whether it is in this part, but for rounding.
+  [[nodiscard]] bool is_inside(const Nearest& found) const {
+    return found.distance <= 1e-9 * reach_;
+  }
+
+  /// How far outside the mesh a point may lie, in mm.
+  [[nodiscard]] double reach() const { return reach_; }
+
+  void require_near(const Point& x, double distance) const {
+    if (distance <= reach_) return;
+    throw InputError(fmt::format("The point ({:g}, {:g}, {:g}) lies {:.3g} mm outside the mesh.",
+                                 x[0], x[1], x[2], distance));
+  }
+
+ private:
+  using Tree = Eigen::KdBVH<double, 3, Index>;
+
+  // NOLINTBEGIN(readability-identifier-naming): Eigen's traversals call these names.
+  struct Search {
+    using Scalar = double;
+    const Mesh<Dim>* mesh;
+    Point x;
+    Nearest best;
+
+    [[nodiscard]] bool intersectVolume(const Box& box) const { return box.contains(x); }
+    bool intersectObject(Index cell) {
+      const Barycentric lambda = mesh->simplex(cell).barycentric(x);
+      if (lambda.minCoeff() < -1e-12) return false;
+      best = {{cell, lambda}, 0.0};
+      return true;
+    }
+
+    [[nodiscard]] double minimumOnVolume(const Box& box) const { return box.exteriorDistance(x); }
+    double minimumOnObject(Index cell) {
+      const Simplex<Dim> simplex = mesh->simplex(cell);
+      const Barycentric lambda = detail::nearest_in(simplex, x);
+      const double distance = (simplex.point(lambda) - x).norm();
+      if (distance < best.distance) best = {{cell, lambda}, distance};
+      return distance;
+    }
+  };
+  // NOLINTEND(readability-identifier-naming)
+
+  Mesh<Dim> mesh_;
+  double reach_;
+  std::shared_ptr<const Tree> tree_;
+};
+
+template <int Dim>
+Locator(Mesh<Dim>) -> Locator<Dim>;
+
+}  // namespace myofem
+
 // ---- myofem/anatomy/rule_based_fibres.hpp
 /// Fibres of one ventricle by the Laplace-Dirichlet rule of Bayer et al. (2012).
 
@@ -3854,13 +4885,7 @@ namespace detail {
   Vector b = cells.vector(
       [&](const Shape& v, const IntegrationPoint& /*at*/) { return source * v.value; });
   fixed.apply(A, b);
-  Vector x;
-  if (!cg(A, b, x, jacobi(A)).converged) {
-    throw SolverError(fmt::format(
-        "The equation for the {} did not converge. Does every piece of the mesh touch the base?",
-        name));
-  }
-  return {space, std::move(x), std::move(name)};
+  return solve_positive(space, A, b, std::move(name));
 }
 
 /// The gradient made continuous, by averaging the cells around each vertex.
@@ -3872,7 +4897,7 @@ namespace detail {
   });
   const Vector weight =
       cells.vector([](const Shape& v, const IntegrationPoint& /*at*/) { return v.value; });
-  return {space, sum.cwiseQuotient(weight)};
+  return {space, space.sharing().summed(sum).cwiseQuotient(space.sharing().summed(weight))};
 }
 
 /// Fibre and sheet axis from the directions to the base and to the epicardium: `axis` and `orient`
@@ -3964,25 +4989,21 @@ namespace detail {
 /// the left, so it is taken on the surfaces away from there, and extended harmonically.
 [[nodiscard]] inline Field<3> biventricle_outward(const Field<3>& share, const Field<3>& depth,
                                                   const BiventricleLabels& labels) {
-  const Mesh<3>& mesh = depth.mesh();
   const Field<3> gradient = smooth_gradient(depth);
   const Space<3>& space = gradient.space();
   Dirichlet fixed(space.size());
   const auto fix_on = [&](const std::string& surface, const auto& where) {
-    for (const Facet facet : mesh.surface(surface)) {
-      for (const int corner : facet_corners<3>(facet.side)) {
-        const Location at{facet.cell, Barycentric::Unit(corner)};
-        if (!where(at)) continue;
-        const Point direction = gradient.vector(at).normalized();
-        for (int i = 0; i < 3; ++i) fixed.fix(3 * space.nodes(at.cell)[corner] + i, direction[i]);
-      }
+    for (const Index v : space.surface_nodes(surface)) {
+      if (!where(share.values()[v])) continue;
+      const Point direction = gradient.values().segment<3>(3L * v).normalized();
+      for (int i = 0; i < 3; ++i) fixed.fix(3 * v + i, direction[i]);
     }
   };
-  const auto everywhere = [](const Location& /*at*/) { return true; };
+  const auto everywhere = [](double /*of_free_wall*/) { return true; };
   fix_on(labels.endo_lv, everywhere);
   fix_on(labels.epi, everywhere);
   fix_on(labels.endo_rv,
-         [&](const Location& at) { return share.value(at) < 0.1 || share.value(at) > 0.98; });
+         [](double of_free_wall) { return of_free_wall < 0.1 || of_free_wall > 0.98; });
   return solve_poisson(space, 0.0, fixed, "direction across the wall");
 }
 
@@ -4004,6 +5025,223 @@ namespace detail {
   const Field<3> depth = detail::biventricle_depth(share, rule.labels);
   return detail::fibres_by_rule(rule, depth,
                                 detail::biventricle_outward(share, depth, rule.labels));
+}
+
+}  // namespace myofem
+
+// ---- myofem/fem/point_routes.hpp
+/// Which process evaluates a field at each of some points, and the way of the values from there.
+
+#include <functional>
+#include <limits>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+namespace myofem::detail {
+
+/// With neither `common` nor a `link`, each process has its own points in its own part.
+struct PointRoutes {
+  /// One for each point, whose cell is -1 if another process evaluates it. Then those that this one
+  /// evaluates for others.
+  std::vector<Location> locations{};
+  Index points = 0;
+  bool common = false;                 ///< whether all processes have the same points
+  std::shared_ptr<const Link> link{};  ///< from the points to what is evaluated for others
+};
+
+/// Asks each part that lies within reach of a point how far it is, and links the point to the
+/// nearest.
+template <int Dim>
+void route_abroad(const Mesh<Dim>& mesh, const Locator<Dim>& locator,
+                  const std::vector<Point>& points, const std::vector<Index>& abroad,
+                  PointRoutes& routes) {
+  struct Question {
+    Point x;
+    Address asker;
+  };
+  struct Answer {
+    double distance = std::numeric_limits<double>::infinity();
+    Address place;
+    Index point = 0;
+  };
+  const Communicator& world = mesh.communicator();
+  const std::vector<Box> parts = world.gather(std::vector{bounds_of(mesh.vertices(), {})});
+  std::vector<std::vector<Question>> questions(world.size());
+  for (const Index i : abroad) {
+    const auto is_near = [&](const Box& part) {
+      return !part.isEmpty() && part.exteriorDistance(points[i]) <= locator.reach();
+    };
+    const bool lost =
+        std::ranges::none_of(parts, is_near);  // then the error will give its distance
+    for (int rank = 0; rank < world.size(); ++rank) {
+      if (lost || is_near(parts[rank])) questions[rank].push_back({points[i], {world.rank(), i}});
+    }
+  }
+  std::vector<std::vector<Answer>> answers(world.size());
+  for (const auto& [x, asker] : world.exchange(questions)) {
+    const auto [location, distance] = locator.nearest(x);
+    answers[asker.rank].push_back(
+        {distance, {world.rank(), count(routes.locations) - routes.points}, asker.index});
+    if (distance <= locator.reach()) routes.locations.push_back(location);
+  }
+  std::vector<Answer> best(points.size());
+  for (const Answer& answer : world.exchange(answers)) {
+    if (answer.distance < best[answer.point].distance) best[answer.point] = answer;
+  }
+  std::vector<Address> places;
+  for (const Index i : abroad) {
+    locator.require_near(points[i], best[i].distance);
+    places.push_back(best[i].place);
+  }
+  routes.link = world.network()->link(count(routes.locations) - routes.points, abroad, places);
+}
+
+template <int Dim>
+[[nodiscard]] PointRoutes route_points(const Mesh<Dim>& mesh, const std::vector<Point>& points) {
+  const Communicator& world = mesh.communicator();
+  const Locator<Dim> locator(mesh);
+  PointRoutes routes{std::vector<Location>(points.size()), count(points)};
+  if (world.size() == 1) {
+    parallel_for(count(points), [&](Index i) { routes.locations[i] = locator.locate(points[i]); });
+    return routes;
+  }
+
+  // Common points get their values from one process, so that a driver decides alike in all.
+  const std::string_view bytes(reinterpret_cast<const char*>(points.data()),
+                               points.size() * sizeof(Point));
+  const auto hash = static_cast<double>(std::hash<std::string_view>()(bytes));
+  routes.common = world.all(world.max(hash) == hash);
+  if (routes.common) {
+    const auto found = locator.nearest_of_all(points);
+    for (Index i = 0; i < count(points); ++i) {
+      locator.require_near(points[i], found[i].distance);
+      routes.locations[i] = found[i].location;
+    }
+    return routes;
+  }
+
+  parallel_for(count(points), [&](Index i) {
+    if (const auto found = locator.nearest(points[i]); locator.is_inside(found))
+      routes.locations[i] = found.location;
+  });
+  std::vector<Index> abroad;
+  for (Index i = 0; i < count(points); ++i) {
+    if (routes.locations[i].cell < 0) abroad.push_back(i);
+  }
+  if (world.any(!abroad.empty())) route_abroad(mesh, locator, points, abroad, routes);
+  return routes;
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/fem/transfer.hpp
+/// Carrying fields to other meshes and to lists of points.
+
+#include <span>
+#include <vector>
+
+namespace myofem {
+
+/// Evaluates fields of one space at fixed points. The search happens once, on construction.
+/// A point may lie as far outside the mesh as `Locator::locate` allows.
+/// On a cluster a point may lie in any part. Processes may give the same points, or each its own.
+template <int Dim>
+class Transfer {
+ public:
+  Transfer(const Space<Dim>& from, const std::vector<Location>& locations)
+      : Transfer(detail::PointRoutes{locations, detail::count(locations)}, from) {}
+
+  Transfer(const Space<Dim>& from, const std::vector<Point>& points)
+      : Transfer(detail::route_points(from.mesh(), points), from) {}
+
+  /// To the nodes of another space.
+  Transfer(const Space<Dim>& from, const Space<Dim>& to)
+      : Transfer(route_nodes(from.mesh(), to), from) {}
+
+  /// The number of points.
+  [[nodiscard]] Index size() const { return size_; }
+
+  /// `source` holds one or more components for each node, and `target` as many for each point.
+  void apply(const Eigen::Ref<const Vector>& source, Eigen::Ref<Vector> target) const {
+    const Eigen::Index n = components(source);
+    detail::require_size("Transfer: the source", source.size(), n * source_nodes_);
+    detail::require_size("Transfer: the target", target.size(), n * size());
+    Vector for_others(n * (nodes_.cols() - size_));
+    parallel_for(static_cast<Index>(nodes_.cols()), [&](Index i) {
+      double* const values = i < size_ ? &target[i * n] : &for_others[(i - size_) * n];
+      for (Eigen::Index k = 0; k < n; ++k) {
+        double sum = 0.0;
+        for (int a = 0; a < width_ && nodes_(0, i) >= 0; ++a)
+          sum += weights_(a, i) * source[nodes_(a, i) * n + k];
+        values[k] = sum;
+      }
+    });
+    if (common_) world_.sum({target.data(), static_cast<std::size_t>(target.size())});
+    if (link_) link_->copy_to_leaves(for_others.data(), target.data(), static_cast<int>(n));
+  }
+
+  [[nodiscard]] Vector operator()(const Eigen::Ref<const Vector>& source) const {
+    Vector target(components(source) * size());
+    apply(source, target);
+    return target;
+  }
+
+ private:
+  Transfer(const detail::PointRoutes& routes, const Space<Dim>& from)
+      : world_(from.mesh().communicator()),
+        width_(from.element().size()),
+        source_nodes_(from.node_count()),
+        size_(routes.points),
+        common_(routes.common),
+        link_(routes.link),
+        has_empty_part_((common_ || link_) && world_.any(source_nodes_ == 0)),
+        nodes_(width_, detail::count(routes.locations)),
+        weights_(width_, detail::count(routes.locations)) {
+    parallel_for(detail::count(routes.locations), [&](Index i) {
+      const auto& [cell, lambda] = routes.locations[i];
+      const auto N = from.element().values(lambda);
+      for (int a = 0; a < width_; ++a) {
+        nodes_(a, i) = cell < 0 ? -1 : from.nodes(cell)[a];
+        weights_(a, i) = N[a];
+      }
+    });
+  }
+
+  static detail::PointRoutes route_nodes(const Mesh<Dim>& mesh, const Space<Dim>& to) {
+    if (mesh == to.mesh()) return {to.node_locations(), to.node_count()};
+    std::vector<Point> points(to.node_count());
+    parallel_for(to.node_count(), [&](Index n) { points[n] = to.position(n); });
+    return detail::route_points(mesh, points);
+  }
+
+  [[nodiscard]] Eigen::Index components(const Eigen::Ref<const Vector>& source) const {
+    const Eigen::Index here = std::max<Eigen::Index>(1, source.size() / std::max(1, source_nodes_));
+    return has_empty_part_ ? std::lround(world_.max(static_cast<double>(here))) : here;
+  }
+
+  Communicator world_;
+  int width_;
+  Index source_nodes_;
+  Index size_;
+  bool common_;
+  std::shared_ptr<const detail::Link> link_;
+  bool has_empty_part_;  // which cannot tell the number of components from its source
+  Eigen::Matrix<Index, Eigen::Dynamic, Eigen::Dynamic>
+      nodes_;  // -1 where another process evaluates
+  Eigen::MatrixXd weights_;
+};
+
+template <int Dim, class Target>
+Transfer(Space<Dim>, Target) -> Transfer<Dim>;
+
+/// A field at the nodes of another space, once. It keeps its name and its components.
+template <int Dim>
+[[nodiscard]] Field<Dim> transfer(const Field<Dim>& field, const Space<Dim>& to) {
+  const Space<Dim> space = to.with_components(field.space().components());
+  Vector values = Transfer<Dim>(field.space(), to)(field.values());
+  space.sharing().take_from_owners(values);
+  return {space, std::move(values), field.name()};
 }
 
 }  // namespace myofem
@@ -4063,14 +5301,18 @@ inline void shorten_diagonal(std::array<Index, 4>& cell, const std::vector<Point
 /// Numbers the points of the lattices in all cells, so that neighbours agree on those they share.
 class LatticeVertices {
  public:
-  LatticeVertices(const std::vector<Point>& coarse, int parts) : coarse_(&coarse), parts_(parts) {}
+  /// Those that other parts of the mesh may hold too.
+  std::vector<KeyedNode> candidates;
+
+  LatticeVertices(const std::vector<Point>& coarse, const SharedNodes& shared, int parts)
+      : coarse_(&coarse), shared_(&shared), parts_(parts) {}
 
   template <std::size_t N>
   std::array<Index, N> operator()(const std::array<Index, N>& parent,
                                   const std::array<std::array<int, N>, N>& child) {
     std::array<Index, N> result{};
     for (std::size_t i = 0; i < N; ++i) {
-      Key key{};
+      Mixture key{};
       for (std::size_t k = 0; k < N; ++k) {
         if (child[i][k] > 0) key[k] = {parent[k], child[i][k]};
       }
@@ -4082,9 +5324,9 @@ class LatticeVertices {
   [[nodiscard]] std::vector<Point> release() { return std::move(fine_); }
 
  private:
-  using Key = std::array<std::pair<Index, int>, 4>;  // coarse vertices and their weights
+  using Mixture = std::array<std::pair<Index, int>, 4>;  // coarse vertices and their weights
 
-  Index number(const Key& key) {
+  Index number(const Mixture& key) {
     const auto [entry, added] = numbers_.try_emplace(key, count(fine_));
     if (added) {
       // Offsets from one vertex keep a coordinate exact where the others share it.
@@ -4092,30 +5334,46 @@ class LatticeVertices {
       Point offset = Point::Zero();
       for (const auto& [vertex, weight] : key) offset += weight * ((*coarse_)[vertex] - origin);
       fine_.emplace_back(origin + offset / parts_);
+      if (!shared_->nodes().empty()) offer(key, entry->second);
     }
     return entry->second;
   }
 
+  void offer(const Mixture& mixture, Index vertex) {
+    std::array<Index, 4> between{};
+    std::array<int, 4> weights{};
+    std::size_t n = 0;
+    for (const auto& [coarse, weight] : mixture) {
+      if (weight == 0) continue;
+      between[n] = coarse;
+      weights[n++] = weight;
+    }
+    if (const auto key = shared_->key({between.data(), n}, {weights.data(), n}))
+      candidates.push_back({*key, vertex});
+  }
+
   const std::vector<Point>* coarse_;
+  const SharedNodes* shared_;
   int parts_;
-  std::map<Key, Index> numbers_;
+  std::map<Mixture, Index> numbers_;
   std::vector<Point> fine_;
 };
 
 }  // namespace detail
 
 /// Cuts every edge into `parts`, and so every cell into parts^Dim of equal size. The children of
-/// cell c are the cells from c * parts^Dim on, and they inherit its labels.
+/// cell c are the cells from c * parts^Dim on, and they inherit its labels. Each part of a
+/// mesh is refined where it is.
 template <int Dim>
 [[nodiscard]] Mesh<Dim> subdivide(const Mesh<Dim>& mesh, int parts) {
   detail::require_positive("subdivide: the number of parts", parts);
   detail::require_countable("Refinement", mesh.cell_count() * std::pow(parts, Dim));
   const auto children = detail::child_simplices<Dim>(parts);
   const Index per_cell = detail::count(children);
-  detail::LatticeVertices lattice(mesh.vertices(), parts);
+  detail::LatticeVertices lattice(mesh.vertices(), mesh.shared_vertices(), parts);
 
   MeshData<Dim> fine = mesh.data();
-  fine.ghost_cells *= per_cell;
+
   for (auto parent : std::exchange(fine.cells, {})) {
     if constexpr (Dim == 3) detail::shorten_diagonal(parent, mesh.vertices());
     for (const auto& child : children) fine.cells.push_back(lattice(parent, child));
@@ -4132,6 +5390,7 @@ template <int Dim>
     }
   }
   fine.vertices = lattice.release();
+  fine.shared_vertices = std::move(lattice.candidates);
   return Mesh<Dim>(std::move(fine));
 }
 
@@ -4181,19 +5440,19 @@ namespace detail {
 [[nodiscard]] inline Mesh<2> displaced_surface(const Field<3>& u, std::string_view label) {
   constexpr int parts = 3;
   const auto children = child_simplices<2>(parts);
-  MeshData<2> data;
+  std::vector<Simplex<2>> triangles;
   for (const Facet facet : u.mesh().surface(label)) {
     for (const auto& child : children) {
-      const Index first = count(data.vertices);
-      data.cells.push_back({first, first + 1, first + 2});
-      for (const auto& [a, b, c] : child) {
+      Simplex<2>& triangle = triangles.emplace_back();
+      for (int i = 0; i < 3; ++i) {
+        const auto [a, b, c] = child[i];
         const Location at{facet.cell,
                           facet_to_cell<3>(Barycentric(a, b, c, 0) / parts, facet.side)};
-        data.vertices.emplace_back(u.mesh().simplex(at.cell).point(at.lambda) + u.vector(at));
+        triangle.corners[i] = u.mesh().simplex(at.cell).point(at.lambda) + u.vector(at);
       }
     }
   }
-  return Mesh<2>(std::move(data));
+  return gathered_mesh(u.mesh().communicator(), std::move(triangles));
 }
 
 }  // namespace detail
@@ -4215,7 +5474,8 @@ namespace detail {
   };
 
   const Point base = detail::mean_over(over_surface(mesh, labels.base), moved);
-  const Point apex = axis.apex + displacement.vector(Locator<3>(mesh).locate(axis.apex));
+  const Point apex =
+      axis.apex + Transfer<3>(displacement.space(), std::vector{axis.apex})(displacement.values());
   const Point down = (apex - base).normalized();
   const Point first_down = (axis.apex - axis.base).normalized();
   const Point hinge = first_down.cross(down);
@@ -6782,6 +8042,1000 @@ struct TenTusscherPanfilov {
 
 }  // namespace myofem
 
+// ---- myofem/cluster/failure.hpp
+/// An error in some processes must not leave the others waiting.
+
+#ifdef MYOFEM_WITH_PETSC
+
+#include <fcntl.h>
+#include <mpi.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cstdio>
+#include <cstdlib>
+#include <mutex>
+#include <string>
+#include <thread>
+
+namespace myofem::detail {
+
+/// A process that has met an error waits a few seconds for the others before it next communicates.
+/// If all have met one, all are in the same handler and may go on. Otherwise it ends the run.
+class Failures {
+ public:
+  /// It is never destroyed, since it serves until the program has ended.
+  static Failures& instance() {
+    static auto* const failures = new Failures;
+    return *failures;
+  }
+
+  void start(MPI_Comm world) {
+    MPI_Comm_dup(world, &meeting_);
+    MPI_Comm_rank(world, &rank_);
+    if (rank_ == 0 || std::getenv("MYOFEM_ALL_RANKS_PRINT") != nullptr) return;
+    errors_ = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
+    const int nowhere = open("/dev/null", O_WRONLY);
+    dup2(nowhere, STDOUT_FILENO);
+    dup2(nowhere, STDERR_FILENO);
+    close(nowhere);
+  }
+
+  /// From any thread. The last message counts.
+  void note(const std::string& message, int exit_code = 1) {
+    const std::lock_guard lock(mutex_);
+    message_ = message;
+    exit_code_ = exit_code;
+    pending_ = true;
+  }
+  [[nodiscard]] bool pending() const { return pending_; }
+
+  /// To call before any communication.
+  void agree() {
+    if (!pending_.exchange(false)) return;
+    // Lower ranks give up sooner, so that the message comes once.
+    const auto deadline = std::chrono::steady_clock::now() +
+                          std::chrono::milliseconds(5000 + 1500 * std::min(rank_, 8));
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Ibarrier(meeting_, &request);
+    for (int all_came = 0;
+         MPI_Test(&request, &all_came, MPI_STATUS_IGNORE) != MPI_SUCCESS || all_came == 0;) {
+      if (std::chrono::steady_clock::now() > deadline) end_all();
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+  }
+
+  /// For an exception that nothing catches. The first process to fail speaks.
+  [[noreturn]] void terminate(const std::string& message) {
+    note(message);
+    agree();
+    if (rank_ > 0) std::this_thread::sleep_for(std::chrono::seconds(5));
+    end_all();
+  }
+
+ private:
+  [[noreturn]] void end_all() {
+    std::fflush(nullptr);
+    dprintf(errors_, "Rank %d: %s\n", rank_, message_.c_str());
+    MPI_Abort(MPI_COMM_WORLD, exit_code_);
+    std::_Exit(exit_code_);
+  }
+
+  MPI_Comm meeting_ = MPI_COMM_NULL;
+  int rank_ = 0;
+  int errors_ = STDERR_FILENO;  // which stays open where the standard streams are muted
+  std::atomic<bool> pending_ = false;
+  std::mutex mutex_;
+  std::string message_;
+  int exit_code_ = 1;
+};
+
+}  // namespace myofem::detail
+
+#endif
+
+// ---- myofem/cluster/petsc_objects.hpp
+/// PETSc's objects, errors and options, in C++.
+
+#ifdef MYOFEM_WITH_PETSC
+
+#include <petscksp.h>
+
+#include <functional>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+static_assert(std::is_same_v<PetscScalar, double>,
+              "myofem needs a PETSc of real numbers in double precision.");
+
+/// What PETSc's error handler last heard.
+inline std::string& petsc_message() {
+  static auto* const message = new std::string;
+  return *message;
+}
+
+inline void check(PetscErrorCode code) {
+  if (code != 0) throw Error(fmt::format("PETSc: {}", std::exchange(petsc_message(), {})));
+}
+
+/// Destroying an object is collective, and a process may be unwinding alone. So that waits here
+/// until all make the next one.
+inline std::vector<PetscObject>& discarded_objects() {
+  static auto* const objects = new std::vector<PetscObject>;
+  return *objects;
+}
+
+inline void destroy_discarded() {
+  Failures::instance().agree();
+  for (PetscObject object : std::exchange(discarded_objects(), {}))
+    check(PetscObjectDestroy(&object));
+}
+
+template <class Object>
+class Handle {
+ public:
+  Handle() = default;
+  ~Handle() { reset(); }
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+
+  operator Object() const { return object_; }
+
+  /// For a function that creates the object.
+  [[nodiscard]] Object* out() {
+    reset();
+    destroy_discarded();
+    return &object_;
+  }
+
+ private:
+  void reset() {
+    if (object_ != nullptr)
+      discarded_objects().push_back(reinterpret_cast<PetscObject>(std::exchange(object_, nullptr)));
+  }
+
+  Object object_ = nullptr;
+};
+
+/// Sets an option that the user has not set.
+inline void set_default(const std::string& prefix, const std::string& name, const char* value) {
+  const std::string option = "-" + prefix + name;
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsHasName(nullptr, nullptr, option.c_str(), &given));
+  if (given == PETSC_FALSE) check(PetscOptionsSetValue(nullptr, option.c_str(), value));
+}
+
+/// Between our vectors, with their copies of shared entries, and PETSc's, of the owned ones alone.
+class Layout {
+ public:
+  explicit Layout(Sharing sharing) : sharing_(std::move(sharing)) {
+    const std::vector<Index> copies = sharing_.copies();
+    for (Index i = 0, k = 0, size = sharing_.size(); i < size; ++i) {
+      if (k < count(copies) && copies[k] == i) {
+        ++k;
+      } else {
+        owned_.push_back(i);
+      }
+    }
+    check(VecCreateMPI(PETSC_COMM_WORLD, size(), PETSC_DETERMINE, in_.out()));
+    check(VecDuplicate(in_, out_.out()));
+    check(VecGetOwnershipRange(in_, &first_, nullptr));
+  }
+
+  [[nodiscard]] const Sharing& sharing() const { return sharing_; }
+  [[nodiscard]] PetscInt size() const { return count(owned_); }
+  /// Two vectors to work in.
+  [[nodiscard]] Vec in() const { return in_; }
+  [[nodiscard]] Vec out() const { return out_; }
+
+  /// How many of our first `entries` are owned.
+  [[nodiscard]] PetscInt owned_among(Index entries) const {
+    return static_cast<PetscInt>(std::ranges::lower_bound(owned_, entries) - owned_.begin());
+  }
+
+  /// `from` may end early, if `to` ends there too.
+  void put(const Eigen::Ref<const Vector>& from, Vec to) const {
+    double* values = nullptr;
+    check(VecGetArrayWrite(to, &values));
+    for (PetscInt i = 0, n = owned_among(count(from)); i < n; ++i) values[i] = from[owned_[i]];
+    check(VecRestoreArrayWrite(to, &values));
+  }
+
+  void get(Vec from, Vector& to) const {
+    to.resize(sharing_.size());
+    const double* values = nullptr;
+    check(VecGetArrayRead(from, &values));
+    for (Index i = 0; i < size(); ++i) to[owned_[i]] = values[i];
+    check(VecRestoreArrayRead(from, &values));
+    sharing_.take_from_owners(to);
+  }
+
+  /// Adds up the shares of all processes. `entries(add)` calls `add(row, column, value)`.
+  template <class Entries>
+  void assemble(const Entries& entries, Mat* matrix) const {
+    Vector numbers(sharing_.size());
+    for (Index i = 0; i < size(); ++i) numbers[owned_[i]] = static_cast<double>(first_ + i);
+    sharing_.take_from_owners(numbers);
+    std::vector<PetscInt> rows;
+    std::vector<PetscInt> columns;
+    entries([&](Index i, Index j, double /*value*/) {
+      rows.push_back(static_cast<PetscInt>(numbers[i]));
+      columns.push_back(static_cast<PetscInt>(numbers[j]));
+    });
+    check(MatCreate(PETSC_COMM_WORLD, matrix));
+    check(MatSetSizes(*matrix, size(), size(), PETSC_DETERMINE, PETSC_DETERMINE));
+    check(MatSetType(*matrix, MATAIJ));
+    check(MatSetPreallocationCOO(*matrix, static_cast<PetscCount>(rows.size()), rows.data(),
+                                 columns.data()));
+    refill(entries, *matrix);
+  }
+
+  /// With the entries in the order that `assemble` had.
+  template <class Entries>
+  static void refill(const Entries& entries, Mat matrix) {
+    std::vector<double> values;
+    entries([&](Index /*i*/, Index /*j*/, double value) { values.push_back(value); });
+    check(MatSetValuesCOO(matrix, values.data(), INSERT_VALUES));
+    check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
+  }
+
+  /// Makes two fields of a preconditioner: the first block of the sharing, and the rest.
+  void split(PC pc) const {
+    const Sharing::Block& block = sharing_.blocks()[0];
+    const PetscInt leading = owned_among(block.nodes * block.width);
+    Handle<IS> field;
+    check(ISCreateStride(PETSC_COMM_WORLD, leading, first_, 1, field.out()));
+    check(ISSetBlockSize(field, block.width));
+    check(PCFieldSplitSetIS(pc, "0", field));
+    check(ISCreateStride(PETSC_COMM_WORLD, size() - leading, first_ + leading, 1, field.out()));
+    check(PCFieldSplitSetIS(pc, "1", field));
+  }
+
+  void apply(PC pc, const Eigen::Ref<const Vector>& r, Vector& z) const {
+    Failures::instance().agree();
+    put(r, in_);
+    check(PCApply(pc, in_, out_));
+    get(out_, z);
+  }
+
+ private:
+  Sharing sharing_;
+  std::vector<Index> owned_;
+  PetscInt first_ = 0;
+  Handle<Vec> in_;
+  Handle<Vec> out_;
+};
+
+}  // namespace myofem::detail
+
+#endif
+
+// ---- myofem/cluster/mpi_network.hpp
+/// Messages by MPI and PETSc's star forests, and partitions by METIS.
+
+#ifdef MYOFEM_WITH_PETSC
+
+#include <metis.h>
+#include <petscsf.h>
+
+#include <array>
+#include <cmath>
+#include <limits>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+class StarForest final : public Link {
+ public:
+  StarForest(Index roots, const std::vector<Index>& leaves,
+             const std::vector<Address>& root_of_leaf) {
+    std::vector<PetscInt> here(leaves.begin(), leaves.end());
+    std::vector<PetscSFNode> there(leaves.size());
+    std::ranges::transform(root_of_leaf, there.begin(), [](Address a) {
+      return PetscSFNode{a.rank, a.index};
+    });
+    check(PetscSFCreate(PETSC_COMM_WORLD, forest_.out()));
+    check(PetscSFSetGraph(forest_, roots, count(here), here.data(), PETSC_COPY_VALUES, there.data(),
+                          PETSC_COPY_VALUES));
+    check(PetscSFSetUp(forest_));
+  }
+
+  void copy_to_leaves(const double* roots, double* leaves, int width) const override {
+    Failures::instance().agree();
+    check(PetscSFBcastBegin(forest_, unit(width), roots, leaves, MPI_REPLACE));
+    check(PetscSFBcastEnd(forest_, unit(width), roots, leaves, MPI_REPLACE));
+  }
+
+  void add_to_roots(const double* leaves, double* roots, int width) const override {
+    Failures::instance().agree();
+    check(PetscSFReduceBegin(forest_, unit(width), leaves, roots, MPI_SUM));
+    check(PetscSFReduceEnd(forest_, unit(width), leaves, roots, MPI_SUM));
+  }
+
+ private:
+  static MPI_Datatype unit(int width) {
+    static std::map<int, MPI_Datatype> types{{1, MPI_DOUBLE}};
+    const auto [entry, added] = types.try_emplace(width);
+    if (added) {
+      MPI_Type_contiguous(width, MPI_DOUBLE, &entry->second);
+      MPI_Type_commit(&entry->second);
+    }
+    return entry->second;
+  }
+
+  Handle<PetscSF> forest_;
+};
+
+class MpiNetwork final : public Network {
+ public:
+  MpiNetwork() {
+    MPI_Comm_dup(PETSC_COMM_WORLD, &world_);
+    MPI_Comm_rank(world_, &rank);
+    MPI_Comm_size(world_, &size);
+  }
+
+  void reduce(std::span<double> values, Reduction reduction) const override {
+    Failures::instance().agree();
+    if (size == 1) return;
+    // The maximum of a NaN and a number would depend on their order.
+    if (reduction == Reduction::max)
+      std::ranges::replace_if(
+          values, [](double x) { return std::isnan(x); }, HUGE_VAL);
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), count(values), MPI_DOUBLE,
+                  reduction == Reduction::sum ? MPI_SUM : MPI_MAX, world_);
+  }
+
+  [[nodiscard]] std::vector<std::string> gather(const std::string& bytes) const override {
+    Failures::instance().agree();
+    const int length = length_of(bytes.size());
+    Messages in(size);
+    MPI_Allgather(&length, 1, MPI_INT, in.lengths.data(), 1, MPI_INT, world_);
+    in.lay_out();
+    MPI_Allgatherv(bytes.data(), length, MPI_BYTE, in.bytes.data(), in.lengths.data(),
+                   in.starts.data(), MPI_BYTE, world_);
+    return in.each();
+  }
+
+  [[nodiscard]] std::vector<std::string> exchange(
+      const std::vector<std::string>& bytes) const override {
+    Failures::instance().agree();
+    Messages out(size);
+    for (int k = 0; k < size; ++k) out.lengths[k] = length_of(bytes[k].size());
+    out.lay_out();
+    for (int k = 0; k < size; ++k) out.bytes.replace(out.starts[k], bytes[k].size(), bytes[k]);
+    Messages in(size);
+    MPI_Alltoall(out.lengths.data(), 1, MPI_INT, in.lengths.data(), 1, MPI_INT, world_);
+    in.lay_out();
+    MPI_Alltoallv(out.bytes.data(), out.lengths.data(), out.starts.data(), MPI_BYTE,
+                  in.bytes.data(), in.lengths.data(), in.starts.data(), MPI_BYTE, world_);
+    return in.each();
+  }
+
+  [[nodiscard]] std::shared_ptr<const Link> link(
+      Index roots, const std::vector<Index>& leaves,
+      const std::vector<Address>& root_of_leaf) const override {
+    return std::make_shared<StarForest>(roots, leaves, root_of_leaf);
+  }
+
+  [[nodiscard]] std::vector<int> partition(std::vector<Index> corners, int corners_of_cell,
+                                           Index vertices) const override {
+    std::vector<int> ranks(count(corners) / corners_of_cell);
+    if (size == 1) return ranks;
+    Failures::instance().agree();
+    if (rank == 0)
+      ranks = cut(std::vector<idx_t>(corners.begin(), corners.end()), corners_of_cell, vertices);
+    MPI_Bcast(ranks.data(), count(ranks), MPI_INT, 0, world_);
+    return ranks;
+  }
+
+  void fail_together(const std::string& message, int exit_code) const override {
+    Failures::instance().note(message, exit_code);
+    Failures::instance().agree();
+  }
+
+ private:
+  static int length_of(std::size_t bytes) {
+    if (bytes > std::numeric_limits<int>::max())
+      throw Error("A message between processes exceeds 2 GB.");
+    return static_cast<int>(bytes);
+  }
+
+  /// One for each process, in one buffer.
+  struct Messages {
+    explicit Messages(int ranks) : lengths(ranks), starts(ranks) {}
+
+    void lay_out() {
+      std::size_t total = 0;
+      for (int k = 0; k < count(lengths); total += lengths[k++]) starts[k] = length_of(total);
+      bytes.resize(total);
+    }
+    [[nodiscard]] std::vector<std::string> each() const {
+      std::vector<std::string> result(lengths.size());
+      for (int k = 0; k < count(lengths); ++k) result[k] = bytes.substr(starts[k], lengths[k]);
+      return result;
+    }
+
+    std::vector<int> lengths;
+    std::vector<int> starts;
+    std::string bytes;
+  };
+
+  [[nodiscard]] std::vector<int> cut(std::vector<idx_t> corners, int corners_of_cell,
+                                     idx_t vertices) const {
+    idx_t cells = count(corners) / corners_of_cell;
+    std::vector<idx_t> of_cell(cells);
+    if (cells < 8 * size) {  // METIS needs some cells for each part
+      for (idx_t c = 0; c < cells; ++c)
+        of_cell[c] = static_cast<idx_t>(std::int64_t{c} * size / cells);
+      return {of_cell.begin(), of_cell.end()};
+    }
+    std::vector<idx_t> starts(cells + 1);
+    for (idx_t c = 0; c <= cells; ++c) starts[c] = c * corners_of_cell;
+    std::vector<idx_t> of_vertex(vertices);
+    idx_t parts = size;
+    idx_t on_facet = corners_of_cell - 1;
+    idx_t cost = 0;
+    // The graph of the cells balances small parts best. That of the vertices is a sixth of its
+    // size.
+    const int status = cells < 500000
+                           ? METIS_PartMeshDual(&cells, &vertices, starts.data(), corners.data(),
+                                                nullptr, nullptr, &on_facet, &parts, nullptr,
+                                                nullptr, &cost, of_cell.data(), of_vertex.data())
+                           : METIS_PartMeshNodal(&cells, &vertices, starts.data(), corners.data(),
+                                                 nullptr, nullptr, &parts, nullptr, nullptr, &cost,
+                                                 of_cell.data(), of_vertex.data());
+    if (status != METIS_OK)
+      throw Error(fmt::format("METIS could not cut {} cells into {} parts.", cells, size));
+    return {of_cell.begin(), of_cell.end()};
+  }
+
+  MPI_Comm world_ = MPI_COMM_NULL;
+};
+
+}  // namespace myofem::detail
+
+#endif
+
+// ---- myofem/cluster/petsc_factorisation.hpp
+/// The wall's preconditioner on a cluster: MUMPS while it is small, and multigrid beyond.
+
+#ifdef MYOFEM_WITH_PETSC
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace myofem::detail {
+
+class PetscFactorisation final : public Factorisation {
+ public:
+  PetscFactorisation(std::string prefix, const Sharing& sharing)
+      : prefix_(std::move(prefix)), layout_(sharing), total_(sharing.total_size()) {}
+
+  void analyse(const Triangle& A) override {
+    layout_.assemble(Entries{&A}, matrix_.out());
+    create();
+  }
+
+  void set_soft_modes(const std::function<Eigen::MatrixXd()>& modes) override { modes_ = modes; }
+
+  [[nodiscard]] bool factorise(const Triangle& A) override {
+    Failures::instance().agree();
+    Layout::refill(Entries{&A}, matrix_);
+    if (factor_ != nullptr) return factorise_directly();
+    // The modes change with the scaling of the matrix, so the levels are made anew.
+    create();
+    if (is(PCFIELDSPLIT)) {
+      check(PCSetUp(pc_));
+      PetscInt fields = 0;
+      KSP* solvers = nullptr;
+      Mat block = nullptr;
+      check(PCFieldSplitGetSubKSP(pc_, &fields, &solvers));
+      check(KSPGetOperators(solvers[0], nullptr, &block));
+      check(PetscFree(solvers));
+      attach_modes(block);
+    } else if (!has_pressure()) {
+      attach_modes(matrix_);
+    }
+    check(PCSetUp(pc_));
+    return true;
+  }
+
+  void solve(Eigen::Ref<Vector> x) override {
+    layout_.apply(pc_, x, solution_);
+    x = solution_;
+  }
+
+  [[nodiscard]] double cost_in_solves() const override {
+    double cost = 40.0;  // of the levels of multigrid
+#ifdef PETSC_HAVE_MUMPS
+    if (factor_ == nullptr) return cost;
+    PetscInt stored = 0;
+    double operations = 0.0;
+    check(MatMumpsGetInfog(factor_, 29, &stored));
+    check(MatMumpsGetRinfog(factor_, 3, &operations));
+    cost = mumps_cost_in_solves(operations, static_cast<double>(stored));
+#endif
+    return cost;
+  }
+
+  [[nodiscard]] int patience() const override { return factor_ != nullptr ? 200 : 1200; }
+
+ private:
+  /// Of both triangles.
+  struct Entries {
+    const Triangle* lower;
+    void operator()(const auto& add) const {
+      for (Index j = 0; j < lower->cols(); ++j) {
+        for (Triangle::InnerIterator a(*lower, j); a; ++a) {
+          add(a.index(), j, a.value());
+          if (a.index() != j) add(j, a.index(), a.value());
+        }
+      }
+    }
+  };
+
+  [[nodiscard]] bool has_pressure() const { return layout_.sharing().blocks().size() > 1; }
+
+  [[nodiscard]] bool is(PCType type) const {
+    PCType present = nullptr;
+    check(PCGetType(pc_, &present));
+    return std::string_view(present) == type;
+  }
+
+  void create() {
+    check(PCCreate(PETSC_COMM_WORLD, pc_.out()));
+    check(PCSetOptionsPrefix(pc_, prefix_.c_str()));
+    if (!has_pressure()) check(MatSetBlockSize(matrix_, layout_.sharing().blocks()[0].width));
+    check(PCSetOperators(pc_, matrix_, matrix_));
+    check(PCSetType(pc_, has_pressure() ? PCFIELDSPLIT : PCGAMG));
+#ifdef PETSC_HAVE_MUMPS
+    // The factor of this many unknowns of a wall takes some GB.
+    if (total_ <= 500000) check(PCSetType(pc_, PCCHOLESKY));
+    set_default(prefix_, "pc_factor_mat_solver_type", MATSOLVERMUMPS);
+#endif
+    set_multigrid_defaults();
+    check(PCSetFromOptions(pc_));
+    if (is(PCFIELDSPLIT)) layout_.split(pc_);
+#ifdef PETSC_HAVE_MUMPS
+    MatSolverType package = nullptr;
+    if (is(PCCHOLESKY) || is(PCLU)) check(PCFactorGetMatSolverType(pc_, &package));
+    if (package == nullptr || std::string_view(package) != MATSOLVERMUMPS) return;
+    check(PCFactorSetUpMatSolverType(pc_));
+    check(PCFactorGetMatrix(pc_, &factor_));
+    // PORD, or minimum fill where it has too little to dissect. Scotch's order would change from
+    // run to run.
+    check(MatMumpsSetIcntl(factor_, 7, total_ > 5000 ? 4 : 2));
+    check(MatMumpsSetIcntl(factor_, 6, 0));  // no column permutation
+    check(MatMumpsSetIcntl(factor_, 8, 0));  // the scaling is ours
+    check(MatMumpsSetIcntl(factor_, 12, 1));
+    check(MatMumpsSetCntl(factor_, 1, 1e-4));  // a lax pivot threshold keeps to that order
+#endif
+  }
+
+  /// A Schur complement from the diagonal of the displacement's block, and one cycle on that block.
+  void set_multigrid_defaults() const {
+    set_default(prefix_, "pc_fieldsplit_type", "schur");
+    set_default(prefix_, "pc_fieldsplit_schur_fact_type", "full");
+    set_default(prefix_, "pc_fieldsplit_schur_precondition", "selfp");
+    set_default(prefix_, "fieldsplit_0_ksp_type", KSPPREONLY);
+    set_default(prefix_, "fieldsplit_0_pc_type", PCGAMG);
+    set_default(prefix_, "fieldsplit_1_ksp_type", KSPPREONLY);
+    set_default(prefix_, "fieldsplit_1_pc_type", PCJACOBI);
+    for (const std::string& prefix : {prefix_, prefix_ + "fieldsplit_0_"}) {
+      set_default(prefix, "pc_gamg_coarse_eq_limit", "1000");
+    }
+  }
+
+  /// PETSc wants them orthonormal.
+  void attach_modes(Mat block) {
+    Eigen::MatrixXd modes = modes_();
+    if (modes.cols() == 0) return;
+    const Sharing displacement(layout_.sharing().world(), layout_.sharing().blocks()[0]);
+    std::vector<Handle<Vec>> handles(modes.cols());
+    std::vector<Vec> vectors;
+    for (Eigen::Index k = 0; k < modes.cols(); ++k) {
+      for (Eigen::Index i = 0; i < k; ++i)
+        modes.col(k) -= displacement.dot(modes.col(i), modes.col(k)) * modes.col(i);
+      modes.col(k) /= displacement.norm(modes.col(k));
+      check(MatCreateVecs(block, handles[k].out(), nullptr));
+      layout_.put(modes.col(k), handles[k]);
+      vectors.push_back(handles[k]);
+    }
+    Handle<MatNullSpace> space;
+    check(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, count(vectors), vectors.data(),
+                             space.out()));
+    check(MatSetNearNullSpace(block, space));
+  }
+
+  /// Delayed pivots can outgrow the workspace, whose margin is control 14, in per cent.
+  [[nodiscard]] bool factorise_directly() {
+    PetscInt status = 0;
+#ifdef PETSC_HAVE_MUMPS
+    for (PetscInt margin = 60;; margin = 2 * margin + 20) {
+      check(PCSetUp(pc_));
+      check(MatMumpsGetInfog(factor_, 1, &status));
+      if (status >= 0) return true;
+      create();
+      if ((status != -8 && status != -9) || margin > 10000) break;
+      check(MatMumpsSetIcntl(factor_, 14, margin));
+    }
+#endif
+    constexpr int singular = -10;
+    if (status == singular) return false;
+    throw SolverError(fmt::format("MUMPS failed on {} unknowns with INFOG(1) = {}{}.", total_,
+                                  status, status == -13 ? ": out of memory" : ""));
+  }
+
+  std::string prefix_;
+  Layout layout_;
+  std::int64_t total_;
+  Handle<Mat> matrix_;
+  Handle<PC> pc_;
+  Mat factor_ = nullptr;  // of MUMPS, or null
+  std::function<Eigen::MatrixXd()> modes_;
+  Vector solution_;
+};
+
+}  // namespace myofem::detail
+
+#endif
+
+// ---- myofem/cluster/petsc_krylov.hpp
+/// PETSc's Krylov methods on our operators, and its preconditioners for diffusion.
+
+#ifdef MYOFEM_WITH_PETSC
+
+#include <exception>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The operator stays ours, so its products run on threads and need no second assembly.
+class PetscKrylov {
+ public:
+  PetscKrylov(const std::string& prefix, const Sharing& sharing, KSPType type) : layout_(sharing) {
+    check(MatCreateShell(PETSC_COMM_WORLD, layout_.size(), layout_.size(), PETSC_DETERMINE,
+                         PETSC_DETERMINE, this, shell_.out()));
+    check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+    check(KSPCreate(PETSC_COMM_WORLD, ksp_.out()));
+    check(KSPSetOptionsPrefix(ksp_, prefix.c_str()));
+    check(KSPSetType(ksp_, type));
+    check(KSPSetNormType(ksp_, KSP_NORM_UNPRECONDITIONED));
+    check(KSPGetPC(ksp_, &pc_));
+  }
+
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] KSP ksp() const { return ksp_; }
+  [[nodiscard]] PC pc() const { return pc_; }
+
+  void precondition_from(Mat matrix) { check(KSPSetOperators(ksp_, shell_, matrix)); }
+
+  /// It must last through `solve`.
+  void precondition_with(const LinearOperator& preconditioner) {
+    preconditioner_ = &preconditioner;
+    precondition_from(shell_);
+    check(
+        PCSetOptionsPrefix(pc_, "myofem_"));  // those of this solver's name are for the one inside
+    check(PCSetType(pc_, PCSHELL));
+    check(PCShellSetContext(pc_, this));
+    check(PCShellSetApply(pc_, precondition));
+  }
+
+  LinearReport solve(const LinearOperator& A, const Vector& b, Vector& x,
+                     const KrylovOptions& options) {
+    const double scale = layout_.sharing().norm(b);
+    if (scale == 0.0) x.setZero();
+    if (scale == 0.0 || !std::isfinite(scale))
+      return {.converged = scale == 0.0, .residual = scale};
+    operator_ = &A;
+    layout_.put(b, layout_.in());
+    layout_.put(x, layout_.out());
+    check(KSPSetTolerances(ksp_, 0.0, options.tolerance * scale, PETSC_MAX_REAL,
+                           options.max_iterations));
+    const PetscErrorCode code = KSPSolve(ksp_, layout_.in(), layout_.out());
+    if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+    check(code);
+    layout_.get(layout_.out(), x);
+    PetscInt iterations = 0;
+    double residual = 0.0;
+    KSPConvergedReason reason{};
+    check(KSPGetIterationNumber(ksp_, &iterations));
+    check(KSPGetResidualNorm(ksp_, &residual));
+    check(KSPGetConvergedReason(ksp_, &reason));
+    if (reason == KSP_DIVERGED_PC_FAILED || reason == KSP_DIVERGED_NANORINF)
+      residual = std::nan("");
+    return {reason > 0, static_cast<int>(iterations), residual / scale};
+  }
+
+ private:
+  static PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
+    PetscKrylov* self = nullptr;
+    MatShellGetContext(shell, &self);
+    return self->call(*self->operator_, x, y);
+  }
+
+  static PetscErrorCode precondition(PC pc, Vec x, Vec y) {
+    PetscKrylov* self = nullptr;
+    PCShellGetContext(pc, &self);
+    return self->call(*self->preconditioner_, x, y);
+  }
+
+  /// An exception must not pass through PETSc's C.
+  PetscErrorCode call(const LinearOperator& map, Vec x, Vec y) {
+    try {
+      layout_.get(x, argument_);
+      result_.resize(argument_.size());
+      map(argument_, result_);
+      layout_.put(result_, y);
+      return 0;
+    } catch (...) {
+      failure_ = std::current_exception();
+      return PETSC_ERR_USER;
+    }
+  }
+
+  Layout layout_;
+  Handle<Mat> shell_;
+  Handle<KSP> ksp_;
+  PC pc_ = nullptr;
+  const LinearOperator* operator_ = nullptr;
+  const LinearOperator* preconditioner_ = nullptr;
+  Vector argument_;
+  Vector result_;
+  std::exception_ptr failure_;
+};
+
+class PetscPositive final : public ClusterSolvers::Positive {
+ public:
+  PetscPositive(const std::string& prefix, const Sharing& sharing, const SparseMatrix& A,
+                const std::vector<Preconditioning>& kinds)
+      : krylov_(prefix, sharing, KSPCG) {
+    // The shift makes a matrix regular that has constants in its kernel.
+    const auto entries = [&](const auto& add) {
+      for (Index i = 0; i < A.rows(); ++i) {
+        for (SparseMatrix::InnerIterator a(A, i); a; ++a)
+          add(i, a.index(), a.value() * (a.index() == i ? 1.0 + 1e-9 : 1.0));
+      }
+    };
+    krylov_.layout().assemble(entries, matrix_.out());
+    krylov_.precondition_from(matrix_);
+    if (kinds.size() == 1) {
+      choose(krylov_.pc(), prefix, kinds[0]);
+    } else {
+      choose_for_fields(prefix, kinds);
+    }
+    check(KSPSetInitialGuessNonzero(krylov_.ksp(), PETSC_TRUE));
+    check(KSPSetFromOptions(krylov_.ksp()));
+  }
+
+  void precondition(const Vector& r, Vector& z) override {
+    krylov_.layout().apply(krylov_.pc(), r, z);
+  }
+
+  LinearReport solve(const LinearOperator& A, const Vector& b, Vector& x,
+                     const KrylovOptions& options) override {
+    return krylov_.solve(A, b, x, options);
+  }
+
+ private:
+  static void choose(PC pc, const std::string& prefix, Preconditioning kind) {
+    if (kind == Preconditioning::jacobi) return check(PCSetType(pc, PCJACOBI));
+#ifdef PETSC_HAVE_HYPRE
+    // What hypre's manual advises in three dimensions.
+    set_default(prefix, "pc_hypre_boomeramg_coarsen_type", "HMIS");
+    set_default(prefix, "pc_hypre_boomeramg_interp_type", "ext+i");
+    set_default(prefix, "pc_hypre_boomeramg_P_max", "4");
+    set_default(prefix, "pc_hypre_boomeramg_strong_threshold", "0.5");
+    check(PCSetType(pc, PCHYPRE));
+#else
+    static_cast<void>(prefix);
+    check(PCSetType(pc, PCGAMG));
+#endif
+  }
+
+  void choose_for_fields(const std::string& prefix, const std::vector<Preconditioning>& kinds) {
+    check(PCSetType(krylov_.pc(), PCFIELDSPLIT));
+    check(PCFieldSplitSetType(krylov_.pc(), PC_COMPOSITE_ADDITIVE));
+    krylov_.layout().split(krylov_.pc());
+    PetscInt fields = 0;
+    KSP* solvers = nullptr;
+    check(PCFieldSplitGetSubKSP(krylov_.pc(), &fields, &solvers));
+    for (int k = 0; k < fields; ++k) {
+      PC pc = nullptr;
+      check(KSPGetPC(solvers[k], &pc));
+      choose(pc, fmt::format("{}fieldsplit_{}_", prefix, k), kinds[k]);
+    }
+    check(PetscFree(solvers));
+  }
+
+  PetscKrylov krylov_;
+  Handle<Mat> matrix_;
+};
+
+}  // namespace myofem::detail
+
+#endif
+
+// ---- myofem/solvers/serial_blas.hpp
+/// Keeping the dense kernels of the optional solvers off our threads' cores.
+
+#if defined(MYOFEM_WITH_MUMPS) || defined(MYOFEM_WITH_PETSC)
+
+#include <dlfcn.h>
+
+namespace myofem::detail {
+
+/// Keeps OpenBLAS, if that is the BLAS in use, on one thread for its own lifetime. OpenBLAS's idle
+/// threads spin, and would take the cores from ours.
+class SerialBlas {
+ public:
+  SerialBlas() {
+    if (set_ != nullptr && get_ != nullptr) {
+      threads_ = get_();
+      set_(1);
+    }
+  }
+  ~SerialBlas() {
+    if (threads_ > 0) set_(threads_);
+  }
+  SerialBlas(const SerialBlas&) = delete;
+  SerialBlas& operator=(const SerialBlas&) = delete;
+
+ private:
+  void (*set_)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT,
+                                                            "openblas_set_num_threads"));
+  int (*get_)() = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
+  int threads_ = 0;
+};
+
+}  // namespace myofem::detail
+
+#endif
+
+// ---- myofem/cluster/petsc.hpp
+/// The back end for clusters. The CMake target myofem::petsc compiles this header in a translation
+/// unit of its own, with MYOFEM_WITH_PETSC, so a driver sees neither PETSc nor MPI.
+
+#ifdef MYOFEM_WITH_PETSC
+
+#ifdef MYOFEM_WITH_MUMPS
+#error "Sequential MUMPS carries a stand-in for MPI. Link myofem::mumps or myofem::petsc, not both."
+#endif
+
+#include <cstdlib>
+#include <exception>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <thread>
+#include <vector>
+
+namespace myofem::detail {
+
+class PetscSolvers final : public ClusterSolvers {
+ public:
+  [[nodiscard]] std::unique_ptr<Positive> positive(
+      const std::string& name, const Sharing& sharing, const SparseMatrix& A,
+      const std::vector<Preconditioning>& kinds) const override {
+    return std::make_unique<PetscPositive>(prefix(name), sharing, A, kinds);
+  }
+
+  LinearReport gmres(const std::string& name, const Sharing& sharing, const LinearOperator& A,
+                     const Vector& b, Vector& x, const LinearOperator& preconditioner,
+                     const KrylovOptions& options) const override {
+    PetscKrylov krylov(prefix(name), sharing, KSPFGMRES);
+    krylov.precondition_with(preconditioner);
+    check(KSPGMRESSetRestart(krylov.ksp(), options.restart));
+    check(KSPGMRESSetCGSRefinementType(krylov.ksp(), KSP_GMRES_CGS_REFINE_IFNEEDED));
+    check(KSPSetFromOptions(krylov.ksp()));
+    return krylov.solve(A, b, x, options);
+  }
+
+  [[nodiscard]] std::unique_ptr<Factorisation> factorisation(
+      const std::string& name, const Sharing& sharing) const override {
+    return std::make_unique<PetscFactorisation>(prefix(name), sharing);
+  }
+
+  /// An option of KSP or PC without a prefix is for every solver.
+  PetscSolvers() {
+    PetscInt left = 0;
+    char** names = nullptr;
+    char** values = nullptr;
+    check(PetscOptionsLeftGet(nullptr, &left, &names, &values));
+    for (PetscInt k = 0; k < left; ++k) {
+      const std::string name = names[k];
+      if (name.starts_with("ksp_") || name.starts_with("pc_"))
+        for_all_.emplace_back(name, values[k] != nullptr ? values[k] : "");
+    }
+    check(PetscOptionsLeftRestore(nullptr, &left, &names, &values));
+  }
+
+ private:
+  [[nodiscard]] std::string prefix(const std::string& name) const {
+    for (const auto& [option, value] : for_all_) set_default(name + "_", option, value.c_str());
+    return name + "_";
+  }
+
+  std::vector<std::pair<std::string, std::string>> for_all_;
+};
+
+/// Unless the user has chosen, the processes on a machine divide its cores.
+inline void divide_cores() {
+  MPI_Comm machine = MPI_COMM_NULL;
+  int neighbours = 1;
+  MPI_Comm_split_type(PETSC_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  MPI_Comm_size(machine, &neighbours);
+  MPI_Comm_free(&machine);
+  if (std::getenv("OMP_NUM_THREADS") != nullptr) return;
+  set_thread_count(std::clamp(static_cast<int>(std::thread::hardware_concurrency()) / neighbours, 1,
+                              thread_count()));
+}
+
+inline void finish_cluster(int exit_code) {
+  Failures& failures = Failures::instance();
+  if (exit_code != 0 && !failures.pending())
+    failures.note(
+        fmt::format(
+            "It ended alone, with exit code {}. Set MYOFEM_ALL_RANKS_PRINT to see what it printed.",
+            exit_code),
+        exit_code);
+  destroy_discarded();
+  PetscFinalize();
+}
+
+inline void start_cluster() {
+  PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr);
+  if (PetscInitializeNoArguments() != 0) std::_Exit(2);  // it has said why
+  const auto keep_message = [](MPI_Comm, int, const char*, const char*, PetscErrorCode code,
+                               PetscErrorType type, const char* message, void*) {
+    if (type == PETSC_ERROR_INITIAL) petsc_message() = message != nullptr ? message : "";
+    return code;
+  };
+  PetscPushErrorHandler(keep_message, nullptr);
+  static const SerialBlas serial_blas;
+  Failures::instance().start(PETSC_COMM_WORLD);
+  divide_cores();
+
+  // Both serve until the program has ended.
+  network = new MpiNetwork;
+  cluster_solvers = new PetscSolvers;
+  error_listener = [](const char* message) { Failures::instance().note(message); };
+  std::set_terminate([] {
+    std::string message = "The program was terminated.";
+    try {
+      if (std::current_exception()) std::rethrow_exception(std::current_exception());
+    } catch (const std::exception& error) {
+      message = error.what();
+    } catch (...) {
+      message = "An exception of an unknown type was not caught.";
+    }
+    Failures::instance().terminate(message);
+  });
+#ifdef __GLIBC__
+  on_exit([](int exit_code, void* /*unused*/) { finish_cluster(exit_code); }, nullptr);
+#else
+  std::atexit([] { finish_cluster(0); });
+#endif
+}
+
+inline const bool cluster_is_started = (start_cluster(), true);
+
+}  // namespace myofem::detail
+
+#endif
+
 // ---- myofem/io/file.hpp
 /// Reading and writing whole files.
 
@@ -6859,9 +9113,9 @@ inline void append_utf8(std::string& text, char32_t code) {
   return detail::decoded(std::move(bytes));
 }
 
-/// Makes the folder if need be. The file has its old content or its new one at every moment, even
-/// if the program is killed or the disk is full.
-inline void write_file(const std::filesystem::path& path, std::string_view content) {
+namespace detail {
+
+inline void write_from_here(const std::filesystem::path& path, std::string_view content) {
   std::error_code error;
   if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path(), error);
   const std::filesystem::path partial = std::filesystem::path(path) += ".part";
@@ -6876,6 +9130,15 @@ inline void write_file(const std::filesystem::path& path, std::string_view conte
   const std::string cause = error.message();
   std::filesystem::remove(partial, error);
   throw OutputError(fmt::format("Cannot write {}: {}.", path.string(), cause));
+}
+
+}  // namespace detail
+
+/// Makes the folder if need be. The file has its old content or its new one at every moment, even
+/// if the program is killed or the disk is full. Of many processes, only the first writes.
+inline void write_file(const std::filesystem::path& path, std::string_view content) {
+  if (detail::network == nullptr || detail::network->rank == 0)
+    detail::write_from_here(path, content);
 }
 
 }  // namespace myofem
@@ -7786,6 +10049,8 @@ template <int Dim>
 // ---- myofem/solvers/linear_solver.hpp
 /// The seam behind which every way to solve a Newton system stands.
 
+#include <functional>
+
 namespace myofem {
 
 /// The matrix [sparse, right; bottomᵀ, corner]. A few unknowns that touch many others, such as
@@ -7795,6 +10060,11 @@ struct BorderedMatrix {
   Eigen::MatrixXd right{};
   Eigen::MatrixXd bottom{};  ///< transposed: one column for each row of the border
   Eigen::MatrixXd corner{};
+  /// Of the rows of `sparse`. All processes hold the border and the whole corner; the other blocks
+  /// are shares.
+  Sharing sharing{};
+  /// For multigrid: the rigid motions in columns, over the displacement, which comes first.
+  std::function<Eigen::MatrixXd()> rigid_motions{};
 
   [[nodiscard]] Eigen::Index border() const { return corner.rows(); }
   [[nodiscard]] Eigen::Index size() const { return sparse.rows() + border(); }
@@ -7805,8 +10075,10 @@ struct BorderedMatrix {
     y.head(n).noalias() = sparse * x.head(n);
     for (Eigen::Index k = 0; k < border(); ++k) {
       y.head(n) += x[n + k] * right.col(k);
-      y[n + k] = bottom.col(k).dot(x.head(n)) + corner.row(k).dot(x.tail(border()));
+      y[n + k] = bottom.col(k).dot(x.head(n));
     }
+    sharing.with_border(static_cast<Index>(border())).sum(y);
+    for (Eigen::Index k = 0; k < border(); ++k) y[n + k] += corner.row(k).dot(x.tail(border()));
   }
 };
 
@@ -7947,7 +10219,13 @@ struct MixedSpace {
   double spacing;
   /// The pressure in kPa is this times its unknown, and its equation is scaled alike.
   double pressure_scale;
+  /// Only for `three_field`. Each facet that the partition cuts has one more pressure, after those
+  /// of the cells. It settles at their mean, which passes the penalty on their jump from part to
+  /// part.
+  Facets facets;
   Pattern pattern;
+  Sharing sharing;
+  std::int64_t total_size;  ///< in all parts, without those of the cut facets
 
   MixedSpace(const Mesh<Dim>& mesh, Elements kind)
       : elements(kind),
@@ -7955,7 +10233,16 @@ struct MixedSpace {
         pressure(mesh, kind == Elements::three_field ? 0 : 1),
         spacing(mesh.spacing()),
         pressure_scale(reference_modulus / spacing),
-        pattern(connectivity()) {}
+        facets(kind == Elements::three_field ? find_facets(mesh) : Facets{}),
+        pattern(connectivity()),
+        sharing(has_pressure(kind) ? displacement.sharing() + pressure.sharing()
+                                   : displacement.sharing()),
+        total_size(sharing.total_size()) {
+    if (kind != Elements::three_field) return;
+    sharing = sharing + Sharing(mesh.communicator(),
+                                {count(facets.cut), 1,
+                                 std::make_shared<SharedNodes>(shared_facets(mesh, facets.cut))});
+  }
 
   [[nodiscard]] const Mesh<Dim>& mesh() const { return displacement.mesh(); }
   [[nodiscard]] Index size() const { return pattern.size(); }
@@ -7966,16 +10253,6 @@ struct MixedSpace {
   /// A typical force for each mm that one node moves.
   [[nodiscard]] double nodal_stiffness() const {
     return reference_modulus * std::pow(spacing, Dim - 2);
-  }
-
-  /// The norm of a residual that holds this part's share in the mesh's unknowns, and whole values
-  /// in those after them.
-  [[nodiscard]] double norm(const Vector& residual) const {
-    Vector whole = residual.head(size());
-    displacement.sum_shared(as_span(whole).first(displacement.size()));
-    if (has_pressure(elements)) pressure.sum_shared(as_span(whole).subspan(displacement.size()));
-    return std::sqrt(mesh().communicator().sum(whole.dot(residual.head(size()))) +
-                     residual.tail(residual.size() - size()).squaredNorm());
   }
 
   /// The mass matrix of the displacement at unit density.
@@ -7991,10 +10268,16 @@ struct MixedSpace {
   [[nodiscard]] SparseMatrix stabilisation(double weight) const {
     const double scale = -weight * square(pressure_scale);
     if (elements == Elements::three_field) {
-      return Assembler<Dim>(pressure, over_interior_facets(mesh()))
-          .matrix([&](const Shape& p, const Shape& q, const IntegrationPoint& at) {
-            return scale / 20.0 * std::pow(at.measure, 1.0 / (Dim - 1)) * p.side * q.side;
-          });
+      std::vector<Eigen::Triplet<double, Index>> entries;
+      for_each_jump([&](Index a, Index b, Facet facet, double factor) {
+        const double measure = mesh().simplex(facet).measure();
+        const double penalty = factor * scale / 20.0 * measure * std::pow(measure, 1.0 / (Dim - 1));
+        entries.insert(entries.end(),
+                       {{a, a, penalty}, {b, b, penalty}, {a, b, -penalty}, {b, a, -penalty}});
+      });
+      SparseMatrix jumps(size() - displacement.size(), size() - displacement.size());
+      jumps.setFromTriplets(entries.begin(), entries.end());
+      return jumps;
     }
     if (elements != Elements::equal_order) return {};
     return Assembler<Dim>(pressure).matrix(
@@ -8004,21 +10287,29 @@ struct MixedSpace {
   }
 
  private:
+  /// Calls `visit(a, b, facet, factor)` for two pressures whose difference is penalised.
+  template <class Visit>
+  void for_each_jump(const Visit& visit) const {
+    for (const InteriorFacet& facet : facets.interior)
+      visit(facet.inside.cell, facet.outside.cell, facet.inside, 1.0);
+    for (Index k = 0; k < count(facets.cut); ++k)
+      visit(facets.cut[k].cell, pressure.size() + k, facets.cut[k], 2.0);
+  }
+
   [[nodiscard]] Connectivity connectivity() const {
     Connectivity graph{.nodes_per_element = displacement.element().size() + pressure_nodes()};
     graph.add_nodes(displacement.node_count(), Dim);
     const Index first_pressure =
         graph.add_nodes(has_pressure(elements) ? pressure.node_count() : 0, 1);
-    for (Index c = 0; c < mesh().owned_cell_count(); ++c) {
+    for (Index c = 0; c < mesh().cell_count(); ++c) {
       for (const Index node : displacement.nodes(c)) graph.nodes.push_back(node);
       for (const Index node : pressure.nodes(c).first(pressure_nodes()))
         graph.nodes.push_back(first_pressure + node);
     }
-    if (elements != Elements::three_field) return graph;
-    for (const InteriorFacet& facet : find_facets(mesh()).interior) {
-      graph.links.push_back(
-          {first_pressure + facet.inside.cell, first_pressure + facet.outside.cell});
-    }
+    graph.add_nodes(count(facets.cut), 1);
+    for_each_jump([&](Index a, Index b, Facet /*facet*/, double /*factor*/) {
+      graph.links.push_back({first_pressure + a, first_pressure + b});
+    });
     return graph;
   }
 };
@@ -8060,7 +10351,7 @@ class CellBatches {
       : space_(std::move(space)),
         nodes_(space_->displacement.element().size()),
         pressure_nodes_(space_->pressure_nodes()),
-        cells_(space_->mesh().owned_cell_count()),
+        cells_(space_->mesh().cell_count()),
         rule_(tabulate(options)),
         batches_(ceil_div(cells_, Pack::lanes)) {
     parallel_ranges(size(), 1, [&](Index b, Index /*end*/) { set_geometry(b, fibres); });
@@ -8202,9 +10493,7 @@ class MaterialLayout {
   void assign(const std::vector<Index>& cells, Material material, const Position& position) {
     MaterialLayout next = *this;
     next.materials_.push_back(std::move(material));
-    for (const Index c : cells) {
-      if (c < count(of_cell_)) next.of_cell_[c] = count(materials_);
-    }
+    for (const Index c : cells) next.of_cell_[c] = count(materials_);
     next.kind_.reset();
     for (const int m : next.of_cell_) {
       if (const auto kind = next.materials_[m].activation_kind()) join(next.kind_, *kind);
@@ -8454,7 +10743,7 @@ class SolidResults {
         states_(std::move(states)),
         energies_(energies) {
     double elastic = 0.0;
-    for (Index c = 0; c < mesh_.owned_cell_count(); ++c) {
+    for (Index c = 0; c < mesh_.cell_count(); ++c) {
       elastic +=
           mesh_.simplex(c).measure() * mean(c, [](const TissueState& s) { return s.energy; })[0];
     }
@@ -8470,7 +10759,7 @@ class SolidResults {
   [[nodiscard]] Field<Dim> field(const Quantity& quantity, std::string name) const {
     const auto n = static_cast<int>(value_of(quantity, TissueState{}).size());
     Vector values = Vector::Zero(static_cast<Eigen::Index>(n) * mesh_.cell_count());
-    parallel_for(mesh_.owned_cell_count(), [&](Index c) {
+    parallel_for(mesh_.cell_count(), [&](Index c) {
       values.segment(static_cast<Eigen::Index>(n) * c, n) = mean(c, quantity).reshaped();
     });
     return {Space<Dim>(mesh_, 0, n), std::move(values), std::move(name)};
@@ -8488,11 +10777,18 @@ class SolidResults {
   /// A quantity at a reference position, from the linear function that fits it best in that cell.
   template <class Quantity>
   [[nodiscard]] auto at(const Point& x, const Quantity& quantity) const {
-    const Location place = Locator<Dim>(mesh_).locate(x);
-    auto value = mean(place.cell, quantity, [&](const Barycentric& lambda) {
+    const Locator<Dim> locator(mesh_);
+    const auto found = locator.nearest_of_all({x})[0];
+    locator.require_near(x, found.distance);
+    const Location& place = found.location;
+    const auto weight = [&](const Barycentric& lambda) {
       return (Dim + 1) *
              ((Dim + 2) * place.lambda.dot(lambda) - 1.0);  // the inverse of the mass matrix
-    });
+    };
+    auto value = value_of(quantity, TissueState{});
+    value.setZero();
+    if (place.cell >= 0) value = mean(place.cell, quantity, weight);
+    mesh_.communicator().sum({value.data(), static_cast<std::size_t>(value.size())});
     if constexpr (decltype(value)::SizeAtCompileTime == 1) {
       return value[0];
     } else {
@@ -8612,7 +10908,7 @@ class Body {
         local_bulk_(has_pressure(options.elements) ? 0.0 : options.bulk_modulus.value_or(0.0)),
         nodes_(space_->displacement.element().size()),
         pressure_nodes_(space_->pressure_nodes()),
-        cells_(space_->mesh().owned_cell_count()),
+        cells_(space_->mesh().cell_count()),
         schedule_(space_->pattern.connectivity()),
         batches_(space_, fibres, options),
         points_(count(batches_.rule())),
@@ -8625,6 +10921,11 @@ class Body {
     materials_.assign(cells, material, [&](Index c, int q) {
       return space_->mesh().simplex(c).point(batches_.rule()[q].lambda);
     });
+    kind_.reset();
+    for (const ActivationKind kind : {ActivationKind::tension, ActivationKind::strain}) {
+      if (space_->mesh().communicator().any(materials_.activation_kind() == kind))
+        join(kind_, kind);
+    }
   }
 
   /// Throws where a material lacks the axes that it needs, or nothing keeps its volume.
@@ -8644,9 +10945,7 @@ class Body {
     });
   }
 
-  [[nodiscard]] std::optional<ActivationKind> activation_kind() const {
-    return materials_.activation_kind();
-  }
+  [[nodiscard]] std::optional<ActivationKind> activation_kind() const { return kind_; }
   [[nodiscard]] Quadrature rule() const { return {batches_.rule().begin(), batches_.rule().end()}; }
 
   /// The quadrature points, cell by cell.
@@ -8990,6 +11289,7 @@ class Body {
   int points_;  // in each cell
   std::vector<StepPoint> fixed_;
   MaterialLayout materials_;
+  std::optional<ActivationKind> kind_;  // of any part
   double rate_slope_ = 0.0;
   double damping_ = 0.0;
   bool stiffened_ = false;
@@ -9238,7 +11538,11 @@ class NodalConstraints {
 
   /// `stiffness` weighs the equations of the held directions against the forces.
   NodalConstraints(Space<Dim> space, double stiffness)
-      : space_(std::move(space)), stiffness_(stiffness), slot_(space_.node_count(), -1) {}
+      : space_(std::move(space)),
+        stiffness_(stiffness),
+        slot_(space_.node_count(), -1),
+        diagonal_(space_.sharing().with_width(1).owned(
+            Vector::Constant(space_.node_count(), stiffness))) {}
 
   void add(const std::string& surface, const Clamp& clamp) {
     Condition condition{surface, clamp.displacement, {}};
@@ -9252,17 +11556,18 @@ class NodalConstraints {
   }
 
   void add(const std::string& surface, const Slide& slide) {
-    std::map<Index, Direction> normals;
+    Vector normals = Vector::Zero(space_.size());
     for (const Facet facet : space_.mesh().surface(surface)) {
       const Point area = space_.mesh().simplex(facet).measure() *
                          slide.normal.value_or(space_.mesh().normal(facet));
       for (const int a : space_.element().facet_nodes(facet.side)) {
-        normals.try_emplace(space_.nodes(facet.cell)[a], Direction::Zero()).first->second +=
-            area.head<Dim>();
+        of(normals, space_.nodes(facet.cell)[a]) += area.head<Dim>();
       }
     }
+    space_.sharing().sum(normals);
     Condition condition{surface, {}, {}};
-    for (const auto& [node, normal] : normals) {
+    for (const Index node : space_.surface_nodes(surface)) {
+      const Direction normal = of(normals, node);
       require_positive("Slide: the length of the normal", normal.norm());
       condition.directions.emplace_back(node, normal.normalized());
     }
@@ -9323,7 +11628,7 @@ class NodalConstraints {
         Eigen::Map<Direction> block(A.valuePtr() + k);
         block = held_[h].free * Direction(block);
         if (row / Dim == node)
-          block += stiffness_ * (Direction::Unit(row % Dim) - held_[h].free.col(row % Dim));
+          block += diagonal_[node] * (Direction::Unit(row % Dim) - held_[h].free.col(row % Dim));
       }
     });
     for (Eigen::Index k = 0; k < K.border(); ++k) {
@@ -9400,6 +11705,7 @@ class NodalConstraints {
   std::vector<Condition> conditions_;
   std::vector<Held> held_;
   std::vector<Index> slot_;  // of each node in held_, or -1
+  Vector diagonal_;          // this part's share of the stiffness at each node
 };
 
 }  // namespace myofem::detail
@@ -9421,7 +11727,6 @@ class MovingSurface {
  public:
   MovingSurface(Space<Dim> space, std::string_view label)
       : space_(std::move(space)), facets_(space_.mesh().surface(label)) {
-    std::erase_if(facets_, [&](Facet f) { return f.cell >= space_.mesh().owned_cell_count(); });
     for (int side = 0; side <= Dim; ++side) sides_[side] = tabulate(side);
   }
 
@@ -9476,7 +11781,7 @@ class MovingSurface {
     }
   }
 
-  /// The integral of (x - origin)·n da.
+  /// The integral of (x - origin)·n da, in this part of the mesh.
   [[nodiscard]] double moment(const Vector& u, const Point& origin) const {
     double sum = 0.0;
     for (const Facet facet : facets_) {
@@ -9484,7 +11789,7 @@ class MovingSurface {
         sum += sample.weight * (at.col(2) - origin).dot(at.col(0).cross(at.col(1)));
       });
     }
-    return space_.mesh().communicator().sum(sum);
+    return sum;
   }
 
  private:
@@ -9542,6 +11847,7 @@ class MovingSurface {
 /// The volume that a surface encloses.
 
 #include <array>
+#include <cstdint>
 #include <map>
 #include <string_view>
 #include <utility>
@@ -9561,20 +11867,19 @@ class CavityVolume {
 
   [[nodiscard]] double volume(const Vector& u) const {
     // By the divergence theorem, about any origin. A near one avoids cancellation.
-    const auto& facets = surface_.facets();
-    const Point origin =
-        facets.empty() ? Point::Zero() : surface_.space().mesh().simplex(facets[0]).centre();
+    const Point origin = surface_.space().mesh().bounds().center();
     double moment = surface_.moment(u, origin);
     for (const Opening& opening : openings_) {
       const Point tip = centre(u, opening);
-      sweep(u, opening, [&](const Rim& /*rim*/, const Point& /*N*/, const Point& area) {
+      sweep(u, opening, tip, [&](const Rim& /*rim*/, const Point& /*N*/, const Point& area) {
         moment += (tip - origin).dot(area);
       });
     }
-    return -moment / Dim;
+    return -world().sum(moment) / Dim;
   }
 
-  /// The derivative in each displacement unknown. `areas` are the surface's nodal areas.
+  /// This part's share of the derivative in each displacement unknown. `areas` are the surface's
+  /// nodal areas.
   [[nodiscard]] Vector gradient(const Vector& u, const Vector& areas) const {
     Vector result = -areas;
     const auto move = [&](Index node, const Point& area) {
@@ -9583,11 +11888,12 @@ class CavityVolume {
     // A cone's centroid moves by 1 / Dim with its tip, and by the rest with its rim.
     for (const Opening& opening : openings_) {
       Point total = Point::Zero();
-      sweep(u, opening, [&](const Rim& rim, const Point& N, const Point& area) {
+      sweep(u, opening, centre(u, opening), [&](const Rim& rim, const Point& N, const Point& area) {
         total += area;
         for (int a = 0; a < rim_nodes(); ++a) move(rim[a], N[a] * (Dim - 1.0) / Dim * area);
       });
-      for (const Rim& rim : opening) move(rim[0], total / (Dim * count(opening)));
+      world().sum({total.data(), 3});
+      for (const Rim& rim : opening.rims) move(rim[0], total / (Dim * opening.size));
     }
     return result;
   }
@@ -9596,14 +11902,38 @@ class CavityVolume {
   /// The nodes of an edge of the rim: start, end and middle, as the surface's facet runs. In the
   /// plane, an end point of the surface and whether the surface starts there.
   using Rim = std::array<Index, 3>;
-  using Opening = std::vector<Rim>;
+  struct Opening {
+    std::vector<Rim> rims;  // in this part
+    Index size = 0;         // how many in all parts
+  };
+  struct Side {
+    std::array<std::int64_t, 2> ends;  // by names that all parts know
+    int rank;
+    Rim rim;
+  };
+
+  [[nodiscard]] const Communicator& world() const { return surface_.space().mesh().communicator(); }
 
   [[nodiscard]] int rim_nodes() const { return Dim == 2 ? 1 : surface_.space().order() + 1; }
 
-  /// The sides of facets that no other facet shares, by their vertices.
-  [[nodiscard]] std::map<std::array<Index, 2>, Rim> free_sides() const {
+  /// Those that come once.
+  [[nodiscard]] static std::vector<Side> unpaired(const std::vector<Side>& sides) {
+    std::map<std::array<std::int64_t, 2>, Side> single;
+    for (const Side& side : sides) {
+      if (const auto [entry, added] = single.emplace(sorted(side.ends), side); !added)
+        single.erase(entry);
+    }
+    std::vector<Side> result;
+    result.reserve(single.size());
+    for (const auto& entry : single) result.push_back(entry.second);
+    return result;
+  }
+
+  /// Of all facets in this part.
+  [[nodiscard]] std::vector<Side> sides() const {
     const Space<Dim>& space = surface_.space();
-    std::map<std::array<Index, 2>, Rim> sides;
+    const SharedNodes& vertices = space.mesh().shared_vertices();
+    std::vector<Side> result;
     for (const Facet facet : surface_.facets()) {
       const auto corners = facet_corners<Dim>(facet.side);
       const auto nodes = space.nodes(facet.cell);
@@ -9613,39 +11943,40 @@ class CavityVolume {
         if (rim_nodes() == 3)
           rim[2] =
               nodes[Dim + 1 + (std::ranges::find(edge_ends, sorted(ends)) - edge_ends.begin())];
-        const auto [entry, added] =
-            sides.emplace(sorted(std::array{nodes[ends[0]], nodes[ends[1]]}), rim);
-        if (!added) sides.erase(entry);
+        result.push_back(
+            {{vertices.name(nodes[ends[0]]), vertices.name(nodes[ends[1]])}, world().rank(), rim});
       }
     }
-    return sides;
+    return result;
   }
 
   void find_openings() {
-    std::multimap<Index, Rim> from;
-    for (const auto& [vertices, rim] : free_sides()) from.emplace(rim[0], rim);
+    std::multimap<std::int64_t, Side> from;
+    for (const Side& side : unpaired(world().gather(unpaired(sides()))))
+      from.emplace(side.ends[0], side);
     while (!from.empty()) {
       Opening& opening = openings_.emplace_back();
-      for (auto next = from.begin(); next != from.end();) {
-        opening.push_back(from.extract(next).mapped());
-        next = Dim == 3 ? from.find(opening.back()[1]) : from.begin();
+      for (auto next = from.begin(); next != from.end(); ++opening.size) {
+        const Side side = from.extract(next).mapped();
+        if (side.rank == world().rank()) opening.rims.push_back(side.rim);
+        next = Dim == 3 ? from.find(side.ends[1]) : from.begin();
       }
     }
   }
 
   [[nodiscard]] Point centre(const Vector& u, const Opening& opening) const {
     Point sum = Point::Zero();
-    for (const Rim& rim : opening) sum += surface_.position(u, rim[0]);
-    return sum / count(opening);
+    for (const Rim& rim : opening.rims) sum += surface_.position(u, rim[0]);
+    world().sum({sum.data(), 3});
+    return sum / opening.size;
   }
 
   /// Calls `visit(rim, N, area)` for slices of the cone, with areas that face into the cavity.
   template <class Visit>
-  void sweep(const Vector& u, const Opening& opening, const Visit& visit) const {
-    const Point tip = centre(u, opening);
+  void sweep(const Vector& u, const Opening& opening, const Point& tip, const Visit& visit) const {
     const Lagrange<1> element(surface_.space().order());
     const Quadrature rule = quadrature(1, 4);
-    for (const Rim& rim : opening) {
+    for (const Rim& rim : opening.rims) {
       Eigen::Matrix3d x = Eigen::Matrix3d::Zero();
       for (int a = 0; a < rim_nodes(); ++a) x.col(a) = surface_.position(u, rim[a]) - tip;
       if constexpr (Dim == 2) {
@@ -10031,6 +12362,14 @@ template <int Dim>
   return motions;
 }
 
+template <int Dim>
+[[nodiscard]] Eigen::MatrixXd rigid_motion_columns(const Space<Dim>& space) {
+  const std::vector<RigidMotion> motions = rigid_motions(space);
+  Eigen::MatrixXd columns(space.size(), count(motions));
+  for (int k = 0; k < count(motions); ++k) columns.col(k) = motions[k].displacement;
+  return columns;
+}
+
 /// Keeps the mean of the displacement along each free motion at zero, with a multiplier in the
 /// border. That alone would leave the sparse part singular, so each motion also gets a spring on
 /// one unknown, whose other end is a free unknown of the border. It carries no force.
@@ -10044,16 +12383,18 @@ class RigidMotionRemoval {
 
   void remove(const MixedSpace<Dim>& space, std::vector<RigidMotion> motions) {
     stiffness_ = space.nodal_stiffness();
+    world_ = space.mesh().communicator();
+    const Sharing& sharing = space.displacement.sharing();
     removed_.clear();
     const SparseMatrix mass = space.mass();
     for (auto motion = motions.begin(); motion != motions.end(); ++motion) {
       // Pivoting puts each spring where it holds a motion that the earlier ones do not.
-      Index pin = 0;
-      motion->displacement.cwiseAbs().maxCoeff(&pin);
-      removed_.push_back({stiffness_ * (mass * motion->displacement).normalized(), pin});
+      const Index pin = largest_entry(motion->displacement);
+      const Vector weights = mass * motion->displacement;
+      removed_.push_back({stiffness_ / sharing.norm(sharing.summed(weights)) * weights, pin});
       for (auto later = motion + 1; later != motions.end(); ++later) {
-        later->displacement -=
-            later->displacement[pin] / motion->displacement[pin] * motion->displacement;
+        later->displacement -= entry(later->displacement, pin) / entry(motion->displacement, pin) *
+                               motion->displacement;
       }
     }
   }
@@ -10068,9 +12409,9 @@ class RigidMotionRemoval {
       }
       const auto& [weights, pin] = removed_[k];
       r.head(weights.size()) += x[multiplier] * weights;
-      r[multiplier] = weights.dot(x.head(weights.size()));
-      r[anchor] = stiffness_ * (x[anchor] - x[pin]);
-      r[pin] -= r[anchor];
+      r[multiplier] = world_.sum(weights.dot(x.head(weights.size())));
+      r[anchor] = stiffness_ * (x[anchor] - entry(x, pin));
+      if (pin >= 0) r[pin] -= r[anchor];
     }
   }
 
@@ -10085,8 +12426,9 @@ class RigidMotionRemoval {
       const auto& [weights, pin] = removed_[k];
       K.right.col(multiplier).head(weights.size()) = K.bottom.col(multiplier).head(weights.size()) =
           weights;
-      K.right(pin, anchor) = K.bottom(pin, anchor) = -stiffness_;
       K.corner(anchor, anchor) = stiffness_;
+      if (pin < 0) continue;
+      K.right(pin, anchor) = K.bottom(pin, anchor) = -stiffness_;
       K.sparse.coeffRef(pin, pin) += stiffness_;
     }
   }
@@ -10094,68 +12436,25 @@ class RigidMotionRemoval {
  private:
   struct Removed {
     Vector weights;
-    Index pin;
+    Index pin;  // -1 in all processes but one
   };
+
+  [[nodiscard]] Index largest_entry(const Vector& v) const {
+    Index place = -1;
+    const double here = v.size() > 0 ? v.cwiseAbs().maxCoeff(&place) : -1.0;
+    return world_.min(world_.max(here) == here ? world_.rank() : HUGE_VAL) == world_.rank() ? place
+                                                                                            : -1;
+  }
+  [[nodiscard]] double entry(const Vector& v, Index pin) const {
+    return world_.sum(pin >= 0 ? v[pin] : 0.0);
+  }
+  Communicator world_;
   Index first_slot_;
   double stiffness_ = 1.0;
   std::vector<Removed> removed_;
 };
 
 }  // namespace myofem::detail
-
-// ---- myofem/solvers/factorisation.hpp
-/// Sparse symmetric factorisations, and the one that needs only Eigen.
-
-#include <Eigen/SparseCholesky>
-
-namespace myofem {
-
-/// An L D Lᵀ factorisation that is accurate enough to precondition with.
-class Factorisation {
- public:
-  /// The lower triangle of a symmetric matrix.
-  using Triangle = Eigen::SparseMatrix<double, Eigen::ColMajor, Index>;
-
-  virtual ~Factorisation() = default;
-
-  /// Chooses the order of elimination for all later matrices of this pattern.
-  virtual void analyse(const Triangle& A) = 0;
-  /// False if the matrix is singular.
-  [[nodiscard]] virtual bool factorise(const Triangle& A) = 0;
-  /// Overwrites a right-hand side with the solution.
-  virtual void solve(Eigen::Ref<Vector> x) = 0;
-  /// How many solves cost as much as the last factorisation, from counts of operations.
-  [[nodiscard]] virtual double cost_in_solves() const = 0;
-};
-
-/// Eigen's simplicial factorisation in minimum-degree order. It does not pivot.
-class EigenFactorisation final : public Factorisation {
- public:
-  void analyse(const Triangle& A) override { ldlt_.analyzePattern(A); }
-
-  [[nodiscard]] bool factorise(const Triangle& A) override {
-    ldlt_.factorize(A);
-    return ldlt_.info() == Eigen::Success;
-  }
-
-  void solve(Eigen::Ref<Vector> x) override { x = ldlt_.solve(Vector(x)); }
-
-  [[nodiscard]] double cost_in_solves() const override {
-    // Both run scalar loops over the columns of L, so an operation costs each about the same.
-    const Triangle& L = ldlt_.matrixL().nestedExpression();
-    double factor = 0.0;
-    for (Index j = 0; j < L.cols(); ++j) {
-      const double length = L.outerIndexPtr()[j + 1] - L.outerIndexPtr()[j];
-      factor += length * length;
-    }
-    return factor / (4.0 * static_cast<double>(L.nonZeros() + L.cols()));
-  }
-
- private:
-  Eigen::SimplicialLDLT<Triangle> ldlt_;
-};
-
-}  // namespace myofem
 
 // ---- myofem/solvers/mumps.hpp
 /// The factorisation of sequential MUMPS, in single precision and METIS order.
@@ -10164,38 +12463,15 @@ class EigenFactorisation final : public Factorisation {
 
 #ifdef MYOFEM_WITH_MUMPS
 
-#include <dlfcn.h>
 #include <metis.h>
 #include <smumps_c.h>
 
 #include <array>
+#include <memory>
 #include <vector>
 
 namespace myofem {
 namespace detail {
-
-/// Keeps OpenBLAS, if that is the BLAS in use, on one thread for its own lifetime. OpenBLAS's idle
-/// threads spin, and would take the cores from ours.
-class SerialBlas {
- public:
-  SerialBlas() {
-    if (set_ != nullptr && get_ != nullptr) {
-      threads_ = get_();
-      set_(1);
-    }
-  }
-  ~SerialBlas() {
-    if (threads_ > 0) set_(threads_);
-  }
-  SerialBlas(const SerialBlas&) = delete;
-  SerialBlas& operator=(const SerialBlas&) = delete;
-
- private:
-  void (*set_)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT,
-                                                            "openblas_set_num_threads"));
-  int (*get_)() = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
-  int threads_ = 0;
-};
 
 /// The position of each unknown in METIS's nested dissection, counted from 1. Debian's MUMPS lacks
 /// METIS and would use Scotch, whose order changes from run to run.
@@ -10287,13 +12563,7 @@ class MumpsFactorisation final : public Factorisation {
   }
 
   [[nodiscard]] double cost_in_solves() const override {
-    // Dense kernels do an operation of the factorisation about this much faster than a solve,
-    // which streams the factor through memory. Reading the matrix in costs a few solves more.
-    constexpr double speed_ratio = 8.0;
-    constexpr double preparation = 10.0;
-    const double stored = mumps_.infog[28];  // negative: in millions
-    const double entries = stored < 0.0 ? -1e6 * stored : stored;
-    return preparation + static_cast<double>(mumps_.rinfog[2]) / (4.0 * entries * speed_ratio);
+    return detail::mumps_cost_in_solves(static_cast<double>(mumps_.rinfog[2]), mumps_.infog[28]);
   }
 
  private:
@@ -10329,6 +12599,15 @@ class MumpsFactorisation final : public Factorisation {
   Eigen::VectorXf rhs_;
 };
 
+namespace detail {
+inline const bool mumps_is_default = [] {
+  faster_factorisation = []() -> std::unique_ptr<Factorisation> {
+    return std::make_unique<MumpsFactorisation>();
+  };
+  return true;
+}();
+}  // namespace detail
+
 }  // namespace myofem
 
 #endif
@@ -10347,39 +12626,36 @@ namespace myofem {
 
 /// MUMPS in a program that links myofem::mumps, and Eigen otherwise.
 [[nodiscard]] inline std::unique_ptr<Factorisation> default_factorisation() {
-#ifdef MYOFEM_WITH_MUMPS
-  return std::make_unique<MumpsFactorisation>();
-#else
+  if (detail::faster_factorisation != nullptr) return detail::faster_factorisation();
   return std::make_unique<EigenFactorisation>();
-#endif
 }
 
 namespace detail {
 
 /// Factors s that give diag(s) A diag(s) pivots near 1. A row without a diagonal is a constraint,
 /// whose pivot comes from eliminating its neighbours.
-[[nodiscard]] inline Vector pivot_scaling(const SparseMatrix& A) {
-  const Vector diagonal = Vector(A.diagonal()).cwiseAbs();
-  Vector scale(A.rows());
+[[nodiscard]] inline Vector pivot_scaling(const SparseMatrix& A, const Vector& diagonal,
+                                          const Sharing& sharing) {
+  Vector pivots = Vector::Zero(A.rows());
   for (Index i = 0; i < A.rows(); ++i) {
-    double pivot = diagonal[i];
-    if (A.coeff(i, i) <= 0.0) {
-      for (SparseMatrix::InnerIterator entry(A, i); entry; ++entry) {
-        const double other = diagonal[entry.index()];
-        if (entry.index() != i && other > 0.0) pivot += entry.value() * entry.value() / other;
-      }
+    for (SparseMatrix::InnerIterator entry(A, i); entry && diagonal[i] <= 0.0; ++entry) {
+      const double other = std::abs(diagonal[entry.index()]);
+      if (entry.index() != i && other > 0.0) pivots[i] += entry.value() * entry.value() / other;
     }
-    scale[i] = pivot > 0.0 ? 1.0 / std::sqrt(pivot) : 1.0;
   }
-  return scale;
+  pivots = sharing.summed(pivots) + diagonal.cwiseAbs();
+  return pivots.unaryExpr([](double pivot) { return pivot > 0.0 ? 1.0 / std::sqrt(pivot) : 1.0; });
 }
 
 /// The scaled symmetric part of A. Constraints get a small negative diagonal, which lets a saddle
 /// point be factorised in any order (Vanderbei 1995, quasi-definite matrices).
 [[nodiscard]] inline Factorisation::Triangle scaled_symmetric_part(const SparseMatrix& A,
-                                                                   const Vector& scale) {
+                                                                   const Vector& whole_diagonal,
+                                                                   const Vector& scale,
+                                                                   const Sharing& sharing) {
   using Triangle = Factorisation::Triangle;
-  constexpr double shift = 1e-4;
+  const Vector shift =
+      sharing.owned(whole_diagonal.unaryExpr([](double d) { return d <= 0.0 ? 1e-4 : 0.0; }));
   Triangle diagonal(A.rows(), A.cols());
   diagonal.setIdentity();
   Triangle sum = Triangle(A.triangularView<Eigen::Lower>()) +
@@ -10387,7 +12663,7 @@ namespace detail {
   for (Index j = 0; j < sum.cols(); ++j) {
     for (Triangle::InnerIterator entry(sum, j); entry; ++entry) {
       entry.valueRef() *= 0.5 * scale[entry.index()] * scale[j];
-      if (entry.index() == j && entry.value() <= 0.0) entry.valueRef() -= shift;
+      if (entry.index() == j) entry.valueRef() -= shift[j];
     }
   }
   return sum;
@@ -10400,8 +12676,9 @@ namespace detail {
 /// takes the same path.
 class ReusedFactorisation final : public LinearSolver {
  public:
+  /// A matrix in parts gets the factorisation of the cluster's back end instead.
   explicit ReusedFactorisation(std::unique_ptr<Factorisation> factor = default_factorisation())
-      : factor_(std::move(factor)) {}
+      : whole_(std::move(factor)) {}
 
   LinearReport solve(const BorderedMatrix& A, const Vector& b, Vector& x,
                      double tolerance) override {
@@ -10416,7 +12693,7 @@ class ReusedFactorisation final : public LinearSolver {
       spent = report.iterations;
     }
     if (!renew(A)) return {.iterations = spent, .residual = 1.0};
-    LinearReport report = iterate(A, b, x, tolerance, 200.0);
+    LinearReport report = iterate(A, b, x, tolerance, factor().patience());
     fresh_pace_ = report.iterations / digits(report.residual);
     if (!report.converged) wasted_ = price_;
     report.iterations += spent;
@@ -10432,31 +12709,49 @@ class ReusedFactorisation final : public LinearSolver {
   }
 
   [[nodiscard]] bool usable_for(const BorderedMatrix& A) const {
-    return scale_.size() == A.sparse.rows() && solved_right_.cols() == A.border();
+    return A.sharing.world().all(scale_.size() == A.sparse.rows() &&
+                                 solved_right_.cols() == A.border());
   }
+
+  [[nodiscard]] Factorisation& factor() const { return in_parts_ ? *in_parts_ : *whole_; }
 
   bool renew(const BorderedMatrix& A) {
     price_ = wasted_ = 0.0;
-    scale_ = detail::pivot_scaling(A.sparse);
-    const Factorisation::Triangle lower = detail::scaled_symmetric_part(A.sparse, scale_);
-    if (!lower.coeffs().allFinite()) return false;
+    const Communicator& world = A.sharing.world();
+    const Vector diagonal = A.sharing.summed(A.sparse.diagonal());
+    scale_ = detail::pivot_scaling(A.sparse, diagonal, A.sharing);
+    const Factorisation::Triangle lower =
+        detail::scaled_symmetric_part(A.sparse, diagonal, scale_, A.sharing);
+    if (!world.all(lower.coeffs().allFinite())) return false;
     std::vector<Index> pattern(lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols());
     pattern.insert(pattern.end(), lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros());
-    if (pattern != pattern_) {
-      factor_->analyse(lower);
+    if (world.any(pattern != pattern_)) {
+      in_parts_ = world.network() != nullptr
+                      ? detail::cluster_solvers->factorisation("wall", A.sharing)
+                      : nullptr;
+      factor().analyse(lower);
       pattern_ = std::move(pattern);
     }
     ++factorisations_;
-    if (!factor_->factorise(lower)) return false;
+    factor().set_soft_modes([&] {
+      Eigen::MatrixXd modes = A.rigid_motions ? A.rigid_motions() : Eigen::MatrixXd();
+      for (Eigen::Index k = 0; k < modes.cols(); ++k)
+        modes.col(k).array() /= scale_.head(modes.rows()).array();
+      return modes;
+    });
+    if (!factor().factorise(lower)) return false;
     solved_right_ = A.right;
-    for (Eigen::Index k = 0; k < A.border(); ++k) solve_sparse(solved_right_.col(k));
-    price_ = factor_->cost_in_solves() + static_cast<double>(A.border());
+    for (Eigen::Index k = 0; k < A.border(); ++k) {
+      A.sharing.sum(solved_right_.col(k));
+      solve_sparse(solved_right_.col(k));
+    }
+    price_ = factor().cost_in_solves() + static_cast<double>(A.border());
     return true;
   }
 
   void solve_sparse(Eigen::Ref<Vector> x) {
     x.array() *= scale_.array();
-    factor_->solve(x);
+    factor().solve(x);
     x.array() *= scale_.array();
   }
 
@@ -10466,21 +12761,30 @@ class ReusedFactorisation final : public LinearSolver {
     const Eigen::Index n = A.sparse.rows();
     const Eigen::Index m = A.border();
     Eigen::MatrixXd inverse_schur;
-    if (m > 0)
-      inverse_schur = (A.corner - A.bottom.transpose().lazyProduct(solved_right_)).inverse();
+    if (m > 0) {
+      Eigen::MatrixXd through = A.bottom.transpose().lazyProduct(solved_right_);
+      A.sharing.world().sum({through.data(), static_cast<std::size_t>(m * m)});
+      inverse_schur = (A.corner - through).inverse();
+    }
     const auto precondition = [&](const Vector& r, Vector& z) {
       z = r;
       solve_sparse(z.head(n));
       if (m == 0) return;
-      z.tail(m) = inverse_schur * (r.tail(m) - A.bottom.transpose() * z.head(n));
+      Vector felt = A.bottom.transpose() * z.head(n);
+      A.sharing.world().sum(detail::as_span(felt));
+      z.tail(m) = inverse_schur * (r.tail(m) - felt);
       z.head(n) -= solved_right_ * z.tail(m);
     };
-    x.setZero(b.size());
-    return gmres([&](const Vector& in, Vector& out) { A.multiply(in, out); }, b, x, precondition,
-                 {.tolerance = tolerance, .max_iterations = static_cast<int>(most)});
+    return detail::gmres_in_parts("wall", A.sharing.with_border(static_cast<Index>(m)),
+                                  [&](const Vector& in, Vector& out) { A.multiply(in, out); }, b, x,
+                                  precondition,
+                                  {.tolerance = tolerance,
+                                   .max_iterations = static_cast<int>(most),
+                                   .restart = factor().patience() / 4});
   }
 
-  std::unique_ptr<Factorisation> factor_;
+  std::unique_ptr<Factorisation> whole_;
+  std::unique_ptr<Factorisation> in_parts_;
   std::vector<Index> pattern_;
   Vector scale_;
   Eigen::MatrixXd solved_right_;
@@ -10654,11 +12958,14 @@ class Equilibrium {
         loads(space->displacement),
         springs(space),
         constraints(space->displacement, space->nodal_stiffness()),
-        stabilisation_(space->stabilisation(options.stabilisation)) {
-    if (options.density > 0.0) mass = options.density * space->mass();
+        stabilisation_(space->stabilisation(options.stabilisation)),
+        has_inertia_(options.density > 0.0) {
+    if (has_inertia_) mass = options.density * space->mass();
   }
 
   [[nodiscard]] Index size() const { return space->size() + border; }
+  [[nodiscard]] std::int64_t total_size() const { return space->total_size + border; }
+  [[nodiscard]] Sharing sharing() const { return space->sharing.with_border(border); }
 
   void allow_rigid_removal() {
     if (!removal_)
@@ -10669,7 +12976,7 @@ class Equilibrium {
   void settle_rigid_motions(bool in_time) {
     const Communicator& world = space->mesh().communicator();
     std::vector<RigidMotion> free;
-    if (!in_time || mass.size() == 0) free = rigid_motions(space->displacement);
+    if (!in_time || !has_inertia_) free = rigid_motions(space->displacement);
     free = unresisted(world, std::move(free), [&](const Vector& u) -> Vector {
       Vector allowed = u;
       constraints.project(allowed);
@@ -10703,11 +13010,13 @@ class Equilibrium {
                   free_tangent(x, K);
                   constraints.project(K);
                 },
-            .norm = [this](const Vector& r) { return space->norm(r); }};
+            .norm = [this](const Vector& r) { return sharing().norm(r); }};
   }
 
   /// The tangent without the nodal constraints.
   void free_tangent(const Vector& x, BorderedMatrix& K) const {
+    K.sharing = space->sharing;
+    K.rigid_motions = [space = space] { return rigid_motion_columns(space->displacement); };
     space->pattern.clear(K.sparse);
     K.right.setZero(space->size(), border);
     K.bottom.setZero(space->size(), border);
@@ -10735,17 +13044,19 @@ class Equilibrium {
     force_scale = *forces;
     reactions.clear();
     r.head(n) -= dead_force_;
-    if (mass.size() > 0) r.head(n) += mass * acceleration_.at(x);
+    if (has_inertia_) r.head(n) += mass * acceleration_.at(x);
     r.segment(n, stabilisation_.rows()) += stabilisation_ * x.segment(n, stabilisation_.cols());
     pressures.add_residual(step_, x, r);
     springs.add_residual(x, velocity_, r, reactions);
     if (removal_) removal_->add_residual(space->size(), x, r);
     constraints.add_reactions(r, reactions);
+    space->sharing.sum(r.head(space->size()));
     constraints.constrain(x, held_, r);
     return true;
   }
 
   SparseMatrix stabilisation_;
+  bool has_inertia_;
   std::optional<RigidMotionRemoval<Dim>> removal_;
   Step step_;
   Affine velocity_;
@@ -10980,7 +13291,8 @@ class Continuation {
   bool attempt(const Step& step, double distance) {
     Vector x = predictor_.predict(distance);
     if (!solve(step, state.motion, x, tolerance_, state.force_scale)) {
-      if (!statistics.last.residuals.empty() || predictor_.predict(distance) == state.unknowns)
+      if (!statistics.last.residuals.empty() ||
+          model.space->mesh().communicator().all(predictor_.predict(distance) == state.unknowns))
         return false;
       x = state.unknowns;  // the prediction inverted a cell
       if (!solve(step, state.motion, x, tolerance_, state.force_scale)) return false;
@@ -11025,8 +13337,8 @@ class Continuation {
   /// Stops at `tolerance` of the first residual, or at the solid's own tolerance of `forces`.
   bool solve(const Step& step, const Motion& past, Vector& x, double tolerance, double forces) {
     const NonlinearSystem system = pose(step, past, x);
-    const double rounding =
-        1e-11 * model.space->nodal_stiffness() * model.space->spacing * std::sqrt(model.size());
+    const double rounding = 1e-11 * model.space->nodal_stiffness() * model.space->spacing *
+                            std::sqrt(model.total_size());
     const NewtonReport& report = statistics.last =
         newton_.solve(system, x,
                       {.relative_tolerance = tolerance,
@@ -11153,7 +13465,7 @@ class Solid {
     const double pressure =
         model().pressures.enclose(surface, copy, state().unknowns, model().border);
     solver_.model_changed();
-    solver_.state.unknowns[unknowns() - 1] = pressure;
+    solver_.state.unknowns[model().size() - 1] = pressure;
     return *copy;
   }
 
@@ -11211,7 +13523,8 @@ class Solid {
   [[nodiscard]] std::optional<ActivationKind> activation_kind() const {
     return model().body.activation_kind();
   }
-  [[nodiscard]] Index unknowns() const { return model().size(); }
+  /// In all parts of the mesh.
+  [[nodiscard]] std::int64_t unknowns() const { return model().total_size(); }
   [[nodiscard]] const SolidStatistics& statistics() const { return solver_.statistics; }
   /// Of a surface that is enclosed or pressed.
   [[nodiscard]] CavityState cavity(const std::string& surface) const {
@@ -11235,7 +13548,10 @@ class Solid {
   }
   /// At a reference position. To follow many points or many steps, build a `Transfer` once.
   [[nodiscard]] Point displacement(const Point& x) const {
-    return displacement().vector(Locator<Dim>(mesh()).locate(x));
+    Point result = Point::Zero();
+    Transfer<Dim>(model().space->displacement, std::vector{x})
+        .apply(state().motion.displacement(), result.head(Dim));
+    return result;
   }
   /// In mm/ms.
   [[nodiscard]] Field<Dim> velocity() const {
@@ -11264,10 +13580,9 @@ class Solid {
   /// The mean over the quadrature points of each cell.
   [[nodiscard]] Field<Dim> activation() const {
     const Vector& values = state().activation;
-    const Index cells = mesh().owned_cell_count();
+    const Index cells = mesh().cell_count();
     Vector means = Vector::Zero(mesh().cell_count());
-    if (cells > 0)
-      means.head(cells) = values.reshaped(values.size() / cells, cells).colwise().mean();
+    if (cells > 0) means = values.reshaped(values.size() / cells, cells).colwise().mean();
     return {Space<Dim>(mesh(), 0), std::move(means), "activation"};
   }
 
@@ -11389,101 +13704,10 @@ class Beat {
 
 }  // namespace myofem
 
-// ---- myofem/fem/transfer.hpp
-/// Carrying fields to other meshes and to lists of points.
-
-#include <span>
-#include <vector>
-
-namespace myofem {
-
-/// Evaluates fields of one space at fixed points. The search happens once, on construction.
-/// A point may lie as far outside the mesh as `Locator::locate` allows.
-template <int Dim>
-class Transfer {
- public:
-  Transfer(const Space<Dim>& from, const std::vector<Location>& locations)
-      : width_(from.element().size()),
-        source_nodes_(from.node_count()),
-        nodes_(width_, detail::count(locations)),
-        weights_(width_, detail::count(locations)) {
-    parallel_for(size(), [&](Index i) {
-      const auto N = from.element().values(locations[i].lambda);
-      for (int a = 0; a < width_; ++a) {
-        nodes_(a, i) = from.nodes(locations[i].cell)[a];
-        weights_(a, i) = N[a];
-      }
-    });
-  }
-
-  Transfer(const Space<Dim>& from, const std::vector<Point>& points)
-      : Transfer(from,
-                 locate(from.mesh(), detail::count(points), [&](Index i) { return points[i]; })) {}
-
-  /// To the nodes of another space.
-  Transfer(const Space<Dim>& from, const Space<Dim>& to)
-      : Transfer(from, from.mesh() == to.mesh() ? to.node_locations()
-                                                : locate(from.mesh(), to.node_count(),
-                                                         [&](Index n) { return to.position(n); })) {
-  }
-
-  /// The number of points.
-  [[nodiscard]] Index size() const { return static_cast<Index>(nodes_.cols()); }
-
-  /// `source` holds one or more components for each node, and `target` as many for each point.
-  void apply(const Eigen::Ref<const Vector>& source, Eigen::Ref<Vector> target) const {
-    const Eigen::Index n = components(source);
-    detail::require_size("Transfer: the source", source.size(), n * source_nodes_);
-    detail::require_size("Transfer: the target", target.size(), n * size());
-    parallel_for(size(), [&](Index i) {
-      for (Eigen::Index k = 0; k < n; ++k) {
-        double sum = 0.0;
-        for (int a = 0; a < width_; ++a) sum += weights_(a, i) * source[nodes_(a, i) * n + k];
-        target[i * n + k] = sum;
-      }
-    });
-  }
-
-  [[nodiscard]] Vector operator()(const Eigen::Ref<const Vector>& source) const {
-    Vector target(components(source) * size());
-    apply(source, target);
-    return target;
-  }
-
- private:
-  [[nodiscard]] Eigen::Index components(const Eigen::Ref<const Vector>& source) const {
-    return std::max<Eigen::Index>(1, source.size() / std::max(1, source_nodes_));
-  }
-
-  template <class Position>
-  static std::vector<Location> locate(const Mesh<Dim>& mesh, Index size, const Position& position) {
-    const Locator<Dim> locator(mesh);
-    std::vector<Location> locations(size);
-    parallel_for(size, [&](Index i) { locations[i] = locator.locate(position(i)); });
-    return locations;
-  }
-
-  int width_;
-  Index source_nodes_;
-  Eigen::Matrix<Index, Eigen::Dynamic, Eigen::Dynamic> nodes_;
-  Eigen::MatrixXd weights_;
-};
-
-template <int Dim, class Target>
-Transfer(Space<Dim>, Target) -> Transfer<Dim>;
-
-/// A field at the nodes of another space, once. It keeps its name and its components.
-template <int Dim>
-[[nodiscard]] Field<Dim> transfer(const Field<Dim>& field, const Space<Dim>& to) {
-  return {to.with_components(field.space().components()),
-          Transfer<Dim>(field.space(), to)(field.values()), field.name()};
-}
-
-}  // namespace myofem
-
 // ---- myofem/coupling/contraction_points.hpp
 /// A contraction model at the quadrature points of a wall, driven by a tissue.
 
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -11497,7 +13721,10 @@ class ContractionPoints {
 
   /// `space` is the tissue's.
   ContractionPoints(Contraction model, const Space<Dim>& space, std::vector<Point> points)
-      : model_(std::move(model)), points_(std::move(points)), to_points_(space, points_) {
+      : model_(std::move(model)),
+        points_(std::move(points)),
+        to_points_(space, points_),
+        sharing_(space.sharing()) {
     tables.inputs.setZero(padded(size()), 4);
     tables.outputs.setZero(padded(size()), 5);
     if (!is_smoothed()) return;
@@ -11507,6 +13734,8 @@ class ContractionPoints {
       return square(model_.smoothing_) * u.gradient.dot(v.gradient);
     });
     helmholtz_.diagonal() += lumped_;
+    smoother_.emplace("smoothing", sharing_, helmholtz_, std::vector{Preconditioning::jacobi});
+    smooth_.setZero(space.size());
   }
 
   [[nodiscard]] const Contraction& model() const { return model_; }
@@ -11520,8 +13749,9 @@ class ContractionPoints {
   /// Each takes values at the tissue's nodes.
   void set_potential(const Vector& potential) { set(Tables::potential, from_nodes(potential)); }
   void set_signal(const Vector& signal) {
-    if (is_smoothed() && !cg(helmholtz_, lumped_.cwiseProduct(signal), smooth_, jacobi(helmholtz_),
-                             {.tolerance = 1e-7})
+    if (is_smoothed() && !smoother_
+                              ->solve(helmholtz_, sharing_.summed(lumped_.cwiseProduct(signal)),
+                                      smooth_, {.tolerance = 1e-7})
                               .converged)
       throw SolverError("The smoothing of the contraction model's signal did not converge.");
     set(Tables::signal, from_nodes(is_smoothed() ? smooth_ : signal));
@@ -11564,7 +13794,9 @@ class ContractionPoints {
   Contraction model_;
   std::vector<Point> points_;
   Transfer<Dim> to_points_;
+  Sharing sharing_;
   SparseMatrix helmholtz_;
+  std::optional<PositiveSolver> smoother_;
   Vector lumped_;
   Vector smooth_;
 };
@@ -12115,7 +14347,7 @@ template <int Dim>
 [[nodiscard]] Connectivity vertex_connectivity(const Mesh<Dim>& mesh) {
   Connectivity graph{.nodes_per_element = Dim + 1};
   graph.add_nodes(mesh.vertex_count(), 1);
-  for (Index c = 0; c < mesh.owned_cell_count(); ++c)
+  for (Index c = 0; c < mesh.cell_count(); ++c)
     graph.nodes.insert(graph.nodes.end(), mesh.cells()[c].begin(), mesh.cells()[c].end());
   return graph;
 }
@@ -12123,6 +14355,7 @@ template <int Dim>
 /// On the reference mesh. A node that no counted cell touches has none.
 struct TissueMass {
   Mass kind = Mass::lumped;
+  Sharing sharing;
   SparseMatrix matrix;  ///< this part's share, with every diagonal entry stored
   Vector lumped;
   Vector inverse;  ///< of `lumped`, or zero
@@ -12132,14 +14365,13 @@ struct TissueMass {
 
   template <int Dim, class Counted>
   TissueMass(const Space<Dim>& space, Mass mass, const Counted& counted)
-      : kind(mass), lumped(Vector::Zero(space.size())) {
+      : kind(mass), sharing(space.sharing()), lumped(Vector::Zero(space.size())) {
     const Mesh<Dim>& mesh = space.mesh();
     const auto share = [&](Index c) {
       return counted(c) ? mesh.simplex(c).measure() / (Dim + 1) : 0.0;
     };
     if (kind == Mass::lumped) {
-      for (Index c = 0; c < mesh.owned_cell_count(); ++c)
-        lumped(mesh.cells()[c]).array() += share(c);
+      for (Index c = 0; c < mesh.cell_count(); ++c) lumped(mesh.cells()[c]).array() += share(c);
       matrix.resize(space.size(), space.size());
       matrix.setIdentity();
       matrix.diagonal() = lumped;
@@ -12147,20 +14379,22 @@ struct TissueMass {
       const double coupling = (kind == Mass::consistent ? 1.0 : 0.5) / (Dim + 2);
       const Pattern pattern(vertex_connectivity(mesh));
       pattern.clear(matrix);
-      for (Index c = 0; c < mesh.owned_cell_count(); ++c) {
+      for (Index c = 0; c < mesh.cell_count(); ++c) {
         pattern.add(matrix, c, [m = share(c), coupling](int a, int b) {
           return m * (a == b ? 1.0 - Dim * coupling : coupling);
         });
       }
       lumped = matrix * Vector::Ones(space.size());
     }
-    space.sum_shared(as_span(lumped));
+    sharing.sum(lumped);
     inverse = lumped.unaryExpr([](double m) { return m > 0.0 ? 1.0 / m : 0.0; });
-    least_current = 0.01 * lumped.norm();
+    least_current = 0.01 * sharing.norm(lumped);
     for (Index v = 0; v < space.size(); ++v) {
       if (lumped[v] == 0.0) empty_nodes.push_back(v);
     }
   }
+
+  [[nodiscard]] Vector times(const Vector& v) const { return sharing.summed(matrix * v); }
 
   /// A lumped one, with each node's share times a factor.
   [[nodiscard]] TissueMass scaled(const Vector& factors) const {
@@ -12198,7 +14432,7 @@ class DiffusionOperator {
       : space_(space),
         pattern_(vertex_connectivity(space.mesh())),
         schedule_(pattern_.connectivity()),
-        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)),
+        batches_(ceil_div(space.mesh().cell_count(), Pack::lanes)),
         fixed_(pull_back == PullBack::fixed_in_space ? batches_.size() : 0) {
     const Mesh<Dim>& mesh = space.mesh();
     parallel_for(count(batches_), [&](Index b) {
@@ -12251,7 +14485,7 @@ class DiffusionOperator {
   /// The net current out of each node: the stiffness matrix times `v`.
   void outflow(const double* v, Vector& result) const {
     for_products(stiffness_, v, [&](Index i, double product) { result[i] = product; });
-    space_.sum_shared(as_span(result));
+    space_.sharing().sum(result);
   }
 
   /// Its derivative along a motion from these positions.
@@ -12261,7 +14495,7 @@ class DiffusionOperator {
     for_each_batch([&](Index b, int lanes) {
       add_outflow_change(moving(positions, motion, b), v, b, lanes, result);
     });
-    space_.sum_shared(as_span(result));
+    space_.sharing().sum(result);
     return result;
   }
 
@@ -12281,7 +14515,7 @@ class DiffusionOperator {
   [[nodiscard]] double radius(const Vector& inverse_mass) const {
     Vector row_sums(space_.size());
     parallel_for(space_.size(), [&](Index i) { row_sums[i] = stiffness_.row(i).cwiseAbs().sum(); });
-    space_.sum_shared(as_span(row_sums));
+    space_.sharing().sum(row_sums);
     return space_.mesh().communicator().max(
         row_sums.cwiseProduct(inverse_mass).template lpNorm<Eigen::Infinity>());
   }
@@ -12291,7 +14525,7 @@ class DiffusionOperator {
 
   /// Lanes past the last cell repeat it.
   [[nodiscard]] Index cell_in(Index first, int lane) const {
-    return std::min(first + lane, space_.mesh().owned_cell_count() - 1);
+    return std::min(first + lane, space_.mesh().cell_count() - 1);
   }
   [[nodiscard]] Index vertex(Index b, int lane, int corner) const {
     return space_.mesh().cells()[cell_in(b * Pack::lanes, lane)][corner];
@@ -12390,8 +14624,8 @@ class DiffusionOperator {
         }
       }
     });
-    space_.sum_shared(as_span(sums.strain));
-    space_.sum_shared(as_span(sums.volume));
+    space_.sharing().sum(sums.strain);
+    space_.sharing().sum(sums.volume);
     return sums;
   }
 
@@ -12639,7 +14873,7 @@ class ConductionLayout {
   template <class Visit>
   void for_each_kind(const MembraneLayout& membranes, const Visit& visit) const {
     std::vector<std::vector<Index>> kinds(given_.size() * membranes.group_count());
-    for (Index c = 0; c < mesh_.owned_cell_count(); ++c) {
+    for (Index c = 0; c < mesh_.cell_count(); ++c) {
       // A region's model reaches to its border, so a cell has the earliest one of its vertices.
       int group = membranes.group_count();
       for (const Index v : mesh_.cells()[c]) group = std::min(group, membranes.group_of(v));
@@ -12655,7 +14889,7 @@ class ConductionLayout {
   [[nodiscard]] std::vector<CellConduction> cells(const MembraneLayout& membranes,
                                                   const TissueOptions& options,
                                                   bool senses_stretch = true) const {
-    std::vector<CellConduction> result(mesh_.owned_cell_count());
+    std::vector<CellConduction> result(mesh_.cell_count());
     parallel_for(count(result), [&](Index c) {
       if (!conducts(c)) return;
       const Eigen::Vector3d given = by_axis(given_[choice_[c]]);
@@ -12712,7 +14946,7 @@ class Deformation {
         feedback_(feedback) {}
 
   [[nodiscard]] const std::vector<Point>& positions() const {
-    return positions_.empty() ? mesh_.vertices() : positions_;
+    return displaced_ ? positions_ : mesh_.vertices();
   }
 
   void displace(const Vector& displacement) {
@@ -12721,6 +14955,7 @@ class Deformation {
     require_size("Tissue: the displacement", displacement.size(), n * size);
     if (!displacement.allFinite()) throw InputError("Tissue: the displacement is not finite.");
     positions_ = mesh_.vertices();
+    displaced_ = true;
     parallel_for(size, [&](Index v) {
       for (int i = 0; i < n; ++i) positions_[v][i] += displacement[v * n + i];
     });
@@ -12743,12 +14978,12 @@ class Deformation {
   /// The same, with the stress and the potential of the last `assemble`.
   [[nodiscard]] std::optional<Index> reassemble(const Operators& operators,
                                                 const TissueMass& mass) {
-    const bool moves = feedback_.conduction != PullBack::none && !positions_.empty();
+    const bool moves = feedback_.conduction != PullBack::none && displaced_;
     std::optional<Index> indefinite;
     if (moves || assisted())
       indefinite = operators[0]->assemble(moves ? positions_ : mesh_.vertices());
     if (moves && operators.size() > 1) operators[1]->assemble(positions_);
-    if (needs_kinematics() && !positions_.empty()) {
+    if (needs_kinematics() && displaced_) {
       const NodalKinematics k = operators[0]->kinematics(positions_);
       if (feedback_.volume)
         volume = (mass.inverse.array() > 0.0).select(k.volume.cwiseProduct(mass.inverse), 1.0);
@@ -12804,7 +15039,8 @@ class Deformation {
 
   Mesh<Dim> mesh_;
   Feedback feedback_;
-  std::vector<Point> positions_;  // empty in the reference shape
+  bool displaced_ = false;
+  std::vector<Point> positions_;
   Vector stress_;
 };
 
@@ -12898,6 +15134,7 @@ namespace myofem::detail {
 struct Held {
   std::vector<Index> nodes{};
   std::vector<double> values{};
+  bool anywhere = false;  ///< whether any part of the mesh has such a node
 
   void impose(Eigen::Ref<Vector> v) const {
     for (Index k = 0; k < count(nodes); ++k) v[nodes[k]] = values[k];
@@ -12936,7 +15173,6 @@ class Electrodes {
     } else if (const auto cells =
                    stimulus.potential ? std::nullopt : stimulus.where.region_cells(mesh)) {
       for (const Index c : *cells) {
-        if (c >= mesh.owned_cell_count()) continue;
         for (const Index v : mesh.cells()[c]) shares[v] += mesh.simplex(c).measure() / (Dim + 1);
       }
     } else {
@@ -12963,6 +15199,7 @@ class Electrodes {
     Held result;
     for (const Electrode& e : electrodes_) {
       if (!e.stimulus.potential || e.stimulus.time_on(from, to) == 0.0) continue;
+      result.anywhere = true;
       for (const Index node : e.nodes) {
         result.nodes.push_back(node);
         result.values.push_back((*e.stimulus.potential)(space_.position(node), time));
@@ -12974,10 +15211,11 @@ class Electrodes {
   [[nodiscard]] Vector source(double from, double to, const TissueMass& mass) const {
     Vector density;
     Vector source;
+    bool on = false;
     for (const Electrode& e : electrodes_) {
       const double share = e.stimulus.time_on(from, to) / ((to - from) * capacity_);
       if (e.stimulus.potential || share == 0.0) continue;
-      if (source.size() == 0) source = density = Vector::Zero(space_.size());
+      if (!std::exchange(on, true)) source = density = Vector::Zero(space_.size());
       const Amplitude amplitude = e.stimulus.flux.value_or(e.stimulus.current.value_or(50.0));
       for (Index k = 0; k < count(e.nodes); ++k) {
         const double value = share * amplitude(space_.position(e.nodes[k]), 0.5 * (from + to));
@@ -12988,9 +15226,9 @@ class Electrodes {
         }
       }
     }
-    if (source.size() == 0) return source;
+    if (!on) return source;
     source += mass.matrix * density;
-    space_.sum_shared(as_span(source));
+    space_.sharing().sum(source);
     return source;
   }
 
@@ -13148,7 +15386,7 @@ class Tissue {
     for (Index c = 0; c < mesh().cell_count(); ++c) {
       if (inside_.conducts(c)) touches(mesh().cells()[c]).setOnes();
     }
-    space_.sum_shared(detail::as_span(touches));
+    space_.sharing().sum(touches);
     std::vector<Index> dead;
     for (Index v = 0; v < size(); ++v) {
       if (touches[v] == 0.0) dead.push_back(v);
@@ -13362,14 +15600,16 @@ class Tissue {
   }
 
   void assemble() {
+    std::string cause;
     if (const std::optional<Index> cell = shape_.assemble(operators(), cells_, *mass_)) {
       const Point x = mesh().simplex(*cell).centre();
-      failure_ = fmt::format(
+      cause = fmt::format(
           "The diffusion tensor is no longer positive definite at ({:g}, {:g}, {:g}) and {:g} ms. "
           "Lower its dependence on stress or potential.",
           x[0], x[1], x[2], time());
-      throw SolverError(failure_);
     }
+    cause = mesh().communicator().first_text(cause);
+    if (!cause.empty()) throw SolverError(failure_ = cause);
     if (options_.feedback.volume) deformed_mass_ = mass_->scaled(shape_.volume);
     reassembled();
   }
@@ -13400,7 +15640,9 @@ class Tissue {
       shape_.pass_stretch_current(v(), 0.5 * dt);
       held(start, end, when).impose(v());
       // A linear solver would hide where a divergence began.
-      if (options_.splitting != Splitting::first_order && !v().allFinite()) fail(dt);
+      if (options_.splitting != Splitting::first_order &&
+          !mesh().communicator().all(v().allFinite()))
+        fail(dt);
     };
     const double middle = 0.5 * (start + end);
     if (options_.splitting == Splitting::semi_implicit) {
@@ -13414,14 +15656,17 @@ class Tissue {
       spread(start, end, dt);
       react(end);
     }
+    // Diffusion would not even out a difference in rounding between the copies of a node.
+    space_.sharing().take_from_owners(v());
     finish_step(start, dt);
+    if (options_.adaptive_step) adapt(fastest_rate_, *options_.adaptive_step);
   }
 
   void finish_step(double start, double dt) {
     ++statistics_.steps;
     const double change = mesh().communicator().max(maps_.record(cells_.potential, start, dt));
     if (change == HUGE_VAL) fail(dt);
-    if (options_.adaptive_step) adapt(change / dt, *options_.adaptive_step);
+
     fastest_rate_ = change / dt;
   }
 
@@ -13435,13 +15680,14 @@ class Tissue {
   }
 
   [[noreturn]] void fail(double dt) {
-    failure_ = fmt::format("A cell in another part of the mesh diverges at {:g} ms.", time());
     if (const auto found = cells_.divergence()) {
       const Point& x = mesh().vertices()[found->node];
       failure_ = fmt::format("The \"{}\" of the cell at ({:g}, {:g}, {:g}) diverges at {:g} ms. {}",
                              found->state, x[0], x[1], x[2], time(),
                              detail::step_advice(*found->membrane, dt));
     }
+    failure_ = mesh().communicator().first_text(failure_);
+    if (failure_.empty()) failure_ = fmt::format("The potential diverges at {:g} ms.", time());
     throw SolverError(failure_);
   }
 
@@ -13509,12 +15755,18 @@ class Coupling {
 
   void read_tissue() {
     points.set_potential(tissue->potential().values());
-    points.set_signal(tissue->state(points.model().signal()).values());
+    const std::string& signal = points.model().signal();
+    if (points.is_smoothed() || !tissue->cells_.is_potential(signal)) {
+      points.set_signal(tissue->state(signal).values());
+    } else {
+      points.tables.inputs.col(ContractionTables::signal) =
+          points.tables.inputs.col(ContractionTables::potential);
+    }
   }
 
   [[nodiscard]] Vector activation() const {
     Vector values = points.output(ContractionTables::activation);
-    if (values.allFinite()) return values;
+    if (wall->mesh().communicator().all(values.allFinite())) return values;
     throw SolverError(fmt::format("The contraction model's activation is not finite at {:g} ms.",
                                   tissue->time()));
   }
@@ -13675,162 +15927,13 @@ class CondensedCells {
 
 }  // namespace myofem::detail
 
-// ---- myofem/solvers/multigrid.hpp
-/// Algebraic multigrid by smoothed aggregation (Vaněk, Mandel and Brezina 1996).
-
-#include <algorithm>
-#include <array>
-#include <deque>
-#include <memory>
-#include <utility>
-#include <vector>
-
-namespace myofem {
-namespace detail {
-
-/// `A` with its weak couplings added to the diagonal, which keeps the sums of its rows.
-[[nodiscard]] inline SparseMatrix strong_part(SparseMatrix A) {
-  const Vector diagonal = A.diagonal();
-  Vector strongest = Vector::Zero(A.rows());
-  parallel_for(count(strongest), [&](Index i) {
-    for (SparseMatrix::InnerIterator a(A, i); a; ++a)
-      strongest[i] = std::max(strongest[i], -a.value());
-  });
-  const Vector sums = A * Vector::Ones(A.cols());
-  A.prune([&](Index i, Index j, double a) {
-    return i == j || -a > std::max(0.25 * strongest[i], 1e-3 * diagonal[i]);
-  });
-  A.diagonal() += sums - A * Vector::Ones(A.cols());
-  return A;
-}
-
-/// A one for each node in the column of its aggregate. A node with no strong coupling is in none:
-/// the smoother solves for it.
-[[nodiscard]] inline SparseMatrix aggregates(const SparseMatrix& strong) {
-  const auto n = static_cast<Index>(strong.rows());
-  std::vector<Index> of(n, -1);
-  Index found = 0;
-  for (Index i = 0; i < n; ++i) {
-    bool untouched = strong.row(i).nonZeros() > 1;
-    for (SparseMatrix::InnerIterator a(strong, i); a && untouched; ++a)
-      untouched = of[a.index()] < 0;
-    if (!untouched) continue;
-    for (SparseMatrix::InnerIterator a(strong, i); a; ++a) of[a.index()] = found;
-    ++found;
-  }
-  SparseMatrix result(n, found);
-  result.reserve(n);
-  for (Index i = 0; i < n; ++i) {
-    Index chosen = of[i];
-    double pull = 0.0;
-    for (SparseMatrix::InnerIterator a(strong, i); a && of[i] < 0; ++a) {
-      if (of[a.index()] < 0 || -a.value() <= pull) continue;
-      pull = -a.value();
-      chosen = of[a.index()];
-    }
-    result.startVec(i);
-    if (chosen >= 0) result.insertBack(i, chosen) = 1.0;
-  }
-  result.finalize();
-  return result;
-}
-
-class Multigrid {
- public:
-  explicit Multigrid(SparseMatrix A) {
-    constexpr Index coarsest = 300;
-    while (A.rows() > coarsest) {
-      Level& level = levels_.emplace_back();
-      level.A.swap(A);
-      level.prepare();
-      A = level.restriction * SparseMatrix(level.A * level.prolongation);
-    }
-    if (A.rows() == 0) return;
-    // The shift makes a matrix regular that has constants in its kernel.
-    A.diagonal().array() += 1e-10 * A.diagonal().array() + 1e-14 * A.diagonal().maxCoeff();
-    const Factorisation::Triangle lower = A.triangularView<Eigen::Lower>();
-    direct_.analyse(lower);
-    if (!direct_.factorise(lower)) throw SolverError("multigrid: the matrix is not positive.");
-  }
-
-  /// One V-cycle from zero.
-  void cycle(const Vector& b, Vector& x, int depth = 0) {
-    if (depth == count(levels_)) {
-      x = b;
-      if (x.size() > 0) direct_.solve(x);
-      return;
-    }
-    Level& l = levels_[depth];
-    x.resize(b.size());
-    for_parts(b.size(), [&](auto part) {
-      part(l.work) = weights[0] * part(l.scaling).cwiseProduct(part(b));
-    });
-    l.smooth(weights[1], b, l.work, x);
-    for_products(l.A, x.data(), [&](Index i, double y) { l.work[i] = b[i] - y; });
-    for_products(l.restriction, l.work.data(), [&](Index i, double y) { l.coarse_b[i] = y; });
-    cycle(l.coarse_b, l.coarse_x, depth + 1);
-    for_products(l.prolongation, l.coarse_x.data(), [&](Index i, double y) { x[i] += y; });
-    l.smooth(weights[1], b, x, l.work);
-    l.smooth(weights[0], b, l.work, x);
-  }
-
- private:
-  /// Two Jacobi sweeps with these weights are Chebyshev's polynomial for the upper seven eighths of
-  /// the spectrum.
-  static constexpr std::array<double, 2> weights{1.0 / (0.5625 + 0.4375 * 0.70710678),
-                                                 1.0 / (0.5625 - 0.4375 * 0.70710678)};
-
-  struct Level {
-    SparseMatrix A, prolongation, restriction;
-    Vector scaling;  // one over the absolute sum of each row, which bounds the spectrum by 1
-    Vector work, coarse_b, coarse_x;
-
-    static Vector scaling_of(const SparseMatrix& matrix) {
-      Vector sums = matrix.cwiseAbs() * Vector::Ones(matrix.cols());
-      for (double& sum : sums) sum = sum > 0.0 ? 1.0 / sum : 0.0;
-      return sums;
-    }
-
-    void prepare() {
-      scaling = scaling_of(A);
-      const SparseMatrix strong = strong_part(A);
-      const SparseMatrix tentative = aggregates(strong);
-      const Vector damping = 4.0 / 3.0 * scaling_of(strong);
-      prolongation = tentative - damping.asDiagonal() * SparseMatrix(strong * tentative);
-      restriction = prolongation.transpose();
-      work.resize(A.rows());
-      coarse_b.resize(prolongation.cols());
-    }
-
-    void smooth(double weight, const Vector& b, const Vector& from, Vector& to) const {
-      for_products(A, from.data(),
-                   [&](Index i, double y) { to[i] = from[i] + weight * scaling[i] * (b[i] - y); });
-    }
-  };
-
-  std::deque<Level> levels_;
-  EigenFactorisation direct_;
-};
-
-}  // namespace detail
-
-/// A preconditioner for `cg` whose iterations hardly grow as a mesh is refined. It suits scalar
-/// diffusion, with or without a mass term or prescribed values; `A` must store its diagonal.
-/// Copies share their workspace.
-[[nodiscard]] inline LinearOperator multigrid(const SparseMatrix& A) {
-  return [levels = std::make_shared<detail::Multigrid>(A)](const Vector& b, Vector& x) {
-    levels->cycle(b, x);
-  };
-}
-
-}  // namespace myofem
-
 // ---- myofem/electro/diffusion_steps.hpp
 /// The explicit and the implicit way to take a step of M dv/dt = source - outflow(v).
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -13874,45 +15977,67 @@ class ExplicitDiffusion {
   Vector change_;
 };
 
+/// `A` without the couplings of the `fixed` unknowns.
+[[nodiscard]] inline SparseMatrix decoupled(SparseMatrix A, const std::vector<Index>& fixed) {
+  Dirichlet held(static_cast<Index>(A.rows()));
+  for (const Index i : fixed) held.fix(i, 0.0);
+  held.decouple(A);
+  return A;
+}
+
+/// For M / dt + K. While the mass outweighs most of K, the diagonal is the cheaper one.
+[[nodiscard]] inline Preconditioning diffusion_preconditioning(const SparseMatrix& K,
+                                                               const TissueMass& mass, double dt) {
+  const double weight =
+      mass.sharing.world().sum((dt * K.diagonal() + mass.matrix.diagonal()).dot(mass.inverse));
+  return weight > 20.0 * static_cast<double>(mass.sharing.total_size()) ? Preconditioning::multigrid
+                                                                        : Preconditioning::jacobi;
+}
+
 /// A symmetric positive system with some unknowns fixed, solved by conjugate gradients. It keeps
 /// its matrix while the step and the fixed unknowns stay, and its preconditioner through a
 /// deformation too.
 class FixedSystem {
  public:
-  using Precondition = std::function<LinearOperator(const SparseMatrix&)>;
+  FixedSystem() = default;
+  /// `name` is the prefix of its options on a cluster.
+  FixedSystem(std::string name, Sharing sharing)
+      : name_(std::move(name)), sharing_(std::move(sharing)) {}
 
   void deformed() { stale_ = true; }
 
-  /// `step` stands for whatever else the matrix depends on.
+  /// `step` stands for whatever else the matrix depends on. `kinds` gives the preconditioning of
+  /// each field.
   void update(double step, const std::vector<Index>& fixed,
-              const std::function<SparseMatrix()>& matrix, const Precondition& precondition) {
-    const bool same = full_.rows() > 0 && std::abs(step - step_) <= 1e-9 * step && fixed == fixed_;
+              const std::function<SparseMatrix()>& matrix,
+              const std::function<std::vector<Preconditioning>()>& kinds) {
+    const bool same =
+        solver_ && std::abs(step - step_) <= 1e-9 * step && sharing_.world().all(fixed == fixed_);
     if (same && !stale_) return;
     stale_ = false;
     step_ = step;
     fixed_ = fixed;
+    any_fixed_ = sharing_.world().any(!fixed.empty());
     full_ = matrix();
-    Dirichlet held(static_cast<Index>(full_.rows()));
-    for (const Index i : fixed) held.fix(i, 0.0);
-    if (!fixed.empty()) held.decouple(free_ = full_);
-    if (!same) preconditioner_ = precondition(fixed.empty() ? full_ : free_);
+    if (any_fixed_) free_ = decoupled(full_, fixed);
+    if (!same) solver_.emplace(name_, sharing_, any_fixed_ ? free_ : full_, kinds());
   }
 
   /// On entry `x` is the first guess, with the values of the fixed unknowns. It ends at `tolerance`
   /// of `b`, or of the `least` size that counts.
   void solve(Vector b, Vector& x, double tolerance, double least,
              TissueStatistics& statistics) const {
-    Vector values = Vector::Zero(fixed_.empty() ? 0 : x.size());
-    if (!fixed_.empty()) {
+    Vector values = Vector::Zero(any_fixed_ ? x.size() : 0);
+    if (any_fixed_) {
       values(fixed_) = x(fixed_);
-      b -= full_ * values;
+      b -= sharing_.summed(full_ * values);
       b(fixed_).setZero();
       x(fixed_).setZero();
     }
-    const double size = b.norm();
+    const double size = sharing_.norm(b);
     const LinearReport report =
-        cg(fixed_.empty() ? full_ : free_, b, x, preconditioner_,
-           {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
+        solver_->solve(any_fixed_ ? free_ : full_, b, x,
+                       {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
     x(fixed_) = values(fixed_);
     ++statistics.linear_solves;
     statistics.linear_iterations += report.iterations;
@@ -13924,65 +16049,22 @@ class FixedSystem {
   }
 
  private:
+  std::string name_;
+  Sharing sharing_;
   SparseMatrix full_;
   SparseMatrix free_;
-  LinearOperator preconditioner_;
+  std::optional<PositiveSolver> solver_;
   std::vector<Index> fixed_;
   double step_ = 0.0;
+  bool any_fixed_ = false;  // in any part
   bool stale_ = false;
 };
-
-/// For M / dt + K. While the mass outweighs most of K, the diagonal is the cheaper one.
-[[nodiscard]] inline LinearOperator diffusion_preconditioner(const SparseMatrix& A,
-                                                             const TissueMass& mass, double dt) {
-  return dt * A.diagonal().dot(mass.inverse) > 20.0 * count(mass.inverse) ? multigrid(A)
-                                                                          : jacobi(A);
-}
 
 /// The nodes that have no membrane, and then those that are held.
 [[nodiscard]] inline std::vector<Index> fixed_nodes(const TissueMass& mass, const Held& held) {
   std::vector<Index> nodes = mass.empty_nodes;
   nodes.insert(nodes.end(), held.nodes.begin(), held.nodes.end());
   return nodes;
-}
-
-}  // namespace myofem::detail
-
-// ---- myofem/solvers/blocks.hpp
-/// Systems of two fields, from their blocks.
-
-#include <utility>
-
-namespace myofem::detail {
-
-/// [A, B; B, C], of symmetric blocks of one size.
-[[nodiscard]] inline SparseMatrix symmetric_blocks(const SparseMatrix& A, const SparseMatrix& B,
-                                                   const SparseMatrix& C) {
-  const auto n = static_cast<Index>(A.rows());
-  SparseMatrix result(2 * n, 2 * n);
-  result.reserve(A.nonZeros() + 2 * B.nonZeros() + C.nonZeros());
-  for (Index row = 0; row < 2 * n; ++row) {
-    result.startVec(row);
-    for (SparseMatrix::InnerIterator a(row < n ? A : B, row % n); a; ++a)
-      result.insertBack(row, a.index()) = a.value();
-    for (SparseMatrix::InnerIterator a(row < n ? B : C, row % n); a; ++a)
-      result.insertBack(row, n + a.index()) = a.value();
-  }
-  result.finalize();
-  return result;
-}
-
-/// One operator on the first `n` entries, and another on the rest.
-[[nodiscard]] inline LinearOperator block_diagonal(Index n, LinearOperator first,
-                                                   LinearOperator rest) {
-  return [n, first = std::move(first), rest = std::move(rest)](const Vector& x, Vector& y) {
-    Vector part;
-    y.resize(x.size());
-    first(x.head(n), part);
-    y.head(n) = part;
-    rest(x.tail(x.size() - n), part);
-    y.tail(x.size() - n) = part;
-  };
 }
 
 }  // namespace myofem::detail
@@ -14004,6 +16086,9 @@ class ImplicitTissue {
   /// The tissue must outlive it.
   explicit ImplicitTissue(Tissue<Dim>& tissue) : t_(&tissue), cells_(tissue.cells_) {}
 
+  /// Of the unknowns, from `begin` on.
+  [[nodiscard]] const Sharing& sharing() const { return sharing_; }
+
   /// The step that the tissue asks for next: its own while a wave runs, and up to `longest` else.
   [[nodiscard]] double wanted_step(double longest) {
     if (t_->statistics_.steps > 0) t_->adapt(t_->fastest_rate_, longest);
@@ -14017,13 +16102,16 @@ class ImplicitTissue {
     t_->prepare();
     const double now = t_->time();
     const Index n = t_->size();
-    const Index size = n * count(t_->operators());
+    fields_ = count(t_->operators());
+    const Index size = n * fields_;
+    const Sharing& nodes = t_->space().sharing();
+    sharing_ = fields_ == 1 ? nodes : nodes + nodes;
     const Drive outside = t_->drive_outside(now, dt);
     held_ = t_->held(now, now + dt, now + dt);
     for (const Index node : t_->mass().empty_nodes) hold(node, t_->v()[node]);
     for (Index k = 0; k < count(outside.held.nodes); ++k)
       hold(n + outside.held.nodes[k], outside.held.values[k]);
-    if (size > n && outside.held.nodes.empty()) hold(n, 0.0);
+    if (fields_ == 2 && !outside.held.anywhere) hold_one_phi();
 
     source_.setZero(size);
     if (const Vector s = t_->electrodes_.source(now, now + dt, t_->mass()); s.size() > 0)
@@ -14031,13 +16119,15 @@ class ImplicitTissue {
     if (outside.source.size() > 0) source_.tail(n) = outside.source;
     rest_ = t_->cells_.first_potential();
     charge_ = t_->shape_.volume.cwiseProduct(t_->v() - rest_);
-    if (dt != dt_ || held_.nodes != fixed_ || size != last_.size()) preconditioner_.reset();
+    if (dt != dt_ || world().any(held_.nodes != fixed_ || size != last_.size()))
+      preconditioner_.reset();
     dt_ = dt;
     fixed_ = held_.nodes;
     // A node of the bath is weighed as a mean one of the tissue.
     const Vector& inverse = t_->mass_->inverse;
-    scale_ = dt * Vector((inverse.array() > 0.0).select(inverse, 1.0 / t_->mass_->lumped.mean()))
-                      .replicate(size / n, 1);
+    scale_ =
+        dt * Vector((inverse.array() > 0.0).select(inverse, 1.0 / nodes.mean(t_->mass_->lumped)))
+                 .replicate(fields_, 1);
 
     last_.conservativeResizeLike(Vector::Zero(size));
     trend_.conservativeResizeLike(Vector::Zero(size));
@@ -14056,19 +16146,19 @@ class ImplicitTissue {
     y_ = y;
     const Vector v = y.head(n);
     shape.displace(displacement);
-    if (shape.reassemble(t_->operators(), *t_->mass_)) return false;
-    if (!frozen_ && !cells_.linearise(v, dt_)) return false;
+    const bool definite = !shape.reassemble(t_->operators(), *t_->mass_);
+    if (!world().all(definite && (frozen_ || cells_.linearise(v, dt_)))) return false;
     const auto [rate, rate_slope] = cells_.rate(v);
     per_volume_ = (v - rest_).array() / dt_ - rate.array() -
                   shape.conductance.array() * (shape.reversal() - v.array());
     local_slope_ =
         shape.volume.array() * (1.0 / dt_ - rate_slope.array() + shape.conductance.array());
     Vector sum = conduct(y) - source_;
-    sum.head(n) += t_->mass_->matrix * (shape.volume.cwiseProduct(per_volume_) - charge_ / dt_);
+    sum.head(n) += t_->mass_->times(shape.volume.cwiseProduct(per_volume_) - charge_ / dt_);
     r = scale_.cwiseProduct(sum);
     for (Index k = 0; k < count(held_.nodes); ++k)
       r[held_.nodes[k]] = y[held_.nodes[k]] - held_.values[k];
-    return r.allFinite();
+    return world().all(r.allFinite());
   }
 
   /// A state of the membrane, at the last residual.
@@ -14081,8 +16171,8 @@ class ImplicitTissue {
   /// linear.
   void linearise() {
     const Vector v = y_.head(t_->size());
-    frozen_ =
-        frozen_ || (++tangents_ >= 3 && (v - earlier_).template lpNorm<Eigen::Infinity>() < 0.5);
+    frozen_ = frozen_ || (++tangents_ >= 3 &&
+                          world().max((v - earlier_).template lpNorm<Eigen::Infinity>()) < 0.5);
     earlier_ = v;
     if (!preconditioner_) precondition();
   }
@@ -14090,7 +16180,7 @@ class ImplicitTissue {
   /// The derivative of the residual along a change of the unknowns.
   [[nodiscard]] Vector times_potential(const Vector& dy) const {
     Vector sum = conduct(dy);
-    sum.head(t_->size()) += t_->mass_->matrix * local_slope_.cwiseProduct(dy.head(t_->size()));
+    sum.head(t_->size()) += t_->mass_->times(local_slope_.cwiseProduct(dy.head(t_->size())));
     sum.array() *= scale_.array();
     sum(fixed_) = dy(fixed_);
     return sum;
@@ -14108,8 +16198,8 @@ class ImplicitTissue {
       });
     const auto [volume, conductance] = shape.change(*operators[0], *t_->mass_, motion);
     const Vector drive = shape.reversal() - y_.head(n).array();
-    sum.head(n) += t_->mass_->matrix * (volume.cwiseProduct(per_volume_) -
-                                        shape.volume.cwiseProduct(conductance).cwiseProduct(drive));
+    sum.head(n) += t_->mass_->times(volume.cwiseProduct(per_volume_) -
+                                    shape.volume.cwiseProduct(conductance).cwiseProduct(drive));
     sum.array() *= scale_.array();
     sum(fixed_).setZero();
     return sum;
@@ -14118,13 +16208,13 @@ class ImplicitTissue {
   /// The change of the unknowns that changes the residual by `b`, at a fixed shape.
   [[nodiscard]] Vector solve(const Vector& b, double tolerance) {
     const auto precondition = [&](const Vector& r, Vector& z) {
-      (*preconditioner_)(r.cwiseQuotient(scale_), z);
+      preconditioner_->precondition(r.cwiseQuotient(scale_), z);
       z(fixed_) = r(fixed_);
     };
     Vector dy;
-    const LinearReport report =
-        gmres([&](const Vector& in, Vector& out) { out = times_potential(in); }, b, dy,
-              precondition, {.tolerance = tolerance, .max_iterations = 200});
+    const LinearReport report = gmres_in_parts(
+        "implicit", sharing_, [&](const Vector& in, Vector& out) { out = times_potential(in); }, b,
+        dy, precondition, {.tolerance = tolerance, .max_iterations = 200});
     ++t_->statistics_.linear_solves;
     t_->statistics_.linear_iterations += report.iterations;
     return dy;
@@ -14132,7 +16222,7 @@ class ImplicitTissue {
 
   /// In mV, from the start of the step to the last residual.
   [[nodiscard]] double largest_change() const {
-    return (y_ - last_).head(t_->size()).template lpNorm<Eigen::Infinity>();
+    return world().max((y_ - last_).head(t_->size()).template lpNorm<Eigen::Infinity>());
   }
 
   /// Takes the last residual as the solution.
@@ -14152,6 +16242,16 @@ class ImplicitTissue {
   }
 
  private:
+  [[nodiscard]] const Communicator& world() const { return t_->mesh().communicator(); }
+
+  /// At the first vertex of the first part that has one.
+  void hold_one_phi() {
+    const bool first = world().min(t_->size() > 0 ? world().rank() : HUGE_VAL) == world().rank();
+    for (const Index node :
+         t_->space().sharing().listed_anywhere(std::vector<Index>(first ? 1 : 0, 0)))
+      hold(t_->size() + node, 0.0);
+  }
+
   void hold(Index unknown, double value) {
     held_.nodes.push_back(unknown);
     held_.values.push_back(value);
@@ -14161,7 +16261,7 @@ class ImplicitTissue {
   template <class Flow>
   [[nodiscard]] Vector combine(const Vector& y, const Flow& flow) const {
     const Index n = t_->size();
-    if (y.size() == n) return flow(0, y);
+    if (fields_ == 1) return flow(0, y);
     Vector result = flow(0, y.head(n) + y.tail(n)).replicate(2, 1);
     result.tail(n) += flow(1, y.tail(n));
     return result;
@@ -14176,27 +16276,22 @@ class ImplicitTissue {
   }
 
   void precondition() {
-    const Index n = t_->size();
     const auto operators = t_->operators();
-    const auto decoupled = [&](SparseMatrix A, Index first) {
-      Dirichlet held(n);
-      for (const Index i : fixed_) {
-        if (i >= first && i < first + n) held.fix(i - first, 0.0);
-      }
-      held.decouple(A);
-      return A;
-    };
-    preconditioner_ = diffusion_preconditioner(
-        decoupled(t_->mass_->matrix / dt_ + operators[0]->matrix(), 0), *t_->mass_, dt_);
-    if (operators.size() == 1) return;
-    preconditioner_ =
-        block_diagonal(n, *preconditioner_,
-                       multigrid(decoupled(operators[0]->matrix() + operators[1]->matrix(), n)));
+    const SparseMatrix& K = operators[0]->matrix();
+    SparseMatrix A = t_->mass_->matrix / dt_ + K;
+    std::vector kinds{diffusion_preconditioning(K, *t_->mass_, dt_)};
+    if (fields_ == 2) {
+      A = symmetric_blocks(A, SparseMatrix(K.rows(), K.cols()), K + operators[1]->matrix());
+      kinds.push_back(Preconditioning::multigrid);
+    }
+    preconditioner_.emplace("implicit", sharing_, decoupled(A, fixed_), kinds);
   }
 
   Tissue<Dim>* t_;
   CondensedCells cells_;
-  std::optional<LinearOperator> preconditioner_;
+  Sharing sharing_;
+  int fields_ = 1;
+  std::optional<PositiveSolver> preconditioner_;
   Vector last_;   // the unknowns at the start of the step
   Vector trend_;  // and their rate in the step before
 
@@ -14250,9 +16345,10 @@ class CoupledSystem final : public LinearSolver {
     // An error of 100 mV at every node weighs as much as the forces in the wall, which count as
     // those of a strain of 1 % at least.
     const auto& space = *solver.model.space;
-    forces_ = std::max(solver.state.force_scale,
-                       0.01 * space.nodal_stiffness() * space.spacing * std::sqrt(wall_size()));
-    weight_ = forces_ / (100.0 * std::sqrt(y.size()));
+    forces_ = std::max(solver.state.force_scale, 0.01 * space.nodal_stiffness() * space.spacing *
+                                                     std::sqrt(solver.model.total_size()));
+    weight_ = forces_ / (100.0 * std::sqrt(tissue.sharing().total_size()));
+    sharing_ = solver.model.sharing() + tissue.sharing();
     Vector z(wall_size() + y.size());
     z << trial_.x, y;
     return z;
@@ -14269,11 +16365,7 @@ class CoupledSystem final : public LinearSolver {
                   trial_.system.tangent(trial_.x, K);
                   tissue.linearise();
                 },
-            .norm =
-                [this](const Vector& r) {
-                  return std::hypot(trial_.system.norm(r.head(wall_size())),
-                                    r.tail(r.size() - wall_size()).norm());
-                }};
+            .norm = [this](const Vector& r) { return sharing_.norm(r); }};
   }
 
   /// The whole tangent times `dz`, where `K` is the wall's block.
@@ -14297,15 +16389,16 @@ class CoupledSystem final : public LinearSolver {
       const Vector dy = tissue.solve(r.tail(r.size() - wall_size()) / weight_, 0.1 * inner);
       const Vector forces = r.head(wall_size()) - activation_forces(dy);
       // What is far below the rest of the residual needs no digits of its own.
-      const double needed = inner * std::max(1.0, r.norm() / forces.norm());
+      const double needed =
+          inner * std::max(1.0, sharing_.norm(r) / parts.solver().model.sharing().norm(forces));
       Vector dx = Vector::Zero(wall_size());
       if (needed < 1.0)
         wall_iterations += parts.solver().linear_solver().solve(K, forces, dx, needed).iterations;
       z << dx, dy;
     };
-    dz.setZero(b.size());
-    LinearReport report = gmres([&](const Vector& in, Vector& out) { out = multiply(K, in); }, b,
-                                dz, precondition, {.tolerance = tolerance, .max_iterations = 50});
+    LinearReport report = gmres_in_parts(
+        "coupled", sharing_, [&](const Vector& in, Vector& out) { out = multiply(K, in); }, b, dz,
+        precondition, {.tolerance = tolerance, .max_iterations = 50});
     report.iterations = wall_iterations;
     return report;
   }
@@ -14328,7 +16421,7 @@ class CoupledSystem final : public LinearSolver {
  private:
   using Tables = ContractionTables;
 
-  [[nodiscard]] Index wall_size() const { return parts.wall->unknowns(); }
+  [[nodiscard]] Index wall_size() const { return parts.solver().model.size(); }
 
   void settle() {
     parts.pass_stress();
@@ -14353,7 +16446,7 @@ class CoupledSystem final : public LinearSolver {
     points.set_stretch(stretch, (stretch - stretch_) / trial_.step.dt);
     points.tables.states = states_;
     points.advance(trial_.step.dt, trial_.step.start + trial_.step.dt, true);
-    if (!points.tables.outputs.allFinite()) return false;
+    if (!sharing_.world().all(points.tables.outputs.allFinite())) return false;
     body.activate(points.output(Tables::activation));
     // About the present stretch this changes no force, and completes the wall's block.
     const Vector by_stretch = points.output(Tables::by_stretch);
@@ -14374,6 +16467,7 @@ class CoupledSystem final : public LinearSolver {
                               .cwiseProduct(points.from_nodes(signal_slope_.cwiseProduct(dv)));
     Vector forces = Vector::Zero(wall_size());
     parts.solver().model.body.add_activation_change(trial_.x, change, forces);
+    parts.solver().model.sharing().sum(forces);
     parts.solver().model.constraints.project(forces);
     return forces;
   }
@@ -14381,6 +16475,7 @@ class CoupledSystem final : public LinearSolver {
   typename Continuation<Dim>::Trial trial_;  // whose unknowns are those of the last residual
   Vector stretch_;                           // at the start of the step, as are the states
   StateTable states_;
+  Sharing sharing_;
   Vector signal_slope_;
   double forces_ = 0.0;
   double weight_ = 0.0;  // of the tissue's equations
@@ -14541,10 +16636,9 @@ class Staggered {
 
   void step(double dt) {
     const Vector before = stretch();
-    if (options_.max_iterations == 1 || !iterate(dt, before)) {
-      if (options_.max_iterations == 1) lead(dt);
-      parts_.wall->advance(dt);
-    }
+    const bool once = options_.max_iterations == 1;
+    if (once) lead(dt);
+    if (once || !iterate(dt, before)) parts_.wall->advance(dt);
     const Vector after = parts_.wall->fibre_stretch();
     parts_.points.set_stretch(after, (after - before) / dt);
     parts_.feed_back();
@@ -14675,6 +16769,8 @@ class Bidomain final : public Tissue<Dim> {
     return outside;
   }
 
+  [[nodiscard]] const Sharing& sharing() const { return this->space().sharing(); }
+
   static Conduction inside_of(const BidomainConductivity& given) {
     if (!given.velocity) return given.intracellular;
     detail::require_positive("With velocities, each of them and each intracellular conductivity",
@@ -14704,7 +16800,8 @@ class Bidomain final : public Tissue<Dim> {
     this->check_resolution(series);
     inner_.emplace(this->space(), inner, options.feedback.conduction);
     outer_.emplace(this->space(), outer, options.feedback.conduction);
-    elliptic_ = coupled_ = {};
+    elliptic_ = {"elliptic", sharing()};
+    coupled_ = {"tissue", sharing() + sharing()};
     change_.setZero(this->size());
   }
 
@@ -14757,33 +16854,35 @@ class Bidomain final : public Tissue<Dim> {
   }
 
   void require_balance(double time) const {
-    const Vector& source = outer_drive_.source;
-    if (!outer_drive_.held.nodes.empty() || std::abs(source.sum()) <= 1e-9 * source.lpNorm<1>())
+    if (outer_drive_.held.anywhere || sharing().world().all(outer_drive_.source.size() == 0))
       return;
+    const double net = sharing().total(outer_drive_.source);
+    if (std::abs(net) <= 1e-9 * sharing().total(outer_drive_.source.cwiseAbs())) return;
     throw InputError(
         fmt::format("At {:g} ms a net current of {:.3g} µA enters the extracellular space, and "
                     "cannot leave. Call ground(), or add the opposite current.",
-                    time, source.sum() * this->options().capacity()));
+                    time, net * this->options().capacity()));
   }
 
   /// The right-hand side for phi, from the outflow that V alone would cause.
   [[nodiscard]] Vector outer_source(const Vector& outflow_of_v) const {
     Vector b = -outflow_of_v;
     if (outer_drive_.source.size() > 0) b += outer_drive_.source;
-    if (outer_drive_.held.nodes.empty()) b.array() -= b.mean();  // which is rounding
+    if (!outer_drive_.held.anywhere) b.array() -= sharing().mean(b);  // which is rounding
     return b;
   }
 
   void centre(Vector& phi) const {
-    if (outer_drive_.held.nodes.empty())
-      phi.array() -= volume_.lumped.dot(phi) / volume_.lumped.sum();
+    if (!outer_drive_.held.anywhere)
+      phi.array() -= sharing().dot(volume_.lumped, phi) / sharing().total(volume_.lumped);
   }
 
   /// Solves the second equation for the present V, from a first guess.
   void balance(Vector& phi) {
     elliptic_.update(
         1.0, outer_drive_.held.nodes,
-        [&]() -> SparseMatrix { return inner_->matrix() + outer_->matrix(); }, multigrid);
+        [&]() -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
+        [] { return std::vector{detail::Preconditioning::multigrid}; });
     outer_drive_.held.impose(phi);
     elliptic_.solve(outer_source(inner_outflow(this->v().data())), phi, this->options().tolerance,
                     this->mass().least_current, this->work());
@@ -14811,11 +16910,11 @@ class Bidomain final : public Tissue<Dim> {
         [&] {
           return detail::symmetric_blocks(mass.matrix / (theta * dt) + K, K, K + outer_->matrix());
         },
-        [&](const SparseMatrix& A) {
-          return detail::block_diagonal(
-              n, detail::diffusion_preconditioner(A.topLeftCorner(n, n), mass, theta * dt),
-              multigrid(A.bottomRightCorner(n, n)));
+        [&] {
+          return std::vector{detail::diffusion_preconditioning(K, mass, theta * dt),
+                             detail::Preconditioning::multigrid};
         });
+
     const Vector out = inner_outflow(this->v().data());
     Vector b(2 * n);
     b << -out, outer_source(out);
@@ -14879,7 +16978,7 @@ class Monodomain final : public Tissue<Dim> {
     const auto cells = this->inside().cells(this->cells(), this->options());
     this->check_resolution(cells);
     diffusion_.emplace(this->space(), cells, this->options().feedback.conduction);
-    system_ = {};
+    system_ = {"tissue", this->space().sharing()};
     change_.setZero(this->size());
   }
 
@@ -14912,8 +17011,9 @@ class Monodomain final : public Tissue<Dim> {
     system_.update(
         theta * dt, detail::fixed_nodes(mass, drive.held),
         [&]() -> SparseMatrix { return mass.matrix / (theta * dt) + diffusion_->matrix(); },
-        [&](const SparseMatrix& A) {
-          return detail::diffusion_preconditioner(A, mass, theta * dt);
+        [&] {
+          return std::vector{
+              detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};
         });
     Vector b = -outflow();
     if (drive.source.size() > 0) b += drive.source;
@@ -15025,7 +17125,7 @@ class PseudoEcg {
   template <int Dim>
   void record(Tissue<Dim>& tissue) {
     if (table_.rows() == 0) radius_ = 0.5 * tissue.mesh().spacing();
-    const Vector current = tissue.membrane_current();
+    const Vector current = tissue.space().sharing().owned(tissue.membrane_current());
     const std::vector<Point>& x = tissue.positions();
     Vector potentials(electrodes_.size());
     for (int k = 0; k < detail::count(electrodes_); ++k) {
@@ -15035,6 +17135,7 @@ class PseudoEcg {
         return current[i] * (r > 1.0 ? 1.0 / r : 1.5 - 0.5 * r * r);
       });
     }
+    tissue.mesh().communicator().sum(detail::as_span(potentials));
     detail::add_sample(table_, tissue.time(),
                        potentials / (4.0 * std::numbers::pi * conductivity_ * radius_));
   }
@@ -15144,11 +17245,12 @@ class SpiralTracker {
       throw InputError("SpiralTracker: the potential must have one value at each vertex.");
     const Vector now = potential.values().array() - options_.level;
     present_.clear();
-    if (before_.size() > 0) {
+    if (time_) {
       detail::require_size("SpiralTracker: the potential", now.size(), before_.size());
-      detail::require_positive("SpiralTracker: the time since the last record", time - time_);
+      detail::require_positive("SpiralTracker: the time since the last record", time - *time_);
       for (Index c = 0; c < potential.mesh().cell_count(); ++c)
-        find_tip(potential.mesh(), c, now, 0.5 * (time + time_));
+        find_tip(potential.mesh(), c, now, 0.5 * (time + *time_));
+      join_tips(potential.mesh());
       extend_paths();
     }
     before_ = now;
@@ -15177,14 +17279,19 @@ class SpiralTracker {
     const auto g = cell.gradients();
     const Point rise = a[0] * g[0] + a[1] * g[1] + a[2] * g[2];
     const Point earlier_rise = b[0] * g[0] + b[1] * g[1] + b[2] * g[2];
-    const SpiralTip tip{time, cell.point({lambda[0], lambda[1], lambda[2], 0.0}),
+    present_.push_back({time, cell.point({lambda[0], lambda[1], lambda[2], 0.0}),
                         (rise.normalized() + earlier_rise.normalized()).normalized(),
-                        earlier_rise.cross(rise).normalized()};
-    // One on an edge is found from both sides.
-    const auto same = [&](const SpiralTip& other) {
-      return (other.position - tip.position).norm() < 1e-9 * cell.edge(0).norm();
-    };
-    if (std::ranges::none_of(present_, same)) present_.push_back(tip);
+                        earlier_rise.cross(rise).normalized()});
+  }
+
+  /// Of all parts. One on an edge is found from both sides.
+  void join_tips(const Mesh<2>& mesh) {
+    for (const SpiralTip& tip : mesh.communicator().gather(std::exchange(present_, {}))) {
+      const auto same = [&](const SpiralTip& other) {
+        return (other.position - tip.position).norm() < 1e-9 * mesh.spacing();
+      };
+      if (std::ranges::none_of(present_, same)) present_.push_back(tip);
+    }
   }
 
   /// Older paths choose first, so that a passing pair of tips does not cut one short.
@@ -15209,7 +17316,7 @@ class SpiralTracker {
 
   SpiralOptions options_;
   Vector before_;
-  double time_ = 0.0;
+  std::optional<double> time_;
   std::vector<SpiralTip> present_;
   std::vector<SpiralPath> paths_;
 };
@@ -15991,7 +18098,7 @@ template <int Dim>
                    " has cells of higher order. They are read with straight sides.");
   }
   try {
-    return detail::to_mesh<Dim>(std::move(file), options.unit);
+    return distribute(detail::to_mesh<Dim>(std::move(file), options.unit));
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", path.string(), error.what()));
   }
@@ -16030,23 +18137,35 @@ template <int Dim>
   Image image{.label = options.label.empty() ? field.name() : options.label};
   for (const Point& x : field.mesh().vertices())
     image.bounds.extend(axes.transpose() * (x - options.through));
+  const Communicator& world = field.mesh().communicator();
+  for (int i = 0; i < 2; ++i) {
+    image.bounds.min()[i] = world.min(image.bounds.min()[i]);
+    image.bounds.max()[i] = world.max(image.bounds.max()[i]);
+  }
   const Eigen::Array2d size = image.bounds.sizes();
   const double pixel = size.maxCoeff() / options.pixels;
   detail::require_positive("slice: the mesh's extent in the plane", size.minCoeff());
   const Eigen::Array2i n = (size / pixel).round().max(1.0).cast<int>();
   image.values.resize(n[0], n[1]);
-  const Locator<Dim> locator(field.mesh());
-  const int stride = field.space().components();
-  parallel_for(n.prod(), [&](Index k) {
+  std::vector<Point> points(n.prod());
+  for (Index k = 0; k < n.prod(); ++k) {
     const Eigen::Array2i index(k % n[0], k / n[0]);
     const Eigen::Vector2d p =
         image.bounds.min().array() + size * (index.cast<double>() + 0.5) / n.cast<double>();
-    const auto [at, distance] = locator.nearest(options.through + axes * p);
-    const bool blank = std::ranges::any_of(field.space().nodes(at.cell), [&](Index node) {
-      return field.values()[stride * node] == options.blank;
-    });
-    image.values(k) = distance > 0.01 * pixel || blank ? std::nan("") : field.value(at);
+    points[k] = options.through + axes * p;
+  }
+  const auto found = Locator<Dim>(field.mesh()).nearest_of_all(points);
+  const int stride = field.space().components();
+  const auto is_blank = [&](Index node) { return field.values()[stride * node] == options.blank; };
+  parallel_for(n.prod(), [&](Index k) {
+    const auto& [at, distance] = found[k];
+    image.values(k) = 0.0;
+    if (at.cell < 0) return;
+    const bool hidden =
+        distance > 0.01 * pixel || std::ranges::any_of(field.space().nodes(at.cell), is_blank);
+    image.values(k) = hidden ? std::nan("") : field.value(at);
   });
+  world.sum({image.values.data(), points.size()});
   return image;
 }
 
@@ -16109,7 +18228,7 @@ template <int Dim>
   for (Index n = 0; n < space.node_count(); ++n) points.segment<3>(3L * n) = space.position(n);
   std::vector<std::int32_t> nodes;
   std::vector<std::int32_t> ends;
-  for (Index c = 0; c < space.mesh().owned_cell_count(); ++c) {
+  for (Index c = 0; c < space.mesh().cell_count(); ++c) {
     nodes.insert(nodes.end(), space.nodes(c).begin(), space.nodes(c).end());
     ends.push_back(count(nodes));
   }
@@ -16140,29 +18259,25 @@ template <int Dim>
   return highest.order() > 0 ? highest : Space<Dim>(highest.mesh(), 1);
 }
 
-}  // namespace detail
-
-/// Writes fields of one mesh. P0 fields become cell data; if any field is P2, cells are quadratic.
 template <int Dim>
-void write_vtu(const std::filesystem::path& path, const std::vector<Field<Dim>>& fields) {
-  const Space<Dim> space = detail::vtu_space(fields);
-  const Index cells = space.mesh().owned_cell_count();
-  detail::AppendedData data;
-  const std::string geometry = detail::vtu_geometry(space, data);
+[[nodiscard]] std::string vtu_text(const std::vector<Field<Dim>>& fields) {
+  const Space<Dim> space = vtu_space(fields);
+  const Index cells = space.mesh().cell_count();
+  AppendedData data;
+  const std::string geometry = vtu_geometry(space, data);
   std::string on_points;
   std::string on_cells;
   for (const Field<Dim>& field : fields) {
     const int n = field.space().components();
     if (field.space().order() == 0) {
-      on_cells += data.add(field.name(), n, field.values().head(cells * n));
+      on_cells += data.add(field.name(), n, field.values());
     } else {
       const bool fits = field.space().order() == space.order();
       on_points +=
           data.add(field.name(), n, fits ? field.values() : transfer(field, space).values());
     }
   }
-  write_file(path,
-             fmt::format(R"(<?xml version="1.0"?>
+  return fmt::format(R"(<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="{}Endian" header_type="UInt64">
 <UnstructuredGrid>
 <Piece NumberOfPoints="{}" NumberOfCells="{}">
@@ -16177,13 +18292,72 @@ _{}
 </AppendedData>
 </VTKFile>
 )",
-                         std::endian::native == std::endian::little ? "Little" : "Big",
-                         space.node_count(), cells, geometry, on_points, on_cells, data.bytes()));
+                     std::endian::native == std::endian::little ? "Little" : "Big",
+                     space.node_count(), cells, geometry, on_points, on_cells, data.bytes());
+}
+
+/// The file that joins the pieces of all parts.
+template <int Dim>
+[[nodiscard]] std::string pvtu_text(const std::vector<Field<Dim>>& fields,
+                                    const std::string& folder, const std::vector<int>& ranks) {
+  std::array<std::string, 2> arrays;  // on points, and on cells
+  for (const Field<Dim>& field : fields) {
+    const int n = field.space().components();
+    arrays[field.space().order() == 0 ? 1 : 0] +=
+        fmt::format(R"(<PDataArray type="Float64" Name="{}" NumberOfComponents="{}"/>{})",
+                    xml_escaped(field.name()), n == 2 ? 3 : n, '\n');
+  }
+  std::string pieces;
+  for (const int rank : ranks)
+    pieces += fmt::format("<Piece Source=\"{}/{}.vtu\"/>\n", xml_escaped(folder), rank);
+  return fmt::format(R"(<?xml version="1.0"?>
+<VTKFile type="PUnstructuredGrid" version="1.0">
+<PUnstructuredGrid GhostLevel="0">
+<PPoints>
+<PDataArray type="Float64" Name="Points" NumberOfComponents="3"/>
+</PPoints>
+<PPointData>
+{}</PPointData>
+<PCellData>
+{}</PCellData>
+{}</PUnstructuredGrid>
+</VTKFile>
+)",
+                     arrays[0], arrays[1], pieces);
+}
+
+}  // namespace detail
+
+/// Writes fields of one mesh. P0 fields become cell data; if any field is P2, cells are quadratic.
+/// For a mesh in parts, NAME.vtu becomes NAME.pvtu, with a piece for each part in the folder
+/// NAME_parts. Returns the file to open.
+template <int Dim>
+std::filesystem::path write_vtu(const std::filesystem::path& path,
+                                const std::vector<Field<Dim>>& fields) {
+  const std::string text = detail::vtu_text(fields);
+  const Mesh<Dim>& mesh = fields[0].mesh();
+  const Communicator& world = mesh.communicator();
+  if (world.size() == 1) {
+    write_file(path, text);
+    return path;
+  }
+  const std::string name = (path.extension() == ".vtu" ? path.stem() : path.filename()).string();
+  const std::string folder = name + "_parts";
+  std::vector<int> written;
+  if (mesh.cell_count() > 0) {
+    detail::write_from_here(path.parent_path() / folder / fmt::format("{}.vtu", world.rank()),
+                            text);
+    written.push_back(world.rank());
+  }
+  std::filesystem::path joined = path.parent_path() / (name + ".pvtu");
+  write_file(joined, detail::pvtu_text(fields, folder, world.gather(written)));
+  return joined;
 }
 
 template <int Dim>
-void write_vtu(const std::filesystem::path& path, std::initializer_list<Field<Dim>> fields) {
-  write_vtu(path, std::vector<Field<Dim>>(fields));
+std::filesystem::path write_vtu(const std::filesystem::path& path,
+                                std::initializer_list<Field<Dim>> fields) {
+  return write_vtu(path, std::vector<Field<Dim>>(fields));
 }
 
 /// Writes NAME.pvd, and its frames in the folder NAME. The series opens after every frame, so a run
@@ -16198,8 +18372,8 @@ class VtkSeries {
 
   template <int Dim>
   void write(double time, const std::vector<Field<Dim>>& fields) {
-    const std::string frame = fmt::format("{:05}.vtu", frames_);
-    write_vtu(name_ / frame, fields);
+    const std::string frame =
+        write_vtu(name_ / fmt::format("{:05}.vtu", frames_), fields).filename().string();
     ++frames_;
     entries_ += fmt::format("<DataSet timestep=\"{}\" file=\"{}/{}\"/>\n", time,
                             detail::xml_escaped(name_.filename().string()), frame);
@@ -16913,6 +19087,7 @@ class ShearMode {
 /// The cells along a surface.
 
 #include <algorithm>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -16927,18 +19102,24 @@ template <int Dim>
 [[nodiscard]] Mesh<Dim> with_layer(const Mesh<Dim>& mesh, const std::string& name,
                                    const std::string& surface, double depth) {
   detail::require_non_negative("with_layer: the depth", depth);
-  MeshData<Dim - 1> skin{.vertices = mesh.vertices()};
-  std::vector<char> on_surface(mesh.vertex_count());
+  std::vector<Simplex<Dim - 1>> skin;
+  std::vector<Index> corners;
   for (const Facet facet : mesh.surface(surface)) {
-    skin.cells.push_back(mesh.facet_vertices(facet));
-    for (const Index v : skin.cells.back()) on_surface[v] = 1;
+    skin.push_back(mesh.simplex(facet));
+    for (const Index v : mesh.facet_vertices(facet)) corners.push_back(v);
   }
-  const Locator<Dim - 1> locator(Mesh<Dim - 1>(std::move(skin)));
+  if (mesh.communicator().all(skin.empty()))
+    throw InputError(fmt::format("with_layer: surface \"{}\" has no facets.", surface));
+  std::vector<char> on_surface(mesh.vertex_count());
+  for (const Index v : mesh.sharing().listed_anywhere(corners)) on_surface[v] = 1;
+  std::optional<Locator<Dim - 1>> locator;
+  if (depth > 0.0) locator.emplace(detail::gathered_mesh(mesh.communicator(), std::move(skin)));
   std::vector<char> inside(mesh.cell_count());
   parallel_for(mesh.cell_count(), [&](Index c) {
     const bool touches =
         std::ranges::any_of(mesh.cells()[c], [&](Index v) { return on_surface[v] != 0; });
-    inside[c] = touches || locator.nearest(mesh.simplex(c).centre()).distance <= depth;
+    inside[c] =
+        touches || (locator && locator->nearest(mesh.simplex(c).centre()).distance <= depth);
   });
   MeshData<Dim> data = mesh.data();
   data.regions.push_back({.name = name});

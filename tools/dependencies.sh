@@ -2,6 +2,8 @@
 # Functions that install what is missing, for ./run and .ci/run.
 # With MYOFEM_INSTALL=0 they install nothing, and CMake downloads the libraries it needs.
 
+cluster_packages=(pkg-config petsc-dev libopenmpi-dev openmpi-bin)
+
 # Runs a command as root, if that takes no password or there is a terminal to ask on.
 as_root() {
   if [ "$(id -u)" -eq 0 ]; then
@@ -38,7 +40,7 @@ brew_install() {
   brew install "${missing[@]}"
 }
 
-# install_dependencies test|bench|EXAMPLE
+# install_dependencies test|bench|EXAMPLE [RANKS]
 install_dependencies() {
   [ "${MYOFEM_INSTALL:-1}" != 0 ] || return 0
   local apt=(ccache libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev
@@ -52,6 +54,7 @@ install_dependencies() {
     test) apt+=(doctest-dev) && brew+=(doctest) ;;
     bench) apt+=(libbenchmark-dev) && brew+=(google-benchmark) ;;
   esac
+  [ -z "${2:-}" ] || { apt+=("${cluster_packages[@]}") && brew+=(pkgconf petsc metis); }
   if command -v apt-get > /dev/null; then
     apt_install "${apt[@]}" && return 0
   elif command -v brew > /dev/null; then

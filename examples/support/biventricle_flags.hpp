@@ -24,6 +24,7 @@ class BiventricleFlags {
                       [&] { return myofem::biventricle_mesh(generated); });
   }
 
+  [[nodiscard]] bool given() const { return file_.given(); }
   void refuse(std::string_view unless) const { file_.refuse(unless); }
 
  private:

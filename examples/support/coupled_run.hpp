@@ -19,8 +19,9 @@ class CoupledRun {
                    "How tissue and wall are solved");
     example.positive("--step", step_, "The wall's longest step, in ms; by default the case's own");
     example.positive("--duration", duration_, "In ms; by default the case's own");
-    example.flag("--paper-size", paper_size_,
-                 "The published mesh size and steps; a run of over an hour stops after ten steps");
+    example.flag("--paper-size", paper_size_, "The published mesh size and steps, within --hours");
+    example.positive("--hours", hours_,
+                     "Stop after ten steps if a run would take longer; 1 with --paper-size");
   }
   CoupledRun(const CoupledRun&) = delete;
   CoupledRun& operator=(const CoupledRun&) = delete;
@@ -84,8 +85,9 @@ class CoupledRun {
         const auto start = std::chrono::steady_clock::now();
         heart.advance(std::min(dt, duration - heart.time()));
         if (k > 1) hours += std::chrono::steady_clock::now() - start;  // the first also sets up
-        const double projected = hours.count() / 9 * duration / dt;
-        if (paper_size_ && k == 10 && projected > 1) throw Projected{wall.unknowns(), projected};
+        const double projected = wall.mesh().communicator().max(hours.count()) / 9 * duration / dt;
+        if (k == 10 && projected > hours_.value_or(paper_size_ ? 1 : HUGE_VAL))
+          throw Projected{wall.unknowns(), projected};
         const int steps = work.steps - before[0];
         most = std::max(most, (work.newton_iterations - before[1] + steps - 1) / steps);
         progress.update(plan.observe(heart.time()) ? heart.time() : duration, plan.name);
@@ -102,7 +104,7 @@ class CoupledRun {
 
  private:
   struct Projected {
-    int unknowns;
+    std::int64_t unknowns;
     double hours;  ///< of this one run
   };
 
@@ -111,6 +113,7 @@ class CoupledRun {
   std::string coupling_;
   std::optional<double> step_;
   std::optional<double> duration_;
+  std::optional<double> hours_;
 };
 
 /// The conductivity in S/m of diffusivities in mm²/ms, at the default capacity.

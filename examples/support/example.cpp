@@ -1,10 +1,12 @@
 #include "example.hpp"
 
+#include <myofem/core/communicator.hpp>
 #include <myofem/core/error.hpp>
 #include <myofem/core/pack.hpp>
 #include <myofem/core/parallel.hpp>
 #include <myofem/io/file.hpp>
 
+#include <sys/resource.h>
 #include <CLI/CLI.hpp>
 #include <nlohmann/json.hpp>
 
@@ -12,6 +14,20 @@
 #include <cmath>
 #include <cstdio>
 #include <sstream>
+
+namespace {
+
+double peak_memory_mb() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+#ifdef __APPLE__
+  return static_cast<double>(usage.ru_maxrss) / 1e6;
+#else
+  return static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
+#endif
+}
+
+}  // namespace
 
 struct Example::State {
   CLI::App app;
@@ -59,7 +75,7 @@ Example::Example(const std::string& name, const std::string& description)
   app.add_option("--config", state_->config,
                  "A file of lines `flag = value`; the command line wins")
       ->configurable(false);
-  positive("--threads", state_->threads, "How many threads to use; by default all cores");
+  positive("--threads", state_->threads, "How many threads each rank uses; by default all cores");
 }
 
 Example::~Example() = default;
@@ -101,8 +117,8 @@ template void Example::positive(const std::string&, std::optional<double>&, cons
 int Example::run(int argc, char** argv, const std::function<void()>& body) {
   const auto start = std::chrono::steady_clock::now();
   const auto fail = [&](const std::exception& error, int code) {
-    fmt::print(stderr, "{}: {}\n", state_->app.get_name(), error.what());
-    return code;
+    return myofem::report_failure(fmt::format("{}: {}", state_->app.get_name(), error.what()),
+                                  code);
   };
   try {
     state_->app.parse(argc, argv);
@@ -110,7 +126,8 @@ int Example::run(int argc, char** argv, const std::function<void()>& body) {
     if (state_->threads) myofem::set_thread_count(*state_->threads);
     // Finds an unwritable folder before the computing, and leaves earlier results alone.
     myofem::write_file(path(".writable"), "");
-    std::filesystem::remove(path(".writable"));
+    const auto world = myofem::Communicator::world();
+    if (world.rank() == 0) std::filesystem::remove(path(".writable"));
     try {
       body();
     } catch (const myofem::SolverError& error) {
@@ -120,6 +137,8 @@ int Example::run(int argc, char** argv, const std::function<void()>& body) {
     }
     report("simd_lanes", myofem::Pack::lanes);
     report("threads", myofem::thread_count());
+    report("ranks", world.size());
+    report("peak_memory_mb", world.max(peak_memory_mb()));  // of one rank
     report("seconds",
            std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
     state_->write_summary();
@@ -146,4 +165,4 @@ void Example::report(const std::string& key, std::optional<double> value) {
   state_->summary[key] = value ? nlohmann::ordered_json(*value) : nullptr;
 }
 
-void Example::report(const std::string& key, int value) { state_->summary[key] = value; }
+void Example::report(const std::string& key, std::int64_t value) { state_->summary[key] = value; }

@@ -1,6 +1,7 @@
 /// What all examples share: flags, the output folder, the summary and the exit code.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -41,7 +42,8 @@ class Example {
   /// Adds a result to the summary. Its key ends in its unit. One that is missing is null.
   void report(const std::string& key, std::optional<double> value);
   void report(const std::string& key, double value) { report(key, std::optional(value)); }
-  void report(const std::string& key, int value);
+  void report(const std::string& key, std::int64_t value);
+  void report(const std::string& key, int value) { report(key, std::int64_t{value}); }
 
  private:
   struct State;

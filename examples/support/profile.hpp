@@ -13,17 +13,20 @@ void save_with_profile(const Example& example, const myofem::Field<Dim>& field,
                        const Exact& exact) {
   using namespace myofem;
   write_vtu(example.path(field.name() + ".vtu"), {field});
-  const Locator<Dim> locator(field.mesh());
+
   const Box box = field.mesh().bounds();
   Curve theory{.name = "exact"};
   Curve computed{.name = "computed", .dots = true};
+  std::vector<Point> points;
   constexpr int samples = 50;
   for (int i = 0; i <= samples; ++i) {
     const Point x = box.min() + box.diagonal() * i / samples;
     theory.x.push_back((x - box.min()).norm());
     theory.y.push_back(exact(x));
-    computed.y.push_back(field.value(locator.locate(x)));
+    points.push_back(x);
   }
+  const Vector values = Transfer(field.space(), points)(field.values());
+  computed.y.assign(values.begin(), values.end());
   computed.x = theory.x;
   write_svg(example.path(field.name() + ".svg"),
             {"Along the diagonal", "distance (mm)", field.name(), {theory, computed}});

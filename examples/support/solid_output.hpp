@@ -23,15 +23,18 @@ inline void draw_lines(const Example& example, const myofem::Solid<3>& solid,
                        const std::vector<std::function<myofem::Point(double)>>& lines,
                        bool about_z) {
   using namespace myofem;
-  const Locator<3> locator(solid.mesh());
+
   const Field<3> u = solid.displacement();
   Plot plot{"Reference and deformed shape", about_z ? "radius (mm)" : "x (mm)", "z (mm)"};
   for (const auto& line : lines) {
+    std::vector<Point> points(61);
+    for (int i = 0; i <= 60; ++i) points[i] = line(i / 60.0);
+    const Vector moves = Transfer(u.space(), points)(u.values());
     for (const int moved : {0, 1}) {
       Curve curve{.name = &line == lines.data() ? std::array{"reference", "deformed"}[moved] : "",
                   .colour = moved};
       for (int i = 0; i <= 60; ++i) {
-        const Point x = line(i / 60.0) + moved * u.vector(locator.locate(line(i / 60.0)));
+        const Point x = points[i] + moved * moves.segment<3>(3L * i);
         curve.x.push_back(about_z ? x.head<2>().norm() : x.x());
         curve.y.push_back(x.z());
       }

@@ -35,6 +35,8 @@ class HeartFileFlags {
     return result;
   }
 
+  [[nodiscard]] bool given() const { return file_.has_value(); }
+
   /// For a run that takes no file.
   void refuse(std::string_view unless) const {
     if (file_ || unit_) throw myofem::InputError(fmt::format("--mesh and --unit need {}.", unless));

@@ -1,43 +1,5 @@
 #include "tissue_support.hpp"
 
-#include <barrier>
-#include <thread>
-
-namespace {
-
-/// Joins two threads that each hold one half of a cable, whose halves meet in one vertex.
-class TwoHalves : public Communicator::Backend {
- public:
-  struct Link {
-    std::barrier<> meeting{2};
-    std::array<std::vector<double>, 2> posted;
-  };
-  TwoHalves(Link& link, int half, Index shared_vertex)
-      : link_(&link), half_(half), shared_(shared_vertex) {}
-
-  void reduce(std::span<double> values, Communicator::Reduction reduction) const override {
-    link_->posted[half_].assign(values.begin(), values.end());
-    link_->meeting.arrive_and_wait();
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const double other = link_->posted[1 - half_][i];
-      values[i] = reduction == Communicator::Reduction::sum ? values[i] + other
-                                                            : std::max(values[i], other);
-    }
-    link_->meeting.arrive_and_wait();
-  }
-  void sum_shared(std::span<const Communicator::Node> /*nodes*/,
-                  std::span<double> values) const override {
-    reduce(values.subspan(shared_, 1), Communicator::Reduction::sum);
-  }
-
- private:
-  Link* link_;
-  int half_;
-  Index shared_;
-};
-
-}  // namespace
-
 TEST_SUITE("electro") {
   TEST_CASE("a front travels at Nagumo's speed, with an error of second order") {
     const auto error = [](int cells) {
@@ -155,27 +117,5 @@ TEST_SUITE("electro") {
       return tissue.activation_time().values();
     };
     CHECK(activation(Noise().rotation()).isApprox(activation(Eigen::Matrix3d::Identity()), 1e-9));
-  }
-
-  TEST_CASE("a cable in two parts, joined by a communicator, beats as the whole one") {
-    const auto last_activation = [](const Mesh<1>& mesh) {
-      Monodomain tissue(mesh, {}, BuenoOrovio{}, ConductionVelocity{0.6, 0.6});
-      tissue.stimulate({left_of(1.5)});
-      tissue.advance(40);
-      return tissue.last_activation().value_or(NAN);
-    };
-    TwoHalves::Link link;
-    std::array<double, 2> results{};
-    const auto run_half = [&](int half) {
-      MeshData<1> data = box_mesh<1>({10}, {20}).data();
-      for (Point& x : data.vertices) x[0] += 10 * half;
-      data.communicator = Communicator(std::make_shared<TwoHalves>(link, half, half == 0 ? 20 : 0));
-      results[half] = last_activation(Mesh(data));
-    };
-    std::thread other(run_half, 1);
-    run_half(0);
-    other.join();
-    CHECK(results[0] == results[1]);
-    CHECK(results[0] == near(last_activation(box_mesh<1>({20}, {40}))));
   }
 }

@@ -22,8 +22,9 @@ int main(int argc, char** argv) {
 @calls@  return 2;
 }
 ]])
-add_executable(examples ${CMAKE_CURRENT_BINARY_DIR}/unity_examples.cxx)
-target_link_libraries(examples PRIVATE myofem_membranes)
+add_library(examples_objects OBJECT ${CMAKE_CURRENT_BINARY_DIR}/unity_examples.cxx)
+target_link_libraries(examples_objects PUBLIC myofem_membranes)
+myofem_link_programs(examples)
 
 function(example_test name program)
   cmake_parse_arguments(PARSE_ARGV 2 test "" "NEEDS;EXIT;MESSAGE" "FLAGS;RANGES;FILES")

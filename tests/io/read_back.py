@@ -1,4 +1,4 @@
-"""Opens the files that writers.cpp left in a folder with VTK, the library behind ParaView."""
+"""Opens the files that the tests left in a folder with VTK, the library behind ParaView."""
 
 import sys
 from pathlib import Path
@@ -8,14 +8,14 @@ try:
     import numpy as np
     from vtkmodules.util.numpy_support import vtk_to_numpy
     from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
-    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+    from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 except ImportError as error:
     print(f"SKIPPED: {error}")
     sys.exit(0)
 
 
 def read(path):
-    reader = vtkXMLUnstructuredGridReader()
+    reader = vtkXMLGenericDataObjectReader()
     reader.SetFileName(str(path))
     reader.Update()
     assert reader.GetOutput().GetNumberOfCells() > 0, path
@@ -24,7 +24,7 @@ def read(path):
 
 def check_sample(grid, dimension, order):
     points = vtk_to_numpy(grid.GetPoints().GetData())
-    assert len(points) == (2 * order + 1) ** dimension
+    assert len(np.unique(points, axis=0)) == (2 * order + 1) ** dimension
     on_points = grid.GetPointData()
     assert np.allclose(vtk_to_numpy(on_points.GetArray("squares")), points**2 * [1, 1, 0])
     assert np.allclose(vtk_to_numpy(on_points.GetArray('<x> & "é"')), points[:, 0])
@@ -47,7 +47,15 @@ def check_sample(grid, dimension, order):
     assert np.isclose(vtk_to_numpy(measure).sum(), 1)
 
 
-folder = Path(sys.argv[1])
+folder = Path(sys.argv[-1])
+if sys.argv[1] == "--pieces":
+    for series in ("a & b.pvd", "empty rank.pvd"):
+        (frame,) = ElementTree.parse(folder / series).findall("Collection/DataSet")
+        assert frame.get("file").endswith(".pvtu")
+        check_sample(read(folder / frame.get("file")), 3, 2)
+    print("VTK joined the pieces.")
+    sys.exit(0)
+
 for dimension in (1, 2, 3):
     for order in (1, 2):
         check_sample(read(folder / f"dimension{dimension}_order{order}.vtu"), dimension, order)

@@ -5,6 +5,7 @@
 #include "myofem/anatomy/ellipsoid_patch.hpp"
 #include "myofem/anatomy/ventricle.hpp"
 #include "myofem/core/units.hpp"
+#include "myofem/mesh/distribute.hpp"
 #include "myofem/mesh/mesh.hpp"
 #include "myofem/mesh/renumber.hpp"
 #include "myofem/mesh/selection.hpp"
@@ -355,7 +356,7 @@ class BiventricleBuilder {
   const BiventricleLabels labels;
   const Mesh<3> walls(detail::BiventricleBuilder(shape).data(labels));
   const auto on_base = [&](const Point& x) { return x.z() == shape.base_height; };
-  return renumber(with_surface(walls, labels.base, on_base));
+  return distribute(renumber(with_surface(walls, labels.base, on_base)));
 }
 
 }  // namespace myofem

@@ -38,25 +38,21 @@ namespace detail {
 /// the left, so it is taken on the surfaces away from there, and extended harmonically.
 [[nodiscard]] inline Field<3> biventricle_outward(const Field<3>& share, const Field<3>& depth,
                                                   const BiventricleLabels& labels) {
-  const Mesh<3>& mesh = depth.mesh();
   const Field<3> gradient = smooth_gradient(depth);
   const Space<3>& space = gradient.space();
   Dirichlet fixed(space.size());
   const auto fix_on = [&](const std::string& surface, const auto& where) {
-    for (const Facet facet : mesh.surface(surface)) {
-      for (const int corner : facet_corners<3>(facet.side)) {
-        const Location at{facet.cell, Barycentric::Unit(corner)};
-        if (!where(at)) continue;
-        const Point direction = gradient.vector(at).normalized();
-        for (int i = 0; i < 3; ++i) fixed.fix(3 * space.nodes(at.cell)[corner] + i, direction[i]);
-      }
+    for (const Index v : space.surface_nodes(surface)) {
+      if (!where(share.values()[v])) continue;
+      const Point direction = gradient.values().segment<3>(3L * v).normalized();
+      for (int i = 0; i < 3; ++i) fixed.fix(3 * v + i, direction[i]);
     }
   };
-  const auto everywhere = [](const Location& /*at*/) { return true; };
+  const auto everywhere = [](double /*of_free_wall*/) { return true; };
   fix_on(labels.endo_lv, everywhere);
   fix_on(labels.epi, everywhere);
   fix_on(labels.endo_rv,
-         [&](const Location& at) { return share.value(at) < 0.1 || share.value(at) > 0.98; });
+         [](double of_free_wall) { return of_free_wall < 0.1 || of_free_wall > 0.98; });
   return solve_poisson(space, 0.0, fixed, "direction across the wall");
 }
 

@@ -3,6 +3,7 @@
 
 #include "myofem/anatomy/ventricle.hpp"
 #include "myofem/mesh/box.hpp"
+#include "myofem/mesh/distribute.hpp"
 #include "myofem/mesh/mesh.hpp"
 #include "myofem/mesh/renumber.hpp"
 #include "myofem/mesh/selection.hpp"
@@ -188,7 +189,7 @@ inline void check_ellipsoid(const EllipsoidOptions& shape, std::string_view who)
     data.surfaces[1].members.push_back({a, b, c});
   }
   const auto on_base = [&](const Point& x) { return std::ranges::find(rim, x) != rim.end(); };
-  return renumber(with_surface(Mesh<3>(std::move(data)), labels.base, on_base));
+  return distribute(renumber(with_surface(Mesh<3>(std::move(data)), labels.base, on_base)));
 }
 
 }  // namespace myofem

@@ -7,8 +7,8 @@
 #include "myofem/fem/assembler.hpp"
 #include "myofem/fem/dirichlet.hpp"
 #include "myofem/fem/field.hpp"
+#include "myofem/fem/solve.hpp"
 #include "myofem/mesh/locator.hpp"
-#include "myofem/solvers/krylov.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -44,13 +44,7 @@ namespace detail {
   Vector b = cells.vector(
       [&](const Shape& v, const IntegrationPoint& /*at*/) { return source * v.value; });
   fixed.apply(A, b);
-  Vector x;
-  if (!cg(A, b, x, jacobi(A)).converged) {
-    throw SolverError(fmt::format(
-        "The equation for the {} did not converge. Does every piece of the mesh touch the base?",
-        name));
-  }
-  return {space, std::move(x), std::move(name)};
+  return solve_positive(space, A, b, std::move(name));
 }
 
 /// The gradient made continuous, by averaging the cells around each vertex.
@@ -62,7 +56,7 @@ namespace detail {
   });
   const Vector weight =
       cells.vector([](const Shape& v, const IntegrationPoint& /*at*/) { return v.value; });
-  return {space, sum.cwiseQuotient(weight)};
+  return {space, space.sharing().summed(sum).cwiseQuotient(space.sharing().summed(weight))};
 }
 
 /// Fibre and sheet axis from the directions to the base and to the epicardium: `axis` and `orient`

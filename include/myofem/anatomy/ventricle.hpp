@@ -87,6 +87,8 @@ template <class Function>
       length += edge.measure();
     }
   }
+  mesh.communicator().sum({moment.data(), 3});
+  length = mesh.communicator().sum(length);
   if (length == 0.0) {
     throw InputError(
         fmt::format(R"(Surface "{}" does not meet the base "{}".)", labels.endo, labels.base));
@@ -103,13 +105,8 @@ struct LongAxis {
   Point apex;
 
   explicit LongAxis(const Mesh<3>& mesh, const VentricleLabels& labels = {})
-      : base(detail::centroid(over_surface(mesh, labels.base))), apex(base) {
-    for (const Facet facet : mesh.surface(labels.epi)) {
-      for (const Point& x : mesh.simplex(facet).corners) {
-        if ((x - base).norm() > length()) apex = x;
-      }
-    }
-  }
+      : base(detail::centroid(over_surface(mesh, labels.base))),
+        apex(best_vertex(mesh, labels.epi, [&](const Point& x) { return (x - base).norm(); })) {}
 
   /// Of two ventricles, the axis of the left: from the centre of its opening to the point of the
   /// epicardium that lies farthest in the direction of its cavity. It is a template so that labels
@@ -118,11 +115,7 @@ struct LongAxis {
   LongAxis(const Mesh<3>& mesh, const Labels& labels)
       : base(detail::opening_centre(mesh, labels.left())), apex(base) {
     const Point down = detail::centroid(over_surface(mesh, labels.endo_lv)) - base;
-    for (const Facet facet : mesh.surface(labels.epi)) {
-      for (const Point& x : mesh.simplex(facet).corners) {
-        if ((x - apex).dot(down) > 0.0) apex = x;
-      }
-    }
+    apex = best_vertex(mesh, labels.epi, [&](const Point& x) { return x.dot(down); });
   }
 
   [[nodiscard]] double length() const { return (apex - base).norm(); }

@@ -4,6 +4,8 @@
 #include "myofem/anatomy/ventricle.hpp"
 #include "myofem/fem/domain.hpp"
 #include "myofem/fem/field.hpp"
+#include "myofem/fem/transfer.hpp"
+#include "myofem/mesh/distribute.hpp"
 #include "myofem/mesh/locator.hpp"
 #include "myofem/mesh/refine.hpp"
 
@@ -29,19 +31,19 @@ namespace detail {
 [[nodiscard]] inline Mesh<2> displaced_surface(const Field<3>& u, std::string_view label) {
   constexpr int parts = 3;
   const auto children = child_simplices<2>(parts);
-  MeshData<2> data;
+  std::vector<Simplex<2>> triangles;
   for (const Facet facet : u.mesh().surface(label)) {
     for (const auto& child : children) {
-      const Index first = count(data.vertices);
-      data.cells.push_back({first, first + 1, first + 2});
-      for (const auto& [a, b, c] : child) {
+      Simplex<2>& triangle = triangles.emplace_back();
+      for (int i = 0; i < 3; ++i) {
+        const auto [a, b, c] = child[i];
         const Location at{facet.cell,
                           facet_to_cell<3>(Barycentric(a, b, c, 0) / parts, facet.side)};
-        data.vertices.emplace_back(u.mesh().simplex(at.cell).point(at.lambda) + u.vector(at));
+        triangle.corners[i] = u.mesh().simplex(at.cell).point(at.lambda) + u.vector(at);
       }
     }
   }
-  return Mesh<2>(std::move(data));
+  return gathered_mesh(u.mesh().communicator(), std::move(triangles));
 }
 
 }  // namespace detail
@@ -63,7 +65,8 @@ namespace detail {
   };
 
   const Point base = detail::mean_over(over_surface(mesh, labels.base), moved);
-  const Point apex = axis.apex + displacement.vector(Locator<3>(mesh).locate(axis.apex));
+  const Point apex =
+      axis.apex + Transfer<3>(displacement.space(), std::vector{axis.apex})(displacement.values());
   const Point down = (apex - base).normalized();
   const Point first_down = (axis.apex - axis.base).normalized();
   const Point hinge = first_down.cross(down);

@@ -1,56 +1,120 @@
-/// How the part of a mesh on this process meets the other parts.
+/// The processes that hold the parts of a mesh.
 #pragma once
 
-#include "myofem/core/algebra.hpp"
+#include "myofem/core/network.hpp"
 
-#include <array>
-#include <memory>
+#include <algorithm>
+#include <cstdio>
+#include <cstring>
 #include <span>
-#include <utility>
+#include <string>
+#include <vector>
 
 namespace myofem {
 
-/// Sums, extremes and the exchange at shared nodes. A default one stands for a single process and
-/// does nothing. Every call is collective: all parts make it, in the same order.
+/// While one exists, new meshes stay whole, and each process computes on them by itself. It suits
+/// small calculations on the side, and code that needs all nodes in order.
+class OneProcess {
+ public:
+  OneProcess() { ++alive; }
+  ~OneProcess() { --alive; }
+  OneProcess(const OneProcess&) = delete;
+  OneProcess& operator=(const OneProcess&) = delete;
+
+ private:
+  friend class Communicator;
+  static inline thread_local int alive = 0;
+};
+
+/// A default one stands for a single process, and its calls do nothing. Otherwise all processes
+/// make each call, in the same order, and get the same result.
 class Communicator {
  public:
-  enum class Reduction { sum, max };
-
-  /// A node, named by the local vertices that it lies between; a vertex names itself twice.
-  using Node = std::array<Index, 2>;
-
-  class Backend {
-   public:
-    virtual ~Backend() = default;
-    virtual void reduce(std::span<double> values, Reduction reduction) const = 0;
-    /// `values` holds equally many consecutive entries for each of `nodes`.
-    virtual void sum_shared(std::span<const Node> nodes, std::span<double> values) const = 0;
-  };
-
   Communicator() = default;
-  explicit Communicator(std::shared_ptr<const Backend> backend) : backend_(std::move(backend)) {}
 
-  void sum(std::span<double> values) const {
-    if (backend_) backend_->reduce(values, Reduction::sum);
+  /// All processes of a program that links myofem::petsc, unless a `OneProcess` exists.
+  [[nodiscard]] static Communicator world() {
+    Communicator result;
+    if (OneProcess::alive == 0) result.network_ = detail::network;
+    return result;
   }
+
+  [[nodiscard]] int rank() const { return network_ != nullptr ? network_->rank : 0; }
+  [[nodiscard]] int size() const { return network_ != nullptr ? network_->size : 1; }
+  /// Null for a default one.
+  [[nodiscard]] const detail::Network* network() const { return network_; }
+
+  void sum(std::span<double> values) const { reduce(values, detail::Network::Reduction::sum); }
+  void max(std::span<double> values) const { reduce(values, detail::Network::Reduction::max); }
   [[nodiscard]] double sum(double value) const {
     sum({&value, 1});
     return value;
   }
   [[nodiscard]] double max(double value) const {
-    if (backend_) backend_->reduce({&value, 1}, Reduction::max);
+    max({&value, 1});
     return value;
   }
   [[nodiscard]] double min(double value) const { return -max(-value); }
   [[nodiscard]] bool any(bool condition) const { return max(condition ? 1.0 : 0.0) > 0.0; }
+  [[nodiscard]] bool all(bool condition) const { return !any(!condition); }
 
-  /// Replaces the values at each node that other parts hold too by their sum over those parts.
-  void sum_shared(std::span<const Node> nodes, std::span<double> values) const {
-    if (backend_) backend_->sum_shared(nodes, values);
+  /// The items of all processes, in the order of their ranks. They travel as bytes, so they must
+  /// hold no pointers.
+  template <class Item>
+  [[nodiscard]] std::vector<Item> gather(std::vector<Item> items) const {
+    if (network_ == nullptr) return items;
+    return unpack<Item>(network_->gather(pack(items)));
+  }
+
+  /// Takes the items for each process, and returns those for this one, in the order of their
+  /// senders.
+  template <class Item>
+  [[nodiscard]] std::vector<Item> exchange(const std::vector<std::vector<Item>>& items) const {
+    if (network_ == nullptr) return items[0];
+    std::vector<std::string> bytes(items.size());
+    std::ranges::transform(items, bytes.begin(), pack<Item>);
+    return unpack<Item>(network_->exchange(bytes));
+  }
+
+  /// The text of the first process whose text is not empty.
+  [[nodiscard]] std::string first_text(const std::string& text) const {
+    if (network_ == nullptr || !any(!text.empty())) return text;
+    const std::vector<std::string> texts = network_->gather(text);
+    return *std::ranges::find_if_not(texts, &std::string::empty);
   }
 
  private:
-  std::shared_ptr<const Backend> backend_;
+  void reduce(std::span<double> values, detail::Network::Reduction reduction) const {
+    if (network_ != nullptr) network_->reduce(values, reduction);
+  }
+
+  template <class Item>
+  static std::string pack(const std::vector<Item>& items) {
+    const auto* first = reinterpret_cast<const char*>(items.data());
+    return {first, first + items.size() * sizeof(Item)};
+  }
+
+  template <class Item>
+  static std::vector<Item> unpack(const std::vector<std::string>& messages) {
+    std::vector<Item> items;
+    for (const std::string& bytes : messages) {
+      if (bytes.empty()) continue;
+      const std::size_t known = items.size();
+      items.resize(known + bytes.size() / sizeof(Item));
+      std::memcpy(static_cast<void*>(&items[known]), bytes.data(), bytes.size());
+    }
+    return items;
+  }
+
+  const detail::Network* network_ = nullptr;
 };
+
+/// Prints the message of a failure once, and returns `exit_code` for `main`. If only some processes
+/// have failed, it ends all with that message and code.
+[[nodiscard]] inline int report_failure(const std::string& message, int exit_code = 1) {
+  if (detail::network != nullptr) detail::network->fail_together(message, exit_code);
+  std::fprintf(stderr, "%s\n", message.c_str());
+  return exit_code;
+}
 
 }  // namespace myofem

@@ -11,8 +11,16 @@
 
 namespace myofem {
 
+namespace detail {
+/// Hears of each error as it is made, on any thread. A cluster's back end sets it, since one
+/// process must not leave the others waiting.
+inline void (*error_listener)(const char* message) = nullptr;
+}  // namespace detail
+
 struct Error : std::runtime_error {
-  using std::runtime_error::runtime_error;
+  explicit Error(const std::string& message) : std::runtime_error(message) {
+    if (detail::error_listener != nullptr) detail::error_listener(what());
+  }
 };
 
 /// A file, argument or parameter that cannot be used.

@@ -4,8 +4,9 @@
 #include "myofem/cells/contraction.hpp"
 #include "myofem/fem/assembler.hpp"
 #include "myofem/fem/transfer.hpp"
-#include "myofem/solvers/krylov.hpp"
+#include "myofem/solvers/positive_solver.hpp"
 
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -19,7 +20,10 @@ class ContractionPoints {
 
   /// `space` is the tissue's.
   ContractionPoints(Contraction model, const Space<Dim>& space, std::vector<Point> points)
-      : model_(std::move(model)), points_(std::move(points)), to_points_(space, points_) {
+      : model_(std::move(model)),
+        points_(std::move(points)),
+        to_points_(space, points_),
+        sharing_(space.sharing()) {
     tables.inputs.setZero(padded(size()), 4);
     tables.outputs.setZero(padded(size()), 5);
     if (!is_smoothed()) return;
@@ -29,6 +33,8 @@ class ContractionPoints {
       return square(model_.smoothing_) * u.gradient.dot(v.gradient);
     });
     helmholtz_.diagonal() += lumped_;
+    smoother_.emplace("smoothing", sharing_, helmholtz_, std::vector{Preconditioning::jacobi});
+    smooth_.setZero(space.size());
   }
 
   [[nodiscard]] const Contraction& model() const { return model_; }
@@ -42,8 +48,9 @@ class ContractionPoints {
   /// Each takes values at the tissue's nodes.
   void set_potential(const Vector& potential) { set(Tables::potential, from_nodes(potential)); }
   void set_signal(const Vector& signal) {
-    if (is_smoothed() && !cg(helmholtz_, lumped_.cwiseProduct(signal), smooth_, jacobi(helmholtz_),
-                             {.tolerance = 1e-7})
+    if (is_smoothed() && !smoother_
+                              ->solve(helmholtz_, sharing_.summed(lumped_.cwiseProduct(signal)),
+                                      smooth_, {.tolerance = 1e-7})
                               .converged)
       throw SolverError("The smoothing of the contraction model's signal did not converge.");
     set(Tables::signal, from_nodes(is_smoothed() ? smooth_ : signal));
@@ -86,7 +93,9 @@ class ContractionPoints {
   Contraction model_;
   std::vector<Point> points_;
   Transfer<Dim> to_points_;
+  Sharing sharing_;
   SparseMatrix helmholtz_;
+  std::optional<PositiveSolver> smoother_;
   Vector lumped_;
   Vector smooth_;
 };

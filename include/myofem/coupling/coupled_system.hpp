@@ -35,9 +35,10 @@ class CoupledSystem final : public LinearSolver {
     // An error of 100 mV at every node weighs as much as the forces in the wall, which count as
     // those of a strain of 1 % at least.
     const auto& space = *solver.model.space;
-    forces_ = std::max(solver.state.force_scale,
-                       0.01 * space.nodal_stiffness() * space.spacing * std::sqrt(wall_size()));
-    weight_ = forces_ / (100.0 * std::sqrt(y.size()));
+    forces_ = std::max(solver.state.force_scale, 0.01 * space.nodal_stiffness() * space.spacing *
+                                                     std::sqrt(solver.model.total_size()));
+    weight_ = forces_ / (100.0 * std::sqrt(tissue.sharing().total_size()));
+    sharing_ = solver.model.sharing() + tissue.sharing();
     Vector z(wall_size() + y.size());
     z << trial_.x, y;
     return z;
@@ -54,11 +55,7 @@ class CoupledSystem final : public LinearSolver {
                   trial_.system.tangent(trial_.x, K);
                   tissue.linearise();
                 },
-            .norm =
-                [this](const Vector& r) {
-                  return std::hypot(trial_.system.norm(r.head(wall_size())),
-                                    r.tail(r.size() - wall_size()).norm());
-                }};
+            .norm = [this](const Vector& r) { return sharing_.norm(r); }};
   }
 
   /// The whole tangent times `dz`, where `K` is the wall's block.
@@ -82,15 +79,16 @@ class CoupledSystem final : public LinearSolver {
       const Vector dy = tissue.solve(r.tail(r.size() - wall_size()) / weight_, 0.1 * inner);
       const Vector forces = r.head(wall_size()) - activation_forces(dy);
       // What is far below the rest of the residual needs no digits of its own.
-      const double needed = inner * std::max(1.0, r.norm() / forces.norm());
+      const double needed =
+          inner * std::max(1.0, sharing_.norm(r) / parts.solver().model.sharing().norm(forces));
       Vector dx = Vector::Zero(wall_size());
       if (needed < 1.0)
         wall_iterations += parts.solver().linear_solver().solve(K, forces, dx, needed).iterations;
       z << dx, dy;
     };
-    dz.setZero(b.size());
-    LinearReport report = gmres([&](const Vector& in, Vector& out) { out = multiply(K, in); }, b,
-                                dz, precondition, {.tolerance = tolerance, .max_iterations = 50});
+    LinearReport report = gmres_in_parts(
+        "coupled", sharing_, [&](const Vector& in, Vector& out) { out = multiply(K, in); }, b, dz,
+        precondition, {.tolerance = tolerance, .max_iterations = 50});
     report.iterations = wall_iterations;
     return report;
   }
@@ -113,7 +111,7 @@ class CoupledSystem final : public LinearSolver {
  private:
   using Tables = ContractionTables;
 
-  [[nodiscard]] Index wall_size() const { return parts.wall->unknowns(); }
+  [[nodiscard]] Index wall_size() const { return parts.solver().model.size(); }
 
   void settle() {
     parts.pass_stress();
@@ -138,7 +136,7 @@ class CoupledSystem final : public LinearSolver {
     points.set_stretch(stretch, (stretch - stretch_) / trial_.step.dt);
     points.tables.states = states_;
     points.advance(trial_.step.dt, trial_.step.start + trial_.step.dt, true);
-    if (!points.tables.outputs.allFinite()) return false;
+    if (!sharing_.world().all(points.tables.outputs.allFinite())) return false;
     body.activate(points.output(Tables::activation));
     // About the present stretch this changes no force, and completes the wall's block.
     const Vector by_stretch = points.output(Tables::by_stretch);
@@ -159,6 +157,7 @@ class CoupledSystem final : public LinearSolver {
                               .cwiseProduct(points.from_nodes(signal_slope_.cwiseProduct(dv)));
     Vector forces = Vector::Zero(wall_size());
     parts.solver().model.body.add_activation_change(trial_.x, change, forces);
+    parts.solver().model.sharing().sum(forces);
     parts.solver().model.constraints.project(forces);
     return forces;
   }
@@ -166,6 +165,7 @@ class CoupledSystem final : public LinearSolver {
   typename Continuation<Dim>::Trial trial_;  // whose unknowns are those of the last residual
   Vector stretch_;                           // at the start of the step, as are the states
   StateTable states_;
+  Sharing sharing_;
   Vector signal_slope_;
   double forces_ = 0.0;
   double weight_ = 0.0;  // of the tissue's equations

@@ -49,12 +49,18 @@ class Coupling {
 
   void read_tissue() {
     points.set_potential(tissue->potential().values());
-    points.set_signal(tissue->state(points.model().signal()).values());
+    const std::string& signal = points.model().signal();
+    if (points.is_smoothed() || !tissue->cells_.is_potential(signal)) {
+      points.set_signal(tissue->state(signal).values());
+    } else {
+      points.tables.inputs.col(ContractionTables::signal) =
+          points.tables.inputs.col(ContractionTables::potential);
+    }
   }
 
   [[nodiscard]] Vector activation() const {
     Vector values = points.output(ContractionTables::activation);
-    if (values.allFinite()) return values;
+    if (wall->mesh().communicator().all(values.allFinite())) return values;
     throw SolverError(fmt::format("The contraction model's activation is not finite at {:g} ms.",
                                   tissue->time()));
   }

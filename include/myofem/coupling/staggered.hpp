@@ -57,10 +57,9 @@ class Staggered {
 
   void step(double dt) {
     const Vector before = stretch();
-    if (options_.max_iterations == 1 || !iterate(dt, before)) {
-      if (options_.max_iterations == 1) lead(dt);
-      parts_.wall->advance(dt);
-    }
+    const bool once = options_.max_iterations == 1;
+    if (once) lead(dt);
+    if (once || !iterate(dt, before)) parts_.wall->advance(dt);
     const Vector after = parts_.wall->fibre_stretch();
     parts_.points.set_stretch(after, (after - before) / dt);
     parts_.feed_back();

@@ -8,7 +8,6 @@
 
 #include "myofem/electro/tissue.hpp"
 #include "myofem/solvers/blocks.hpp"
-#include "myofem/solvers/multigrid.hpp"
 
 #include <limits>
 #include <optional>
@@ -76,6 +75,8 @@ class Bidomain final : public Tissue<Dim> {
     return outside;
   }
 
+  [[nodiscard]] const Sharing& sharing() const { return this->space().sharing(); }
+
   static Conduction inside_of(const BidomainConductivity& given) {
     if (!given.velocity) return given.intracellular;
     detail::require_positive("With velocities, each of them and each intracellular conductivity",
@@ -105,7 +106,8 @@ class Bidomain final : public Tissue<Dim> {
     this->check_resolution(series);
     inner_.emplace(this->space(), inner, options.feedback.conduction);
     outer_.emplace(this->space(), outer, options.feedback.conduction);
-    elliptic_ = coupled_ = {};
+    elliptic_ = {"elliptic", sharing()};
+    coupled_ = {"tissue", sharing() + sharing()};
     change_.setZero(this->size());
   }
 
@@ -158,33 +160,35 @@ class Bidomain final : public Tissue<Dim> {
   }
 
   void require_balance(double time) const {
-    const Vector& source = outer_drive_.source;
-    if (!outer_drive_.held.nodes.empty() || std::abs(source.sum()) <= 1e-9 * source.lpNorm<1>())
+    if (outer_drive_.held.anywhere || sharing().world().all(outer_drive_.source.size() == 0))
       return;
+    const double net = sharing().total(outer_drive_.source);
+    if (std::abs(net) <= 1e-9 * sharing().total(outer_drive_.source.cwiseAbs())) return;
     throw InputError(
         fmt::format("At {:g} ms a net current of {:.3g} µA enters the extracellular space, and "
                     "cannot leave. Call ground(), or add the opposite current.",
-                    time, source.sum() * this->options().capacity()));
+                    time, net * this->options().capacity()));
   }
 
   /// The right-hand side for phi, from the outflow that V alone would cause.
   [[nodiscard]] Vector outer_source(const Vector& outflow_of_v) const {
     Vector b = -outflow_of_v;
     if (outer_drive_.source.size() > 0) b += outer_drive_.source;
-    if (outer_drive_.held.nodes.empty()) b.array() -= b.mean();  // which is rounding
+    if (!outer_drive_.held.anywhere) b.array() -= sharing().mean(b);  // which is rounding
     return b;
   }
 
   void centre(Vector& phi) const {
-    if (outer_drive_.held.nodes.empty())
-      phi.array() -= volume_.lumped.dot(phi) / volume_.lumped.sum();
+    if (!outer_drive_.held.anywhere)
+      phi.array() -= sharing().dot(volume_.lumped, phi) / sharing().total(volume_.lumped);
   }
 
   /// Solves the second equation for the present V, from a first guess.
   void balance(Vector& phi) {
     elliptic_.update(
         1.0, outer_drive_.held.nodes,
-        [&]() -> SparseMatrix { return inner_->matrix() + outer_->matrix(); }, multigrid);
+        [&]() -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
+        [] { return std::vector{detail::Preconditioning::multigrid}; });
     outer_drive_.held.impose(phi);
     elliptic_.solve(outer_source(inner_outflow(this->v().data())), phi, this->options().tolerance,
                     this->mass().least_current, this->work());
@@ -212,11 +216,11 @@ class Bidomain final : public Tissue<Dim> {
         [&] {
           return detail::symmetric_blocks(mass.matrix / (theta * dt) + K, K, K + outer_->matrix());
         },
-        [&](const SparseMatrix& A) {
-          return detail::block_diagonal(
-              n, detail::diffusion_preconditioner(A.topLeftCorner(n, n), mass, theta * dt),
-              multigrid(A.bottomRightCorner(n, n)));
+        [&] {
+          return std::vector{detail::diffusion_preconditioning(K, mass, theta * dt),
+                             detail::Preconditioning::multigrid};
         });
+
     const Vector out = inner_outflow(this->v().data());
     Vector b(2 * n);
     b << -out, outer_source(out);

@@ -93,7 +93,7 @@ class ConductionLayout {
   template <class Visit>
   void for_each_kind(const MembraneLayout& membranes, const Visit& visit) const {
     std::vector<std::vector<Index>> kinds(given_.size() * membranes.group_count());
-    for (Index c = 0; c < mesh_.owned_cell_count(); ++c) {
+    for (Index c = 0; c < mesh_.cell_count(); ++c) {
       // A region's model reaches to its border, so a cell has the earliest one of its vertices.
       int group = membranes.group_count();
       for (const Index v : mesh_.cells()[c]) group = std::min(group, membranes.group_of(v));
@@ -109,7 +109,7 @@ class ConductionLayout {
   [[nodiscard]] std::vector<CellConduction> cells(const MembraneLayout& membranes,
                                                   const TissueOptions& options,
                                                   bool senses_stretch = true) const {
-    std::vector<CellConduction> result(mesh_.owned_cell_count());
+    std::vector<CellConduction> result(mesh_.cell_count());
     parallel_for(count(result), [&](Index c) {
       if (!conducts(c)) return;
       const Eigen::Vector3d given = by_axis(given_[choice_[c]]);

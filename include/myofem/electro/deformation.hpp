@@ -29,7 +29,7 @@ class Deformation {
         feedback_(feedback) {}
 
   [[nodiscard]] const std::vector<Point>& positions() const {
-    return positions_.empty() ? mesh_.vertices() : positions_;
+    return displaced_ ? positions_ : mesh_.vertices();
   }
 
   void displace(const Vector& displacement) {
@@ -38,6 +38,7 @@ class Deformation {
     require_size("Tissue: the displacement", displacement.size(), n * size);
     if (!displacement.allFinite()) throw InputError("Tissue: the displacement is not finite.");
     positions_ = mesh_.vertices();
+    displaced_ = true;
     parallel_for(size, [&](Index v) {
       for (int i = 0; i < n; ++i) positions_[v][i] += displacement[v * n + i];
     });
@@ -60,12 +61,12 @@ class Deformation {
   /// The same, with the stress and the potential of the last `assemble`.
   [[nodiscard]] std::optional<Index> reassemble(const Operators& operators,
                                                 const TissueMass& mass) {
-    const bool moves = feedback_.conduction != PullBack::none && !positions_.empty();
+    const bool moves = feedback_.conduction != PullBack::none && displaced_;
     std::optional<Index> indefinite;
     if (moves || assisted())
       indefinite = operators[0]->assemble(moves ? positions_ : mesh_.vertices());
     if (moves && operators.size() > 1) operators[1]->assemble(positions_);
-    if (needs_kinematics() && !positions_.empty()) {
+    if (needs_kinematics() && displaced_) {
       const NodalKinematics k = operators[0]->kinematics(positions_);
       if (feedback_.volume)
         volume = (mass.inverse.array() > 0.0).select(k.volume.cwiseProduct(mass.inverse), 1.0);
@@ -121,7 +122,8 @@ class Deformation {
 
   Mesh<Dim> mesh_;
   Feedback feedback_;
-  std::vector<Point> positions_;  // empty in the reference shape
+  bool displaced_ = false;
+  std::vector<Point> positions_;
   Vector stress_;
 };
 

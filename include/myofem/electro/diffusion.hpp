@@ -32,7 +32,7 @@ class DiffusionOperator {
       : space_(space),
         pattern_(vertex_connectivity(space.mesh())),
         schedule_(pattern_.connectivity()),
-        batches_(ceil_div(space.mesh().owned_cell_count(), Pack::lanes)),
+        batches_(ceil_div(space.mesh().cell_count(), Pack::lanes)),
         fixed_(pull_back == PullBack::fixed_in_space ? batches_.size() : 0) {
     const Mesh<Dim>& mesh = space.mesh();
     parallel_for(count(batches_), [&](Index b) {
@@ -85,7 +85,7 @@ class DiffusionOperator {
   /// The net current out of each node: the stiffness matrix times `v`.
   void outflow(const double* v, Vector& result) const {
     for_products(stiffness_, v, [&](Index i, double product) { result[i] = product; });
-    space_.sum_shared(as_span(result));
+    space_.sharing().sum(result);
   }
 
   /// Its derivative along a motion from these positions.
@@ -95,7 +95,7 @@ class DiffusionOperator {
     for_each_batch([&](Index b, int lanes) {
       add_outflow_change(moving(positions, motion, b), v, b, lanes, result);
     });
-    space_.sum_shared(as_span(result));
+    space_.sharing().sum(result);
     return result;
   }
 
@@ -115,7 +115,7 @@ class DiffusionOperator {
   [[nodiscard]] double radius(const Vector& inverse_mass) const {
     Vector row_sums(space_.size());
     parallel_for(space_.size(), [&](Index i) { row_sums[i] = stiffness_.row(i).cwiseAbs().sum(); });
-    space_.sum_shared(as_span(row_sums));
+    space_.sharing().sum(row_sums);
     return space_.mesh().communicator().max(
         row_sums.cwiseProduct(inverse_mass).template lpNorm<Eigen::Infinity>());
   }
@@ -125,7 +125,7 @@ class DiffusionOperator {
 
   /// Lanes past the last cell repeat it.
   [[nodiscard]] Index cell_in(Index first, int lane) const {
-    return std::min(first + lane, space_.mesh().owned_cell_count() - 1);
+    return std::min(first + lane, space_.mesh().cell_count() - 1);
   }
   [[nodiscard]] Index vertex(Index b, int lane, int corner) const {
     return space_.mesh().cells()[cell_in(b * Pack::lanes, lane)][corner];
@@ -224,8 +224,8 @@ class DiffusionOperator {
         }
       }
     });
-    space_.sum_shared(as_span(sums.strain));
-    space_.sum_shared(as_span(sums.volume));
+    space_.sharing().sum(sums.strain);
+    space_.sharing().sum(sums.volume);
     return sums;
   }
 

@@ -7,11 +7,12 @@
 #include "myofem/fem/dirichlet.hpp"
 #include "myofem/solvers/chebyshev.hpp"
 #include "myofem/solvers/krylov.hpp"
-#include "myofem/solvers/multigrid.hpp"
+#include "myofem/solvers/positive_solver.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -55,45 +56,67 @@ class ExplicitDiffusion {
   Vector change_;
 };
 
+/// `A` without the couplings of the `fixed` unknowns.
+[[nodiscard]] inline SparseMatrix decoupled(SparseMatrix A, const std::vector<Index>& fixed) {
+  Dirichlet held(static_cast<Index>(A.rows()));
+  for (const Index i : fixed) held.fix(i, 0.0);
+  held.decouple(A);
+  return A;
+}
+
+/// For M / dt + K. While the mass outweighs most of K, the diagonal is the cheaper one.
+[[nodiscard]] inline Preconditioning diffusion_preconditioning(const SparseMatrix& K,
+                                                               const TissueMass& mass, double dt) {
+  const double weight =
+      mass.sharing.world().sum((dt * K.diagonal() + mass.matrix.diagonal()).dot(mass.inverse));
+  return weight > 20.0 * static_cast<double>(mass.sharing.total_size()) ? Preconditioning::multigrid
+                                                                        : Preconditioning::jacobi;
+}
+
 /// A symmetric positive system with some unknowns fixed, solved by conjugate gradients. It keeps
 /// its matrix while the step and the fixed unknowns stay, and its preconditioner through a
 /// deformation too.
 class FixedSystem {
  public:
-  using Precondition = std::function<LinearOperator(const SparseMatrix&)>;
+  FixedSystem() = default;
+  /// `name` is the prefix of its options on a cluster.
+  FixedSystem(std::string name, Sharing sharing)
+      : name_(std::move(name)), sharing_(std::move(sharing)) {}
 
   void deformed() { stale_ = true; }
 
-  /// `step` stands for whatever else the matrix depends on.
+  /// `step` stands for whatever else the matrix depends on. `kinds` gives the preconditioning of
+  /// each field.
   void update(double step, const std::vector<Index>& fixed,
-              const std::function<SparseMatrix()>& matrix, const Precondition& precondition) {
-    const bool same = full_.rows() > 0 && std::abs(step - step_) <= 1e-9 * step && fixed == fixed_;
+              const std::function<SparseMatrix()>& matrix,
+              const std::function<std::vector<Preconditioning>()>& kinds) {
+    const bool same =
+        solver_ && std::abs(step - step_) <= 1e-9 * step && sharing_.world().all(fixed == fixed_);
     if (same && !stale_) return;
     stale_ = false;
     step_ = step;
     fixed_ = fixed;
+    any_fixed_ = sharing_.world().any(!fixed.empty());
     full_ = matrix();
-    Dirichlet held(static_cast<Index>(full_.rows()));
-    for (const Index i : fixed) held.fix(i, 0.0);
-    if (!fixed.empty()) held.decouple(free_ = full_);
-    if (!same) preconditioner_ = precondition(fixed.empty() ? full_ : free_);
+    if (any_fixed_) free_ = decoupled(full_, fixed);
+    if (!same) solver_.emplace(name_, sharing_, any_fixed_ ? free_ : full_, kinds());
   }
 
   /// On entry `x` is the first guess, with the values of the fixed unknowns. It ends at `tolerance`
   /// of `b`, or of the `least` size that counts.
   void solve(Vector b, Vector& x, double tolerance, double least,
              TissueStatistics& statistics) const {
-    Vector values = Vector::Zero(fixed_.empty() ? 0 : x.size());
-    if (!fixed_.empty()) {
+    Vector values = Vector::Zero(any_fixed_ ? x.size() : 0);
+    if (any_fixed_) {
       values(fixed_) = x(fixed_);
-      b -= full_ * values;
+      b -= sharing_.summed(full_ * values);
       b(fixed_).setZero();
       x(fixed_).setZero();
     }
-    const double size = b.norm();
+    const double size = sharing_.norm(b);
     const LinearReport report =
-        cg(fixed_.empty() ? full_ : free_, b, x, preconditioner_,
-           {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
+        solver_->solve(any_fixed_ ? free_ : full_, b, x,
+                       {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
     x(fixed_) = values(fixed_);
     ++statistics.linear_solves;
     statistics.linear_iterations += report.iterations;
@@ -105,20 +128,16 @@ class FixedSystem {
   }
 
  private:
+  std::string name_;
+  Sharing sharing_;
   SparseMatrix full_;
   SparseMatrix free_;
-  LinearOperator preconditioner_;
+  std::optional<PositiveSolver> solver_;
   std::vector<Index> fixed_;
   double step_ = 0.0;
+  bool any_fixed_ = false;  // in any part
   bool stale_ = false;
 };
-
-/// For M / dt + K. While the mass outweighs most of K, the diagonal is the cheaper one.
-[[nodiscard]] inline LinearOperator diffusion_preconditioner(const SparseMatrix& A,
-                                                             const TissueMass& mass, double dt) {
-  return dt * A.diagonal().dot(mass.inverse) > 20.0 * count(mass.inverse) ? multigrid(A)
-                                                                          : jacobi(A);
-}
 
 /// The nodes that have no membrane, and then those that are held.
 [[nodiscard]] inline std::vector<Index> fixed_nodes(const TissueMass& mass, const Held& held) {

@@ -16,6 +16,7 @@ namespace myofem::detail {
 struct Held {
   std::vector<Index> nodes{};
   std::vector<double> values{};
+  bool anywhere = false;  ///< whether any part of the mesh has such a node
 
   void impose(Eigen::Ref<Vector> v) const {
     for (Index k = 0; k < count(nodes); ++k) v[nodes[k]] = values[k];
@@ -54,7 +55,6 @@ class Electrodes {
     } else if (const auto cells =
                    stimulus.potential ? std::nullopt : stimulus.where.region_cells(mesh)) {
       for (const Index c : *cells) {
-        if (c >= mesh.owned_cell_count()) continue;
         for (const Index v : mesh.cells()[c]) shares[v] += mesh.simplex(c).measure() / (Dim + 1);
       }
     } else {
@@ -81,6 +81,7 @@ class Electrodes {
     Held result;
     for (const Electrode& e : electrodes_) {
       if (!e.stimulus.potential || e.stimulus.time_on(from, to) == 0.0) continue;
+      result.anywhere = true;
       for (const Index node : e.nodes) {
         result.nodes.push_back(node);
         result.values.push_back((*e.stimulus.potential)(space_.position(node), time));
@@ -92,10 +93,11 @@ class Electrodes {
   [[nodiscard]] Vector source(double from, double to, const TissueMass& mass) const {
     Vector density;
     Vector source;
+    bool on = false;
     for (const Electrode& e : electrodes_) {
       const double share = e.stimulus.time_on(from, to) / ((to - from) * capacity_);
       if (e.stimulus.potential || share == 0.0) continue;
-      if (source.size() == 0) source = density = Vector::Zero(space_.size());
+      if (!std::exchange(on, true)) source = density = Vector::Zero(space_.size());
       const Amplitude amplitude = e.stimulus.flux.value_or(e.stimulus.current.value_or(50.0));
       for (Index k = 0; k < count(e.nodes); ++k) {
         const double value = share * amplitude(space_.position(e.nodes[k]), 0.5 * (from + to));
@@ -106,9 +108,9 @@ class Electrodes {
         }
       }
     }
-    if (source.size() == 0) return source;
+    if (!on) return source;
     source += mass.matrix * density;
-    space_.sum_shared(as_span(source));
+    space_.sharing().sum(source);
     return source;
   }
 

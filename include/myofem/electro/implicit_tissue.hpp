@@ -5,7 +5,6 @@
 #include "myofem/electro/diffusion_steps.hpp"
 #include "myofem/electro/tissue.hpp"
 #include "myofem/solvers/blocks.hpp"
-#include "myofem/solvers/multigrid.hpp"
 
 #include <string_view>
 #include <utility>
@@ -21,6 +20,9 @@ class ImplicitTissue {
   /// The tissue must outlive it.
   explicit ImplicitTissue(Tissue<Dim>& tissue) : t_(&tissue), cells_(tissue.cells_) {}
 
+  /// Of the unknowns, from `begin` on.
+  [[nodiscard]] const Sharing& sharing() const { return sharing_; }
+
   /// The step that the tissue asks for next: its own while a wave runs, and up to `longest` else.
   [[nodiscard]] double wanted_step(double longest) {
     if (t_->statistics_.steps > 0) t_->adapt(t_->fastest_rate_, longest);
@@ -34,13 +36,16 @@ class ImplicitTissue {
     t_->prepare();
     const double now = t_->time();
     const Index n = t_->size();
-    const Index size = n * count(t_->operators());
+    fields_ = count(t_->operators());
+    const Index size = n * fields_;
+    const Sharing& nodes = t_->space().sharing();
+    sharing_ = fields_ == 1 ? nodes : nodes + nodes;
     const Drive outside = t_->drive_outside(now, dt);
     held_ = t_->held(now, now + dt, now + dt);
     for (const Index node : t_->mass().empty_nodes) hold(node, t_->v()[node]);
     for (Index k = 0; k < count(outside.held.nodes); ++k)
       hold(n + outside.held.nodes[k], outside.held.values[k]);
-    if (size > n && outside.held.nodes.empty()) hold(n, 0.0);
+    if (fields_ == 2 && !outside.held.anywhere) hold_one_phi();
 
     source_.setZero(size);
     if (const Vector s = t_->electrodes_.source(now, now + dt, t_->mass()); s.size() > 0)
@@ -48,13 +53,15 @@ class ImplicitTissue {
     if (outside.source.size() > 0) source_.tail(n) = outside.source;
     rest_ = t_->cells_.first_potential();
     charge_ = t_->shape_.volume.cwiseProduct(t_->v() - rest_);
-    if (dt != dt_ || held_.nodes != fixed_ || size != last_.size()) preconditioner_.reset();
+    if (dt != dt_ || world().any(held_.nodes != fixed_ || size != last_.size()))
+      preconditioner_.reset();
     dt_ = dt;
     fixed_ = held_.nodes;
     // A node of the bath is weighed as a mean one of the tissue.
     const Vector& inverse = t_->mass_->inverse;
-    scale_ = dt * Vector((inverse.array() > 0.0).select(inverse, 1.0 / t_->mass_->lumped.mean()))
-                      .replicate(size / n, 1);
+    scale_ =
+        dt * Vector((inverse.array() > 0.0).select(inverse, 1.0 / nodes.mean(t_->mass_->lumped)))
+                 .replicate(fields_, 1);
 
     last_.conservativeResizeLike(Vector::Zero(size));
     trend_.conservativeResizeLike(Vector::Zero(size));
@@ -73,19 +80,19 @@ class ImplicitTissue {
     y_ = y;
     const Vector v = y.head(n);
     shape.displace(displacement);
-    if (shape.reassemble(t_->operators(), *t_->mass_)) return false;
-    if (!frozen_ && !cells_.linearise(v, dt_)) return false;
+    const bool definite = !shape.reassemble(t_->operators(), *t_->mass_);
+    if (!world().all(definite && (frozen_ || cells_.linearise(v, dt_)))) return false;
     const auto [rate, rate_slope] = cells_.rate(v);
     per_volume_ = (v - rest_).array() / dt_ - rate.array() -
                   shape.conductance.array() * (shape.reversal() - v.array());
     local_slope_ =
         shape.volume.array() * (1.0 / dt_ - rate_slope.array() + shape.conductance.array());
     Vector sum = conduct(y) - source_;
-    sum.head(n) += t_->mass_->matrix * (shape.volume.cwiseProduct(per_volume_) - charge_ / dt_);
+    sum.head(n) += t_->mass_->times(shape.volume.cwiseProduct(per_volume_) - charge_ / dt_);
     r = scale_.cwiseProduct(sum);
     for (Index k = 0; k < count(held_.nodes); ++k)
       r[held_.nodes[k]] = y[held_.nodes[k]] - held_.values[k];
-    return r.allFinite();
+    return world().all(r.allFinite());
   }
 
   /// A state of the membrane, at the last residual.
@@ -98,8 +105,8 @@ class ImplicitTissue {
   /// linear.
   void linearise() {
     const Vector v = y_.head(t_->size());
-    frozen_ =
-        frozen_ || (++tangents_ >= 3 && (v - earlier_).template lpNorm<Eigen::Infinity>() < 0.5);
+    frozen_ = frozen_ || (++tangents_ >= 3 &&
+                          world().max((v - earlier_).template lpNorm<Eigen::Infinity>()) < 0.5);
     earlier_ = v;
     if (!preconditioner_) precondition();
   }
@@ -107,7 +114,7 @@ class ImplicitTissue {
   /// The derivative of the residual along a change of the unknowns.
   [[nodiscard]] Vector times_potential(const Vector& dy) const {
     Vector sum = conduct(dy);
-    sum.head(t_->size()) += t_->mass_->matrix * local_slope_.cwiseProduct(dy.head(t_->size()));
+    sum.head(t_->size()) += t_->mass_->times(local_slope_.cwiseProduct(dy.head(t_->size())));
     sum.array() *= scale_.array();
     sum(fixed_) = dy(fixed_);
     return sum;
@@ -125,8 +132,8 @@ class ImplicitTissue {
       });
     const auto [volume, conductance] = shape.change(*operators[0], *t_->mass_, motion);
     const Vector drive = shape.reversal() - y_.head(n).array();
-    sum.head(n) += t_->mass_->matrix * (volume.cwiseProduct(per_volume_) -
-                                        shape.volume.cwiseProduct(conductance).cwiseProduct(drive));
+    sum.head(n) += t_->mass_->times(volume.cwiseProduct(per_volume_) -
+                                    shape.volume.cwiseProduct(conductance).cwiseProduct(drive));
     sum.array() *= scale_.array();
     sum(fixed_).setZero();
     return sum;
@@ -135,13 +142,13 @@ class ImplicitTissue {
   /// The change of the unknowns that changes the residual by `b`, at a fixed shape.
   [[nodiscard]] Vector solve(const Vector& b, double tolerance) {
     const auto precondition = [&](const Vector& r, Vector& z) {
-      (*preconditioner_)(r.cwiseQuotient(scale_), z);
+      preconditioner_->precondition(r.cwiseQuotient(scale_), z);
       z(fixed_) = r(fixed_);
     };
     Vector dy;
-    const LinearReport report =
-        gmres([&](const Vector& in, Vector& out) { out = times_potential(in); }, b, dy,
-              precondition, {.tolerance = tolerance, .max_iterations = 200});
+    const LinearReport report = gmres_in_parts(
+        "implicit", sharing_, [&](const Vector& in, Vector& out) { out = times_potential(in); }, b,
+        dy, precondition, {.tolerance = tolerance, .max_iterations = 200});
     ++t_->statistics_.linear_solves;
     t_->statistics_.linear_iterations += report.iterations;
     return dy;
@@ -149,7 +156,7 @@ class ImplicitTissue {
 
   /// In mV, from the start of the step to the last residual.
   [[nodiscard]] double largest_change() const {
-    return (y_ - last_).head(t_->size()).template lpNorm<Eigen::Infinity>();
+    return world().max((y_ - last_).head(t_->size()).template lpNorm<Eigen::Infinity>());
   }
 
   /// Takes the last residual as the solution.
@@ -169,6 +176,16 @@ class ImplicitTissue {
   }
 
  private:
+  [[nodiscard]] const Communicator& world() const { return t_->mesh().communicator(); }
+
+  /// At the first vertex of the first part that has one.
+  void hold_one_phi() {
+    const bool first = world().min(t_->size() > 0 ? world().rank() : HUGE_VAL) == world().rank();
+    for (const Index node :
+         t_->space().sharing().listed_anywhere(std::vector<Index>(first ? 1 : 0, 0)))
+      hold(t_->size() + node, 0.0);
+  }
+
   void hold(Index unknown, double value) {
     held_.nodes.push_back(unknown);
     held_.values.push_back(value);
@@ -178,7 +195,7 @@ class ImplicitTissue {
   template <class Flow>
   [[nodiscard]] Vector combine(const Vector& y, const Flow& flow) const {
     const Index n = t_->size();
-    if (y.size() == n) return flow(0, y);
+    if (fields_ == 1) return flow(0, y);
     Vector result = flow(0, y.head(n) + y.tail(n)).replicate(2, 1);
     result.tail(n) += flow(1, y.tail(n));
     return result;
@@ -193,27 +210,22 @@ class ImplicitTissue {
   }
 
   void precondition() {
-    const Index n = t_->size();
     const auto operators = t_->operators();
-    const auto decoupled = [&](SparseMatrix A, Index first) {
-      Dirichlet held(n);
-      for (const Index i : fixed_) {
-        if (i >= first && i < first + n) held.fix(i - first, 0.0);
-      }
-      held.decouple(A);
-      return A;
-    };
-    preconditioner_ = diffusion_preconditioner(
-        decoupled(t_->mass_->matrix / dt_ + operators[0]->matrix(), 0), *t_->mass_, dt_);
-    if (operators.size() == 1) return;
-    preconditioner_ =
-        block_diagonal(n, *preconditioner_,
-                       multigrid(decoupled(operators[0]->matrix() + operators[1]->matrix(), n)));
+    const SparseMatrix& K = operators[0]->matrix();
+    SparseMatrix A = t_->mass_->matrix / dt_ + K;
+    std::vector kinds{diffusion_preconditioning(K, *t_->mass_, dt_)};
+    if (fields_ == 2) {
+      A = symmetric_blocks(A, SparseMatrix(K.rows(), K.cols()), K + operators[1]->matrix());
+      kinds.push_back(Preconditioning::multigrid);
+    }
+    preconditioner_.emplace("implicit", sharing_, decoupled(A, fixed_), kinds);
   }
 
   Tissue<Dim>* t_;
   CondensedCells cells_;
-  std::optional<LinearOperator> preconditioner_;
+  Sharing sharing_;
+  int fields_ = 1;
+  std::optional<PositiveSolver> preconditioner_;
   Vector last_;   // the unknowns at the start of the step
   Vector trend_;  // and their rate in the step before
 

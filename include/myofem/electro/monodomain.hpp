@@ -31,7 +31,7 @@ class Monodomain final : public Tissue<Dim> {
     const auto cells = this->inside().cells(this->cells(), this->options());
     this->check_resolution(cells);
     diffusion_.emplace(this->space(), cells, this->options().feedback.conduction);
-    system_ = {};
+    system_ = {"tissue", this->space().sharing()};
     change_.setZero(this->size());
   }
 
@@ -64,8 +64,9 @@ class Monodomain final : public Tissue<Dim> {
     system_.update(
         theta * dt, detail::fixed_nodes(mass, drive.held),
         [&]() -> SparseMatrix { return mass.matrix / (theta * dt) + diffusion_->matrix(); },
-        [&](const SparseMatrix& A) {
-          return detail::diffusion_preconditioner(A, mass, theta * dt);
+        [&] {
+          return std::vector{
+              detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};
         });
     Vector b = -outflow();
     if (drive.source.size() > 0) b += drive.source;

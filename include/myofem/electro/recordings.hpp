@@ -93,7 +93,7 @@ class PseudoEcg {
   template <int Dim>
   void record(Tissue<Dim>& tissue) {
     if (table_.rows() == 0) radius_ = 0.5 * tissue.mesh().spacing();
-    const Vector current = tissue.membrane_current();
+    const Vector current = tissue.space().sharing().owned(tissue.membrane_current());
     const std::vector<Point>& x = tissue.positions();
     Vector potentials(electrodes_.size());
     for (int k = 0; k < detail::count(electrodes_); ++k) {
@@ -103,6 +103,7 @@ class PseudoEcg {
         return current[i] * (r > 1.0 ? 1.0 / r : 1.5 - 0.5 * r * r);
       });
     }
+    tissue.mesh().communicator().sum(detail::as_span(potentials));
     detail::add_sample(table_, tissue.time(),
                        potentials / (4.0 * std::numbers::pi * conductivity_ * radius_));
   }

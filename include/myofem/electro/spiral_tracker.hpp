@@ -93,11 +93,12 @@ class SpiralTracker {
       throw InputError("SpiralTracker: the potential must have one value at each vertex.");
     const Vector now = potential.values().array() - options_.level;
     present_.clear();
-    if (before_.size() > 0) {
+    if (time_) {
       detail::require_size("SpiralTracker: the potential", now.size(), before_.size());
-      detail::require_positive("SpiralTracker: the time since the last record", time - time_);
+      detail::require_positive("SpiralTracker: the time since the last record", time - *time_);
       for (Index c = 0; c < potential.mesh().cell_count(); ++c)
-        find_tip(potential.mesh(), c, now, 0.5 * (time + time_));
+        find_tip(potential.mesh(), c, now, 0.5 * (time + *time_));
+      join_tips(potential.mesh());
       extend_paths();
     }
     before_ = now;
@@ -126,14 +127,19 @@ class SpiralTracker {
     const auto g = cell.gradients();
     const Point rise = a[0] * g[0] + a[1] * g[1] + a[2] * g[2];
     const Point earlier_rise = b[0] * g[0] + b[1] * g[1] + b[2] * g[2];
-    const SpiralTip tip{time, cell.point({lambda[0], lambda[1], lambda[2], 0.0}),
+    present_.push_back({time, cell.point({lambda[0], lambda[1], lambda[2], 0.0}),
                         (rise.normalized() + earlier_rise.normalized()).normalized(),
-                        earlier_rise.cross(rise).normalized()};
-    // One on an edge is found from both sides.
-    const auto same = [&](const SpiralTip& other) {
-      return (other.position - tip.position).norm() < 1e-9 * cell.edge(0).norm();
-    };
-    if (std::ranges::none_of(present_, same)) present_.push_back(tip);
+                        earlier_rise.cross(rise).normalized()});
+  }
+
+  /// Of all parts. One on an edge is found from both sides.
+  void join_tips(const Mesh<2>& mesh) {
+    for (const SpiralTip& tip : mesh.communicator().gather(std::exchange(present_, {}))) {
+      const auto same = [&](const SpiralTip& other) {
+        return (other.position - tip.position).norm() < 1e-9 * mesh.spacing();
+      };
+      if (std::ranges::none_of(present_, same)) present_.push_back(tip);
+    }
   }
 
   /// Older paths choose first, so that a passing pair of tips does not cut one short.
@@ -158,7 +164,7 @@ class SpiralTracker {
 
   SpiralOptions options_;
   Vector before_;
-  double time_ = 0.0;
+  std::optional<double> time_;
   std::vector<SpiralTip> present_;
   std::vector<SpiralPath> paths_;
 };

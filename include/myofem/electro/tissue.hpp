@@ -54,7 +54,7 @@ class Tissue {
     for (Index c = 0; c < mesh().cell_count(); ++c) {
       if (inside_.conducts(c)) touches(mesh().cells()[c]).setOnes();
     }
-    space_.sum_shared(detail::as_span(touches));
+    space_.sharing().sum(touches);
     std::vector<Index> dead;
     for (Index v = 0; v < size(); ++v) {
       if (touches[v] == 0.0) dead.push_back(v);
@@ -268,14 +268,16 @@ class Tissue {
   }
 
   void assemble() {
+    std::string cause;
     if (const std::optional<Index> cell = shape_.assemble(operators(), cells_, *mass_)) {
       const Point x = mesh().simplex(*cell).centre();
-      failure_ = fmt::format(
+      cause = fmt::format(
           "The diffusion tensor is no longer positive definite at ({:g}, {:g}, {:g}) and {:g} ms. "
           "Lower its dependence on stress or potential.",
           x[0], x[1], x[2], time());
-      throw SolverError(failure_);
     }
+    cause = mesh().communicator().first_text(cause);
+    if (!cause.empty()) throw SolverError(failure_ = cause);
     if (options_.feedback.volume) deformed_mass_ = mass_->scaled(shape_.volume);
     reassembled();
   }
@@ -306,7 +308,9 @@ class Tissue {
       shape_.pass_stretch_current(v(), 0.5 * dt);
       held(start, end, when).impose(v());
       // A linear solver would hide where a divergence began.
-      if (options_.splitting != Splitting::first_order && !v().allFinite()) fail(dt);
+      if (options_.splitting != Splitting::first_order &&
+          !mesh().communicator().all(v().allFinite()))
+        fail(dt);
     };
     const double middle = 0.5 * (start + end);
     if (options_.splitting == Splitting::semi_implicit) {
@@ -320,14 +324,17 @@ class Tissue {
       spread(start, end, dt);
       react(end);
     }
+    // Diffusion would not even out a difference in rounding between the copies of a node.
+    space_.sharing().take_from_owners(v());
     finish_step(start, dt);
+    if (options_.adaptive_step) adapt(fastest_rate_, *options_.adaptive_step);
   }
 
   void finish_step(double start, double dt) {
     ++statistics_.steps;
     const double change = mesh().communicator().max(maps_.record(cells_.potential, start, dt));
     if (change == HUGE_VAL) fail(dt);
-    if (options_.adaptive_step) adapt(change / dt, *options_.adaptive_step);
+
     fastest_rate_ = change / dt;
   }
 
@@ -341,13 +348,14 @@ class Tissue {
   }
 
   [[noreturn]] void fail(double dt) {
-    failure_ = fmt::format("A cell in another part of the mesh diverges at {:g} ms.", time());
     if (const auto found = cells_.divergence()) {
       const Point& x = mesh().vertices()[found->node];
       failure_ = fmt::format("The \"{}\" of the cell at ({:g}, {:g}, {:g}) diverges at {:g} ms. {}",
                              found->state, x[0], x[1], x[2], time(),
                              detail::step_advice(*found->membrane, dt));
     }
+    failure_ = mesh().communicator().first_text(failure_);
+    if (failure_.empty()) failure_ = fmt::format("The potential diverges at {:g} ms.", time());
     throw SolverError(failure_);
   }
 

@@ -13,7 +13,7 @@ template <int Dim>
 [[nodiscard]] Connectivity vertex_connectivity(const Mesh<Dim>& mesh) {
   Connectivity graph{.nodes_per_element = Dim + 1};
   graph.add_nodes(mesh.vertex_count(), 1);
-  for (Index c = 0; c < mesh.owned_cell_count(); ++c)
+  for (Index c = 0; c < mesh.cell_count(); ++c)
     graph.nodes.insert(graph.nodes.end(), mesh.cells()[c].begin(), mesh.cells()[c].end());
   return graph;
 }
@@ -21,6 +21,7 @@ template <int Dim>
 /// On the reference mesh. A node that no counted cell touches has none.
 struct TissueMass {
   Mass kind = Mass::lumped;
+  Sharing sharing;
   SparseMatrix matrix;  ///< this part's share, with every diagonal entry stored
   Vector lumped;
   Vector inverse;  ///< of `lumped`, or zero
@@ -30,14 +31,13 @@ struct TissueMass {
 
   template <int Dim, class Counted>
   TissueMass(const Space<Dim>& space, Mass mass, const Counted& counted)
-      : kind(mass), lumped(Vector::Zero(space.size())) {
+      : kind(mass), sharing(space.sharing()), lumped(Vector::Zero(space.size())) {
     const Mesh<Dim>& mesh = space.mesh();
     const auto share = [&](Index c) {
       return counted(c) ? mesh.simplex(c).measure() / (Dim + 1) : 0.0;
     };
     if (kind == Mass::lumped) {
-      for (Index c = 0; c < mesh.owned_cell_count(); ++c)
-        lumped(mesh.cells()[c]).array() += share(c);
+      for (Index c = 0; c < mesh.cell_count(); ++c) lumped(mesh.cells()[c]).array() += share(c);
       matrix.resize(space.size(), space.size());
       matrix.setIdentity();
       matrix.diagonal() = lumped;
@@ -45,20 +45,22 @@ struct TissueMass {
       const double coupling = (kind == Mass::consistent ? 1.0 : 0.5) / (Dim + 2);
       const Pattern pattern(vertex_connectivity(mesh));
       pattern.clear(matrix);
-      for (Index c = 0; c < mesh.owned_cell_count(); ++c) {
+      for (Index c = 0; c < mesh.cell_count(); ++c) {
         pattern.add(matrix, c, [m = share(c), coupling](int a, int b) {
           return m * (a == b ? 1.0 - Dim * coupling : coupling);
         });
       }
       lumped = matrix * Vector::Ones(space.size());
     }
-    space.sum_shared(as_span(lumped));
+    sharing.sum(lumped);
     inverse = lumped.unaryExpr([](double m) { return m > 0.0 ? 1.0 / m : 0.0; });
-    least_current = 0.01 * lumped.norm();
+    least_current = 0.01 * sharing.norm(lumped);
     for (Index v = 0; v < space.size(); ++v) {
       if (lumped[v] == 0.0) empty_nodes.push_back(v);
     }
   }
+
+  [[nodiscard]] Vector times(const Vector& v) const { return sharing.summed(matrix * v); }
 
   /// A lumped one, with each node's share times a factor.
   [[nodiscard]] TissueMass scaled(const Vector& factors) const {

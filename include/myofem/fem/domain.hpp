@@ -79,9 +79,7 @@ class Domain {
  private:
   Domain(Mesh<Dim> mesh, int dimension) : mesh_(std::move(mesh)), dimension_(dimension) {}
 
-  void add(Facet facet, Index outside = -1) {
-    if (facet.cell < mesh_.owned_cell_count()) pieces_.push_back({facet, outside});
-  }
+  void add(Facet facet, Index outside = -1) { pieces_.push_back({facet, outside}); }
 
   [[nodiscard]] Barycentric seen_from(Index neighbour, const Location& at) const {
     Barycentric lambda = Barycentric::Zero();
@@ -120,7 +118,13 @@ template <int Dim>
 
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_interior_facets(const Mesh<Dim>& mesh) {
-  return Domain<Dim>::facets(mesh, find_facets(mesh).interior);
+  const Facets facets = find_facets(mesh);
+  if (mesh.communicator().any(!facets.cut.empty())) {
+    throw InputError(
+        "over_interior_facets needs both cells of each facet, but the mesh is in parts. Make it "
+        "beside a OneProcess.");
+  }
+  return Domain<Dim>::facets(mesh, facets.interior);
 }
 
 /// The integral of `f(IntegrationPoint)`, exact for polynomials of degree `exactness`.

@@ -37,6 +37,18 @@ class Field {
   [[nodiscard]] const Vector& values() const { return values_; }
   [[nodiscard]] const std::string& name() const { return name_; }
 
+  // Over all values, in all parts of the mesh.
+  [[nodiscard]] double min() const {
+    return mesh().communicator().min(values_.size() > 0 ? values_.minCoeff() : HUGE_VAL);
+  }
+  [[nodiscard]] double max() const {
+    return mesh().communicator().max(values_.size() > 0 ? values_.maxCoeff() : -HUGE_VAL);
+  }
+  /// The fraction of them that exceed a level.
+  [[nodiscard]] double fraction_above(double level) const {
+    return space_.sharing().mean((values_.array() > level).template cast<double>().matrix());
+  }
+
   [[nodiscard]] double value(const Location& at, int component = 0) const {
     return space_.element().values(at.lambda).dot(on_cell(at.cell, component));
   }

@@ -33,8 +33,11 @@ class Space {
         nodes->of_cells.push_back(mesh_.vertex_count() + edges(cell[a], cell[b]));
       }
     }
-    for (Index v = 0; order >= 1 && v < mesh_.vertex_count(); ++v) nodes->ends.push_back({v, v});
-    nodes->ends.insert(nodes->ends.end(), edges.ends().begin(), edges.ends().end());
+    nodes->edges = edges.ends();
+    sharing_ = order == 0   ? Sharing(mesh_.communicator(), {mesh_.cell_count()})
+               : order == 1 ? mesh_.sharing()
+                            : share(nodes->edges);
+    sharing_ = sharing_.with_width(components);
     nodes_ = std::move(nodes);
   }
 
@@ -43,6 +46,7 @@ class Space {
     detail::require_positive("Space: the number of components", components);
     Space other = *this;
     other.components_ = components;
+    other.sharing_ = sharing_.with_width(components);
     return other;
   }
 
@@ -51,9 +55,13 @@ class Space {
   [[nodiscard]] int order() const { return element_.order(); }
   [[nodiscard]] int components() const { return components_; }
   [[nodiscard]] Index node_count() const {
-    return order() == 0 ? mesh_.cell_count() : detail::count(nodes_->ends);
+    return order() == 0 ? mesh_.cell_count() : mesh_.vertex_count() + detail::count(nodes_->edges);
   }
-  /// The number of unknowns.
+  /// Of the unknowns.
+  [[nodiscard]] const Sharing& sharing() const { return sharing_; }
+  /// The number of unknowns in all parts of the mesh.
+  [[nodiscard]] std::int64_t total_size() const { return sharing_.total_size(); }
+  /// And in this one.
   [[nodiscard]] Index size() const { return node_count() * components_; }
 
   [[nodiscard]] std::span<const Index> nodes(Index cell) const {
@@ -67,13 +75,13 @@ class Space {
     for (const Facet facet : mesh_.surface(surface)) {
       for (const int a : element_.facet_nodes(facet.side)) result.push_back(nodes(facet.cell)[a]);
     }
-    detail::sort_unique(result);
-    return result;
+    return sharing_.with_width(1).listed_anywhere(result);
   }
 
   [[nodiscard]] Point position(Index node) const {
     if (order() == 0) return mesh_.simplex(node).centre();
-    const auto [a, b] = nodes_->ends[node];
+    if (node < mesh_.vertex_count()) return mesh_.vertices()[node];
+    const auto [a, b] = nodes_->edges[node - mesh_.vertex_count()];
     return 0.5 * (mesh_.vertices()[a] + mesh_.vertices()[b]);
   }
 
@@ -86,21 +94,31 @@ class Space {
     return locations;
   }
 
-  /// Completes values that were assembled over the owned cells with those of the other parts.
-  void sum_shared(std::span<double> values) const {
-    if (order() > 0) mesh_.communicator().sum_shared(nodes_->ends, values);
-  }
-
  private:
   struct Nodes {
     std::vector<Index> of_cells;
-    std::vector<Communicator::Node> ends;
+    std::vector<std::array<Index, 2>> edges;
   };
+
+  [[nodiscard]] Sharing share(const std::vector<std::array<Index, 2>>& edges) const {
+    const detail::SharedNodes& vertices = mesh_.shared_vertices();
+    std::vector<detail::KeyedNode> candidates;
+    for (const Index v : vertices.nodes()) candidates.push_back({*vertices.key({&v, 1}), v});
+    Index node = mesh_.vertex_count();
+    for (const auto& ends : edges) {
+      if (const auto key = vertices.key(ends)) candidates.push_back({*key, node});
+      ++node;
+    }
+    return {
+        mesh_.communicator(),
+        {node, 1, std::make_shared<detail::SharedNodes>(mesh_.communicator(), node, candidates)}};
+  }
 
   Mesh<Dim> mesh_;
   Lagrange<Dim> element_;
   int components_;
   std::shared_ptr<const Nodes> nodes_;
+  Sharing sharing_;
 };
 
 template <int Dim>

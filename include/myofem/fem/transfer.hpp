@@ -3,7 +3,7 @@
 
 #include "myofem/core/parallel.hpp"
 #include "myofem/fem/field.hpp"
-#include "myofem/mesh/locator.hpp"
+#include "myofem/fem/point_routes.hpp"
 
 #include <span>
 #include <vector>
@@ -12,49 +12,40 @@ namespace myofem {
 
 /// Evaluates fields of one space at fixed points. The search happens once, on construction.
 /// A point may lie as far outside the mesh as `Locator::locate` allows.
+/// On a cluster a point may lie in any part. Processes may give the same points, or each its own.
 template <int Dim>
 class Transfer {
  public:
   Transfer(const Space<Dim>& from, const std::vector<Location>& locations)
-      : width_(from.element().size()),
-        source_nodes_(from.node_count()),
-        nodes_(width_, detail::count(locations)),
-        weights_(width_, detail::count(locations)) {
-    parallel_for(size(), [&](Index i) {
-      const auto N = from.element().values(locations[i].lambda);
-      for (int a = 0; a < width_; ++a) {
-        nodes_(a, i) = from.nodes(locations[i].cell)[a];
-        weights_(a, i) = N[a];
-      }
-    });
-  }
+      : Transfer(detail::PointRoutes{locations, detail::count(locations)}, from) {}
 
   Transfer(const Space<Dim>& from, const std::vector<Point>& points)
-      : Transfer(from,
-                 locate(from.mesh(), detail::count(points), [&](Index i) { return points[i]; })) {}
+      : Transfer(detail::route_points(from.mesh(), points), from) {}
 
   /// To the nodes of another space.
   Transfer(const Space<Dim>& from, const Space<Dim>& to)
-      : Transfer(from, from.mesh() == to.mesh() ? to.node_locations()
-                                                : locate(from.mesh(), to.node_count(),
-                                                         [&](Index n) { return to.position(n); })) {
-  }
+      : Transfer(route_nodes(from.mesh(), to), from) {}
 
   /// The number of points.
-  [[nodiscard]] Index size() const { return static_cast<Index>(nodes_.cols()); }
+  [[nodiscard]] Index size() const { return size_; }
 
   /// `source` holds one or more components for each node, and `target` as many for each point.
   void apply(const Eigen::Ref<const Vector>& source, Eigen::Ref<Vector> target) const {
     const Eigen::Index n = components(source);
     detail::require_size("Transfer: the source", source.size(), n * source_nodes_);
     detail::require_size("Transfer: the target", target.size(), n * size());
-    parallel_for(size(), [&](Index i) {
+    Vector for_others(n * (nodes_.cols() - size_));
+    parallel_for(static_cast<Index>(nodes_.cols()), [&](Index i) {
+      double* const values = i < size_ ? &target[i * n] : &for_others[(i - size_) * n];
       for (Eigen::Index k = 0; k < n; ++k) {
         double sum = 0.0;
-        for (int a = 0; a < width_; ++a) sum += weights_(a, i) * source[nodes_(a, i) * n + k];
-        target[i * n + k] = sum;
+        for (int a = 0; a < width_ && nodes_(0, i) >= 0; ++a)
+          sum += weights_(a, i) * source[nodes_(a, i) * n + k];
+        values[k] = sum;
       }
     });
+    if (common_) world_.sum({target.data(), static_cast<std::size_t>(target.size())});
+    if (link_) link_->copy_to_leaves(for_others.data(), target.data(), static_cast<int>(n));
   }
 
   [[nodiscard]] Vector operator()(const Eigen::Ref<const Vector>& source) const {
@@ -64,21 +55,47 @@ class Transfer {
   }
 
  private:
+  Transfer(const detail::PointRoutes& routes, const Space<Dim>& from)
+      : world_(from.mesh().communicator()),
+        width_(from.element().size()),
+        source_nodes_(from.node_count()),
+        size_(routes.points),
+        common_(routes.common),
+        link_(routes.link),
+        has_empty_part_((common_ || link_) && world_.any(source_nodes_ == 0)),
+        nodes_(width_, detail::count(routes.locations)),
+        weights_(width_, detail::count(routes.locations)) {
+    parallel_for(detail::count(routes.locations), [&](Index i) {
+      const auto& [cell, lambda] = routes.locations[i];
+      const auto N = from.element().values(lambda);
+      for (int a = 0; a < width_; ++a) {
+        nodes_(a, i) = cell < 0 ? -1 : from.nodes(cell)[a];
+        weights_(a, i) = N[a];
+      }
+    });
+  }
+
+  static detail::PointRoutes route_nodes(const Mesh<Dim>& mesh, const Space<Dim>& to) {
+    if (mesh == to.mesh()) return {to.node_locations(), to.node_count()};
+    std::vector<Point> points(to.node_count());
+    parallel_for(to.node_count(), [&](Index n) { points[n] = to.position(n); });
+    return detail::route_points(mesh, points);
+  }
+
   [[nodiscard]] Eigen::Index components(const Eigen::Ref<const Vector>& source) const {
-    return std::max<Eigen::Index>(1, source.size() / std::max(1, source_nodes_));
+    const Eigen::Index here = std::max<Eigen::Index>(1, source.size() / std::max(1, source_nodes_));
+    return has_empty_part_ ? std::lround(world_.max(static_cast<double>(here))) : here;
   }
 
-  template <class Position>
-  static std::vector<Location> locate(const Mesh<Dim>& mesh, Index size, const Position& position) {
-    const Locator<Dim> locator(mesh);
-    std::vector<Location> locations(size);
-    parallel_for(size, [&](Index i) { locations[i] = locator.locate(position(i)); });
-    return locations;
-  }
-
+  Communicator world_;
   int width_;
   Index source_nodes_;
-  Eigen::Matrix<Index, Eigen::Dynamic, Eigen::Dynamic> nodes_;
+  Index size_;
+  bool common_;
+  std::shared_ptr<const detail::Link> link_;
+  bool has_empty_part_;  // which cannot tell the number of components from its source
+  Eigen::Matrix<Index, Eigen::Dynamic, Eigen::Dynamic>
+      nodes_;  // -1 where another process evaluates
   Eigen::MatrixXd weights_;
 };
 
@@ -88,8 +105,10 @@ Transfer(Space<Dim>, Target) -> Transfer<Dim>;
 /// A field at the nodes of another space, once. It keeps its name and its components.
 template <int Dim>
 [[nodiscard]] Field<Dim> transfer(const Field<Dim>& field, const Space<Dim>& to) {
-  return {to.with_components(field.space().components()),
-          Transfer<Dim>(field.space(), to)(field.values()), field.name()};
+  const Space<Dim> space = to.with_components(field.space().components());
+  Vector values = Transfer<Dim>(field.space(), to)(field.values());
+  space.sharing().take_from_owners(values);
+  return {space, std::move(values), field.name()};
 }
 
 }  // namespace myofem

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "myofem/core/error.hpp"
+#include "myofem/core/network.hpp"
 
 #include <array>
 #include <cerrno>
@@ -77,9 +78,9 @@ inline void append_utf8(std::string& text, char32_t code) {
   return detail::decoded(std::move(bytes));
 }
 
-/// Makes the folder if need be. The file has its old content or its new one at every moment, even
-/// if the program is killed or the disk is full.
-inline void write_file(const std::filesystem::path& path, std::string_view content) {
+namespace detail {
+
+inline void write_from_here(const std::filesystem::path& path, std::string_view content) {
   std::error_code error;
   if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path(), error);
   const std::filesystem::path partial = std::filesystem::path(path) += ".part";
@@ -94,6 +95,15 @@ inline void write_file(const std::filesystem::path& path, std::string_view conte
   const std::string cause = error.message();
   std::filesystem::remove(partial, error);
   throw OutputError(fmt::format("Cannot write {}: {}.", path.string(), cause));
+}
+
+}  // namespace detail
+
+/// Makes the folder if need be. The file has its old content or its new one at every moment, even
+/// if the program is killed or the disk is full. Of many processes, only the first writes.
+inline void write_file(const std::filesystem::path& path, std::string_view content) {
+  if (detail::network == nullptr || detail::network->rank == 0)
+    detail::write_from_here(path, content);
 }
 
 }  // namespace myofem

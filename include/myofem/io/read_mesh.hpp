@@ -5,6 +5,7 @@
 #include "myofem/io/file.hpp"
 #include "myofem/io/gmsh.hpp"
 #include "myofem/io/mesh_file.hpp"
+#include "myofem/mesh/distribute.hpp"
 
 #include <filesystem>
 #include <functional>
@@ -31,7 +32,7 @@ template <int Dim>
                    " has cells of higher order. They are read with straight sides.");
   }
   try {
-    return detail::to_mesh<Dim>(std::move(file), options.unit);
+    return distribute(detail::to_mesh<Dim>(std::move(file), options.unit));
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", path.string(), error.what()));
   }

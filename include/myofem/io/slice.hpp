@@ -33,23 +33,35 @@ template <int Dim>
   Image image{.label = options.label.empty() ? field.name() : options.label};
   for (const Point& x : field.mesh().vertices())
     image.bounds.extend(axes.transpose() * (x - options.through));
+  const Communicator& world = field.mesh().communicator();
+  for (int i = 0; i < 2; ++i) {
+    image.bounds.min()[i] = world.min(image.bounds.min()[i]);
+    image.bounds.max()[i] = world.max(image.bounds.max()[i]);
+  }
   const Eigen::Array2d size = image.bounds.sizes();
   const double pixel = size.maxCoeff() / options.pixels;
   detail::require_positive("slice: the mesh's extent in the plane", size.minCoeff());
   const Eigen::Array2i n = (size / pixel).round().max(1.0).cast<int>();
   image.values.resize(n[0], n[1]);
-  const Locator<Dim> locator(field.mesh());
-  const int stride = field.space().components();
-  parallel_for(n.prod(), [&](Index k) {
+  std::vector<Point> points(n.prod());
+  for (Index k = 0; k < n.prod(); ++k) {
     const Eigen::Array2i index(k % n[0], k / n[0]);
     const Eigen::Vector2d p =
         image.bounds.min().array() + size * (index.cast<double>() + 0.5) / n.cast<double>();
-    const auto [at, distance] = locator.nearest(options.through + axes * p);
-    const bool blank = std::ranges::any_of(field.space().nodes(at.cell), [&](Index node) {
-      return field.values()[stride * node] == options.blank;
-    });
-    image.values(k) = distance > 0.01 * pixel || blank ? std::nan("") : field.value(at);
+    points[k] = options.through + axes * p;
+  }
+  const auto found = Locator<Dim>(field.mesh()).nearest_of_all(points);
+  const int stride = field.space().components();
+  const auto is_blank = [&](Index node) { return field.values()[stride * node] == options.blank; };
+  parallel_for(n.prod(), [&](Index k) {
+    const auto& [at, distance] = found[k];
+    image.values(k) = 0.0;
+    if (at.cell < 0) return;
+    const bool hidden =
+        distance > 0.01 * pixel || std::ranges::any_of(field.space().nodes(at.cell), is_blank);
+    image.values(k) = hidden ? std::nan("") : field.value(at);
   });
+  world.sum({image.values.data(), points.size()});
   return image;
 }
 

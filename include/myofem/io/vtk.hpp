@@ -60,7 +60,7 @@ template <int Dim>
   for (Index n = 0; n < space.node_count(); ++n) points.segment<3>(3L * n) = space.position(n);
   std::vector<std::int32_t> nodes;
   std::vector<std::int32_t> ends;
-  for (Index c = 0; c < space.mesh().owned_cell_count(); ++c) {
+  for (Index c = 0; c < space.mesh().cell_count(); ++c) {
     nodes.insert(nodes.end(), space.nodes(c).begin(), space.nodes(c).end());
     ends.push_back(count(nodes));
   }
@@ -91,29 +91,25 @@ template <int Dim>
   return highest.order() > 0 ? highest : Space<Dim>(highest.mesh(), 1);
 }
 
-}  // namespace detail
-
-/// Writes fields of one mesh. P0 fields become cell data; if any field is P2, cells are quadratic.
 template <int Dim>
-void write_vtu(const std::filesystem::path& path, const std::vector<Field<Dim>>& fields) {
-  const Space<Dim> space = detail::vtu_space(fields);
-  const Index cells = space.mesh().owned_cell_count();
-  detail::AppendedData data;
-  const std::string geometry = detail::vtu_geometry(space, data);
+[[nodiscard]] std::string vtu_text(const std::vector<Field<Dim>>& fields) {
+  const Space<Dim> space = vtu_space(fields);
+  const Index cells = space.mesh().cell_count();
+  AppendedData data;
+  const std::string geometry = vtu_geometry(space, data);
   std::string on_points;
   std::string on_cells;
   for (const Field<Dim>& field : fields) {
     const int n = field.space().components();
     if (field.space().order() == 0) {
-      on_cells += data.add(field.name(), n, field.values().head(cells * n));
+      on_cells += data.add(field.name(), n, field.values());
     } else {
       const bool fits = field.space().order() == space.order();
       on_points +=
           data.add(field.name(), n, fits ? field.values() : transfer(field, space).values());
     }
   }
-  write_file(path,
-             fmt::format(R"(<?xml version="1.0"?>
+  return fmt::format(R"(<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="{}Endian" header_type="UInt64">
 <UnstructuredGrid>
 <Piece NumberOfPoints="{}" NumberOfCells="{}">
@@ -128,13 +124,72 @@ _{}
 </AppendedData>
 </VTKFile>
 )",
-                         std::endian::native == std::endian::little ? "Little" : "Big",
-                         space.node_count(), cells, geometry, on_points, on_cells, data.bytes()));
+                     std::endian::native == std::endian::little ? "Little" : "Big",
+                     space.node_count(), cells, geometry, on_points, on_cells, data.bytes());
+}
+
+/// The file that joins the pieces of all parts.
+template <int Dim>
+[[nodiscard]] std::string pvtu_text(const std::vector<Field<Dim>>& fields,
+                                    const std::string& folder, const std::vector<int>& ranks) {
+  std::array<std::string, 2> arrays;  // on points, and on cells
+  for (const Field<Dim>& field : fields) {
+    const int n = field.space().components();
+    arrays[field.space().order() == 0 ? 1 : 0] +=
+        fmt::format(R"(<PDataArray type="Float64" Name="{}" NumberOfComponents="{}"/>{})",
+                    xml_escaped(field.name()), n == 2 ? 3 : n, '\n');
+  }
+  std::string pieces;
+  for (const int rank : ranks)
+    pieces += fmt::format("<Piece Source=\"{}/{}.vtu\"/>\n", xml_escaped(folder), rank);
+  return fmt::format(R"(<?xml version="1.0"?>
+<VTKFile type="PUnstructuredGrid" version="1.0">
+<PUnstructuredGrid GhostLevel="0">
+<PPoints>
+<PDataArray type="Float64" Name="Points" NumberOfComponents="3"/>
+</PPoints>
+<PPointData>
+{}</PPointData>
+<PCellData>
+{}</PCellData>
+{}</PUnstructuredGrid>
+</VTKFile>
+)",
+                     arrays[0], arrays[1], pieces);
+}
+
+}  // namespace detail
+
+/// Writes fields of one mesh. P0 fields become cell data; if any field is P2, cells are quadratic.
+/// For a mesh in parts, NAME.vtu becomes NAME.pvtu, with a piece for each part in the folder
+/// NAME_parts. Returns the file to open.
+template <int Dim>
+std::filesystem::path write_vtu(const std::filesystem::path& path,
+                                const std::vector<Field<Dim>>& fields) {
+  const std::string text = detail::vtu_text(fields);
+  const Mesh<Dim>& mesh = fields[0].mesh();
+  const Communicator& world = mesh.communicator();
+  if (world.size() == 1) {
+    write_file(path, text);
+    return path;
+  }
+  const std::string name = (path.extension() == ".vtu" ? path.stem() : path.filename()).string();
+  const std::string folder = name + "_parts";
+  std::vector<int> written;
+  if (mesh.cell_count() > 0) {
+    detail::write_from_here(path.parent_path() / folder / fmt::format("{}.vtu", world.rank()),
+                            text);
+    written.push_back(world.rank());
+  }
+  std::filesystem::path joined = path.parent_path() / (name + ".pvtu");
+  write_file(joined, detail::pvtu_text(fields, folder, world.gather(written)));
+  return joined;
 }
 
 template <int Dim>
-void write_vtu(const std::filesystem::path& path, std::initializer_list<Field<Dim>> fields) {
-  write_vtu(path, std::vector<Field<Dim>>(fields));
+std::filesystem::path write_vtu(const std::filesystem::path& path,
+                                std::initializer_list<Field<Dim>> fields) {
+  return write_vtu(path, std::vector<Field<Dim>>(fields));
 }
 
 /// Writes NAME.pvd, and its frames in the folder NAME. The series opens after every frame, so a run
@@ -149,8 +204,8 @@ class VtkSeries {
 
   template <int Dim>
   void write(double time, const std::vector<Field<Dim>>& fields) {
-    const std::string frame = fmt::format("{:05}.vtu", frames_);
-    write_vtu(name_ / frame, fields);
+    const std::string frame =
+        write_vtu(name_ / fmt::format("{:05}.vtu", frames_), fields).filename().string();
     ++frames_;
     entries_ += fmt::format("<DataSet timestep=\"{}\" file=\"{}/{}\"/>\n", time,
                             detail::xml_escaped(name_.filename().string()), frame);

@@ -37,7 +37,7 @@ class Body {
         local_bulk_(has_pressure(options.elements) ? 0.0 : options.bulk_modulus.value_or(0.0)),
         nodes_(space_->displacement.element().size()),
         pressure_nodes_(space_->pressure_nodes()),
-        cells_(space_->mesh().owned_cell_count()),
+        cells_(space_->mesh().cell_count()),
         schedule_(space_->pattern.connectivity()),
         batches_(space_, fibres, options),
         points_(count(batches_.rule())),
@@ -50,6 +50,11 @@ class Body {
     materials_.assign(cells, material, [&](Index c, int q) {
       return space_->mesh().simplex(c).point(batches_.rule()[q].lambda);
     });
+    kind_.reset();
+    for (const ActivationKind kind : {ActivationKind::tension, ActivationKind::strain}) {
+      if (space_->mesh().communicator().any(materials_.activation_kind() == kind))
+        join(kind_, kind);
+    }
   }
 
   /// Throws where a material lacks the axes that it needs, or nothing keeps its volume.
@@ -69,9 +74,7 @@ class Body {
     });
   }
 
-  [[nodiscard]] std::optional<ActivationKind> activation_kind() const {
-    return materials_.activation_kind();
-  }
+  [[nodiscard]] std::optional<ActivationKind> activation_kind() const { return kind_; }
   [[nodiscard]] Quadrature rule() const { return {batches_.rule().begin(), batches_.rule().end()}; }
 
   /// The quadrature points, cell by cell.
@@ -415,6 +418,7 @@ class Body {
   int points_;  // in each cell
   std::vector<StepPoint> fixed_;
   MaterialLayout materials_;
+  std::optional<ActivationKind> kind_;  // of any part
   double rate_slope_ = 0.0;
   double damping_ = 0.0;
   bool stiffened_ = false;

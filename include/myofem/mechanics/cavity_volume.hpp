@@ -5,6 +5,7 @@
 #include "myofem/mechanics/moving_surface.hpp"
 
 #include <array>
+#include <cstdint>
 #include <map>
 #include <string_view>
 #include <utility>
@@ -24,20 +25,19 @@ class CavityVolume {
 
   [[nodiscard]] double volume(const Vector& u) const {
     // By the divergence theorem, about any origin. A near one avoids cancellation.
-    const auto& facets = surface_.facets();
-    const Point origin =
-        facets.empty() ? Point::Zero() : surface_.space().mesh().simplex(facets[0]).centre();
+    const Point origin = surface_.space().mesh().bounds().center();
     double moment = surface_.moment(u, origin);
     for (const Opening& opening : openings_) {
       const Point tip = centre(u, opening);
-      sweep(u, opening, [&](const Rim& /*rim*/, const Point& /*N*/, const Point& area) {
+      sweep(u, opening, tip, [&](const Rim& /*rim*/, const Point& /*N*/, const Point& area) {
         moment += (tip - origin).dot(area);
       });
     }
-    return -moment / Dim;
+    return -world().sum(moment) / Dim;
   }
 
-  /// The derivative in each displacement unknown. `areas` are the surface's nodal areas.
+  /// This part's share of the derivative in each displacement unknown. `areas` are the surface's
+  /// nodal areas.
   [[nodiscard]] Vector gradient(const Vector& u, const Vector& areas) const {
     Vector result = -areas;
     const auto move = [&](Index node, const Point& area) {
@@ -46,11 +46,12 @@ class CavityVolume {
     // A cone's centroid moves by 1 / Dim with its tip, and by the rest with its rim.
     for (const Opening& opening : openings_) {
       Point total = Point::Zero();
-      sweep(u, opening, [&](const Rim& rim, const Point& N, const Point& area) {
+      sweep(u, opening, centre(u, opening), [&](const Rim& rim, const Point& N, const Point& area) {
         total += area;
         for (int a = 0; a < rim_nodes(); ++a) move(rim[a], N[a] * (Dim - 1.0) / Dim * area);
       });
-      for (const Rim& rim : opening) move(rim[0], total / (Dim * count(opening)));
+      world().sum({total.data(), 3});
+      for (const Rim& rim : opening.rims) move(rim[0], total / (Dim * opening.size));
     }
     return result;
   }
@@ -59,14 +60,38 @@ class CavityVolume {
   /// The nodes of an edge of the rim: start, end and middle, as the surface's facet runs. In the
   /// plane, an end point of the surface and whether the surface starts there.
   using Rim = std::array<Index, 3>;
-  using Opening = std::vector<Rim>;
+  struct Opening {
+    std::vector<Rim> rims;  // in this part
+    Index size = 0;         // how many in all parts
+  };
+  struct Side {
+    std::array<std::int64_t, 2> ends;  // by names that all parts know
+    int rank;
+    Rim rim;
+  };
+
+  [[nodiscard]] const Communicator& world() const { return surface_.space().mesh().communicator(); }
 
   [[nodiscard]] int rim_nodes() const { return Dim == 2 ? 1 : surface_.space().order() + 1; }
 
-  /// The sides of facets that no other facet shares, by their vertices.
-  [[nodiscard]] std::map<std::array<Index, 2>, Rim> free_sides() const {
+  /// Those that come once.
+  [[nodiscard]] static std::vector<Side> unpaired(const std::vector<Side>& sides) {
+    std::map<std::array<std::int64_t, 2>, Side> single;
+    for (const Side& side : sides) {
+      if (const auto [entry, added] = single.emplace(sorted(side.ends), side); !added)
+        single.erase(entry);
+    }
+    std::vector<Side> result;
+    result.reserve(single.size());
+    for (const auto& entry : single) result.push_back(entry.second);
+    return result;
+  }
+
+  /// Of all facets in this part.
+  [[nodiscard]] std::vector<Side> sides() const {
     const Space<Dim>& space = surface_.space();
-    std::map<std::array<Index, 2>, Rim> sides;
+    const SharedNodes& vertices = space.mesh().shared_vertices();
+    std::vector<Side> result;
     for (const Facet facet : surface_.facets()) {
       const auto corners = facet_corners<Dim>(facet.side);
       const auto nodes = space.nodes(facet.cell);
@@ -76,39 +101,40 @@ class CavityVolume {
         if (rim_nodes() == 3)
           rim[2] =
               nodes[Dim + 1 + (std::ranges::find(edge_ends, sorted(ends)) - edge_ends.begin())];
-        const auto [entry, added] =
-            sides.emplace(sorted(std::array{nodes[ends[0]], nodes[ends[1]]}), rim);
-        if (!added) sides.erase(entry);
+        result.push_back(
+            {{vertices.name(nodes[ends[0]]), vertices.name(nodes[ends[1]])}, world().rank(), rim});
       }
     }
-    return sides;
+    return result;
   }
 
   void find_openings() {
-    std::multimap<Index, Rim> from;
-    for (const auto& [vertices, rim] : free_sides()) from.emplace(rim[0], rim);
+    std::multimap<std::int64_t, Side> from;
+    for (const Side& side : unpaired(world().gather(unpaired(sides()))))
+      from.emplace(side.ends[0], side);
     while (!from.empty()) {
       Opening& opening = openings_.emplace_back();
-      for (auto next = from.begin(); next != from.end();) {
-        opening.push_back(from.extract(next).mapped());
-        next = Dim == 3 ? from.find(opening.back()[1]) : from.begin();
+      for (auto next = from.begin(); next != from.end(); ++opening.size) {
+        const Side side = from.extract(next).mapped();
+        if (side.rank == world().rank()) opening.rims.push_back(side.rim);
+        next = Dim == 3 ? from.find(side.ends[1]) : from.begin();
       }
     }
   }
 
   [[nodiscard]] Point centre(const Vector& u, const Opening& opening) const {
     Point sum = Point::Zero();
-    for (const Rim& rim : opening) sum += surface_.position(u, rim[0]);
-    return sum / count(opening);
+    for (const Rim& rim : opening.rims) sum += surface_.position(u, rim[0]);
+    world().sum({sum.data(), 3});
+    return sum / opening.size;
   }
 
   /// Calls `visit(rim, N, area)` for slices of the cone, with areas that face into the cavity.
   template <class Visit>
-  void sweep(const Vector& u, const Opening& opening, const Visit& visit) const {
-    const Point tip = centre(u, opening);
+  void sweep(const Vector& u, const Opening& opening, const Point& tip, const Visit& visit) const {
     const Lagrange<1> element(surface_.space().order());
     const Quadrature rule = quadrature(1, 4);
-    for (const Rim& rim : opening) {
+    for (const Rim& rim : opening.rims) {
       Eigen::Matrix3d x = Eigen::Matrix3d::Zero();
       for (int a = 0; a < rim_nodes(); ++a) x.col(a) = surface_.position(u, rim[a]) - tip;
       if constexpr (Dim == 2) {

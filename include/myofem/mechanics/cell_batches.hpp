@@ -39,7 +39,7 @@ class CellBatches {
       : space_(std::move(space)),
         nodes_(space_->displacement.element().size()),
         pressure_nodes_(space_->pressure_nodes()),
-        cells_(space_->mesh().owned_cell_count()),
+        cells_(space_->mesh().cell_count()),
         rule_(tabulate(options)),
         batches_(ceil_div(cells_, Pack::lanes)) {
     parallel_ranges(size(), 1, [&](Index b, Index /*end*/) { set_geometry(b, fibres); });

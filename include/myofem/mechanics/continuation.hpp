@@ -146,7 +146,8 @@ class Continuation {
   bool attempt(const Step& step, double distance) {
     Vector x = predictor_.predict(distance);
     if (!solve(step, state.motion, x, tolerance_, state.force_scale)) {
-      if (!statistics.last.residuals.empty() || predictor_.predict(distance) == state.unknowns)
+      if (!statistics.last.residuals.empty() ||
+          model.space->mesh().communicator().all(predictor_.predict(distance) == state.unknowns))
         return false;
       x = state.unknowns;  // the prediction inverted a cell
       if (!solve(step, state.motion, x, tolerance_, state.force_scale)) return false;
@@ -191,8 +192,8 @@ class Continuation {
   /// Stops at `tolerance` of the first residual, or at the solid's own tolerance of `forces`.
   bool solve(const Step& step, const Motion& past, Vector& x, double tolerance, double forces) {
     const NonlinearSystem system = pose(step, past, x);
-    const double rounding =
-        1e-11 * model.space->nodal_stiffness() * model.space->spacing * std::sqrt(model.size());
+    const double rounding = 1e-11 * model.space->nodal_stiffness() * model.space->spacing *
+                            std::sqrt(model.total_size());
     const NewtonReport& report = statistics.last =
         newton_.solve(system, x,
                       {.relative_tolerance = tolerance,

@@ -43,11 +43,14 @@ class Equilibrium {
         loads(space->displacement),
         springs(space),
         constraints(space->displacement, space->nodal_stiffness()),
-        stabilisation_(space->stabilisation(options.stabilisation)) {
-    if (options.density > 0.0) mass = options.density * space->mass();
+        stabilisation_(space->stabilisation(options.stabilisation)),
+        has_inertia_(options.density > 0.0) {
+    if (has_inertia_) mass = options.density * space->mass();
   }
 
   [[nodiscard]] Index size() const { return space->size() + border; }
+  [[nodiscard]] std::int64_t total_size() const { return space->total_size + border; }
+  [[nodiscard]] Sharing sharing() const { return space->sharing.with_border(border); }
 
   void allow_rigid_removal() {
     if (!removal_)
@@ -58,7 +61,7 @@ class Equilibrium {
   void settle_rigid_motions(bool in_time) {
     const Communicator& world = space->mesh().communicator();
     std::vector<RigidMotion> free;
-    if (!in_time || mass.size() == 0) free = rigid_motions(space->displacement);
+    if (!in_time || !has_inertia_) free = rigid_motions(space->displacement);
     free = unresisted(world, std::move(free), [&](const Vector& u) -> Vector {
       Vector allowed = u;
       constraints.project(allowed);
@@ -92,11 +95,13 @@ class Equilibrium {
                   free_tangent(x, K);
                   constraints.project(K);
                 },
-            .norm = [this](const Vector& r) { return space->norm(r); }};
+            .norm = [this](const Vector& r) { return sharing().norm(r); }};
   }
 
   /// The tangent without the nodal constraints.
   void free_tangent(const Vector& x, BorderedMatrix& K) const {
+    K.sharing = space->sharing;
+    K.rigid_motions = [space = space] { return rigid_motion_columns(space->displacement); };
     space->pattern.clear(K.sparse);
     K.right.setZero(space->size(), border);
     K.bottom.setZero(space->size(), border);
@@ -124,17 +129,19 @@ class Equilibrium {
     force_scale = *forces;
     reactions.clear();
     r.head(n) -= dead_force_;
-    if (mass.size() > 0) r.head(n) += mass * acceleration_.at(x);
+    if (has_inertia_) r.head(n) += mass * acceleration_.at(x);
     r.segment(n, stabilisation_.rows()) += stabilisation_ * x.segment(n, stabilisation_.cols());
     pressures.add_residual(step_, x, r);
     springs.add_residual(x, velocity_, r, reactions);
     if (removal_) removal_->add_residual(space->size(), x, r);
     constraints.add_reactions(r, reactions);
+    space->sharing.sum(r.head(space->size()));
     constraints.constrain(x, held_, r);
     return true;
   }
 
   SparseMatrix stabilisation_;
+  bool has_inertia_;
   std::optional<RigidMotionRemoval<Dim>> removal_;
   Step step_;
   Affine velocity_;

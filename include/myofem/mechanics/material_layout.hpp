@@ -25,9 +25,7 @@ class MaterialLayout {
   void assign(const std::vector<Index>& cells, Material material, const Position& position) {
     MaterialLayout next = *this;
     next.materials_.push_back(std::move(material));
-    for (const Index c : cells) {
-      if (c < count(of_cell_)) next.of_cell_[c] = count(materials_);
-    }
+    for (const Index c : cells) next.of_cell_[c] = count(materials_);
     next.kind_.reset();
     for (const int m : next.of_cell_) {
       if (const auto kind = next.materials_[m].activation_kind()) join(next.kind_, *kind);

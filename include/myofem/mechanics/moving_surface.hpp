@@ -18,7 +18,6 @@ class MovingSurface {
  public:
   MovingSurface(Space<Dim> space, std::string_view label)
       : space_(std::move(space)), facets_(space_.mesh().surface(label)) {
-    std::erase_if(facets_, [&](Facet f) { return f.cell >= space_.mesh().owned_cell_count(); });
     for (int side = 0; side <= Dim; ++side) sides_[side] = tabulate(side);
   }
 
@@ -73,7 +72,7 @@ class MovingSurface {
     }
   }
 
-  /// The integral of (x - origin)·n da.
+  /// The integral of (x - origin)·n da, in this part of the mesh.
   [[nodiscard]] double moment(const Vector& u, const Point& origin) const {
     double sum = 0.0;
     for (const Facet facet : facets_) {
@@ -81,7 +80,7 @@ class MovingSurface {
         sum += sample.weight * (at.col(2) - origin).dot(at.col(0).cross(at.col(1)));
       });
     }
-    return space_.mesh().communicator().sum(sum);
+    return sum;
   }
 
  private:

@@ -25,7 +25,11 @@ class NodalConstraints {
 
   /// `stiffness` weighs the equations of the held directions against the forces.
   NodalConstraints(Space<Dim> space, double stiffness)
-      : space_(std::move(space)), stiffness_(stiffness), slot_(space_.node_count(), -1) {}
+      : space_(std::move(space)),
+        stiffness_(stiffness),
+        slot_(space_.node_count(), -1),
+        diagonal_(space_.sharing().with_width(1).owned(
+            Vector::Constant(space_.node_count(), stiffness))) {}
 
   void add(const std::string& surface, const Clamp& clamp) {
     Condition condition{surface, clamp.displacement, {}};
@@ -39,17 +43,18 @@ class NodalConstraints {
   }
 
   void add(const std::string& surface, const Slide& slide) {
-    std::map<Index, Direction> normals;
+    Vector normals = Vector::Zero(space_.size());
     for (const Facet facet : space_.mesh().surface(surface)) {
       const Point area = space_.mesh().simplex(facet).measure() *
                          slide.normal.value_or(space_.mesh().normal(facet));
       for (const int a : space_.element().facet_nodes(facet.side)) {
-        normals.try_emplace(space_.nodes(facet.cell)[a], Direction::Zero()).first->second +=
-            area.head<Dim>();
+        of(normals, space_.nodes(facet.cell)[a]) += area.head<Dim>();
       }
     }
+    space_.sharing().sum(normals);
     Condition condition{surface, {}, {}};
-    for (const auto& [node, normal] : normals) {
+    for (const Index node : space_.surface_nodes(surface)) {
+      const Direction normal = of(normals, node);
       require_positive("Slide: the length of the normal", normal.norm());
       condition.directions.emplace_back(node, normal.normalized());
     }
@@ -110,7 +115,7 @@ class NodalConstraints {
         Eigen::Map<Direction> block(A.valuePtr() + k);
         block = held_[h].free * Direction(block);
         if (row / Dim == node)
-          block += stiffness_ * (Direction::Unit(row % Dim) - held_[h].free.col(row % Dim));
+          block += diagonal_[node] * (Direction::Unit(row % Dim) - held_[h].free.col(row % Dim));
       }
     });
     for (Eigen::Index k = 0; k < K.border(); ++k) {
@@ -187,6 +192,7 @@ class NodalConstraints {
   std::vector<Condition> conditions_;
   std::vector<Held> held_;
   std::vector<Index> slot_;  // of each node in held_, or -1
+  Vector diagonal_;          // this part's share of the stiffness at each node
 };
 
 }  // namespace myofem::detail

@@ -71,6 +71,14 @@ template <int Dim>
   return motions;
 }
 
+template <int Dim>
+[[nodiscard]] Eigen::MatrixXd rigid_motion_columns(const Space<Dim>& space) {
+  const std::vector<RigidMotion> motions = rigid_motions(space);
+  Eigen::MatrixXd columns(space.size(), count(motions));
+  for (int k = 0; k < count(motions); ++k) columns.col(k) = motions[k].displacement;
+  return columns;
+}
+
 /// Keeps the mean of the displacement along each free motion at zero, with a multiplier in the
 /// border. That alone would leave the sparse part singular, so each motion also gets a spring on
 /// one unknown, whose other end is a free unknown of the border. It carries no force.
@@ -84,16 +92,18 @@ class RigidMotionRemoval {
 
   void remove(const MixedSpace<Dim>& space, std::vector<RigidMotion> motions) {
     stiffness_ = space.nodal_stiffness();
+    world_ = space.mesh().communicator();
+    const Sharing& sharing = space.displacement.sharing();
     removed_.clear();
     const SparseMatrix mass = space.mass();
     for (auto motion = motions.begin(); motion != motions.end(); ++motion) {
       // Pivoting puts each spring where it holds a motion that the earlier ones do not.
-      Index pin = 0;
-      motion->displacement.cwiseAbs().maxCoeff(&pin);
-      removed_.push_back({stiffness_ * (mass * motion->displacement).normalized(), pin});
+      const Index pin = largest_entry(motion->displacement);
+      const Vector weights = mass * motion->displacement;
+      removed_.push_back({stiffness_ / sharing.norm(sharing.summed(weights)) * weights, pin});
       for (auto later = motion + 1; later != motions.end(); ++later) {
-        later->displacement -=
-            later->displacement[pin] / motion->displacement[pin] * motion->displacement;
+        later->displacement -= entry(later->displacement, pin) / entry(motion->displacement, pin) *
+                               motion->displacement;
       }
     }
   }
@@ -108,9 +118,9 @@ class RigidMotionRemoval {
       }
       const auto& [weights, pin] = removed_[k];
       r.head(weights.size()) += x[multiplier] * weights;
-      r[multiplier] = weights.dot(x.head(weights.size()));
-      r[anchor] = stiffness_ * (x[anchor] - x[pin]);
-      r[pin] -= r[anchor];
+      r[multiplier] = world_.sum(weights.dot(x.head(weights.size())));
+      r[anchor] = stiffness_ * (x[anchor] - entry(x, pin));
+      if (pin >= 0) r[pin] -= r[anchor];
     }
   }
 
@@ -125,8 +135,9 @@ class RigidMotionRemoval {
       const auto& [weights, pin] = removed_[k];
       K.right.col(multiplier).head(weights.size()) = K.bottom.col(multiplier).head(weights.size()) =
           weights;
-      K.right(pin, anchor) = K.bottom(pin, anchor) = -stiffness_;
       K.corner(anchor, anchor) = stiffness_;
+      if (pin < 0) continue;
+      K.right(pin, anchor) = K.bottom(pin, anchor) = -stiffness_;
       K.sparse.coeffRef(pin, pin) += stiffness_;
     }
   }
@@ -134,8 +145,19 @@ class RigidMotionRemoval {
  private:
   struct Removed {
     Vector weights;
-    Index pin;
+    Index pin;  // -1 in all processes but one
   };
+
+  [[nodiscard]] Index largest_entry(const Vector& v) const {
+    Index place = -1;
+    const double here = v.size() > 0 ? v.cwiseAbs().maxCoeff(&place) : -1.0;
+    return world_.min(world_.max(here) == here ? world_.rank() : HUGE_VAL) == world_.rank() ? place
+                                                                                            : -1;
+  }
+  [[nodiscard]] double entry(const Vector& v, Index pin) const {
+    return world_.sum(pin >= 0 ? v[pin] : 0.0);
+  }
+  Communicator world_;
   Index first_slot_;
   double stiffness_ = 1.0;
   std::vector<Removed> removed_;

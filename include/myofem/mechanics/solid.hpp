@@ -2,11 +2,11 @@
 #pragma once
 
 #include "myofem/fem/field.hpp"
+#include "myofem/fem/transfer.hpp"
 #include "myofem/mechanics/conditions.hpp"
 #include "myofem/mechanics/continuation.hpp"
 #include "myofem/mechanics/solid_options.hpp"
 #include "myofem/mechanics/solid_results.hpp"
-#include "myofem/mesh/locator.hpp"
 
 #include <memory>
 #include <optional>
@@ -77,7 +77,7 @@ class Solid {
     const double pressure =
         model().pressures.enclose(surface, copy, state().unknowns, model().border);
     solver_.model_changed();
-    solver_.state.unknowns[unknowns() - 1] = pressure;
+    solver_.state.unknowns[model().size() - 1] = pressure;
     return *copy;
   }
 
@@ -135,7 +135,8 @@ class Solid {
   [[nodiscard]] std::optional<ActivationKind> activation_kind() const {
     return model().body.activation_kind();
   }
-  [[nodiscard]] Index unknowns() const { return model().size(); }
+  /// In all parts of the mesh.
+  [[nodiscard]] std::int64_t unknowns() const { return model().total_size(); }
   [[nodiscard]] const SolidStatistics& statistics() const { return solver_.statistics; }
   /// Of a surface that is enclosed or pressed.
   [[nodiscard]] CavityState cavity(const std::string& surface) const {
@@ -159,7 +160,10 @@ class Solid {
   }
   /// At a reference position. To follow many points or many steps, build a `Transfer` once.
   [[nodiscard]] Point displacement(const Point& x) const {
-    return displacement().vector(Locator<Dim>(mesh()).locate(x));
+    Point result = Point::Zero();
+    Transfer<Dim>(model().space->displacement, std::vector{x})
+        .apply(state().motion.displacement(), result.head(Dim));
+    return result;
   }
   /// In mm/ms.
   [[nodiscard]] Field<Dim> velocity() const {
@@ -188,10 +192,9 @@ class Solid {
   /// The mean over the quadrature points of each cell.
   [[nodiscard]] Field<Dim> activation() const {
     const Vector& values = state().activation;
-    const Index cells = mesh().owned_cell_count();
+    const Index cells = mesh().cell_count();
     Vector means = Vector::Zero(mesh().cell_count());
-    if (cells > 0)
-      means.head(cells) = values.reshaped(values.size() / cells, cells).colwise().mean();
+    if (cells > 0) means = values.reshaped(values.size() / cells, cells).colwise().mean();
     return {Space<Dim>(mesh(), 0), std::move(means), "activation"};
   }
 

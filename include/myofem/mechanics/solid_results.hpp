@@ -58,7 +58,7 @@ class SolidResults {
         states_(std::move(states)),
         energies_(energies) {
     double elastic = 0.0;
-    for (Index c = 0; c < mesh_.owned_cell_count(); ++c) {
+    for (Index c = 0; c < mesh_.cell_count(); ++c) {
       elastic +=
           mesh_.simplex(c).measure() * mean(c, [](const TissueState& s) { return s.energy; })[0];
     }
@@ -74,7 +74,7 @@ class SolidResults {
   [[nodiscard]] Field<Dim> field(const Quantity& quantity, std::string name) const {
     const auto n = static_cast<int>(value_of(quantity, TissueState{}).size());
     Vector values = Vector::Zero(static_cast<Eigen::Index>(n) * mesh_.cell_count());
-    parallel_for(mesh_.owned_cell_count(), [&](Index c) {
+    parallel_for(mesh_.cell_count(), [&](Index c) {
       values.segment(static_cast<Eigen::Index>(n) * c, n) = mean(c, quantity).reshaped();
     });
     return {Space<Dim>(mesh_, 0, n), std::move(values), std::move(name)};
@@ -92,11 +92,18 @@ class SolidResults {
   /// A quantity at a reference position, from the linear function that fits it best in that cell.
   template <class Quantity>
   [[nodiscard]] auto at(const Point& x, const Quantity& quantity) const {
-    const Location place = Locator<Dim>(mesh_).locate(x);
-    auto value = mean(place.cell, quantity, [&](const Barycentric& lambda) {
+    const Locator<Dim> locator(mesh_);
+    const auto found = locator.nearest_of_all({x})[0];
+    locator.require_near(x, found.distance);
+    const Location& place = found.location;
+    const auto weight = [&](const Barycentric& lambda) {
       return (Dim + 1) *
              ((Dim + 2) * place.lambda.dot(lambda) - 1.0);  // the inverse of the mass matrix
-    });
+    };
+    auto value = value_of(quantity, TissueState{});
+    value.setZero();
+    if (place.cell >= 0) value = mean(place.cell, quantity, weight);
+    mesh_.communicator().sum({value.data(), static_cast<std::size_t>(value.size())});
     if constexpr (decltype(value)::SizeAtCompileTime == 1) {
       return value[0];
     } else {

@@ -1,6 +1,7 @@
 /// Meshes of an interval, a rectangle and a box.
 #pragma once
 
+#include "myofem/mesh/distribute.hpp"
 #include "myofem/mesh/mesh.hpp"
 
 #include <algorithm>
@@ -89,7 +90,7 @@ template <int Dim>
       data.surfaces.back().members.push_back(facet);
     }
   });
-  return Mesh<Dim>(std::move(data));
+  return distribute(Mesh<Dim>(std::move(data)));
 }
 
 /// The same, with the divisions that come nearest to a spacing.

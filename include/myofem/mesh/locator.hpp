@@ -1,6 +1,7 @@
 /// Point location.
 #pragma once
 
+#include "myofem/core/parallel.hpp"
 #include "myofem/mesh/mesh.hpp"
 
 #include <unsupported/Eigen/BVH>
@@ -37,7 +38,8 @@ template <int Dim>
 
 }  // namespace detail
 
-/// Finds cells by position in logarithmic time. Threads may share one.
+/// Finds cells by position in logarithmic time. Threads may share one. Of a mesh in parts it sees
+/// this process's; a `Transfer` reaches all.
 template <int Dim>
 class Locator {
  public:
@@ -69,11 +71,48 @@ class Locator {
   /// facets stand for, moves to the nearest point inside; one farther out is an error.
   [[nodiscard]] Location locate(const Point& x) const {
     const Nearest found = nearest(x);
-    if (found.distance > reach_) {
-      throw InputError(fmt::format("The point ({:g}, {:g}, {:g}) lies {:.3g} mm outside the mesh.",
-                                   x[0], x[1], x[2], found.distance));
+    if (mesh_.communicator().size() > 1 && !is_inside(found)) {
+      throw InputError(fmt::format(
+          "The point ({:g}, {:g}, {:g}) is not in this process's part of the mesh. Evaluate fields "
+          "with a Transfer, and refine one mesh for all that share its fibres.",
+          x[0], x[1], x[2]));
     }
+    require_near(x, found.distance);
     return found.location;
+  }
+
+  /// For points that all processes give alike: the distance from the whole mesh, and the place in
+  /// the one process that is nearest. In the others its cell is -1.
+  [[nodiscard]] std::vector<Nearest> nearest_of_all(const std::vector<Point>& points) const {
+    const Communicator& world = mesh_.communicator();
+    const Index n = detail::count(points);
+    std::vector<Nearest> found(n);
+    parallel_for(n, [&](Index i) { found[i] = nearest(points[i]); });
+    std::vector<double> closeness(n);
+    std::vector<double> winner(n);
+    for (Index i = 0; i < n; ++i) closeness[i] = -found[i].distance;
+    world.max(closeness);
+    for (Index i = 0; i < n; ++i)
+      winner[i] = closeness[i] == -found[i].distance ? world.rank() : -1;
+    world.max(winner);
+    for (Index i = 0; i < n; ++i) {
+      if (winner[i] != world.rank()) found[i] = {{}, -closeness[i]};
+    }
+    return found;
+  }
+
+  /// Whether it is in this part, but for rounding.
+  [[nodiscard]] bool is_inside(const Nearest& found) const {
+    return found.distance <= 1e-9 * reach_;
+  }
+
+  /// How far outside the mesh a point may lie, in mm.
+  [[nodiscard]] double reach() const { return reach_; }
+
+  void require_near(const Point& x, double distance) const {
+    if (distance <= reach_) return;
+    throw InputError(fmt::format("The point ({:g}, {:g}, {:g}) lies {:.3g} mm outside the mesh.",
+                                 x[0], x[1], x[2], distance));
   }
 
  private:

@@ -1,8 +1,8 @@
 /// A labelled mesh of intervals, triangles or tetrahedra.
 #pragma once
 
-#include "myofem/core/communicator.hpp"
 #include "myofem/core/error.hpp"
+#include "myofem/core/sharing.hpp"
 #include "myofem/mesh/label.hpp"
 #include "myofem/mesh/mesh_data.hpp"
 #include "myofem/mesh/simplex.hpp"
@@ -15,9 +15,6 @@
 
 namespace myofem {
 
-/// An axis-aligned box, from its lowest corner to its highest.
-using Box = Eigen::AlignedBox3d;
-
 /// A place in a mesh.
 struct Location {
   Index cell = -1;
@@ -26,6 +23,8 @@ struct Location {
 
 /// A mesh never changes and copies share their storage, so pass and keep it by value.
 /// Cells keep the order they were given in, tetrahedra are positive, and every vertex is used.
+/// On a cluster it is this process's part: its cells, vertices and labels are those here, and may
+/// be none. Measure, spacing, bounds and totals are those of the whole.
 template <int Dim>
   requires(Dim >= 1 && Dim <= 3)
 class Mesh {
@@ -36,8 +35,15 @@ class Mesh {
   explicit Mesh(MeshData<Dim> data) {
     detail::check_cells(data);
     const std::vector<Index> number = detail::drop_unused_vertices(data);
-    detail::orient_cells(data);
     auto storage = std::make_shared<Storage>();
+    const Index n = detail::count(data.vertices);
+    storage->sharing = {
+        data.communicator,
+        {n, 1, std::make_shared<detail::SharedNodes>(data.communicator, n, data.shared_vertices)}};
+    // Parts must agree on every bit of a position, or a selection could hold it in only one.
+    storage->sharing.with_width(3).take_from_owners(
+        Eigen::Map<Vector>(reinterpret_cast<double*>(data.vertices.data()), 3L * n));
+    detail::orient_cells(data);
     storage->surfaces = detail::attach_surfaces(data, number);
     for (const Region& region : data.regions) {
       for (const Index c : region.members) {
@@ -47,23 +53,27 @@ class Mesh {
       }
       detail::merge_label(storage->regions, region);
     }
+    data.vertices.shrink_to_fit();
     storage->vertices = std::move(data.vertices);
     storage->cells = std::move(data.cells);
-    storage->communicator = data.communicator;
-    storage->ghost_cells = data.ghost_cells;
+    storage->take_totals();
     storage_ = std::move(storage);
   }
 
   [[nodiscard]] Index vertex_count() const { return detail::count(vertices()); }
   [[nodiscard]] Index cell_count() const { return detail::count(cells()); }
-  /// The leading cells, over which this process integrates. Ghost cells follow them.
-  [[nodiscard]] Index owned_cell_count() const { return cell_count() - storage_->ghost_cells; }
-
+  [[nodiscard]] std::int64_t total_vertex_count() const { return storage_->total_vertices; }
+  [[nodiscard]] std::int64_t total_cell_count() const { return storage_->total_cells; }
   [[nodiscard]] const std::vector<Point>& vertices() const { return storage_->vertices; }
   [[nodiscard]] const std::vector<Cell>& cells() const { return storage_->cells; }
   [[nodiscard]] const std::vector<Region>& regions() const { return storage_->regions; }
   [[nodiscard]] const std::vector<Surface>& surfaces() const { return storage_->surfaces; }
-  [[nodiscard]] const Communicator& communicator() const { return storage_->communicator; }
+  [[nodiscard]] const Communicator& communicator() const { return sharing().world(); }
+  /// Of one value at each vertex.
+  [[nodiscard]] const Sharing& sharing() const { return storage_->sharing; }
+  [[nodiscard]] const detail::SharedNodes& shared_vertices() const {
+    return *sharing().blocks()[0].shared;
+  }
 
   /// The cells of a region. An unknown name is an error that lists the labels.
   [[nodiscard]] const std::vector<Index>& region(std::string_view name) const {
@@ -97,26 +107,20 @@ class Mesh {
   }
 
   /// Length, area or volume.
-  [[nodiscard]] double measure() const {
-    double sum = 0.0;
-    for (Index c = 0; c < owned_cell_count(); ++c) sum += simplex(c).measure();
-    return communicator().sum(sum);
-  }
+  [[nodiscard]] double measure() const { return storage_->measure; }
 
   /// The side of a cube that `Dim`! cells of mean size fill: the grid spacing of a `box_mesh`.
   [[nodiscard]] double spacing() const {
-    const double cubes = communicator().sum(owned_cell_count()) / (Dim == 3 ? 6.0 : Dim);
+    const double cubes = static_cast<double>(total_cell_count()) / (Dim == 3 ? 6.0 : Dim);
     return std::pow(measure() / cubes, 1.0 / Dim);
   }
 
-  [[nodiscard]] Box bounds() const {
-    Box box;
-    for (const Point& x : vertices()) box.extend(x);
-    for (int i = 0; i < 3; ++i) {
-      box.min()[i] = communicator().min(box.min()[i]);
-      box.max()[i] = communicator().max(box.max()[i]);
-    }
-    return box;
+  [[nodiscard]] Box bounds() const { return storage_->bounds; }
+
+  /// The vertices of the largest part, over an even share of all. Copies count as work.
+  [[nodiscard]] double imbalance() const {
+    return communicator().max(vertex_count()) * communicator().size() /
+           static_cast<double>(total_vertex_count());
   }
 
   /// A copy to edit and to build another mesh from.
@@ -124,8 +128,9 @@ class Mesh {
     MeshData<Dim> copy{.vertices = vertices(),
                        .cells = cells(),
                        .regions = regions(),
-                       .communicator = communicator(),
-                       .ghost_cells = storage_->ghost_cells};
+                       .communicator = communicator()};
+    for (const Index v : shared_vertices().nodes())
+      copy.shared_vertices.push_back({{shared_vertices().name(v)}, v});
     for (const Surface& from : surfaces()) {
       copy.surfaces.push_back({.name = from.name, .tag = from.tag, .detached = from.detached});
       for (const Facet f : from.members) copy.surfaces.back().members.push_back(facet_vertices(f));
@@ -142,8 +147,20 @@ class Mesh {
     std::vector<Cell> cells;
     std::vector<Region> regions;
     std::vector<Surface> surfaces;
-    Communicator communicator;
-    Index ghost_cells = 0;
+    Sharing sharing;
+    std::int64_t total_vertices = 0;
+    std::int64_t total_cells = 0;
+    double measure = 0.0;
+    Box bounds;
+
+    void take_totals() {
+      const Communicator& world = sharing.world();
+      total_vertices = sharing.total_size();
+      total_cells = std::llround(world.sum(detail::count(cells)));
+      for (const Cell& cell : cells) measure += detail::simplex_of<Dim>(vertices, cell).measure();
+      measure = world.sum(measure);
+      bounds = detail::bounds_of(vertices, world);
+    }
   };
 
   template <class Member>

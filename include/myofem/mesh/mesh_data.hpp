@@ -3,6 +3,7 @@
 
 #include "myofem/core/communicator.hpp"
 #include "myofem/core/error.hpp"
+#include "myofem/core/shared_nodes.hpp"
 #include "myofem/mesh/label.hpp"
 #include "myofem/mesh/simplex.hpp"
 
@@ -15,6 +16,9 @@
 #include <vector>
 
 namespace myofem {
+
+/// An axis-aligned box, from its lowest corner to its highest.
+using Box = Eigen::AlignedBox3d;
 
 /// Cells and facets may be wound either way, and vertices may be unused.
 template <int Dim>
@@ -29,10 +33,9 @@ struct MeshData {
   /// What errors call each cell; its position, counted from 0, if this is empty.
   std::vector<std::int64_t> cell_numbers{};
 
-  /// For a part of a larger mesh: the way to the others, and how many cells at the end of `cells`
-  /// are copies of theirs.
+  /// For a part of a larger mesh: the way to the others, and the vertices that they may hold too.
   Communicator communicator{};
-  Index ghost_cells = 0;
+  std::vector<detail::KeyedNode> shared_vertices{};
 };
 
 namespace detail {
@@ -78,12 +81,21 @@ void check_cells(const MeshData<Dim>& data) {
   }
 }
 
+[[nodiscard]] inline Box bounds_of(const std::vector<Point>& points, const Communicator& world) {
+  Box box;
+  for (const Point& x : points) box.extend(x);
+  box.min() *= -1.0;
+  world.max({box.min().data(), 3});
+  world.max({box.max().data(), 3});
+  box.min() *= -1.0;
+  return box;
+}
+
 /// Makes tetrahedra positive, and triangles anticlockwise if all lie in one plane z = constant.
 template <int Dim>
 void orient_cells(MeshData<Dim>& data) {
   if constexpr (Dim > 1) {
-    const auto level = [&](const Point& x) { return x.z() == data.vertices.front().z(); };
-    if (Dim == 2 && !std::ranges::all_of(data.vertices, level)) return;
+    if (Dim == 2 && bounds_of(data.vertices, data.communicator).sizes().z() > 0.0) return;
     for (auto& cell : data.cells) {
       const auto simplex = simplex_of<Dim>(data.vertices, cell);
       const Point up = Dim == 3 ? simplex.edge(Dim - 1) : Point(Point::UnitZ());
@@ -109,6 +121,8 @@ std::vector<Index> drop_unused_vertices(MeshData<Dim>& data) {
   for (auto& cell : data.cells) {
     for (Index& v : cell) v = number[v];
   }
+  for (KeyedNode& shared : data.shared_vertices) shared.node = number[shared.node];
+  std::erase_if(data.shared_vertices, [](const KeyedNode& shared) { return shared.node < 0; });
   return number;
 }
 

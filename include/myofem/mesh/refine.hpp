@@ -56,14 +56,18 @@ inline void shorten_diagonal(std::array<Index, 4>& cell, const std::vector<Point
 /// Numbers the points of the lattices in all cells, so that neighbours agree on those they share.
 class LatticeVertices {
  public:
-  LatticeVertices(const std::vector<Point>& coarse, int parts) : coarse_(&coarse), parts_(parts) {}
+  /// Those that other parts of the mesh may hold too.
+  std::vector<KeyedNode> candidates;
+
+  LatticeVertices(const std::vector<Point>& coarse, const SharedNodes& shared, int parts)
+      : coarse_(&coarse), shared_(&shared), parts_(parts) {}
 
   template <std::size_t N>
   std::array<Index, N> operator()(const std::array<Index, N>& parent,
                                   const std::array<std::array<int, N>, N>& child) {
     std::array<Index, N> result{};
     for (std::size_t i = 0; i < N; ++i) {
-      Key key{};
+      Mixture key{};
       for (std::size_t k = 0; k < N; ++k) {
         if (child[i][k] > 0) key[k] = {parent[k], child[i][k]};
       }
@@ -75,9 +79,9 @@ class LatticeVertices {
   [[nodiscard]] std::vector<Point> release() { return std::move(fine_); }
 
  private:
-  using Key = std::array<std::pair<Index, int>, 4>;  // coarse vertices and their weights
+  using Mixture = std::array<std::pair<Index, int>, 4>;  // coarse vertices and their weights
 
-  Index number(const Key& key) {
+  Index number(const Mixture& key) {
     const auto [entry, added] = numbers_.try_emplace(key, count(fine_));
     if (added) {
       // Offsets from one vertex keep a coordinate exact where the others share it.
@@ -85,30 +89,46 @@ class LatticeVertices {
       Point offset = Point::Zero();
       for (const auto& [vertex, weight] : key) offset += weight * ((*coarse_)[vertex] - origin);
       fine_.emplace_back(origin + offset / parts_);
+      if (!shared_->nodes().empty()) offer(key, entry->second);
     }
     return entry->second;
   }
 
+  void offer(const Mixture& mixture, Index vertex) {
+    std::array<Index, 4> between{};
+    std::array<int, 4> weights{};
+    std::size_t n = 0;
+    for (const auto& [coarse, weight] : mixture) {
+      if (weight == 0) continue;
+      between[n] = coarse;
+      weights[n++] = weight;
+    }
+    if (const auto key = shared_->key({between.data(), n}, {weights.data(), n}))
+      candidates.push_back({*key, vertex});
+  }
+
   const std::vector<Point>* coarse_;
+  const SharedNodes* shared_;
   int parts_;
-  std::map<Key, Index> numbers_;
+  std::map<Mixture, Index> numbers_;
   std::vector<Point> fine_;
 };
 
 }  // namespace detail
 
 /// Cuts every edge into `parts`, and so every cell into parts^Dim of equal size. The children of
-/// cell c are the cells from c * parts^Dim on, and they inherit its labels.
+/// cell c are the cells from c * parts^Dim on, and they inherit its labels. Each part of a
+/// mesh is refined where it is.
 template <int Dim>
 [[nodiscard]] Mesh<Dim> subdivide(const Mesh<Dim>& mesh, int parts) {
   detail::require_positive("subdivide: the number of parts", parts);
   detail::require_countable("Refinement", mesh.cell_count() * std::pow(parts, Dim));
   const auto children = detail::child_simplices<Dim>(parts);
   const Index per_cell = detail::count(children);
-  detail::LatticeVertices lattice(mesh.vertices(), parts);
+  detail::LatticeVertices lattice(mesh.vertices(), mesh.shared_vertices(), parts);
 
   MeshData<Dim> fine = mesh.data();
-  fine.ghost_cells *= per_cell;
+
   for (auto parent : std::exchange(fine.cells, {})) {
     if constexpr (Dim == 3) detail::shorten_diagonal(parent, mesh.vertices());
     for (const auto& child : children) fine.cells.push_back(lattice(parent, child));
@@ -125,6 +145,7 @@ template <int Dim>
     }
   }
   fine.vertices = lattice.release();
+  fine.shared_vertices = std::move(lattice.candidates);
   return Mesh<Dim>(std::move(fine));
 }
 

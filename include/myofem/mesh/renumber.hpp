@@ -38,7 +38,7 @@ template <int Dim>
   for (Index c = 0; c < mesh.cell_count(); ++c) centres.push_back(mesh.simplex(c).centre());
   std::vector<Index> order(centres.size());
   std::iota(order.begin(), order.end(), 0);
-  detail::order_by_bisection(std::span(order).first(mesh.owned_cell_count()), centres);
+  detail::order_by_bisection(order, centres);
 
   MeshData<Dim> data = mesh.data();
   std::vector<Index> cell_number(order.size());
@@ -63,6 +63,7 @@ template <int Dim>
       for (Index& v : facet) v = vertex_number[v];
     }
   }
+  for (detail::KeyedNode& shared : data.shared_vertices) shared.node = vertex_number[shared.node];
   return Mesh<Dim>(std::move(data));
 }
 

@@ -9,6 +9,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -61,16 +62,18 @@ class Selection {
   template <int Dim>
   [[nodiscard]] std::vector<Index> vertices(const Mesh<Dim>& mesh) const {
     std::vector<int> matches(mesh.vertices().size());
-    for (int k = 0; k < detail::count(labels_); ++k) {
+    for (const std::string& name : labels_) {
+      std::vector<Index> labelled;
       const auto mark = [&](const auto& corners) {
-        for (const Index v : corners) matches[v] += matches[v] == k ? 1 : 0;
+        labelled.insert(labelled.end(), corners.begin(), corners.end());
       };
-      const std::string& name = labels_[k];
+
       if (!detail::find_label(mesh.surfaces(), name) && detail::find_label(mesh.regions(), name)) {
         for (const Index c : mesh.region(name)) mark(mesh.cells()[c]);
       } else {
         for (const Facet f : mesh.surface(name)) mark(mesh.facet_vertices(f));
       }
+      for (const Index v : mesh.sharing().listed_anywhere(labelled)) ++matches[v];
     }
     std::vector<Index> chosen;
     for (Index v = 0; v < mesh.vertex_count(); ++v) {
@@ -126,6 +129,29 @@ class Selection {
   std::vector<std::string> labels_;
   std::vector<std::function<bool(const Point&)>> predicates_;
 };
+
+/// Of the points of all processes, the one with the highest `score(x)`. Among equals it is the
+/// lowest in z, then y, then x, so that no numbering matters.
+template <std::invocable<const Point&> Score>
+[[nodiscard]] Point best_point(const Communicator& world, const std::vector<Point>& points,
+                               const Score& score) {
+  const auto order = [&](const Point& x) {
+    return std::tuple(-static_cast<double>(score(x)), x.z(), x.y(), x.x());
+  };
+  std::vector<Point> best;
+  if (!points.empty()) best.push_back(std::ranges::min(points, {}, order));
+  best = world.gather(std::move(best));
+  if (best.empty()) throw InputError("best_point: there are no points.");
+  return std::ranges::min(best, {}, order);
+}
+
+/// The same, of the selected vertices.
+template <int Dim, std::invocable<const Point&> Score>
+[[nodiscard]] Point best_vertex(const Mesh<Dim>& mesh, const Selection& where, const Score& score) {
+  std::vector<Point> points;
+  for (const Index v : where.vertices(mesh)) points.push_back(mesh.vertices()[v]);
+  return best_point(mesh.communicator(), points, score);
+}
 
 /// The mesh with one more surface: the selected `facets`.
 template <int Dim>

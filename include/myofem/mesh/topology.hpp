@@ -19,9 +19,25 @@ struct InteriorFacet {
 struct Facets {
   std::vector<Facet> boundary;
   std::vector<InteriorFacet> interior;
+  std::vector<Facet> cut;  ///< interior, but the cell beyond is in another part of the mesh
 };
 
-/// All facets of the owned cells. A facet in more than two cells is an error.
+namespace detail {
+
+/// Which of these facets, counted in their order, another part of the mesh lists too.
+template <int Dim>
+[[nodiscard]] SharedNodes shared_facets(const Mesh<Dim>& mesh, const std::vector<Facet>& facets) {
+  std::vector<KeyedNode> candidates;
+  for (Index k = 0; k < count(facets); ++k) {
+    if (const auto key = mesh.shared_vertices().key(mesh.facet_vertices(facets[k])))
+      candidates.push_back({*key, k});
+  }
+  return {mesh.communicator(), count(facets), candidates};
+}
+
+}  // namespace detail
+
+/// A facet in more than two cells is an error.
 template <int Dim>
 [[nodiscard]] Facets find_facets(const Mesh<Dim>& mesh) {
   std::vector<std::pair<std::array<Index, Dim>, Facet>> sides;
@@ -41,14 +57,16 @@ template <int Dim>
                                    first[0].second.cell, first[1].second.cell,
                                    first[2].second.cell));
     }
-    if (first->second.cell < mesh.owned_cell_count()) {
-      if (last - first == 1) facets.boundary.push_back(first->second);
-      if (last - first == 2) facets.interior.push_back({first[0].second, first[1].second});
-    }
+    if (last - first == 1) facets.boundary.push_back(first->second);
+    if (last - first == 2) facets.interior.push_back({first[0].second, first[1].second});
     first = last;
   }
   std::sort(facets.boundary.begin(), facets.boundary.end());
   std::ranges::sort(facets.interior, {}, &InteriorFacet::inside);
+  const detail::SharedNodes shared = detail::shared_facets(mesh, facets.boundary);
+  for (const Index k : shared.nodes()) facets.cut.push_back(facets.boundary[k]);
+  std::erase_if(facets.boundary,
+                [&](Facet f) { return std::ranges::binary_search(facets.cut, f); });
   return facets;
 }
 

@@ -1,6 +1,8 @@
 /// Sparse symmetric factorisations, and the one that needs only Eigen.
 #pragma once
 
+#include <functional>
+#include <memory>
 #include "myofem/core/algebra.hpp"
 
 #include <Eigen/SparseCholesky>
@@ -23,7 +25,29 @@ class Factorisation {
   virtual void solve(Eigen::Ref<Vector> x) = 0;
   /// How many solves cost as much as the last factorisation, from counts of operations.
   [[nodiscard]] virtual double cost_in_solves() const = 0;
+
+  /// For one that stands on multigrid: the vectors on which the next matrix does almost no work,
+  /// in columns, over its leading unknowns. It may ask for them during `factorise`.
+  virtual void set_soft_modes(const std::function<Eigen::MatrixXd()>& /*modes*/) {}
+  /// How many iterations it may take to converge with a fresh one.
+  [[nodiscard]] virtual int patience() const { return 200; }
 };
+
+namespace detail {
+
+/// From its RINFOG(3) and INFOG(29), which counts in millions if it is negative.
+[[nodiscard]] inline double mumps_cost_in_solves(double operations, double stored) {
+  // Dense kernels do an operation of the factorisation about this much faster than a solve,
+  // which streams the factor through memory. Reading the matrix in costs a few solves more.
+  constexpr double speed_ratio = 8.0;
+  constexpr double preparation = 10.0;
+  const double entries = stored < 0.0 ? -1e6 * stored : stored;
+  return preparation + operations / (4.0 * entries * speed_ratio);
+}
+
+/// Set before `main`, in a program that links myofem::mumps.
+inline std::unique_ptr<Factorisation> (*faster_factorisation)() = nullptr;
+}  // namespace detail
 
 /// Eigen's simplicial factorisation in minimum-degree order. It does not pivot.
 class EigenFactorisation final : public Factorisation {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "myofem/core/algebra.hpp"
+#include "myofem/core/communicator.hpp"
 #include "myofem/core/error.hpp"
 #include "myofem/core/parallel.hpp"
 
@@ -98,6 +99,11 @@ namespace detail {
 
 /// Makes `x` a valid first guess, and returns what residuals are measured against.
 inline double start_krylov(const Vector& b, Vector& x) {
+  if (Communicator::world().size() > 1) {
+    throw InputError(
+        "cg and gmres see one process, where a matrix of a mesh in parts is only a share. "
+        "Use solve_positive, or make mesh and solution beside a OneProcess.");
+  }
   const double norm = b.norm();
   if (x.size() == 0 || norm == 0.0) x.setZero(b.size());
   require_size("The first guess", x.size(), b.size());

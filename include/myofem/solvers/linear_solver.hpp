@@ -1,7 +1,9 @@
 /// The seam behind which every way to solve a Newton system stands.
 #pragma once
 
+#include <functional>
 #include "myofem/core/algebra.hpp"
+#include "myofem/core/sharing.hpp"
 #include "myofem/solvers/krylov.hpp"
 
 namespace myofem {
@@ -13,6 +15,11 @@ struct BorderedMatrix {
   Eigen::MatrixXd right{};
   Eigen::MatrixXd bottom{};  ///< transposed: one column for each row of the border
   Eigen::MatrixXd corner{};
+  /// Of the rows of `sparse`. All processes hold the border and the whole corner; the other blocks
+  /// are shares.
+  Sharing sharing{};
+  /// For multigrid: the rigid motions in columns, over the displacement, which comes first.
+  std::function<Eigen::MatrixXd()> rigid_motions{};
 
   [[nodiscard]] Eigen::Index border() const { return corner.rows(); }
   [[nodiscard]] Eigen::Index size() const { return sparse.rows() + border(); }
@@ -23,8 +30,10 @@ struct BorderedMatrix {
     y.head(n).noalias() = sparse * x.head(n);
     for (Eigen::Index k = 0; k < border(); ++k) {
       y.head(n) += x[n + k] * right.col(k);
-      y[n + k] = bottom.col(k).dot(x.head(n)) + corner.row(k).dot(x.tail(border()));
+      y[n + k] = bottom.col(k).dot(x.head(n));
     }
+    sharing.with_border(static_cast<Index>(border())).sum(y);
+    for (Eigen::Index k = 0; k < border(); ++k) y[n + k] += corner.row(k).dot(x.tail(border()));
   }
 };
 

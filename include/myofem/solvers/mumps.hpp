@@ -7,39 +7,17 @@
 
 #include "myofem/core/error.hpp"
 #include "myofem/solvers/factorisation.hpp"
+#include "myofem/solvers/serial_blas.hpp"
 
-#include <dlfcn.h>
 #include <metis.h>
 #include <smumps_c.h>
 
 #include <array>
+#include <memory>
 #include <vector>
 
 namespace myofem {
 namespace detail {
-
-/// Keeps OpenBLAS, if that is the BLAS in use, on one thread for its own lifetime. OpenBLAS's idle
-/// threads spin, and would take the cores from ours.
-class SerialBlas {
- public:
-  SerialBlas() {
-    if (set_ != nullptr && get_ != nullptr) {
-      threads_ = get_();
-      set_(1);
-    }
-  }
-  ~SerialBlas() {
-    if (threads_ > 0) set_(threads_);
-  }
-  SerialBlas(const SerialBlas&) = delete;
-  SerialBlas& operator=(const SerialBlas&) = delete;
-
- private:
-  void (*set_)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT,
-                                                            "openblas_set_num_threads"));
-  int (*get_)() = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
-  int threads_ = 0;
-};
 
 /// The position of each unknown in METIS's nested dissection, counted from 1. Debian's MUMPS lacks
 /// METIS and would use Scotch, whose order changes from run to run.
@@ -131,13 +109,7 @@ class MumpsFactorisation final : public Factorisation {
   }
 
   [[nodiscard]] double cost_in_solves() const override {
-    // Dense kernels do an operation of the factorisation about this much faster than a solve,
-    // which streams the factor through memory. Reading the matrix in costs a few solves more.
-    constexpr double speed_ratio = 8.0;
-    constexpr double preparation = 10.0;
-    const double stored = mumps_.infog[28];  // negative: in millions
-    const double entries = stored < 0.0 ? -1e6 * stored : stored;
-    return preparation + static_cast<double>(mumps_.rinfog[2]) / (4.0 * entries * speed_ratio);
+    return detail::mumps_cost_in_solves(static_cast<double>(mumps_.rinfog[2]), mumps_.infog[28]);
   }
 
  private:
@@ -172,6 +144,15 @@ class MumpsFactorisation final : public Factorisation {
   Eigen::VectorXf values_;
   Eigen::VectorXf rhs_;
 };
+
+namespace detail {
+inline const bool mumps_is_default = [] {
+  faster_factorisation = []() -> std::unique_ptr<Factorisation> {
+    return std::make_unique<MumpsFactorisation>();
+  };
+  return true;
+}();
+}  // namespace detail
 
 }  // namespace myofem
 

@@ -1,6 +1,7 @@
 /// GMRES on the true matrix, preconditioned by the factorisation of an earlier one.
 #pragma once
 
+#include "myofem/solvers/cluster_solvers.hpp"
 #include "myofem/solvers/factorisation.hpp"
 #include "myofem/solvers/krylov.hpp"
 #include "myofem/solvers/linear_solver.hpp"
@@ -17,39 +18,36 @@ namespace myofem {
 
 /// MUMPS in a program that links myofem::mumps, and Eigen otherwise.
 [[nodiscard]] inline std::unique_ptr<Factorisation> default_factorisation() {
-#ifdef MYOFEM_WITH_MUMPS
-  return std::make_unique<MumpsFactorisation>();
-#else
+  if (detail::faster_factorisation != nullptr) return detail::faster_factorisation();
   return std::make_unique<EigenFactorisation>();
-#endif
 }
 
 namespace detail {
 
 /// Factors s that give diag(s) A diag(s) pivots near 1. A row without a diagonal is a constraint,
 /// whose pivot comes from eliminating its neighbours.
-[[nodiscard]] inline Vector pivot_scaling(const SparseMatrix& A) {
-  const Vector diagonal = Vector(A.diagonal()).cwiseAbs();
-  Vector scale(A.rows());
+[[nodiscard]] inline Vector pivot_scaling(const SparseMatrix& A, const Vector& diagonal,
+                                          const Sharing& sharing) {
+  Vector pivots = Vector::Zero(A.rows());
   for (Index i = 0; i < A.rows(); ++i) {
-    double pivot = diagonal[i];
-    if (A.coeff(i, i) <= 0.0) {
-      for (SparseMatrix::InnerIterator entry(A, i); entry; ++entry) {
-        const double other = diagonal[entry.index()];
-        if (entry.index() != i && other > 0.0) pivot += entry.value() * entry.value() / other;
-      }
+    for (SparseMatrix::InnerIterator entry(A, i); entry && diagonal[i] <= 0.0; ++entry) {
+      const double other = std::abs(diagonal[entry.index()]);
+      if (entry.index() != i && other > 0.0) pivots[i] += entry.value() * entry.value() / other;
     }
-    scale[i] = pivot > 0.0 ? 1.0 / std::sqrt(pivot) : 1.0;
   }
-  return scale;
+  pivots = sharing.summed(pivots) + diagonal.cwiseAbs();
+  return pivots.unaryExpr([](double pivot) { return pivot > 0.0 ? 1.0 / std::sqrt(pivot) : 1.0; });
 }
 
 /// The scaled symmetric part of A. Constraints get a small negative diagonal, which lets a saddle
 /// point be factorised in any order (Vanderbei 1995, quasi-definite matrices).
 [[nodiscard]] inline Factorisation::Triangle scaled_symmetric_part(const SparseMatrix& A,
-                                                                   const Vector& scale) {
+                                                                   const Vector& whole_diagonal,
+                                                                   const Vector& scale,
+                                                                   const Sharing& sharing) {
   using Triangle = Factorisation::Triangle;
-  constexpr double shift = 1e-4;
+  const Vector shift =
+      sharing.owned(whole_diagonal.unaryExpr([](double d) { return d <= 0.0 ? 1e-4 : 0.0; }));
   Triangle diagonal(A.rows(), A.cols());
   diagonal.setIdentity();
   Triangle sum = Triangle(A.triangularView<Eigen::Lower>()) +
@@ -57,7 +55,7 @@ namespace detail {
   for (Index j = 0; j < sum.cols(); ++j) {
     for (Triangle::InnerIterator entry(sum, j); entry; ++entry) {
       entry.valueRef() *= 0.5 * scale[entry.index()] * scale[j];
-      if (entry.index() == j && entry.value() <= 0.0) entry.valueRef() -= shift;
+      if (entry.index() == j) entry.valueRef() -= shift[j];
     }
   }
   return sum;
@@ -70,8 +68,9 @@ namespace detail {
 /// takes the same path.
 class ReusedFactorisation final : public LinearSolver {
  public:
+  /// A matrix in parts gets the factorisation of the cluster's back end instead.
   explicit ReusedFactorisation(std::unique_ptr<Factorisation> factor = default_factorisation())
-      : factor_(std::move(factor)) {}
+      : whole_(std::move(factor)) {}
 
   LinearReport solve(const BorderedMatrix& A, const Vector& b, Vector& x,
                      double tolerance) override {
@@ -86,7 +85,7 @@ class ReusedFactorisation final : public LinearSolver {
       spent = report.iterations;
     }
     if (!renew(A)) return {.iterations = spent, .residual = 1.0};
-    LinearReport report = iterate(A, b, x, tolerance, 200.0);
+    LinearReport report = iterate(A, b, x, tolerance, factor().patience());
     fresh_pace_ = report.iterations / digits(report.residual);
     if (!report.converged) wasted_ = price_;
     report.iterations += spent;
@@ -102,31 +101,49 @@ class ReusedFactorisation final : public LinearSolver {
   }
 
   [[nodiscard]] bool usable_for(const BorderedMatrix& A) const {
-    return scale_.size() == A.sparse.rows() && solved_right_.cols() == A.border();
+    return A.sharing.world().all(scale_.size() == A.sparse.rows() &&
+                                 solved_right_.cols() == A.border());
   }
+
+  [[nodiscard]] Factorisation& factor() const { return in_parts_ ? *in_parts_ : *whole_; }
 
   bool renew(const BorderedMatrix& A) {
     price_ = wasted_ = 0.0;
-    scale_ = detail::pivot_scaling(A.sparse);
-    const Factorisation::Triangle lower = detail::scaled_symmetric_part(A.sparse, scale_);
-    if (!lower.coeffs().allFinite()) return false;
+    const Communicator& world = A.sharing.world();
+    const Vector diagonal = A.sharing.summed(A.sparse.diagonal());
+    scale_ = detail::pivot_scaling(A.sparse, diagonal, A.sharing);
+    const Factorisation::Triangle lower =
+        detail::scaled_symmetric_part(A.sparse, diagonal, scale_, A.sharing);
+    if (!world.all(lower.coeffs().allFinite())) return false;
     std::vector<Index> pattern(lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols());
     pattern.insert(pattern.end(), lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros());
-    if (pattern != pattern_) {
-      factor_->analyse(lower);
+    if (world.any(pattern != pattern_)) {
+      in_parts_ = world.network() != nullptr
+                      ? detail::cluster_solvers->factorisation("wall", A.sharing)
+                      : nullptr;
+      factor().analyse(lower);
       pattern_ = std::move(pattern);
     }
     ++factorisations_;
-    if (!factor_->factorise(lower)) return false;
+    factor().set_soft_modes([&] {
+      Eigen::MatrixXd modes = A.rigid_motions ? A.rigid_motions() : Eigen::MatrixXd();
+      for (Eigen::Index k = 0; k < modes.cols(); ++k)
+        modes.col(k).array() /= scale_.head(modes.rows()).array();
+      return modes;
+    });
+    if (!factor().factorise(lower)) return false;
     solved_right_ = A.right;
-    for (Eigen::Index k = 0; k < A.border(); ++k) solve_sparse(solved_right_.col(k));
-    price_ = factor_->cost_in_solves() + static_cast<double>(A.border());
+    for (Eigen::Index k = 0; k < A.border(); ++k) {
+      A.sharing.sum(solved_right_.col(k));
+      solve_sparse(solved_right_.col(k));
+    }
+    price_ = factor().cost_in_solves() + static_cast<double>(A.border());
     return true;
   }
 
   void solve_sparse(Eigen::Ref<Vector> x) {
     x.array() *= scale_.array();
-    factor_->solve(x);
+    factor().solve(x);
     x.array() *= scale_.array();
   }
 
@@ -136,21 +153,30 @@ class ReusedFactorisation final : public LinearSolver {
     const Eigen::Index n = A.sparse.rows();
     const Eigen::Index m = A.border();
     Eigen::MatrixXd inverse_schur;
-    if (m > 0)
-      inverse_schur = (A.corner - A.bottom.transpose().lazyProduct(solved_right_)).inverse();
+    if (m > 0) {
+      Eigen::MatrixXd through = A.bottom.transpose().lazyProduct(solved_right_);
+      A.sharing.world().sum({through.data(), static_cast<std::size_t>(m * m)});
+      inverse_schur = (A.corner - through).inverse();
+    }
     const auto precondition = [&](const Vector& r, Vector& z) {
       z = r;
       solve_sparse(z.head(n));
       if (m == 0) return;
-      z.tail(m) = inverse_schur * (r.tail(m) - A.bottom.transpose() * z.head(n));
+      Vector felt = A.bottom.transpose() * z.head(n);
+      A.sharing.world().sum(detail::as_span(felt));
+      z.tail(m) = inverse_schur * (r.tail(m) - felt);
       z.head(n) -= solved_right_ * z.tail(m);
     };
-    x.setZero(b.size());
-    return gmres([&](const Vector& in, Vector& out) { A.multiply(in, out); }, b, x, precondition,
-                 {.tolerance = tolerance, .max_iterations = static_cast<int>(most)});
+    return detail::gmres_in_parts("wall", A.sharing.with_border(static_cast<Index>(m)),
+                                  [&](const Vector& in, Vector& out) { A.multiply(in, out); }, b, x,
+                                  precondition,
+                                  {.tolerance = tolerance,
+                                   .max_iterations = static_cast<int>(most),
+                                   .restart = factor().patience() / 4});
   }
 
-  std::unique_ptr<Factorisation> factor_;
+  std::unique_ptr<Factorisation> whole_;
+  std::unique_ptr<Factorisation> in_parts_;
   std::vector<Index> pattern_;
   Vector scale_;
   Eigen::MatrixXd solved_right_;

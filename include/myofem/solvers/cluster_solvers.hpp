@@ -1,0 +1,59 @@
+/// The solvers that a back end for many processes provides.
+#pragma once
+
+#include "myofem/core/sharing.hpp"
+#include "myofem/solvers/factorisation.hpp"
+#include "myofem/solvers/krylov.hpp"
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+enum class Preconditioning { jacobi, multigrid };
+
+/// A matrix is a process's share. Vectors, and the results of operators, are whole. A `name` is the
+/// prefix of the solver's options.
+class ClusterSolvers {
+ public:
+  /// Conjugate gradients, with the preconditioner that it was made with.
+  class Positive {
+   public:
+    virtual ~Positive() = default;
+    virtual void precondition(const Vector& r, Vector& z) = 0;
+    virtual LinearReport solve(const LinearOperator& A, const Vector& b, Vector& x,
+                               const KrylovOptions& options) = 0;
+  };
+
+  virtual ~ClusterSolvers() = default;
+  /// `kinds` has an entry for each block of the sharing.
+  [[nodiscard]] virtual std::unique_ptr<Positive> positive(
+      const std::string& name, const Sharing& sharing, const SparseMatrix& A,
+      const std::vector<Preconditioning>& kinds) const = 0;
+  /// Flexible, and from zero.
+  virtual LinearReport gmres(const std::string& name, const Sharing& sharing,
+                             const LinearOperator& A, const Vector& b, Vector& x,
+                             const LinearOperator& preconditioner,
+                             const KrylovOptions& options) const = 0;
+  /// The first block of the sharing is a displacement.
+  [[nodiscard]] virtual std::unique_ptr<Factorisation> factorisation(
+      const std::string& name, const Sharing& sharing) const = 0;
+};
+
+/// Set together with `network`.
+inline const ClusterSolvers* cluster_solvers = nullptr;
+
+/// Flexible GMRES from zero: the back end's for a vector that is in parts, and else our own.
+inline LinearReport gmres_in_parts(const std::string& name, const Sharing& sharing,
+                                   const LinearOperator& A, const Vector& b, Vector& x,
+                                   const LinearOperator& preconditioner,
+                                   const KrylovOptions& options) {
+  x.setZero(b.size());
+  if (sharing.world().network() != nullptr)
+    return cluster_solvers->gmres(name, sharing, A, b, x, preconditioner, options);
+  const OneProcess alone;
+  return gmres(A, b, x, preconditioner, options);
+}
+
+}  // namespace myofem::detail
