@@ -6,6 +6,7 @@
 
 #include <myofem/myofem.hpp>
 
+#include "checkpoint_flags.hpp"
 #include "example.hpp"
 #include "ventricle_flags.hpp"
 
@@ -14,6 +15,7 @@ using namespace myofem;
 int main(int argc, char** argv) {
   Example example("heartbeat", "One beat of a left ventricle, from the end of diastole.");
   VentricleFlags ventricle(example);
+  CheckpointFlags restart(example);
   double duration = 800 * ms;
   std::optional<double> step;
   std::optional<double> tissue_step;
@@ -26,6 +28,7 @@ int main(int argc, char** argv) {
                    "Of the wave's mesh, in mm; 1.25, or 2 with --quick");
 
   return example.run(argc, argv, [&] {
+    Checkpoint checkpoint = restart.checkpoint();
     const bool quick = example.quick();
     const double dt = step.value_or(quick ? 10 * ms : 2 * ms);
     const VentricleLabels& labels = ventricle.labels();
@@ -59,17 +62,25 @@ int main(int argc, char** argv) {
                     {.step = dt, .contraction_step = dt / 4});
     Beat beat(wall, labels);
     VtkSeries series(example.path("beat"));
-    series.write(0, heart.fields());
-    for (double next_frame = 10 * ms; !progress.done();) {
-      heart.advance(std::min(dt, duration - heart.time()));
+    double next_frame = 10 * ms;
+    checkpoint.add("heart", heart)
+        .add("beat", beat)
+        .add("series", series)
+        .add("next frame", next_frame);
+    if (!restart.start(checkpoint)) series.write(0, heart.fields());
+    for (progress.update(heart.time()); !progress.done();) {
+      const double before = heart.time();
+      heart.advance(std::min(dt, duration - before));
       beat.record(wall);
       const auto [pressure, volume] = wall.cavity(labels.endo);
       progress.update(heart.time(),
                       fmt::format("{:.0f} mmHg, {:.0f} mL", pressure / mmHg, volume / mL));
-      if (heart.time() < next_frame && !progress.done()) continue;
-      series.write(heart.time(), heart.fields());
-      write_csv(example.path("pressure_volume.csv"), beat.trace());
-      next_frame += 10 * ms;
+      if (heart.time() >= next_frame || progress.done()) {
+        series.write(heart.time(), heart.fields());
+        write_csv(example.path("pressure_volume.csv"), beat.trace());
+        next_frame += heart.time() >= next_frame ? 10 * ms : 0;
+      }
+      restart.after_step(checkpoint, before, heart.time());
     }
 
     write_svg(example.path("pressure_volume.svg"), beat.loop());

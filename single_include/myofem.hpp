@@ -6065,6 +6065,11 @@ class Clock {
 
   [[nodiscard]] double time() const { return std::round(sum_ * ticks_per_ms) / ticks_per_ms; }
 
+  void persist(auto& archive) {
+    archive.value("time", sum_);
+    archive.value("time lost", lost_);
+  }
+
  private:
   static constexpr double ticks_per_ms = 1e9;
   double sum_ = 0.0;
@@ -9036,8 +9041,322 @@ inline const bool cluster_is_started = (start_cluster(), true);
 
 #endif
 
+// ---- myofem/core/point_index.hpp
+/// Finding points again, whatever their order and the rounding of their last digits.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+class PointIndex {
+ public:
+  static constexpr Index absent = -1;
+  static constexpr Index ambiguous = -2;
+
+  /// Three coordinates for each point. Points within `slack` along each axis are the same.
+  PointIndex(const std::vector<double>& coordinates, double slack) : side_(1000.0 * slack) {
+    for (Index i = 0; i < count(coordinates) / 3; ++i) {
+      const Cube low = cube_of(&coordinates[3L * i], -slack);
+      const Cube high = cube_of(&coordinates[3L * i], slack);
+      for (Cube cube = low; cube[0] <= high[0]; ++cube[0]) {
+        for (cube[1] = low[1]; cube[1] <= high[1]; ++cube[1]) {
+          for (cube[2] = low[2]; cube[2] <= high[2]; ++cube[2]) entries_.emplace_back(cube, i);
+        }
+      }
+    }
+    std::sort(entries_.begin(), entries_.end());
+  }
+
+  [[nodiscard]] Index find(const double* x) const {
+    const auto found = std::ranges::equal_range(entries_, cube_of(x, 0.0), {}, &Entry::first);
+    return found.empty() ? absent : found.size() > 1 ? ambiguous : found[0].second;
+  }
+
+ private:
+  using Cube = std::array<std::int64_t, 3>;
+  using Entry = std::pair<Cube, Index>;
+
+  [[nodiscard]] Cube cube_of(const double* x, double shift) const {
+    return {std::llround((x[0] + shift) / side_), std::llround((x[1] + shift) / side_),
+            std::llround((x[2] + shift) / side_)};
+  }
+
+  double side_;
+  std::vector<Entry> entries_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/core/archive.hpp
+/// The state of a computation as named entries. A class describes its state once, in `persist`, and
+/// that both saves and loads it.
+
+#include <cmath>
+#include <cstring>
+#include <functional>
+#include <map>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Each process saves a piece. All make each call, in the same order.
+class Archive {
+ public:
+  using Entries = std::map<std::string, std::string>;
+
+  bool for_undo =
+      false;  ///< whether it is only kept while another loads, and so takes a failed state too
+
+  /// To save.
+  Archive() = default;
+  /// To load. `piece(k)` gives those that process k saved; `mine` is the one to try first.
+  Archive(std::function<const Entries&(int)> piece, int pieces, int mine, bool checks_parameters)
+      : piece_(std::move(piece)),
+        pieces_(pieces),
+        mine_(mine),
+        checks_parameters_(checks_parameters),
+        same_parts_(pieces == Communicator::world().size()) {}
+
+  [[nodiscard]] bool loading() const { return pieces_ > 0; }
+  [[nodiscard]] Entries& saved() { return saved_; }
+
+  /// Calls `body()` with names that begin with this one.
+  void within(const std::string& name, const std::function<void()>& body) {
+    const std::string outer = scope_;
+    scope_ += name + '/';
+    body();
+    scope_ = outer;
+  }
+
+  /// A number, a string or an array of numbers that all processes have alike.
+  template <class Value>
+  void value(const std::string& name, Value& x) {
+    if constexpr (std::is_arithmetic_v<Value>) {
+      std::vector<double> one{static_cast<double>(x)};
+      value(name, one);
+      require_count(name, one.size(), 1);
+      x = static_cast<Value>(one[0]);
+    } else if (loading()) {
+      decode(entry(mine_, name), x);
+    } else {
+      const auto* first = reinterpret_cast<const char*>(x.data());
+      saved_[scope_ + name].assign(first, first + x.size() * sizeof(*x.data()));
+    }
+  }
+
+  /// What only makes the next steps the same to the last bit, such as a solver's memory. `body`
+  /// saves it with `value`. False if it is not loaded: it is absent, or the mesh was in other
+  /// parts.
+  bool cache(const std::string& name, const std::function<void()>& body) {
+    const std::string mark = scope_ + name;
+    if (loading() && !(same_parts_ && piece_(mine_).contains(mark))) return false;
+    if (!loading()) saved_[mark];
+    within(name, body);
+    return true;
+  }
+
+  /// A square, compressed one.
+  template <class Sparse>
+  void matrix(const std::string& name, Sparse& A) {
+    std::vector<Index> starts(A.outerIndexPtr(), A.outerIndexPtr() + A.outerSize() + 1);
+    std::vector<Index> indices(A.innerIndexPtr(), A.innerIndexPtr() + A.nonZeros());
+    std::vector<double> values(A.valuePtr(), A.valuePtr() + A.nonZeros());
+    value(name + "/starts", starts);
+    value(name + "/indices", indices);
+    value(name + "/values", values);
+    if (!loading()) return;
+    const Index n = count(starts) - 1;
+    const bool sound = n >= 0 && starts[0] == 0 && std::ranges::is_sorted(starts) &&
+                       starts[n] == count(values) && indices.size() == values.size() &&
+                       std::ranges::all_of(indices, [n](Index i) { return i >= 0 && i < n; });
+    if (!sound) throw InputError(fmt::format("its {}{} is no matrix.", scope_, name));
+    A.resize(n, n);
+    A.resizeNonZeros(count(values));
+    std::ranges::copy(starts, A.outerIndexPtr());
+    std::ranges::copy(indices, A.innerIndexPtr());
+    std::ranges::copy(values, A.valuePtr());
+  }
+
+  /// Nodes or cells. They are known by their positions, so that any partition can load them.
+  struct Places {
+    Index size = 0;
+    std::vector<Address> sources{};    ///< the piece and place of each; empty if they are as saved
+    std::vector<Index> sizes_saved{};  ///< in each piece
+  };
+
+  /// Three coordinates for each, in a mesh whose coordinates reach this far from zero.
+  [[nodiscard]] Places places(const std::string& name, const Communicator& world,
+                              const std::vector<double>& coordinates, double reach) {
+    Places result{count(coordinates) / 3};
+    std::vector<double> stored = coordinates;
+    value(name, stored);
+    if (!loading() || world.all(stored == coordinates)) return result;
+    same_parts_ = false;
+    const PointIndex index(coordinates, 1e-12 * reach);
+    result.sources.assign(result.size, {-1, 0});
+    bool clear = true;
+    for (int k = 0; k < pieces_; ++k) {
+      decode(entry(k, name), stored);
+      result.sizes_saved.push_back(count(stored) / 3);
+      for (Index i = 0; i < result.sizes_saved[k]; ++i) {
+        const Index here = index.find(&stored[3L * i]);
+        clear = clear && here != PointIndex::ambiguous;
+        if (here >= 0 && result.sources[here].rank < 0) result.sources[here] = {k, i};
+      }
+    }
+    if (!world.all(clear))
+      throw InputError(
+          fmt::format("two of {}{} lie in one place, so it loads only on the ranks that saved it.",
+                      scope_, name));
+    if (world.any(std::ranges::any_of(result.sources, [](Address a) { return a.rank < 0; })))
+      throw InputError(
+          fmt::format("it is from another mesh: its {}{} lie elsewhere.", scope_, name));
+    return result;
+  }
+
+  /// `width` numbers for each of the places.
+  void on(const Places& places, const std::string& name, Eigen::Ref<Vector> v, int width = 1) {
+    Vector stored = v;
+    if (places.sizes_saved.empty()) {
+      value(name, stored);
+      require_count(name, stored.size(), v.size());
+      v = stored;
+    }
+    for (int k = 0; k < count(places.sizes_saved); ++k) {
+      decode(entry(k, name), stored);
+      require_count(name, stored.size(), static_cast<std::size_t>(places.sizes_saved[k]) * width);
+      for (Eigen::Index i = 0; i < places.size; ++i) {
+        const auto [piece, place] = places.sources[i];
+        if (piece == k)
+          v.segment(i * width, width) = stored.segment(Eigen::Index{place} * width, width);
+      }
+    }
+  }
+
+  /// Something without which the state has no meaning.
+  void require_same(const std::string& name, const std::string& here) {
+    std::string there = here;
+    value(name, there);
+    if (there == here) return;
+    throw InputError(
+        fmt::format("it is from another mesh or model: {}{} is \"{}\" there, but \"{}\" here.",
+                    scope_, name, there, here));
+  }
+
+  /// Parameters, or what a model answers to fixed questions.
+  void require_close(const std::string& name, const std::vector<double>& here,
+                     double tolerance = 1e-4) {
+    if (loading() && !checks_parameters_) return;
+    if (!is_close(name, here, tolerance))
+      throw InputError(
+          fmt::format("it is from another model: {}{} has other parameters.", scope_, name));
+  }
+
+  [[nodiscard]] bool is_close(const std::string& name, const std::vector<double>& here,
+                              double tolerance) {
+    std::vector<double> there = here;
+    value(name, there);
+    return std::ranges::equal(here, there, [&](double a, double b) {
+      return std::isfinite(a + b) ? std::abs(a - b) <= tolerance * std::abs(a) + 1e-14
+                                  : std::isfinite(a) == std::isfinite(b);
+    });
+  }
+
+ private:
+  [[nodiscard]] const std::string& entry(int piece, const std::string& name) const {
+    const Entries& entries = piece_(piece);
+    if (const auto found = entries.find(scope_ + name); found != entries.end())
+      return found->second;
+    throw InputError(
+        fmt::format("it is from another model or driver: it has no {}{}.", scope_, name));
+  }
+
+  template <class Array>
+  static void decode(const std::string& bytes, Array& x) {
+    const std::size_t n = bytes.size() / sizeof(*x.data());
+    x.resize(n);
+    if (n > 0) std::memcpy(x.data(), bytes.data(), n * sizeof(*x.data()));
+  }
+
+  void require_count(const std::string& name, std::size_t there, std::size_t here) const {
+    if (there == here) return;
+    throw InputError(
+        fmt::format("it is from another model: {}{} has {} numbers there, but {} here.", scope_,
+                    name, there, here));
+  }
+
+  Entries saved_;
+  std::string scope_;
+  std::function<const Entries&(int)> piece_;
+  int pieces_ = 0;
+  int mine_ = 0;
+  bool checks_parameters_ = true;
+  bool same_parts_ = true;  // as far as the `places` so far tell
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/fem/stored_places.hpp
+/// The nodes of a space in a checkpoint.
+
+#include <cmath>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Between 1 and 3, and different from place to place. A sum that is weighted with it notices a
+/// change anywhere in a mesh, and does not depend on the order of the cells.
+template <int Dim>
+[[nodiscard]] double signature_weight(const Mesh<Dim>& mesh, Index cell) {
+  return 2.0 + std::sin(mesh.simplex(cell).centre().dot(Point(0.9, 1.3, 1.7)) / mesh.spacing());
+}
+
+/// Refuses another mesh.
+template <int Dim>
+[[nodiscard]] Archive::Places places_of(Archive& archive, const std::string& name,
+                                        const Space<Dim>& space) {
+  const Mesh<Dim>& mesh = space.mesh();
+  archive.require_same(
+      "mesh", fmt::format("{} cells of dimension {} on {} vertices", mesh.total_cell_count(), Dim,
+                          mesh.total_vertex_count()));
+  const double signature =
+      parallel_sum(mesh.cell_count(), [&](Index c) { return signature_weight(mesh, c); });
+  if (!archive.is_close("mesh signature", {mesh.communicator().sum(signature)}, 1e-10))
+    throw InputError("it is from another mesh, which has as many cells in other places.");
+  std::vector<double> coordinates(3L * space.node_count());
+  parallel_for(space.node_count(),
+               [&](Index n) { Eigen::Map<Point>{&coordinates[3L * n]} = space.position(n); });
+  const Box box = mesh.bounds();
+  return archive.places(name, mesh.communicator(), coordinates,
+                        box.min().norm() + box.max().norm());
+}
+
+template <int Dim>
+void persist_field(Archive& archive, const std::string& name, Field<Dim>& field) {
+  archive.within(name, [&] {
+    Vector values = field.values();
+    archive.on(places_of(archive, "nodes", field.space()), "values", values,
+               field.space().components());
+    field = {field.space(), std::move(values), field.name()};
+  });
+}
+
+}  // namespace myofem::detail
+
 // ---- myofem/io/file.hpp
 /// Reading and writing whole files.
+
+#include <fcntl.h>
+#include <unistd.h>
 
 #include <array>
 #include <cerrno>
@@ -9115,7 +9434,9 @@ inline void append_utf8(std::string& text, char32_t code) {
 
 namespace detail {
 
-inline void write_from_here(const std::filesystem::path& path, std::string_view content) {
+/// A `durable` file is on the disk before it replaces the old one, so it survives a loss of power.
+inline void write_from_here(const std::filesystem::path& path, std::string_view content,
+                            bool durable = false) {
   std::error_code error;
   if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path(), error);
   const std::filesystem::path partial = std::filesystem::path(path) += ".part";
@@ -9124,6 +9445,11 @@ inline void write_from_here(const std::filesystem::path& path, std::string_view 
     stream.write(content.data(), static_cast<std::streamsize>(content.size()));
     stream.close();
     if (!stream) error.assign(errno != 0 ? errno : EIO, std::generic_category());
+  }
+  if (!error && durable) {
+    const int file = open(partial.c_str(), O_WRONLY);
+    if (file < 0 || fsync(file) != 0) error.assign(errno, std::generic_category());
+    if (file >= 0) close(file);
   }
   if (!error) std::filesystem::rename(partial, path, error);
   if (!error) return;
@@ -9184,6 +9510,12 @@ class Table {
           fmt::format("The table has no column \"{}\". It has {}.", name, fmt::join(names_, ", ")));
     }
     return columns_[found - names_.begin()];
+  }
+
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    archive.require_same("columns", fmt::format("{}", fmt::join(names_, ", ")));
+    for (int k = 0; k < detail::count(columns_); ++k) archive.value(std::to_string(k), columns_[k]);
   }
 
  private:
@@ -10090,6 +10422,9 @@ class LinearSolver {
   /// Sets `x` so that |b - A x| <= tolerance |b|.
   virtual LinearReport solve(const BorderedMatrix& A, const Vector& b, Vector& x,
                              double tolerance) = 0;
+
+  /// For a `Checkpoint`: what it carries. Without this a resumed run agrees only to the tolerance.
+  virtual void persist(detail::Archive& /*archive*/) {}
 };
 
 }  // namespace myofem
@@ -10553,6 +10888,23 @@ class MaterialLayout {
     return probe(b, {}).tangent.topLeftCorner<3, 3>().sum() / 9.0;
   }
 
+  /// For each lane, sums of the stress in one strain: passive, and what a rate and an activation
+  /// add.
+  [[nodiscard]] std::array<Pack, 3> signature(Index b) const {
+    const Tensor<Pack> C =
+        Eigen::Matrix3d{{1.21, 0.05, 0.02}, {0.05, 1.12, 0.07}, {0.02, 0.07, 0.8}}.cast<Pack>();
+    const Tensor<Pack> still = Tensor<Pack>::Zero();
+    const auto stress = [&](const MaterialPoint<Pack>& point) {
+      const MaterialResponse<Pack> response = probe(b, point);
+      Pack sum = 0.0;
+      for (int k = 0; k < 6; ++k) sum += (k + 1.0) * response.stress[k];
+      return sum;
+    };
+    const Pack passive = stress({C, still, 0.0});
+    return {passive, stress({C, C - Tensor<Pack>::Identity(), 0.0}) - passive,
+            stress({C, still, -0.05}) - passive};
+  }
+
  private:
   struct Part {
     int material;
@@ -10668,6 +11020,15 @@ class Motion {
     auxiliary_ = auxiliary.at(x);
     earlier_ = std::exchange(displacement_, x.head(displacement_.size()));
     last_step_ = dt;
+  }
+
+  void persist(Archive& archive, const Archive::Places& nodes, int width) {
+    archive.on(nodes, "displacement", displacement_, width);
+    archive.on(nodes, "earlier", earlier_, width);
+    archive.on(nodes, "velocity", velocity_, width);
+    archive.on(nodes, "acceleration", acceleration_, width);
+    archive.on(nodes, "auxiliary", auxiliary_, width);
+    archive.value("last step", last_step_);
   }
 
  private:
@@ -11089,7 +11450,42 @@ class Body {
     return std::isfinite(sum) ? std::optional(std::sqrt(sum)) : std::nullopt;
   }
 
+  void persist(Archive& archive, const Archive::Places& cells) {
+    archive.require_close("material", signature());
+    bool stiffened = space_->mesh().communicator().any(stiffened_);
+    archive.value("stiffened", stiffened);
+    Vector stiffness = Vector::Zero(stiffened ? cells_ * points_ : 0);
+    Vector stretch = stiffness;
+    for (Index k = 0; stiffened_ && k < stiffness.size(); ++k) {
+      const Index c = k / points_;
+      const StepPoint& point = fixed_[c / Pack::lanes * points_ + k % points_];
+      stiffness[k] = point.stiffness[c % Pack::lanes];
+      stretch[k] = point.stretch[c % Pack::lanes];
+    }
+    if (stiffened) archive.on(cells, "active stiffness", stiffness, points_);
+    if (stiffened) archive.on(cells, "stretch", stretch, points_);
+    if (archive.loading()) stiffen(stiffness, stretch);
+  }
+
  private:
+  /// Numbers that tell its materials and fibres from others.
+  [[nodiscard]] std::vector<double> signature() const {
+    std::vector<double> sums(5);
+    for (Index b = 0; b < batches_.size(); ++b) {
+      const std::array<Pack, 3> stresses = materials_.signature(b);
+      for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
+        const double weight = signature_weight(space_->mesh(), batches_.cell_in(b, lane));
+        const Frame axes = lane_of(batches_[b].edges, lane) * lane_of(batches_[b].G[0], lane);
+        for (int k = 0; k < 3; ++k) sums[k] += weight * std::abs(stresses[k][lane]);
+        for (int k = 0; k < batches_[b].axes_given[lane]; ++k)
+          sums[3 + k] += weight * square(axes.col(k).dot(Point(1.0, 2.0, 3.0)));
+      }
+    }
+    space_->mesh().communicator().sum(sums);
+    sums.insert(sums.end(), {penalty_, compliance_, local_bulk_});
+    return sums;
+  }
+
   using Unknowns = typename CellBatches<Dim>::Unknowns;
   using RulePoint = typename CellBatches<Dim>::RulePoint;
 
@@ -11326,6 +11722,13 @@ class DeadLoads {
   }
   void commit(const Vector& force) { applied_ = force; }
 
+  void persist(Archive& archive, const Archive::Places& nodes) {
+    Vector whole = space_.sharing().summed(applied_);
+    archive.on(nodes, "dead loads", whole, Dim);
+    if (!archive.cache("shares of the loads", [&] { archive.value("values", applied_); }))
+      applied_ = space_.sharing().owned(whole);
+  }
+
  private:
   struct Load {
     Domain<Dim> domain;
@@ -11446,6 +11849,14 @@ class ElasticSupports {
     for (const Bed& bed : beds_)
       sum += bed.kind == Kind::spring ? 0.5 * u.dot(bed.matrix * u) : 0.0;
     return space_->mesh().communicator().sum(sum);
+  }
+
+  /// Numbers that tell them from others.
+  [[nodiscard]] std::vector<double> signature() const {
+    std::vector<double> sums(3);
+    for (const Bed& bed : beds_) sums[static_cast<int>(bed.kind)] += bed.matrix.diagonal().sum();
+    space_->mesh().communicator().sum(sums);
+    return sums;
   }
 
  private:
@@ -11648,6 +12059,13 @@ class NodalConstraints {
             held.duals.col(k).dot(of(residual, held.node)) * held.directions.col(k);
       }
     }
+  }
+
+  /// How many directions are held, at all nodes together.
+  [[nodiscard]] double held_count() const {
+    double sum = 0.0;
+    for (const Held& held : held_) sum += diagonal_[held.node] > 0.0 ? held.count : 0;
+    return space_.mesh().communicator().sum(sum);
   }
 
  private:
@@ -12024,6 +12442,7 @@ namespace myofem {
 
 /// `inflow(p, dt)` is the volume in mm³ that enters the cavity in a step that ends at pressure p,
 /// for a generic scalar. `advance(p, dt)` completes that step. The beat starts at `preload()`.
+/// For a checkpoint, `state(visit)` calls `visit(name, number)` on all that `advance` changes.
 template <class Model>
 concept Circulation = requires(Model model, const Model& fixed, const Dual<double, 1>& p) {
   { fixed.preload() } -> std::convertible_to<double>;
@@ -12055,6 +12474,8 @@ struct Windkessel {
     arterial_pressure =
         std::lerp(arterial_pressure, resistance * ejection(pressure, dt), relaxed(dt));
   }
+
+  void state(const auto& visit) { visit("arterial_pressure", arterial_pressure); }
 
   void validate() const {
     detail::require_finite("Windkessel: venous_pressure", venous_pressure);
@@ -12130,6 +12551,7 @@ class PressureLoads {
         .geometry = geometry,
         .inflow = [model](const Number& p, double dt) -> Number { return model->inflow(p, dt); },
         .advance = [model](double p, double dt) { model->advance(p, dt); },
+        .persist = [model](Archive& archive) { persist_circulation(archive, *model); },
         .volume = volume,
         .scale = reference_modulus / std::pow(volume, (Dim - 1.0) / (2 * Dim)),
         .slot = border++};
@@ -12228,13 +12650,52 @@ class PressureLoads {
     }
   }
 
+  void persist(Archive& archive) {
+    std::string cavities;
+    for (const auto& [label, load] : loads_)
+      cavities += load.cavity ? fmt::format("{}: {}; ", load.cavity->slot, label) : "";
+    archive.require_same("cavities", cavities);
+    for (auto& entry : loads_) {
+      Load& load = entry.second;
+      archive.within("pressure on " + entry.first, [&] {
+        archive.value("applied", load.pressure.applied);
+        if (!load.cavity) return;
+        double held = load.pressure.target(0.0);
+        archive.value("held", held);
+        load.pressure.target = held;
+        archive.value("volume", load.cavity->volume);
+        load.cavity->persist(archive);
+      });
+    }
+  }
+
  private:
+  template <class Model>
+  static void persist_circulation(Archive& archive, Model& model) {
+    const auto visit = [&](const std::string& name, double& x) {
+      archive.value("state " + name, x);
+    };
+    if constexpr (requires { model.state(visit); }) {
+      model.state(visit);
+    } else if constexpr (!std::is_empty_v<Model>) {
+      throw InputError(
+          "A circulation needs a member state(visit) for a checkpoint, as Windkessel has.");
+    }
+    std::vector<double> flows;
+    for (const double p : {-1.0, 100.0}) {
+      for (const double dt : {1.0, 1000.0})
+        flows.push_back(Number(model.inflow(Number(p), dt)).value());
+    }
+    archive.require_close("circulation", flows);
+  }
+
   using Number = Dual<double, 1>;
 
   struct Cavity {
     CavityVolume<Dim> geometry;
     std::function<Number(const Number&, double)> inflow;
     std::function<void(double, double)> advance;
+    std::function<void(Archive&)> persist;
     double volume;
     double scale;  // from a volume to a force
     Index slot;    // in the border
@@ -12684,6 +13145,8 @@ class ReusedFactorisation final : public LinearSolver {
                      double tolerance) override {
     detail::require_size("The right-hand side", b.size(), A.size());
     int spent = 0;
+    if (std::exchange(loaded_, false) && !(usable_for(A) && wasted_ < price_ && factorise(A)))
+      wasted_ = price_;
     if (usable_for(A) && wasted_ < price_) {
       const double allowance = price_ - wasted_ + fresh_pace_ * digits(tolerance);
       const LinearReport report = iterate(A, b, x, tolerance, allowance + 10.0);
@@ -12701,6 +13164,26 @@ class ReusedFactorisation final : public LinearSolver {
   }
 
   [[nodiscard]] int factorisations() const { return factorisations_; }
+
+  void persist(detail::Archive& archive) override {
+    const bool kept = archive.cache("factorisation", [&] {
+      Vector right = solved_right_.reshaped();
+      Eigen::Index border = solved_right_.cols();
+      archive.matrix("matrix", lower_);
+      archive.value("scale", scale_);
+      archive.value("border", border);
+      archive.value("solved border", right);
+      archive.value("price", price_);
+      archive.value("wasted", wasted_);
+      archive.value("pace", fresh_pace_);
+      if (right.size() == scale_.size() * border)
+        solved_right_ = right.reshaped(scale_.size(), border);
+    });
+    if (!archive.loading()) return;
+    analysed_ = false;
+    loaded_ = true;
+    if (!kept) wasted_ = price_;
+  }
 
  private:
   /// Decimal digits gained.
@@ -12720,26 +13203,13 @@ class ReusedFactorisation final : public LinearSolver {
     const Communicator& world = A.sharing.world();
     const Vector diagonal = A.sharing.summed(A.sparse.diagonal());
     scale_ = detail::pivot_scaling(A.sparse, diagonal, A.sharing);
-    const Factorisation::Triangle lower =
+    Factorisation::Triangle lower =
         detail::scaled_symmetric_part(A.sparse, diagonal, scale_, A.sharing);
     if (!world.all(lower.coeffs().allFinite())) return false;
-    std::vector<Index> pattern(lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols());
-    pattern.insert(pattern.end(), lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros());
-    if (world.any(pattern != pattern_)) {
-      in_parts_ = world.network() != nullptr
-                      ? detail::cluster_solvers->factorisation("wall", A.sharing)
-                      : nullptr;
-      factor().analyse(lower);
-      pattern_ = std::move(pattern);
-    }
+    analysed_ = analysed_ && world.all(has_pattern_of(lower));
+    lower_.swap(lower);
     ++factorisations_;
-    factor().set_soft_modes([&] {
-      Eigen::MatrixXd modes = A.rigid_motions ? A.rigid_motions() : Eigen::MatrixXd();
-      for (Eigen::Index k = 0; k < modes.cols(); ++k)
-        modes.col(k).array() /= scale_.head(modes.rows()).array();
-      return modes;
-    });
-    if (!factor().factorise(lower)) return false;
+    if (!factorise(A)) return false;
     solved_right_ = A.right;
     for (Eigen::Index k = 0; k < A.border(); ++k) {
       A.sharing.sum(solved_right_.col(k));
@@ -12747,6 +13217,32 @@ class ReusedFactorisation final : public LinearSolver {
     }
     price_ = factor().cost_in_solves() + static_cast<double>(A.border());
     return true;
+  }
+
+  [[nodiscard]] bool has_pattern_of(const Factorisation::Triangle& other) const {
+    const auto same = [](const Index* a, const Index* b, Eigen::Index n) {
+      return std::equal(a, a + n, b);
+    };
+    return other.cols() == lower_.cols() &&
+           same(other.outerIndexPtr(), lower_.outerIndexPtr(), other.cols() + 1) &&
+           same(other.innerIndexPtr(), lower_.innerIndexPtr(), other.nonZeros());
+  }
+
+  /// Of `lower_`, for the unknowns of `A`.
+  bool factorise(const BorderedMatrix& A) {
+    if (!std::exchange(analysed_, true)) {
+      in_parts_ = A.sharing.world().network() != nullptr
+                      ? detail::cluster_solvers->factorisation("wall", A.sharing)
+                      : nullptr;
+      factor().analyse(lower_);
+    }
+    factor().set_soft_modes([&] {
+      Eigen::MatrixXd modes = A.rigid_motions ? A.rigid_motions() : Eigen::MatrixXd();
+      for (Eigen::Index k = 0; k < modes.cols(); ++k)
+        modes.col(k).array() /= scale_.head(modes.rows()).array();
+      return modes;
+    });
+    return factor().factorise(lower_);
   }
 
   void solve_sparse(Eigen::Ref<Vector> x) {
@@ -12785,7 +13281,9 @@ class ReusedFactorisation final : public LinearSolver {
 
   std::unique_ptr<Factorisation> whole_;
   std::unique_ptr<Factorisation> in_parts_;
-  std::vector<Index> pattern_;
+  Factorisation::Triangle lower_;  // the matrix of the factor
+  bool analysed_ = false;
+  bool loaded_ = false;  // from a checkpoint, which holds the matrix and not its factor
   Vector scale_;
   Eigen::MatrixXd solved_right_;
   double price_ = 0.0;       // of a renewal, in iterations
@@ -13137,10 +13635,24 @@ class Predictor {
     return x;
   }
 
+  /// For a `Checkpoint`. `solution(x)` persists one of `size` unknowns.
+  void persist(detail::Archive& archive, Eigen::Index size,
+               const std::function<void(Vector&)>& solution) {
+    std::vector<double> positions;
+    for (const Entry& entry : history_) positions.push_back(entry.position);
+    archive.value("path", positions);
+    history_.resize(positions.size());
+    for (int k = 0; k < detail::count(positions); ++k) {
+      history_[k].position = positions[k];
+      history_[k].x.conservativeResizeLike(Vector::Zero(size));
+      archive.within(fmt::format("path {}", k), [&] { solution(history_[k].x); });
+    }
+  }
+
  private:
   static constexpr int points = 3;
   struct Entry {
-    double position;
+    double position = 0.0;
     Vector x;
   };
   std::deque<Entry> history_;
@@ -13234,6 +13746,17 @@ class Continuation {
 
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] LinearSolver& linear_solver() const { return *linear_; }
+
+  /// For a checkpoint: the last solutions, each through `solution(x)`.
+  void persist_path(Archive& archive, const std::function<void(Vector&)>& solution) {
+    int kind = checked_for_time_ ? static_cast<int>(*checked_for_time_) : -1;
+    archive.value("path in time", kind);
+    if (archive.loading()) {
+      checked_for_time_.reset();
+      if (kind >= 0) begin(kind == 1);
+    }
+    predictor_.persist(archive, model.size(), solution);
+  }
 
   /// A static solve if `dt` is zero.
   void traverse(double dt) {
@@ -13392,6 +13915,113 @@ class Continuation {
 
 }  // namespace detail
 }  // namespace myofem
+
+// ---- myofem/mechanics/solid_checkpoint.hpp
+/// The state of a solid in a checkpoint.
+
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+template <int Dim>
+class SolidCheckpoint {
+ public:
+  SolidCheckpoint(Archive& archive, Continuation<Dim>& solver)
+      : archive_(&archive), solver_(&solver), space_(solver.model.space.get()) {
+    archive.require_same("elements", fmt::format("kind {}, {} points a cell",
+                                                 static_cast<int>(space_->elements), points()));
+    nodes_ = places_of(archive, "nodes", space_->displacement);
+    cells_ = places_of(archive, "cells", Space<Dim>(space_->mesh(), 0));
+    pressures_ =
+        space_->pressure.order() == 0 ? cells_ : places_of(archive, "vertices", space_->pressure);
+  }
+
+  void persist() {
+    Archive& archive = *archive_;
+    Equilibrium<Dim>& model = solver_->model;
+    SolidState& state = solver_->state;
+    const Communicator& world = space_->mesh().communicator();
+    model.pressures.persist(archive);
+    model.body.persist(archive, cells_);
+    archive.require_close("springs", model.springs.signature());
+    archive.require_close("supports", {model.constraints.held_count()}, 0.0);
+    archive.require_close("density", {world.sum(model.mass.diagonal().sum())});
+    model.loads.persist(archive, nodes_);
+
+    unknowns(state.unknowns);
+    archive.on(cells_, "activation", state.activation, points());
+    archive.on(cells_, "next activation", solver_->next_activation, points());
+    archive.within("motion", [&] { state.motion.persist(archive, nodes_, Dim); });
+    archive.within("motion before", [&] { state.motion_before.persist(archive, nodes_, Dim); });
+    archive.value("step/start", state.step.start);
+    archive.value("step/length", state.step.dt);
+    archive.value("step/share", state.step.share);
+    state.clock.persist(archive);
+    archive.value("force scale", state.force_scale);
+    reactions(state.reactions);
+    archive.value("steps", solver_->statistics.steps);
+    archive.value("cuts", solver_->statistics.cuts);
+    archive.value("Newton iterations", solver_->statistics.newton_iterations);
+    archive.value("linear iterations", solver_->statistics.linear_iterations);
+    solver_->persist_path(archive, [&](Vector& x) { unknowns(x); });
+    solver_->linear_solver().persist(archive);
+    if (archive.loading()) solver_->abandon();
+  }
+
+ private:
+  [[nodiscard]] int points() const { return count(solver_->model.body.rule()); }
+
+  void unknowns(Vector& x) {
+    const Index n = space_->displacement.size();
+    const Index border = solver_->model.border;
+    archive_->on(nodes_, "displacement", x.head(n), Dim);
+    if (has_pressure(space_->elements))
+      archive_->on(pressures_, "pressure", x.segment(n, pressures_.size));
+    Vector last = x.tail(border);
+    archive_->require_same("cavities and removed motions", fmt::format("{} unknowns", border));
+    archive_->value("border", last);
+    if (last.size() == border) x.tail(border) = last;
+    if (space_->elements != Elements::three_field) return;
+
+    // The pressure of a cut facet is the mean of its cells'.
+    const std::vector<Facet>& cut = space_->facets.cut;
+    Vector between = x.segment(n + pressures_.size, count(cut));
+    if (!archive_->cache("cut facets", [&] { archive_->value("pressure", between); })) {
+      for (Index k = 0; k < count(cut); ++k) between[k] = 0.5 * x[n + cut[k].cell];
+      Sharing(space_->mesh().communicator(), space_->sharing.blocks().back()).sum(between);
+    }
+    if (between.size() == count(cut)) x.segment(n + pressures_.size, count(cut)) = between;
+  }
+
+  /// Each process has its share; on loading, the first takes all.
+  void reactions(std::map<std::string, Point>& forces) {
+    const Communicator& world = space_->mesh().communicator();
+    std::vector<std::pair<std::string, Vector>> list(forces.begin(), forces.end());
+    std::size_t n = list.size();
+    archive_->value("reactions", n);
+    list.resize(n);
+    for (std::size_t k = 0; k < n; ++k) {
+      if (!archive_->loading()) world.sum(as_span(list[k].second));
+      archive_->value(fmt::format("reaction {}/surface", k), list[k].first);
+      archive_->value(fmt::format("reaction {}/force", k), list[k].second);
+      require_size("A reaction", list[k].second.size(), 3);
+    }
+    if (!archive_->loading()) return;
+    forces.clear();
+    for (const auto& [surface, force] : list)
+      forces[surface] = (world.rank() == 0 ? 1.0 : 0.0) * force;
+  }
+
+  Archive* archive_;
+  Continuation<Dim>* solver_;
+  const MixedSpace<Dim>* space_;
+  Archive::Places nodes_;
+  Archive::Places cells_;
+  Archive::Places pressures_;
+};
+
+}  // namespace myofem::detail
 
 // ---- myofem/mechanics/solid.hpp
 /// A soft body in large deformation.
@@ -13604,6 +14234,11 @@ class Solid {
     return all;
   }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    detail::SolidCheckpoint<Dim>(archive, solver_).persist();
+  }
+
  private:
   friend class detail::Coupling<Dim>;
 
@@ -13692,6 +14327,14 @@ class Beat {
             .wall_thickening = after.wall_thickness / before.wall_thickness - 1.0,
             .twist = after.twist - before.twist,
             .wall_volume_change = after.wall_volume / before.wall_volume - 1.0};
+  }
+
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    detail::persist_field(archive, "relaxed", relaxed_);
+    detail::persist_field(archive, "contracted", contracted_);
+    archive.value("contracted volume", contracted_volume_);
+    trace_.persist(archive);
   }
 
  private:
@@ -13783,7 +14426,42 @@ class ContractionPoints {
     });
   }
 
+  /// The points are so many in each of the `cells`. `space` is the tissue's.
+  void persist(Archive& archive, const Archive::Places& cells, int points,
+               const Space<Dim>& space) {
+    const int states = model_.first_state_ ? count(model_.first_state_({0.0, 0.0, 1.0})) : 0;
+    archive.require_same("kind", fmt::format("{} states that follow {}", states, model_.signal()));
+    archive.require_close("model", signature(), 1e-6);
+    tables.states.resize(tables.inputs.rows(), states);
+    const auto table = [&](const std::string& name, Eigen::MatrixXd& values) {
+      for (Eigen::Index k = 0; k < values.cols(); ++k) {
+        archive.on(cells, fmt::format("{} {}", name, k), values.col(k).head(size()), points);
+        if (archive.loading() && size() > 0)
+          values.col(k).tail(values.rows() - size()).setConstant(values(size() - 1, k));
+      }
+    };
+    table("state", tables.states);
+    table("input", tables.inputs);
+    table("output", tables.outputs);
+    archive.require_same("smoothing", is_smoothed() ? "on" : "off");
+    if (is_smoothed()) archive.on(places_of(archive, "nodes", space), "smooth signal", smooth_);
+  }
+
  private:
+  /// The activation after 20 ms of signals that suit calcium in mM, a gate and a potential.
+  [[nodiscard]] std::vector<double> signature() const {
+    std::vector<double> result{model_.smoothing_};
+    if (!model_.advance_) return result;
+    for (const double signal : {1e-3, 0.5, 20.0}) {
+      Tables probe{uniform_states(model_.first_state_({0.0, -80.0, 1.0}), 1),
+                   uniform_states({signal, 20.0, 1.05, -1e-3}, 1),
+                   StateTable::Zero(Pack::lanes, 5)};
+      for (int k = 0; k < 40; ++k) model_.advance_(probe, 0, 1, 0.5, false);
+      result.push_back(probe.outputs(0, Tables::activation));
+    }
+    return result;
+  }
+
   /// Rows past the last point repeat it.
   void set(Tables::Input column, const Vector& values) {
     if (size() == 0) return;
@@ -13857,6 +14535,14 @@ class BeatMaps {
         changes[begin / grain] = std::max(changes[begin / grain], largest[lane]);
     });
     return changes.maxCoeff();
+  }
+
+  void persist(Archive& archive, const Archive::Places& nodes) {
+    archive.on(nodes, "activation", activation.head(nodes.size));
+    archive.on(nodes, "repolarisation", repolarisation.head(nodes.size));
+    archive.on(nodes, "before", before_.head(nodes.size));
+    archive.on(nodes, "rest", rest_.head(nodes.size));
+    archive.on(nodes, "peak", peak_.head(nodes.size));
   }
 
  private:
@@ -14448,6 +15134,10 @@ class DiffusionOperator {
         batches_[b].set(lane, mesh.simplex(c), cell);
       }
     });
+    signature_ = parallel_sum(mesh.cell_count(), [&](Index c) {
+      const Eigen::Vector3d along = cells[c].axes.transpose() * Point(1.0, 2.0, 3.0);
+      return signature_weight(mesh, c) * along.cwiseAbs2().dot(cells[c].diffusivity);
+    });
     spatial_ = fixed_;
     assemble(mesh.vertices());
     // Right angles along the fibres leave zeros: half of all entries in a box.
@@ -14510,6 +15200,8 @@ class DiffusionOperator {
   }
 
   [[nodiscard]] const SparseMatrix& matrix() const { return stiffness_; }
+  /// A number that tells its diffusivities and fibres from others.
+  [[nodiscard]] double signature() const { return space_.mesh().communicator().sum(signature_); }
 
   /// Gershgorin's bound on the fastest rate of diffusion with a lumped mass, in 1/ms.
   [[nodiscard]] double radius(const Vector& inverse_mass) const {
@@ -14636,6 +15328,7 @@ class DiffusionOperator {
   std::vector<SpatialDiffusivity> fixed_;    // empty unless the diffusivity is fixed in space
   std::vector<SpatialDiffusivity> spatial_;  // that and the assistance, or empty
   bool assisted_ = false;
+  double signature_ = 0.0;
   SparseMatrix stiffness_;
 };
 
@@ -14647,6 +15340,7 @@ class DiffusionOperator {
 #include <algorithm>
 #include <numeric>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -14755,7 +15449,48 @@ class MembraneLayout {
     return {};
   }
 
+  void persist(Archive& archive, const Archive::Places& nodes, const Communicator& world) {
+    std::vector<std::string> models;
+    std::set<std::string> names;
+    for (const Group& g : groups_) {
+      models.push_back(fmt::format("{}", fmt::join(g.membrane.state_names(), " ")));
+      names.insert(g.membrane.state_names().begin() + 1, g.membrane.state_names().end());
+    }
+    archive.require_same("states", fmt::format("{}", fmt::join(models, "; ")));
+    const Vector here =
+        Eigen::Map<const Eigen::VectorXi>(owner_.data(), count(owner_)).cast<double>();
+    Vector there = here;
+    archive.on(nodes, "model", there);
+    if (!world.all(there == here))
+      throw InputError("it is from another model: its membranes or scars lie elsewhere.");
+
+    archive.on(nodes, "potential", potential.head(nodes.size));
+    for (const std::string& name : names) {
+      Vector state = values(name);
+      archive.on(nodes, "state " + name, state);
+      if (archive.loading()) set(name, state);
+    }
+    for (int k = 0; k < count(groups_); ++k) {
+      Group& g = groups_[k];
+      archive.require_close(fmt::format("membrane {}", k), signature(g.membrane), 1e-6);
+      // An implicit integrator iterates until all lanes have converged, the unused ones too.
+      auto unused = g.states.bottomRows(g.states.rows() - count(g.nodes));
+      Vector lanes = unused.reshaped();
+      archive.cache(fmt::format("unused lanes {}", k), [&] { archive.value("states", lanes); });
+      if (lanes.size() == unused.size()) unused = lanes.reshaped(unused.rows(), unused.cols());
+    }
+  }
+
  private:
+  /// The states of cells that have been depolarised for a millisecond.
+  [[nodiscard]] static std::vector<double> signature(const Membrane& membrane) {
+    StateTable y = membrane.at_rest(3);
+    y.col(0).head(3) += Point(0.5, 45.0, 100.0);
+    for (int k = 0; k < 100; ++k) membrane.advance({&y, 0, 3, 0.01});
+    const Vector states = y.topRows(3).reshaped();
+    return {states.begin(), states.end()};
+  }
+
   void hand_over(const std::vector<Index>& nodes, int owner) {
     for (const Index node : nodes) owner_[node] = owner;
     for (int k = 0; k < count(groups_); ++k) {
@@ -15015,6 +15750,30 @@ class Deformation {
     });
   }
 
+  [[nodiscard]] bool varies() const { return displaced_ || feedback_.potential_assisted != 0.0; }
+
+  /// To be followed by `assemble`.
+  void persist(Archive& archive, const Archive::Places& nodes) {
+    archive.require_close("feedback", {static_cast<double>(feedback_.conduction),
+                                       feedback_.volume ? 1.0 : 0.0, full_conductance(), reversal(),
+                                       feedback_.stress_assisted, feedback_.potential_assisted});
+    archive.value("displaced", displaced_);
+    if (displaced_) {
+      positions_.resize(nodes.size, Point::Zero());
+      archive.on(nodes, "positions",
+                 Eigen::Map<Vector>(reinterpret_cast<double*>(positions_.data()), 3L * nodes.size),
+                 3);
+    } else {
+      volume.setOnes();
+      conductance.setZero();
+    }
+    bool stressed = mesh_.communicator().any(stress_.size() > 0);
+    archive.value("stressed", stressed);
+    stress_.resize(stressed ? 9L * mesh_.cell_count() : 0);
+    if (stressed)
+      archive.on(places_of(archive, "cells", Space<Dim>(mesh_, 0)), "stress", stress_, 9);
+  }
+
  private:
   [[nodiscard]] bool assisted() const {
     return feedback_.potential_assisted != 0.0 ||
@@ -15230,6 +15989,27 @@ class Electrodes {
     source += mass.matrix * density;
     space_.sharing().sum(source);
     return source;
+  }
+
+  /// The stimuli that have begun are part of the model. Later ones may differ.
+  void persist(Archive& archive, double now) const {
+    std::vector<double> so_far;
+    for (const Electrode& e : electrodes_) {
+      const Stimulus& s = e.stimulus;
+      if (s.time_on(0.0, now) == 0.0) continue;
+      const Amplitude amplitude = s.potential.value_or(s.flux.value_or(s.current.value_or(50.0)));
+      const Vector once =
+          e.measures.empty() ? space_.sharing().owned(Vector::Ones(space_.size())) : Vector();
+      double strength = 0.0;
+      for (Index k = 0; k < count(e.nodes); ++k) {
+        const Point x = space_.position(e.nodes[k]);
+        strength += (e.measures.empty() ? once[e.nodes[k]] : e.measures[k]) *
+                    std::abs(amplitude(x, s.start)) * (2.0 + std::sin(x.dot(Point(0.9, 1.3, 1.7))));
+      }
+      so_far.insert(so_far.end(),
+                    {s.start, s.time_on(0.0, now), space_.mesh().communicator().sum(strength)});
+    }
+    archive.require_close("stimulation", so_far);
   }
 
  private:
@@ -15505,6 +16285,32 @@ class Tissue {
     return last < HUGE_VAL ? std::optional(last) : std::nullopt;
   }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    if (!archive.loading() && !archive.for_undo) require_sound();
+    archive.value("failure", failure_);
+    prepare();
+    const auto nodes = detail::places_of(archive, "nodes", space_);
+    archive.require_same("kind", operators().size() == 1 ? "monodomain" : "bidomain");
+    std::vector<double> conduction{options_.capacity()};
+    for (const auto* diffusion : operators()) conduction.push_back(diffusion->signature());
+    cells_.persist(archive, nodes, mesh().communicator());
+    archive.require_close("conduction", conduction);
+    clock_.persist(archive);
+    electrodes_.persist(archive, time());
+    archive.within("maps", [&] { maps_.persist(archive, nodes); });
+    shape_.persist(archive, nodes);
+    archive.value("longest step", longest_);
+    archive.value("fastest rate", fastest_rate_);
+    archive.value("steps", statistics_.steps);
+    archive.value("linear solves", statistics_.linear_solves);
+    archive.value("linear iterations", statistics_.linear_iterations);
+    if (!archive.is_close("step", {options_.step, options_.adaptive_step.value_or(0.0)}, 0.0))
+      longest_ = options_.step;
+    persist_diffusion(archive, nodes, shape_.varies());
+    if (archive.loading() && failure_.empty()) assemble();
+  }
+
  protected:
   Tissue(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
          const Conduction& conduction, const TissueOptions& options)
@@ -15527,6 +16333,9 @@ class Tissue {
   virtual void build() = 0;
   /// That of the tissue or of the inside of its cells, and then any of the outside.
   [[nodiscard]] virtual std::vector<detail::DiffusionOperator<Dim>*> operators() = 0;
+  /// `varies` tells whether the operators change from step to step.
+  virtual void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
+                                 bool varies) = 0;
   /// Hears that they, or the mass, have changed.
   virtual void reassembled() = 0;
   virtual detail::Drive drive_outside(double /*from*/, double /*dt*/) { return {}; }
@@ -15798,6 +16607,16 @@ class Coupling {
     return all;
   }
 
+  void persist(Archive& archive, const std::string& kind) {
+    archive.require_same("coupling", kind);
+    archive.within("tissue", [&] { tissue->persist(archive); });
+    archive.within("wall", [&] { wall->persist(archive); });
+    archive.within("contraction", [&] {
+      points.persist(archive, places_of(archive, "cells", Space<Dim>(wall->mesh(), 0)),
+                     count(solver().model.body.rule()), tissue->space());
+    });
+  }
+
  private:
   [[nodiscard]] Contraction checked(Contraction contraction) const {
     require_same_time();
@@ -15933,6 +16752,7 @@ class CondensedCells {
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -15994,6 +16814,49 @@ class ExplicitDiffusion {
                                                                         : Preconditioning::jacobi;
 }
 
+/// Eigen's sparse matrices move only by `swap`.
+[[nodiscard]] inline std::shared_ptr<const SparseMatrix> shared_matrix(SparseMatrix&& A) {
+  auto shared = std::make_shared<SparseMatrix>();
+  shared->swap(A);
+  return shared;
+}
+
+/// A solver whose preconditioner outlives the matrix that it was made from.
+class KeptSolver {
+ public:
+  [[nodiscard]] bool has_source() const { return source_ != nullptr; }
+
+  void set_source(std::shared_ptr<const SparseMatrix> A,
+                  const std::vector<Preconditioning>& kinds) {
+    source_ = std::move(A);
+    kinds_ = kinds;
+    solver_.reset();
+  }
+
+  [[nodiscard]] const PositiveSolver& get(const std::string& name, const Sharing& sharing) {
+    if (!solver_) solver_.emplace(name, sharing, *source_, kinds_);
+    return *solver_;
+  }
+
+  /// It may be left out, if the same source will be made again.
+  void persist(Archive& archive, bool needed) {
+    if (archive.loading()) *this = {};
+    if (!archive.loading() && !(needed && source_)) return;
+    SparseMatrix A = source_ ? *source_ : SparseMatrix();
+    A.makeCompressed();
+    const bool kept = archive.cache("preconditioner", [&] {
+      archive.matrix("matrix", A);
+      archive.value("kinds", kinds_);
+    });
+    if (kept && archive.loading()) source_ = shared_matrix(std::move(A));
+  }
+
+ private:
+  std::shared_ptr<const SparseMatrix> source_;
+  std::vector<Preconditioning> kinds_;
+  std::optional<PositiveSolver> solver_;
+};
+
 /// A symmetric positive system with some unknowns fixed, solved by conjugate gradients. It keeps
 /// its matrix while the step and the fixed unknowns stay, and its preconditioner through a
 /// deformation too.
@@ -16006,38 +16869,52 @@ class FixedSystem {
 
   void deformed() { stale_ = true; }
 
-  /// `step` stands for whatever else the matrix depends on. `kinds` gives the preconditioning of
-  /// each field.
+  /// Steps that differ by rounding share `matrix(step)`. `kinds` gives the preconditioning of each
+  /// field.
   void update(double step, const std::vector<Index>& fixed,
-              const std::function<SparseMatrix()>& matrix,
+              const std::function<SparseMatrix(double)>& matrix,
               const std::function<std::vector<Preconditioning>()>& kinds) {
-    const bool same =
-        solver_ && std::abs(step - step_) <= 1e-9 * step && sharing_.world().all(fixed == fixed_);
-    if (same && !stale_) return;
-    stale_ = false;
-    step_ = step;
-    fixed_ = fixed;
+    if (!(std::abs(step - step_) <= 1e-9 * step && sharing_.world().all(fixed == fixed_))) {
+      step_ = step;
+      fixed_ = fixed;
+      solver_ = {};
+      stale_ = true;
+    }
+    if (!std::exchange(stale_, false)) return;
     any_fixed_ = sharing_.world().any(!fixed.empty());
-    full_ = matrix();
-    if (any_fixed_) free_ = decoupled(full_, fixed);
-    if (!same) solver_.emplace(name_, sharing_, any_fixed_ ? free_ : full_, kinds());
+    full_ = shared_matrix(matrix(step_));
+    free_ = any_fixed_ ? shared_matrix(decoupled(*full_, fixed)) : full_;
+    if (!solver_.has_source()) solver_.set_source(free_, kinds());
+  }
+
+  /// Unless the matrix `varies`, the preconditioner is made again from it.
+  void persist(Archive& archive, bool varies) {
+    archive.within(name_ + " solver", [&] {
+      const bool kept = archive.cache("system", [&] {
+        archive.value("step", step_);
+        archive.value("fixed", fixed_);
+      });
+      if (!kept) step_ = 0.0;
+      solver_.persist(archive, varies);
+      stale_ = stale_ || archive.loading();
+    });
   }
 
   /// On entry `x` is the first guess, with the values of the fixed unknowns. It ends at `tolerance`
   /// of `b`, or of the `least` size that counts.
-  void solve(Vector b, Vector& x, double tolerance, double least,
-             TissueStatistics& statistics) const {
+  void solve(Vector b, Vector& x, double tolerance, double least, TissueStatistics& statistics) {
     Vector values = Vector::Zero(any_fixed_ ? x.size() : 0);
     if (any_fixed_) {
       values(fixed_) = x(fixed_);
-      b -= sharing_.summed(full_ * values);
+      b -= sharing_.summed(*full_ * values);
       b(fixed_).setZero();
       x(fixed_).setZero();
     }
     const double size = sharing_.norm(b);
     const LinearReport report =
-        solver_->solve(any_fixed_ ? free_ : full_, b, x,
-                       {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
+        solver_.get(name_, sharing_)
+            .solve(*free_, b, x,
+                   {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
     x(fixed_) = values(fixed_);
     ++statistics.linear_solves;
     statistics.linear_iterations += report.iterations;
@@ -16051,9 +16928,9 @@ class FixedSystem {
  private:
   std::string name_;
   Sharing sharing_;
-  SparseMatrix full_;
-  SparseMatrix free_;
-  std::optional<PositiveSolver> solver_;
+  std::shared_ptr<const SparseMatrix> full_;
+  std::shared_ptr<const SparseMatrix> free_;
+  KeptSolver solver_;
   std::vector<Index> fixed_;
   double step_ = 0.0;
   bool any_fixed_ = false;  // in any part
@@ -16120,7 +16997,7 @@ class ImplicitTissue {
     rest_ = t_->cells_.first_potential();
     charge_ = t_->shape_.volume.cwiseProduct(t_->v() - rest_);
     if (dt != dt_ || world().any(held_.nodes != fixed_ || size != last_.size()))
-      preconditioner_.reset();
+      preconditioner_ = {};
     dt_ = dt;
     fixed_ = held_.nodes;
     // A node of the bath is weighed as a mean one of the tissue.
@@ -16174,7 +17051,7 @@ class ImplicitTissue {
     frozen_ = frozen_ || (++tangents_ >= 3 &&
                           world().max((v - earlier_).template lpNorm<Eigen::Infinity>()) < 0.5);
     earlier_ = v;
-    if (!preconditioner_) precondition();
+    if (!preconditioner_.has_source()) precondition();
   }
 
   /// The derivative of the residual along a change of the unknowns.
@@ -16208,7 +17085,7 @@ class ImplicitTissue {
   /// The change of the unknowns that changes the residual by `b`, at a fixed shape.
   [[nodiscard]] Vector solve(const Vector& b, double tolerance) {
     const auto precondition = [&](const Vector& r, Vector& z) {
-      preconditioner_->precondition(r.cwiseQuotient(scale_), z);
+      preconditioner_.get("implicit", sharing_).precondition(r.cwiseQuotient(scale_), z);
       z(fixed_) = r(fixed_);
     };
     Vector dy;
@@ -16239,6 +17116,23 @@ class ImplicitTissue {
   void settle(const Vector& displacement) {
     t_->shape_.displace(displacement);
     t_->assemble();
+  }
+
+  /// After the tissue's own.
+  void persist(Archive& archive) {
+    const auto nodes = places_of(archive, "nodes", t_->space());
+    const Index fields = count(t_->operators());
+    last_.conservativeResizeLike(Vector::Zero(fields * nodes.size));
+    trend_.conservativeResizeLike(Vector::Zero(fields * nodes.size));
+    for (Eigen::Index k = 0; k < fields; ++k) {
+      archive.on(nodes, fmt::format("last {}", k), last_.segment(k * nodes.size, nodes.size));
+      archive.on(nodes, fmt::format("trend {}", k), trend_.segment(k * nodes.size, nodes.size));
+    }
+    archive.cache("system", [&] {
+      archive.value("step", dt_);
+      archive.value("fixed", fixed_);
+    });
+    preconditioner_.persist(archive, true);
   }
 
  private:
@@ -16284,14 +17178,14 @@ class ImplicitTissue {
       A = symmetric_blocks(A, SparseMatrix(K.rows(), K.cols()), K + operators[1]->matrix());
       kinds.push_back(Preconditioning::multigrid);
     }
-    preconditioner_.emplace("implicit", sharing_, decoupled(A, fixed_), kinds);
+    preconditioner_.set_source(shared_matrix(decoupled(A, fixed_)), kinds);
   }
 
   Tissue<Dim>* t_;
   CondensedCells cells_;
   Sharing sharing_;
   int fields_ = 1;
-  std::optional<PositiveSolver> preconditioner_;
+  KeptSolver preconditioner_;
   Vector last_;   // the unknowns at the start of the step
   Vector trend_;  // and their rate in the step before
 
@@ -16538,6 +17432,12 @@ class Monolithic {
   /// Displacement, pressure, activation and the tissue's potentials, all on the wall's mesh.
   [[nodiscard]] std::vector<Field<Dim>> fields() const { return system_->parts.fields(); }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    system_->parts.persist(archive, "monolithic");
+    archive.within("implicit", [&] { system_->tissue.persist(archive); });
+  }
+
  private:
   [[nodiscard]] static const MonolithicOptions& checked(const MonolithicOptions& options) {
     detail::require_positive("MonolithicOptions: step", options.step);
@@ -16622,6 +17522,12 @@ class Staggered {
   [[nodiscard]] std::vector<Field<Dim>> fields() const { return parts_.fields(); }
   /// How often the tissue and the wall have taken turns.
   [[nodiscard]] int iterations() const { return iterations_; }
+
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    parts_.persist(archive, "staggered");
+    archive.value("iterations", iterations_);
+  }
 
  private:
   using Tables = detail::ContractionTables;
@@ -16809,6 +17715,23 @@ class Bidomain final : public Tissue<Dim> {
     return {&*inner_, &*outer_};
   }
 
+  void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
+                         bool varies) override {
+    archive.on(nodes, "change", change_);
+    archive.on(nodes, "phi", phi_);
+    archive.on(nodes, "earlier phi", earlier_phi_);
+    elliptic_.persist(archive, varies);
+    coupled_.persist(archive, varies);
+    archive.within("outside", [&] {
+      electrodes_.persist(archive, this->time());
+      archive.value("from", driven_from_);
+      archive.value("for", driven_for_);
+    });
+    if (!archive.loading()) return;
+    outer_drive_ = {};
+    if (driven_for_ > 0.0) drive_outside(driven_from_, driven_for_);
+  }
+
   void reassembled() override {
     radius_ = inner_->radius(this->mass().inverse);
     elliptic_.deformed();
@@ -16824,6 +17747,8 @@ class Bidomain final : public Tissue<Dim> {
   }
 
   detail::Drive drive_outside(double from, double dt) override {
+    driven_from_ = from;
+    driven_for_ = dt;
     outer_drive_ = {electrodes_.source(from, from + dt, volume_),
                     electrodes_.held(from, from + dt, from + 0.5 * dt)};
     require_balance(from);
@@ -16881,7 +17806,7 @@ class Bidomain final : public Tissue<Dim> {
   void balance(Vector& phi) {
     elliptic_.update(
         1.0, outer_drive_.held.nodes,
-        [&]() -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
+        [&](double /*step*/) -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
         [] { return std::vector{detail::Preconditioning::multigrid}; });
     outer_drive_.held.impose(phi);
     elliptic_.solve(outer_source(inner_outflow(this->v().data())), phi, this->options().tolerance,
@@ -16907,8 +17832,8 @@ class Bidomain final : public Tissue<Dim> {
     const SparseMatrix& K = inner_->matrix();
     coupled_.update(
         theta * dt, fixed,
-        [&] {
-          return detail::symmetric_blocks(mass.matrix / (theta * dt) + K, K, K + outer_->matrix());
+        [&](double step) {
+          return detail::symmetric_blocks(mass.matrix / step + K, K, K + outer_->matrix());
         },
         [&] {
           return std::vector{detail::diffusion_preconditioning(K, mass, theta * dt),
@@ -16934,6 +17859,8 @@ class Bidomain final : public Tissue<Dim> {
   detail::Electrodes<Dim> electrodes_;
   detail::TissueMass volume_;
   detail::Drive outer_drive_;
+  double driven_from_ = 0.0;  // its step
+  double driven_for_ = 0.0;
   std::optional<detail::DiffusionOperator<Dim>> inner_;
   std::optional<detail::DiffusionOperator<Dim>> outer_;
   double radius_ = 0.0;
@@ -16986,6 +17913,12 @@ class Monodomain final : public Tissue<Dim> {
     return {&*diffusion_};
   }
 
+  void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
+                         bool varies) override {
+    archive.on(nodes, "change", change_);
+    system_.persist(archive, varies);
+  }
+
   void reassembled() override {
     radius_ = diffusion_->radius(this->mass().inverse);
     system_.deformed();
@@ -17010,7 +17943,7 @@ class Monodomain final : public Tissue<Dim> {
     const double theta = this->second_order() ? 0.5 : 1.0;
     system_.update(
         theta * dt, detail::fixed_nodes(mass, drive.held),
-        [&]() -> SparseMatrix { return mass.matrix / (theta * dt) + diffusion_->matrix(); },
+        [&](double step) -> SparseMatrix { return mass.matrix / step + diffusion_->matrix(); },
         [&] {
           return std::vector{
               detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};
@@ -17101,6 +18034,9 @@ class Probes {
     return action_potentials(table_["time_ms"], table_[site]);
   }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) { table_.persist(archive); }
+
  private:
   Table table_;
   Transfer<Dim> to_sites_;
@@ -17124,30 +18060,32 @@ class PseudoEcg {
 
   template <int Dim>
   void record(Tissue<Dim>& tissue) {
-    if (table_.rows() == 0) radius_ = 0.5 * tissue.mesh().spacing();
+    const double radius = 0.5 * tissue.mesh().spacing();
     const Vector current = tissue.space().sharing().owned(tissue.membrane_current());
     const std::vector<Point>& x = tissue.positions();
     Vector potentials(electrodes_.size());
     for (int k = 0; k < detail::count(electrodes_); ++k) {
       potentials[k] = parallel_sum(detail::count(x), [&](Index i) {
         // Each node is a small ball of sources, so that the potential is finite within it.
-        const double r = (x[i] - electrodes_[k]).norm() / radius_;
+        const double r = (x[i] - electrodes_[k]).norm() / radius;
         return current[i] * (r > 1.0 ? 1.0 / r : 1.5 - 0.5 * r * r);
       });
     }
     tissue.mesh().communicator().sum(detail::as_span(potentials));
     detail::add_sample(table_, tissue.time(),
-                       potentials / (4.0 * std::numbers::pi * conductivity_ * radius_));
+                       potentials / (4.0 * std::numbers::pi * conductivity_ * radius));
   }
 
   /// The column "time_ms", and one for each electrode.
   [[nodiscard]] const Table& table() const { return table_; }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) { table_.persist(archive); }
+
  private:
   Table table_;
   std::vector<Point> electrodes_;
   double conductivity_;
-  double radius_ = 0.0;
 };
 
 }  // namespace myofem
@@ -17401,6 +18339,215 @@ template <int Dim>
       u, [n](const Point& /*x*/) { return Vector::Zero(n); },
       [n](const Point& /*x*/) { return Eigen::Matrix3Xd::Zero(3, n); });
 }
+
+}  // namespace myofem
+
+// ---- myofem/io/checkpoint_file.hpp
+/// The files of a checkpoint. docs/checkpoints.md gives their format.
+
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace myofem::detail {
+
+inline constexpr std::string_view checkpoint_magic = "myofem checkpoint\n";
+inline constexpr std::uint64_t checkpoint_version = 1;
+
+/// FNV-1a.
+[[nodiscard]] inline std::uint64_t checksum(std::string_view bytes) {
+  std::uint64_t hash = 0xCBF29CE484222325U;
+  for (const char c : bytes) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001B3U;
+  return hash;
+}
+
+inline void require_little_endian() {
+  if (std::endian::native != std::endian::little)
+    throw Error("Checkpoints need a little-endian processor.");
+}
+
+[[nodiscard]] inline std::string checkpoint_bytes(const Archive::Entries& entries) {
+  require_little_endian();
+  std::string bytes(checkpoint_magic);
+  const auto put = [&](std::uint64_t number) {
+    bytes.append(reinterpret_cast<const char*>(&number), sizeof(number));
+  };
+  put(checkpoint_version);
+  for (const auto& [name, data] : entries) {
+    put(name.size());
+    bytes += name;
+    put(data.size());
+    bytes += data;
+  }
+  put(checksum(bytes));
+  return bytes;
+}
+
+/// Its errors continue a sentence about the file.
+[[nodiscard]] inline Archive::Entries checkpoint_entries(std::string_view bytes) {
+  require_little_endian();
+  constexpr const char* damaged = "it is damaged or cut short. Use an earlier copy.";
+  std::string_view rest = bytes;
+  const auto take = [&](std::uint64_t length) {
+    if (length > rest.size()) throw InputError(damaged);
+    return std::exchange(rest, rest.substr(length)).substr(0, length);
+  };
+  const auto number = [](std::string_view eight) {
+    std::uint64_t value = 0;
+    std::memcpy(&value, eight.data(), sizeof(value));
+    return value;
+  };
+  if (!checkpoint_magic.starts_with(bytes.substr(0, checkpoint_magic.size())))
+    throw InputError("it is not a checkpoint of myofem.");
+  take(checkpoint_magic.size());
+  const std::uint64_t version = number(take(8));
+  if (rest.size() < 8 ||
+      number(bytes.substr(bytes.size() - 8)) != checksum(bytes.substr(0, bytes.size() - 8)))
+    throw InputError(damaged);
+  if (version != checkpoint_version) {
+    throw InputError(
+        fmt::format("it has format {}, and this myofem reads up to {}. Use a later release.",
+                    version, checkpoint_version));
+  }
+  rest.remove_suffix(8);
+  Archive::Entries entries;
+  while (!rest.empty()) {
+    const std::string name(take(number(take(8))));
+    entries[name] = take(number(take(8)));
+  }
+  return entries;
+}
+
+/// The pieces of the other ranks are named by their checksums, so a new one never replaces one that
+/// the main file still needs.
+[[nodiscard]] inline std::filesystem::path piece_path(std::filesystem::path main, int rank,
+                                                      std::uint64_t sum) {
+  return (main += "_parts") / fmt::format("{}-{:016x}.piece", rank, sum);
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/checkpoint.hpp
+/// Saving a run, and going on from there.
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <set>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct LoadOptions {
+  /// Whether a state may go on under other parameters, as for a drug. Mesh, elements and the names
+  /// of the states must still agree.
+  bool other_parameters = false;
+};
+
+/// It holds the state, and not the problem: a driver sets that up as always, and then loads.
+class Checkpoint {
+ public:
+  explicit Checkpoint(std::filesystem::path path) : path_(std::move(path)) {}
+
+  /// A tissue, `Solid`, coupling (with its tissue and wall), `Beat`, `Probes`, `PseudoEcg`,
+  /// `Table`, `VtkSeries`, number or string. It must outlive this object.
+  template <class Part>
+  Checkpoint& add(const std::string& name, Part& part) {
+    if (std::ranges::count(parts_, name, &NamedPart::first) > 0)
+      throw InputError(fmt::format("Checkpoint: two parts are named \"{}\".", name));
+    parts_.emplace_back(name, [&part](detail::Archive& archive) {
+      if constexpr (std::is_arithmetic_v<Part> || std::is_same_v<Part, std::string>) {
+        archive.value("value", part);
+      } else {
+        part.persist(archive);
+      }
+    });
+    return *this;
+  }
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  /// The last checkpoint stays whole until this one is, even if the program is killed or the disk
+  /// is full.
+  void save() const {
+    const Communicator world = Communicator::world();
+    detail::Archive archive;
+    persist(archive);
+    std::vector<std::uint64_t> sums;
+    if (world.rank() > 0) {
+      const std::string bytes = detail::checkpoint_bytes(archive.saved());
+      sums.push_back(detail::checksum(bytes));
+      detail::write_from_here(detail::piece_path(path_, world.rank(), sums[0]), bytes, true);
+    }
+    sums = world.gather(std::move(sums));
+    if (detail::network == nullptr || detail::network->rank == 0) {
+      archive.value("pieces", sums);
+      detail::write_from_here(path_, detail::checkpoint_bytes(archive.saved()), true);
+      remove_pieces_but(sums);
+    }
+    static_cast<void>(world.any(false));  // it is there for all, before any writes the next
+  }
+
+  /// A damaged file, or one from another mesh or model, is an `InputError` that changes nothing.
+  void load(const LoadOptions& options = {}) const {
+    const Communicator world = Communicator::world();
+    detail::Archive present;
+    present.for_undo = true;
+    persist(present);
+    try {
+      std::map<int, detail::Archive::Entries> pieces;
+      std::vector<std::uint64_t> sums;
+      const auto piece = [&](int rank) -> const detail::Archive::Entries& {
+        if (!pieces.contains(rank))
+          pieces[rank] = detail::checkpoint_entries(
+              read_file(rank == 0 ? path_ : detail::piece_path(path_, rank, sums[rank - 1])));
+        return pieces[rank];
+      };
+      detail::Archive(piece, 1, 0, false).value("pieces", sums);
+      const int saved_by = 1 + detail::count(sums);
+      detail::Archive archive(piece, saved_by, saved_by == world.size() ? world.rank() : 0,
+                              !options.other_parameters);
+      persist(archive);
+    } catch (const InputError& error) {
+      const std::string message = fmt::format("Cannot load {}: {}", path_.string(), error.what());
+      if (detail::network != nullptr && world.size() > 1)
+        detail::network->fail_together(message, 2);
+      detail::Archive back(
+          [&](int /*rank*/) -> const detail::Archive::Entries& { return present.saved(); },
+          world.size(), world.rank(), false);
+      persist(back);
+      throw InputError(message);
+    }
+  }
+
+ private:
+  using NamedPart = std::pair<std::string, std::function<void(detail::Archive&)>>;
+
+  void persist(detail::Archive& archive) const {
+    for (const NamedPart& part : parts_) archive.within(part.first, [&] { part.second(archive); });
+  }
+
+  void remove_pieces_but(const std::vector<std::uint64_t>& sums) const {
+    std::set<std::filesystem::path> kept;
+    for (int k = 0; k < detail::count(sums); ++k)
+      kept.insert(detail::piece_path(path_, k + 1, sums[k]));
+    std::error_code ignored;  // a piece that stays does no harm
+    for (const auto& file : std::filesystem::directory_iterator(
+             detail::piece_path(path_, 0, 0).parent_path(), ignored)) {
+      if (file.path().extension() == ".piece" && !kept.contains(file.path()))
+        std::filesystem::remove(file.path(), ignored);
+    }
+  }
+
+  std::filesystem::path path_;
+  std::vector<NamedPart> parts_;
+};
 
 }  // namespace myofem
 
@@ -18171,6 +19318,46 @@ template <int Dim>
 
 }  // namespace myofem
 
+// ---- myofem/io/stop_request.hpp
+/// Stopping a run at the end of a step, when a signal asks for it.
+
+#include <array>
+#include <atomic>
+#include <csignal>
+
+namespace myofem {
+
+/// While it exists, SIGINT (Ctrl-C), SIGTERM and SIGUSR1 are only noted. A second SIGINT ends the
+/// program at once.
+class StopRequest {
+ public:
+  StopRequest() {
+    heard = false;
+    for (int k = 0; k < detail::count(signals); ++k) {
+      before_[k] = std::signal(signals[k], [](int number) {
+        heard = true;
+        if (number == SIGINT) std::signal(SIGINT, SIG_DFL);
+      });
+    }
+  }
+  ~StopRequest() {
+    for (int k = 0; k < detail::count(signals); ++k) std::signal(signals[k], before_[k]);
+  }
+  StopRequest(const StopRequest&) = delete;
+  StopRequest& operator=(const StopRequest&) = delete;
+
+  /// Whether any process has had one. All ask together.
+  [[nodiscard]] bool made() const { return world_.any(heard); }
+
+ private:
+  static constexpr std::array signals{SIGINT, SIGTERM, SIGUSR1};
+  static inline std::atomic<bool> heard = false;
+  Communicator world_ = Communicator::world();
+  std::array<void (*)(int), 3> before_{};
+};
+
+}  // namespace myofem
+
 // ---- myofem/io/vtk.hpp
 /// Fields as binary VTU files, and series of them, for ParaView.
 
@@ -18387,6 +19574,12 @@ class VtkSeries {
   template <int Dim>
   void write(double time, std::initializer_list<Field<Dim>> fields) {
     write(time, std::vector<Field<Dim>>(fields));
+  }
+
+  /// For a `Checkpoint`. The frames that were written after it are written again.
+  void persist(detail::Archive& archive) {
+    archive.value("entries", entries_);
+    archive.value("frames", frames_);
   }
 
  private:

@@ -29,6 +29,7 @@ set_target_properties(unit_tests_objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_M
 target_include_directories(unit_tests_objects PRIVATE . ../examples/support)
 target_link_libraries(unit_tests_objects PRIVATE myofem_flags doctest::doctest)
 target_compile_options(unit_tests_objects PRIVATE -O1 -UNDEBUG)
+target_compile_definitions(unit_tests_objects PRIVATE MYOFEM_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 myofem_link_programs(unit_tests)
 foreach(suite IN LISTS lower_layers upper_layers ITEMS shared)
   myofem_test(${suite} unit_tests --test-suite=${suite})

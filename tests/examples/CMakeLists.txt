@@ -58,6 +58,10 @@ example_test(heartbeat heartbeat FLAGS --quick
          wall_volume_change_percent -2 2
   FILES beat.pvd beat/00080.vtu pressure_volume.csv pressure_volume.svg activation.vtu fibres.vtu)
 
+find_program(MYOFEM_PYTHON python3 HINTS /usr/bin REQUIRED)
+myofem_test(heartbeat_resumes ${CMAKE_COMMAND} -E env MYOFEM_EXAMPLES=$<TARGET_FILE:examples>
+  ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_resume.py)
+
 set(patient ${MYOFEM_SHARED}/meshes/hearts/lv_patient/lv_patient.msh)
 set(in_cm ${MYOFEM_SHARED}/meshes/hearts/lv_fibres/lv_fibres.msh)
 example_test(heartbeat_patient heartbeat NEEDS ${patient} FLAGS --quick --mesh ${patient} --duration 300

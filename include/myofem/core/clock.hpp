@@ -21,6 +21,11 @@ class Clock {
 
   [[nodiscard]] double time() const { return std::round(sum_ * ticks_per_ms) / ticks_per_ms; }
 
+  void persist(auto& archive) {
+    archive.value("time", sum_);
+    archive.value("time lost", lost_);
+  }
+
  private:
   static constexpr double ticks_per_ms = 1e9;
   double sum_ = 0.0;

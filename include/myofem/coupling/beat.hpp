@@ -3,6 +3,7 @@
 
 #include "myofem/anatomy/ventricle_shape.hpp"
 #include "myofem/core/units.hpp"
+#include "myofem/fem/stored_places.hpp"
 #include "myofem/io/plot.hpp"
 #include "myofem/io/table.hpp"
 #include "myofem/mechanics/solid.hpp"
@@ -68,6 +69,14 @@ class Beat {
             .wall_thickening = after.wall_thickness / before.wall_thickness - 1.0,
             .twist = after.twist - before.twist,
             .wall_volume_change = after.wall_volume / before.wall_volume - 1.0};
+  }
+
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    detail::persist_field(archive, "relaxed", relaxed_);
+    detail::persist_field(archive, "contracted", contracted_);
+    archive.value("contracted volume", contracted_volume_);
+    trace_.persist(archive);
   }
 
  private:

@@ -3,6 +3,7 @@
 
 #include "myofem/cells/contraction.hpp"
 #include "myofem/fem/assembler.hpp"
+#include "myofem/fem/stored_places.hpp"
 #include "myofem/fem/transfer.hpp"
 #include "myofem/solvers/positive_solver.hpp"
 
@@ -82,7 +83,42 @@ class ContractionPoints {
     });
   }
 
+  /// The points are so many in each of the `cells`. `space` is the tissue's.
+  void persist(Archive& archive, const Archive::Places& cells, int points,
+               const Space<Dim>& space) {
+    const int states = model_.first_state_ ? count(model_.first_state_({0.0, 0.0, 1.0})) : 0;
+    archive.require_same("kind", fmt::format("{} states that follow {}", states, model_.signal()));
+    archive.require_close("model", signature(), 1e-6);
+    tables.states.resize(tables.inputs.rows(), states);
+    const auto table = [&](const std::string& name, Eigen::MatrixXd& values) {
+      for (Eigen::Index k = 0; k < values.cols(); ++k) {
+        archive.on(cells, fmt::format("{} {}", name, k), values.col(k).head(size()), points);
+        if (archive.loading() && size() > 0)
+          values.col(k).tail(values.rows() - size()).setConstant(values(size() - 1, k));
+      }
+    };
+    table("state", tables.states);
+    table("input", tables.inputs);
+    table("output", tables.outputs);
+    archive.require_same("smoothing", is_smoothed() ? "on" : "off");
+    if (is_smoothed()) archive.on(places_of(archive, "nodes", space), "smooth signal", smooth_);
+  }
+
  private:
+  /// The activation after 20 ms of signals that suit calcium in mM, a gate and a potential.
+  [[nodiscard]] std::vector<double> signature() const {
+    std::vector<double> result{model_.smoothing_};
+    if (!model_.advance_) return result;
+    for (const double signal : {1e-3, 0.5, 20.0}) {
+      Tables probe{uniform_states(model_.first_state_({0.0, -80.0, 1.0}), 1),
+                   uniform_states({signal, 20.0, 1.05, -1e-3}, 1),
+                   StateTable::Zero(Pack::lanes, 5)};
+      for (int k = 0; k < 40; ++k) model_.advance_(probe, 0, 1, 0.5, false);
+      result.push_back(probe.outputs(0, Tables::activation));
+    }
+    return result;
+  }
+
   /// Rows past the last point repeat it.
   void set(Tables::Input column, const Vector& values) {
     if (size() == 0) return;

@@ -92,6 +92,16 @@ class Coupling {
     return all;
   }
 
+  void persist(Archive& archive, const std::string& kind) {
+    archive.require_same("coupling", kind);
+    archive.within("tissue", [&] { tissue->persist(archive); });
+    archive.within("wall", [&] { wall->persist(archive); });
+    archive.within("contraction", [&] {
+      points.persist(archive, places_of(archive, "cells", Space<Dim>(wall->mesh(), 0)),
+                     count(solver().model.body.rule()), tissue->space());
+    });
+  }
+
  private:
   [[nodiscard]] Contraction checked(Contraction contraction) const {
     require_same_time();

@@ -57,6 +57,12 @@ class Monolithic {
   /// Displacement, pressure, activation and the tissue's potentials, all on the wall's mesh.
   [[nodiscard]] std::vector<Field<Dim>> fields() const { return system_->parts.fields(); }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    system_->parts.persist(archive, "monolithic");
+    archive.within("implicit", [&] { system_->tissue.persist(archive); });
+  }
+
  private:
   [[nodiscard]] static const MonolithicOptions& checked(const MonolithicOptions& options) {
     detail::require_positive("MonolithicOptions: step", options.step);

@@ -44,6 +44,12 @@ class Staggered {
   /// How often the tissue and the wall have taken turns.
   [[nodiscard]] int iterations() const { return iterations_; }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    parts_.persist(archive, "staggered");
+    archive.value("iterations", iterations_);
+  }
+
  private:
   using Tables = detail::ContractionTables;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "myofem/cells/divergence.hpp"
+#include "myofem/core/archive.hpp"
 #include "myofem/core/pack.hpp"
 #include "myofem/core/parallel.hpp"
 
@@ -56,6 +57,14 @@ class BeatMaps {
         changes[begin / grain] = std::max(changes[begin / grain], largest[lane]);
     });
     return changes.maxCoeff();
+  }
+
+  void persist(Archive& archive, const Archive::Places& nodes) {
+    archive.on(nodes, "activation", activation.head(nodes.size));
+    archive.on(nodes, "repolarisation", repolarisation.head(nodes.size));
+    archive.on(nodes, "before", before_.head(nodes.size));
+    archive.on(nodes, "rest", rest_.head(nodes.size));
+    archive.on(nodes, "peak", peak_.head(nodes.size));
   }
 
  private:

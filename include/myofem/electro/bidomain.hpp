@@ -115,6 +115,23 @@ class Bidomain final : public Tissue<Dim> {
     return {&*inner_, &*outer_};
   }
 
+  void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
+                         bool varies) override {
+    archive.on(nodes, "change", change_);
+    archive.on(nodes, "phi", phi_);
+    archive.on(nodes, "earlier phi", earlier_phi_);
+    elliptic_.persist(archive, varies);
+    coupled_.persist(archive, varies);
+    archive.within("outside", [&] {
+      electrodes_.persist(archive, this->time());
+      archive.value("from", driven_from_);
+      archive.value("for", driven_for_);
+    });
+    if (!archive.loading()) return;
+    outer_drive_ = {};
+    if (driven_for_ > 0.0) drive_outside(driven_from_, driven_for_);
+  }
+
   void reassembled() override {
     radius_ = inner_->radius(this->mass().inverse);
     elliptic_.deformed();
@@ -130,6 +147,8 @@ class Bidomain final : public Tissue<Dim> {
   }
 
   detail::Drive drive_outside(double from, double dt) override {
+    driven_from_ = from;
+    driven_for_ = dt;
     outer_drive_ = {electrodes_.source(from, from + dt, volume_),
                     electrodes_.held(from, from + dt, from + 0.5 * dt)};
     require_balance(from);
@@ -187,7 +206,7 @@ class Bidomain final : public Tissue<Dim> {
   void balance(Vector& phi) {
     elliptic_.update(
         1.0, outer_drive_.held.nodes,
-        [&]() -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
+        [&](double /*step*/) -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
         [] { return std::vector{detail::Preconditioning::multigrid}; });
     outer_drive_.held.impose(phi);
     elliptic_.solve(outer_source(inner_outflow(this->v().data())), phi, this->options().tolerance,
@@ -213,8 +232,8 @@ class Bidomain final : public Tissue<Dim> {
     const SparseMatrix& K = inner_->matrix();
     coupled_.update(
         theta * dt, fixed,
-        [&] {
-          return detail::symmetric_blocks(mass.matrix / (theta * dt) + K, K, K + outer_->matrix());
+        [&](double step) {
+          return detail::symmetric_blocks(mass.matrix / step + K, K, K + outer_->matrix());
         },
         [&] {
           return std::vector{detail::diffusion_preconditioning(K, mass, theta * dt),
@@ -240,6 +259,8 @@ class Bidomain final : public Tissue<Dim> {
   detail::Electrodes<Dim> electrodes_;
   detail::TissueMass volume_;
   detail::Drive outer_drive_;
+  double driven_from_ = 0.0;  // its step
+  double driven_for_ = 0.0;
   std::optional<detail::DiffusionOperator<Dim>> inner_;
   std::optional<detail::DiffusionOperator<Dim>> outer_;
   double radius_ = 0.0;

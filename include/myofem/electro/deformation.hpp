@@ -5,6 +5,7 @@
 #include "myofem/electro/feedback.hpp"
 #include "myofem/electro/membrane_layout.hpp"
 #include "myofem/electro/tissue_mass.hpp"
+#include "myofem/fem/stored_places.hpp"
 
 #include <algorithm>
 #include <optional>
@@ -96,6 +97,30 @@ class Deformation {
       part(v).array() +=
           (reversal() - part(v).array()) * (1.0 - (-dt * part(conductance).array()).exp());
     });
+  }
+
+  [[nodiscard]] bool varies() const { return displaced_ || feedback_.potential_assisted != 0.0; }
+
+  /// To be followed by `assemble`.
+  void persist(Archive& archive, const Archive::Places& nodes) {
+    archive.require_close("feedback", {static_cast<double>(feedback_.conduction),
+                                       feedback_.volume ? 1.0 : 0.0, full_conductance(), reversal(),
+                                       feedback_.stress_assisted, feedback_.potential_assisted});
+    archive.value("displaced", displaced_);
+    if (displaced_) {
+      positions_.resize(nodes.size, Point::Zero());
+      archive.on(nodes, "positions",
+                 Eigen::Map<Vector>(reinterpret_cast<double*>(positions_.data()), 3L * nodes.size),
+                 3);
+    } else {
+      volume.setOnes();
+      conductance.setZero();
+    }
+    bool stressed = mesh_.communicator().any(stress_.size() > 0);
+    archive.value("stressed", stressed);
+    stress_.resize(stressed ? 9L * mesh_.cell_count() : 0);
+    if (stressed)
+      archive.on(places_of(archive, "cells", Space<Dim>(mesh_, 0)), "stress", stress_, 9);
   }
 
  private:

@@ -9,6 +9,7 @@
 #include "myofem/fem/pattern.hpp"
 #include "myofem/fem/schedule.hpp"
 #include "myofem/fem/space.hpp"
+#include "myofem/fem/stored_places.hpp"
 #include "myofem/solvers/krylov.hpp"
 
 #include <algorithm>
@@ -47,6 +48,10 @@ class DiffusionOperator {
         }
         batches_[b].set(lane, mesh.simplex(c), cell);
       }
+    });
+    signature_ = parallel_sum(mesh.cell_count(), [&](Index c) {
+      const Eigen::Vector3d along = cells[c].axes.transpose() * Point(1.0, 2.0, 3.0);
+      return signature_weight(mesh, c) * along.cwiseAbs2().dot(cells[c].diffusivity);
     });
     spatial_ = fixed_;
     assemble(mesh.vertices());
@@ -110,6 +115,8 @@ class DiffusionOperator {
   }
 
   [[nodiscard]] const SparseMatrix& matrix() const { return stiffness_; }
+  /// A number that tells its diffusivities and fibres from others.
+  [[nodiscard]] double signature() const { return space_.mesh().communicator().sum(signature_); }
 
   /// Gershgorin's bound on the fastest rate of diffusion with a lumped mass, in 1/ms.
   [[nodiscard]] double radius(const Vector& inverse_mass) const {
@@ -236,6 +243,7 @@ class DiffusionOperator {
   std::vector<SpatialDiffusivity> fixed_;    // empty unless the diffusivity is fixed in space
   std::vector<SpatialDiffusivity> spatial_;  // that and the assistance, or empty
   bool assisted_ = false;
+  double signature_ = 0.0;
   SparseMatrix stiffness_;
 };
 

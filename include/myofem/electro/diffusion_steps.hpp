@@ -1,6 +1,7 @@
 /// The explicit and the implicit way to take a step of M dv/dt = source - outflow(v).
 #pragma once
 
+#include "myofem/core/archive.hpp"
 #include "myofem/electro/electrodes.hpp"
 #include "myofem/electro/tissue_mass.hpp"
 #include "myofem/electro/tissue_options.hpp"
@@ -12,6 +13,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -73,6 +75,49 @@ class ExplicitDiffusion {
                                                                         : Preconditioning::jacobi;
 }
 
+/// Eigen's sparse matrices move only by `swap`.
+[[nodiscard]] inline std::shared_ptr<const SparseMatrix> shared_matrix(SparseMatrix&& A) {
+  auto shared = std::make_shared<SparseMatrix>();
+  shared->swap(A);
+  return shared;
+}
+
+/// A solver whose preconditioner outlives the matrix that it was made from.
+class KeptSolver {
+ public:
+  [[nodiscard]] bool has_source() const { return source_ != nullptr; }
+
+  void set_source(std::shared_ptr<const SparseMatrix> A,
+                  const std::vector<Preconditioning>& kinds) {
+    source_ = std::move(A);
+    kinds_ = kinds;
+    solver_.reset();
+  }
+
+  [[nodiscard]] const PositiveSolver& get(const std::string& name, const Sharing& sharing) {
+    if (!solver_) solver_.emplace(name, sharing, *source_, kinds_);
+    return *solver_;
+  }
+
+  /// It may be left out, if the same source will be made again.
+  void persist(Archive& archive, bool needed) {
+    if (archive.loading()) *this = {};
+    if (!archive.loading() && !(needed && source_)) return;
+    SparseMatrix A = source_ ? *source_ : SparseMatrix();
+    A.makeCompressed();
+    const bool kept = archive.cache("preconditioner", [&] {
+      archive.matrix("matrix", A);
+      archive.value("kinds", kinds_);
+    });
+    if (kept && archive.loading()) source_ = shared_matrix(std::move(A));
+  }
+
+ private:
+  std::shared_ptr<const SparseMatrix> source_;
+  std::vector<Preconditioning> kinds_;
+  std::optional<PositiveSolver> solver_;
+};
+
 /// A symmetric positive system with some unknowns fixed, solved by conjugate gradients. It keeps
 /// its matrix while the step and the fixed unknowns stay, and its preconditioner through a
 /// deformation too.
@@ -85,38 +130,52 @@ class FixedSystem {
 
   void deformed() { stale_ = true; }
 
-  /// `step` stands for whatever else the matrix depends on. `kinds` gives the preconditioning of
-  /// each field.
+  /// Steps that differ by rounding share `matrix(step)`. `kinds` gives the preconditioning of each
+  /// field.
   void update(double step, const std::vector<Index>& fixed,
-              const std::function<SparseMatrix()>& matrix,
+              const std::function<SparseMatrix(double)>& matrix,
               const std::function<std::vector<Preconditioning>()>& kinds) {
-    const bool same =
-        solver_ && std::abs(step - step_) <= 1e-9 * step && sharing_.world().all(fixed == fixed_);
-    if (same && !stale_) return;
-    stale_ = false;
-    step_ = step;
-    fixed_ = fixed;
+    if (!(std::abs(step - step_) <= 1e-9 * step && sharing_.world().all(fixed == fixed_))) {
+      step_ = step;
+      fixed_ = fixed;
+      solver_ = {};
+      stale_ = true;
+    }
+    if (!std::exchange(stale_, false)) return;
     any_fixed_ = sharing_.world().any(!fixed.empty());
-    full_ = matrix();
-    if (any_fixed_) free_ = decoupled(full_, fixed);
-    if (!same) solver_.emplace(name_, sharing_, any_fixed_ ? free_ : full_, kinds());
+    full_ = shared_matrix(matrix(step_));
+    free_ = any_fixed_ ? shared_matrix(decoupled(*full_, fixed)) : full_;
+    if (!solver_.has_source()) solver_.set_source(free_, kinds());
+  }
+
+  /// Unless the matrix `varies`, the preconditioner is made again from it.
+  void persist(Archive& archive, bool varies) {
+    archive.within(name_ + " solver", [&] {
+      const bool kept = archive.cache("system", [&] {
+        archive.value("step", step_);
+        archive.value("fixed", fixed_);
+      });
+      if (!kept) step_ = 0.0;
+      solver_.persist(archive, varies);
+      stale_ = stale_ || archive.loading();
+    });
   }
 
   /// On entry `x` is the first guess, with the values of the fixed unknowns. It ends at `tolerance`
   /// of `b`, or of the `least` size that counts.
-  void solve(Vector b, Vector& x, double tolerance, double least,
-             TissueStatistics& statistics) const {
+  void solve(Vector b, Vector& x, double tolerance, double least, TissueStatistics& statistics) {
     Vector values = Vector::Zero(any_fixed_ ? x.size() : 0);
     if (any_fixed_) {
       values(fixed_) = x(fixed_);
-      b -= sharing_.summed(full_ * values);
+      b -= sharing_.summed(*full_ * values);
       b(fixed_).setZero();
       x(fixed_).setZero();
     }
     const double size = sharing_.norm(b);
     const LinearReport report =
-        solver_->solve(any_fixed_ ? free_ : full_, b, x,
-                       {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
+        solver_.get(name_, sharing_)
+            .solve(*free_, b, x,
+                   {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
     x(fixed_) = values(fixed_);
     ++statistics.linear_solves;
     statistics.linear_iterations += report.iterations;
@@ -130,9 +189,9 @@ class FixedSystem {
  private:
   std::string name_;
   Sharing sharing_;
-  SparseMatrix full_;
-  SparseMatrix free_;
-  std::optional<PositiveSolver> solver_;
+  std::shared_ptr<const SparseMatrix> full_;
+  std::shared_ptr<const SparseMatrix> free_;
+  KeptSolver solver_;
   std::vector<Index> fixed_;
   double step_ = 0.0;
   bool any_fixed_ = false;  // in any part

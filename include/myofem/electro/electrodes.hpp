@@ -1,6 +1,7 @@
 /// The stimuli of one domain, as the sources and held values of a step.
 #pragma once
 
+#include "myofem/core/archive.hpp"
 #include "myofem/electro/stimulus.hpp"
 #include "myofem/electro/tissue_mass.hpp"
 #include "myofem/fem/space.hpp"
@@ -112,6 +113,27 @@ class Electrodes {
     source += mass.matrix * density;
     space_.sharing().sum(source);
     return source;
+  }
+
+  /// The stimuli that have begun are part of the model. Later ones may differ.
+  void persist(Archive& archive, double now) const {
+    std::vector<double> so_far;
+    for (const Electrode& e : electrodes_) {
+      const Stimulus& s = e.stimulus;
+      if (s.time_on(0.0, now) == 0.0) continue;
+      const Amplitude amplitude = s.potential.value_or(s.flux.value_or(s.current.value_or(50.0)));
+      const Vector once =
+          e.measures.empty() ? space_.sharing().owned(Vector::Ones(space_.size())) : Vector();
+      double strength = 0.0;
+      for (Index k = 0; k < count(e.nodes); ++k) {
+        const Point x = space_.position(e.nodes[k]);
+        strength += (e.measures.empty() ? once[e.nodes[k]] : e.measures[k]) *
+                    std::abs(amplitude(x, s.start)) * (2.0 + std::sin(x.dot(Point(0.9, 1.3, 1.7))));
+      }
+      so_far.insert(so_far.end(),
+                    {s.start, s.time_on(0.0, now), space_.mesh().communicator().sum(strength)});
+    }
+    archive.require_close("stimulation", so_far);
   }
 
  private:

@@ -54,7 +54,7 @@ class ImplicitTissue {
     rest_ = t_->cells_.first_potential();
     charge_ = t_->shape_.volume.cwiseProduct(t_->v() - rest_);
     if (dt != dt_ || world().any(held_.nodes != fixed_ || size != last_.size()))
-      preconditioner_.reset();
+      preconditioner_ = {};
     dt_ = dt;
     fixed_ = held_.nodes;
     // A node of the bath is weighed as a mean one of the tissue.
@@ -108,7 +108,7 @@ class ImplicitTissue {
     frozen_ = frozen_ || (++tangents_ >= 3 &&
                           world().max((v - earlier_).template lpNorm<Eigen::Infinity>()) < 0.5);
     earlier_ = v;
-    if (!preconditioner_) precondition();
+    if (!preconditioner_.has_source()) precondition();
   }
 
   /// The derivative of the residual along a change of the unknowns.
@@ -142,7 +142,7 @@ class ImplicitTissue {
   /// The change of the unknowns that changes the residual by `b`, at a fixed shape.
   [[nodiscard]] Vector solve(const Vector& b, double tolerance) {
     const auto precondition = [&](const Vector& r, Vector& z) {
-      preconditioner_->precondition(r.cwiseQuotient(scale_), z);
+      preconditioner_.get("implicit", sharing_).precondition(r.cwiseQuotient(scale_), z);
       z(fixed_) = r(fixed_);
     };
     Vector dy;
@@ -173,6 +173,23 @@ class ImplicitTissue {
   void settle(const Vector& displacement) {
     t_->shape_.displace(displacement);
     t_->assemble();
+  }
+
+  /// After the tissue's own.
+  void persist(Archive& archive) {
+    const auto nodes = places_of(archive, "nodes", t_->space());
+    const Index fields = count(t_->operators());
+    last_.conservativeResizeLike(Vector::Zero(fields * nodes.size));
+    trend_.conservativeResizeLike(Vector::Zero(fields * nodes.size));
+    for (Eigen::Index k = 0; k < fields; ++k) {
+      archive.on(nodes, fmt::format("last {}", k), last_.segment(k * nodes.size, nodes.size));
+      archive.on(nodes, fmt::format("trend {}", k), trend_.segment(k * nodes.size, nodes.size));
+    }
+    archive.cache("system", [&] {
+      archive.value("step", dt_);
+      archive.value("fixed", fixed_);
+    });
+    preconditioner_.persist(archive, true);
   }
 
  private:
@@ -218,14 +235,14 @@ class ImplicitTissue {
       A = symmetric_blocks(A, SparseMatrix(K.rows(), K.cols()), K + operators[1]->matrix());
       kinds.push_back(Preconditioning::multigrid);
     }
-    preconditioner_.emplace("implicit", sharing_, decoupled(A, fixed_), kinds);
+    preconditioner_.set_source(shared_matrix(decoupled(A, fixed_)), kinds);
   }
 
   Tissue<Dim>* t_;
   CondensedCells cells_;
   Sharing sharing_;
   int fields_ = 1;
-  std::optional<PositiveSolver> preconditioner_;
+  KeptSolver preconditioner_;
   Vector last_;   // the unknowns at the start of the step
   Vector trend_;  // and their rate in the step before
 

@@ -3,12 +3,14 @@
 
 #include "myofem/cells/divergence.hpp"
 #include "myofem/cells/membrane.hpp"
+#include "myofem/core/archive.hpp"
 #include "myofem/core/parallel.hpp"
 #include "myofem/electro/tissue_options.hpp"
 
 #include <algorithm>
 #include <numeric>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -117,7 +119,48 @@ class MembraneLayout {
     return {};
   }
 
+  void persist(Archive& archive, const Archive::Places& nodes, const Communicator& world) {
+    std::vector<std::string> models;
+    std::set<std::string> names;
+    for (const Group& g : groups_) {
+      models.push_back(fmt::format("{}", fmt::join(g.membrane.state_names(), " ")));
+      names.insert(g.membrane.state_names().begin() + 1, g.membrane.state_names().end());
+    }
+    archive.require_same("states", fmt::format("{}", fmt::join(models, "; ")));
+    const Vector here =
+        Eigen::Map<const Eigen::VectorXi>(owner_.data(), count(owner_)).cast<double>();
+    Vector there = here;
+    archive.on(nodes, "model", there);
+    if (!world.all(there == here))
+      throw InputError("it is from another model: its membranes or scars lie elsewhere.");
+
+    archive.on(nodes, "potential", potential.head(nodes.size));
+    for (const std::string& name : names) {
+      Vector state = values(name);
+      archive.on(nodes, "state " + name, state);
+      if (archive.loading()) set(name, state);
+    }
+    for (int k = 0; k < count(groups_); ++k) {
+      Group& g = groups_[k];
+      archive.require_close(fmt::format("membrane {}", k), signature(g.membrane), 1e-6);
+      // An implicit integrator iterates until all lanes have converged, the unused ones too.
+      auto unused = g.states.bottomRows(g.states.rows() - count(g.nodes));
+      Vector lanes = unused.reshaped();
+      archive.cache(fmt::format("unused lanes {}", k), [&] { archive.value("states", lanes); });
+      if (lanes.size() == unused.size()) unused = lanes.reshaped(unused.rows(), unused.cols());
+    }
+  }
+
  private:
+  /// The states of cells that have been depolarised for a millisecond.
+  [[nodiscard]] static std::vector<double> signature(const Membrane& membrane) {
+    StateTable y = membrane.at_rest(3);
+    y.col(0).head(3) += Point(0.5, 45.0, 100.0);
+    for (int k = 0; k < 100; ++k) membrane.advance({&y, 0, 3, 0.01});
+    const Vector states = y.topRows(3).reshaped();
+    return {states.begin(), states.end()};
+  }
+
   void hand_over(const std::vector<Index>& nodes, int owner) {
     for (const Index node : nodes) owner_[node] = owner;
     for (int k = 0; k < count(groups_); ++k) {

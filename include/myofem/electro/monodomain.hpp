@@ -39,6 +39,12 @@ class Monodomain final : public Tissue<Dim> {
     return {&*diffusion_};
   }
 
+  void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
+                         bool varies) override {
+    archive.on(nodes, "change", change_);
+    system_.persist(archive, varies);
+  }
+
   void reassembled() override {
     radius_ = diffusion_->radius(this->mass().inverse);
     system_.deformed();
@@ -63,7 +69,7 @@ class Monodomain final : public Tissue<Dim> {
     const double theta = this->second_order() ? 0.5 : 1.0;
     system_.update(
         theta * dt, detail::fixed_nodes(mass, drive.held),
-        [&]() -> SparseMatrix { return mass.matrix / (theta * dt) + diffusion_->matrix(); },
+        [&](double step) -> SparseMatrix { return mass.matrix / step + diffusion_->matrix(); },
         [&] {
           return std::vector{
               detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};

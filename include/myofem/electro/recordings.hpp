@@ -69,6 +69,9 @@ class Probes {
     return action_potentials(table_["time_ms"], table_[site]);
   }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) { table_.persist(archive); }
+
  private:
   Table table_;
   Transfer<Dim> to_sites_;
@@ -92,30 +95,32 @@ class PseudoEcg {
 
   template <int Dim>
   void record(Tissue<Dim>& tissue) {
-    if (table_.rows() == 0) radius_ = 0.5 * tissue.mesh().spacing();
+    const double radius = 0.5 * tissue.mesh().spacing();
     const Vector current = tissue.space().sharing().owned(tissue.membrane_current());
     const std::vector<Point>& x = tissue.positions();
     Vector potentials(electrodes_.size());
     for (int k = 0; k < detail::count(electrodes_); ++k) {
       potentials[k] = parallel_sum(detail::count(x), [&](Index i) {
         // Each node is a small ball of sources, so that the potential is finite within it.
-        const double r = (x[i] - electrodes_[k]).norm() / radius_;
+        const double r = (x[i] - electrodes_[k]).norm() / radius;
         return current[i] * (r > 1.0 ? 1.0 / r : 1.5 - 0.5 * r * r);
       });
     }
     tissue.mesh().communicator().sum(detail::as_span(potentials));
     detail::add_sample(table_, tissue.time(),
-                       potentials / (4.0 * std::numbers::pi * conductivity_ * radius_));
+                       potentials / (4.0 * std::numbers::pi * conductivity_ * radius));
   }
 
   /// The column "time_ms", and one for each electrode.
   [[nodiscard]] const Table& table() const { return table_; }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) { table_.persist(archive); }
+
  private:
   Table table_;
   std::vector<Point> electrodes_;
   double conductivity_;
-  double radius_ = 0.0;
 };
 
 }  // namespace myofem

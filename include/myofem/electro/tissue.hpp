@@ -14,6 +14,7 @@
 #include "myofem/electro/tissue_mass.hpp"
 #include "myofem/electro/tissue_options.hpp"
 #include "myofem/fem/field.hpp"
+#include "myofem/fem/stored_places.hpp"
 
 #include <algorithm>
 #include <optional>
@@ -173,6 +174,32 @@ class Tissue {
     return last < HUGE_VAL ? std::optional(last) : std::nullopt;
   }
 
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    if (!archive.loading() && !archive.for_undo) require_sound();
+    archive.value("failure", failure_);
+    prepare();
+    const auto nodes = detail::places_of(archive, "nodes", space_);
+    archive.require_same("kind", operators().size() == 1 ? "monodomain" : "bidomain");
+    std::vector<double> conduction{options_.capacity()};
+    for (const auto* diffusion : operators()) conduction.push_back(diffusion->signature());
+    cells_.persist(archive, nodes, mesh().communicator());
+    archive.require_close("conduction", conduction);
+    clock_.persist(archive);
+    electrodes_.persist(archive, time());
+    archive.within("maps", [&] { maps_.persist(archive, nodes); });
+    shape_.persist(archive, nodes);
+    archive.value("longest step", longest_);
+    archive.value("fastest rate", fastest_rate_);
+    archive.value("steps", statistics_.steps);
+    archive.value("linear solves", statistics_.linear_solves);
+    archive.value("linear iterations", statistics_.linear_iterations);
+    if (!archive.is_close("step", {options_.step, options_.adaptive_step.value_or(0.0)}, 0.0))
+      longest_ = options_.step;
+    persist_diffusion(archive, nodes, shape_.varies());
+    if (archive.loading() && failure_.empty()) assemble();
+  }
+
  protected:
   Tissue(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
          const Conduction& conduction, const TissueOptions& options)
@@ -195,6 +222,9 @@ class Tissue {
   virtual void build() = 0;
   /// That of the tissue or of the inside of its cells, and then any of the outside.
   [[nodiscard]] virtual std::vector<detail::DiffusionOperator<Dim>*> operators() = 0;
+  /// `varies` tells whether the operators change from step to step.
+  virtual void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
+                                 bool varies) = 0;
   /// Hears that they, or the mass, have changed.
   virtual void reassembled() = 0;
   virtual detail::Drive drive_outside(double /*from*/, double /*dt*/) { return {}; }

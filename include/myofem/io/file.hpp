@@ -4,6 +4,9 @@
 #include "myofem/core/error.hpp"
 #include "myofem/core/network.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <array>
 #include <cerrno>
 #include <cstddef>
@@ -80,7 +83,9 @@ inline void append_utf8(std::string& text, char32_t code) {
 
 namespace detail {
 
-inline void write_from_here(const std::filesystem::path& path, std::string_view content) {
+/// A `durable` file is on the disk before it replaces the old one, so it survives a loss of power.
+inline void write_from_here(const std::filesystem::path& path, std::string_view content,
+                            bool durable = false) {
   std::error_code error;
   if (path.has_parent_path()) std::filesystem::create_directories(path.parent_path(), error);
   const std::filesystem::path partial = std::filesystem::path(path) += ".part";
@@ -89,6 +94,11 @@ inline void write_from_here(const std::filesystem::path& path, std::string_view 
     stream.write(content.data(), static_cast<std::streamsize>(content.size()));
     stream.close();
     if (!stream) error.assign(errno != 0 ? errno : EIO, std::generic_category());
+  }
+  if (!error && durable) {
+    const int file = open(partial.c_str(), O_WRONLY);
+    if (file < 0 || fsync(file) != 0) error.assign(errno, std::generic_category());
+    if (file >= 0) close(file);
   }
   if (!error) std::filesystem::rename(partial, path, error);
   if (!error) return;

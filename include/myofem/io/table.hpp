@@ -2,6 +2,7 @@
 #pragma once
 
 #include "myofem/core/algebra.hpp"
+#include "myofem/core/archive.hpp"
 #include "myofem/core/error.hpp"
 #include "myofem/io/file.hpp"
 
@@ -43,6 +44,12 @@ class Table {
           fmt::format("The table has no column \"{}\". It has {}.", name, fmt::join(names_, ", ")));
     }
     return columns_[found - names_.begin()];
+  }
+
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    archive.require_same("columns", fmt::format("{}", fmt::join(names_, ", ")));
+    for (int k = 0; k < detail::count(columns_); ++k) archive.value(std::to_string(k), columns_[k]);
   }
 
  private:

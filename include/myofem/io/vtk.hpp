@@ -1,6 +1,7 @@
 /// Fields as binary VTU files, and series of them, for ParaView.
 #pragma once
 
+#include "myofem/core/archive.hpp"
 #include "myofem/fem/field.hpp"
 #include "myofem/fem/transfer.hpp"
 #include "myofem/io/file.hpp"
@@ -219,6 +220,12 @@ class VtkSeries {
   template <int Dim>
   void write(double time, std::initializer_list<Field<Dim>> fields) {
     write(time, std::vector<Field<Dim>>(fields));
+  }
+
+  /// For a `Checkpoint`. The frames that were written after it are written again.
+  void persist(detail::Archive& archive) {
+    archive.value("entries", entries_);
+    archive.value("frames", frames_);
   }
 
  private:

@@ -4,6 +4,7 @@
 #include "myofem/anatomy/fibres.hpp"
 #include "myofem/fem/quadrature.hpp"
 #include "myofem/fem/schedule.hpp"
+#include "myofem/fem/stored_places.hpp"
 #include "myofem/materials/material.hpp"
 #include "myofem/mechanics/cell_batches.hpp"
 #include "myofem/mechanics/kinematics.hpp"
@@ -218,7 +219,42 @@ class Body {
     return std::isfinite(sum) ? std::optional(std::sqrt(sum)) : std::nullopt;
   }
 
+  void persist(Archive& archive, const Archive::Places& cells) {
+    archive.require_close("material", signature());
+    bool stiffened = space_->mesh().communicator().any(stiffened_);
+    archive.value("stiffened", stiffened);
+    Vector stiffness = Vector::Zero(stiffened ? cells_ * points_ : 0);
+    Vector stretch = stiffness;
+    for (Index k = 0; stiffened_ && k < stiffness.size(); ++k) {
+      const Index c = k / points_;
+      const StepPoint& point = fixed_[c / Pack::lanes * points_ + k % points_];
+      stiffness[k] = point.stiffness[c % Pack::lanes];
+      stretch[k] = point.stretch[c % Pack::lanes];
+    }
+    if (stiffened) archive.on(cells, "active stiffness", stiffness, points_);
+    if (stiffened) archive.on(cells, "stretch", stretch, points_);
+    if (archive.loading()) stiffen(stiffness, stretch);
+  }
+
  private:
+  /// Numbers that tell its materials and fibres from others.
+  [[nodiscard]] std::vector<double> signature() const {
+    std::vector<double> sums(5);
+    for (Index b = 0; b < batches_.size(); ++b) {
+      const std::array<Pack, 3> stresses = materials_.signature(b);
+      for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
+        const double weight = signature_weight(space_->mesh(), batches_.cell_in(b, lane));
+        const Frame axes = lane_of(batches_[b].edges, lane) * lane_of(batches_[b].G[0], lane);
+        for (int k = 0; k < 3; ++k) sums[k] += weight * std::abs(stresses[k][lane]);
+        for (int k = 0; k < batches_[b].axes_given[lane]; ++k)
+          sums[3 + k] += weight * square(axes.col(k).dot(Point(1.0, 2.0, 3.0)));
+      }
+    }
+    space_->mesh().communicator().sum(sums);
+    sums.insert(sums.end(), {penalty_, compliance_, local_bulk_});
+    return sums;
+  }
+
   using Unknowns = typename CellBatches<Dim>::Unknowns;
   using RulePoint = typename CellBatches<Dim>::RulePoint;
 

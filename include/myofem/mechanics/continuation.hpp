@@ -90,6 +90,17 @@ class Continuation {
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] LinearSolver& linear_solver() const { return *linear_; }
 
+  /// For a checkpoint: the last solutions, each through `solution(x)`.
+  void persist_path(Archive& archive, const std::function<void(Vector&)>& solution) {
+    int kind = checked_for_time_ ? static_cast<int>(*checked_for_time_) : -1;
+    archive.value("path in time", kind);
+    if (archive.loading()) {
+      checked_for_time_.reset();
+      if (kind >= 0) begin(kind == 1);
+    }
+    predictor_.persist(archive, model.size(), solution);
+  }
+
   /// A static solve if `dt` is zero.
   void traverse(double dt) {
     const bool in_time = dt > 0.0;

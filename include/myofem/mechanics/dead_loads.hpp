@@ -1,6 +1,7 @@
 /// Tractions and body forces that do not follow the deformation.
 #pragma once
 
+#include "myofem/core/archive.hpp"
 #include "myofem/fem/domain.hpp"
 #include "myofem/fem/space.hpp"
 #include "myofem/mechanics/conditions.hpp"
@@ -31,6 +32,13 @@ class DeadLoads {
     return step.ramp(applied_, [&](double time) { return at(time); });
   }
   void commit(const Vector& force) { applied_ = force; }
+
+  void persist(Archive& archive, const Archive::Places& nodes) {
+    Vector whole = space_.sharing().summed(applied_);
+    archive.on(nodes, "dead loads", whole, Dim);
+    if (!archive.cache("shares of the loads", [&] { archive.value("values", applied_); }))
+      applied_ = space_.sharing().owned(whole);
+  }
 
  private:
   struct Load {

@@ -94,6 +94,14 @@ class ElasticSupports {
     return space_->mesh().communicator().sum(sum);
   }
 
+  /// Numbers that tell them from others.
+  [[nodiscard]] std::vector<double> signature() const {
+    std::vector<double> sums(3);
+    for (const Bed& bed : beds_) sums[static_cast<int>(bed.kind)] += bed.matrix.diagonal().sum();
+    space_->mesh().communicator().sum(sums);
+    return sums;
+  }
+
  private:
   enum class Kind { spring, dashpot, deforming };
   struct Bed {

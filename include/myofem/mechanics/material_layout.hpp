@@ -85,6 +85,23 @@ class MaterialLayout {
     return probe(b, {}).tangent.topLeftCorner<3, 3>().sum() / 9.0;
   }
 
+  /// For each lane, sums of the stress in one strain: passive, and what a rate and an activation
+  /// add.
+  [[nodiscard]] std::array<Pack, 3> signature(Index b) const {
+    const Tensor<Pack> C =
+        Eigen::Matrix3d{{1.21, 0.05, 0.02}, {0.05, 1.12, 0.07}, {0.02, 0.07, 0.8}}.cast<Pack>();
+    const Tensor<Pack> still = Tensor<Pack>::Zero();
+    const auto stress = [&](const MaterialPoint<Pack>& point) {
+      const MaterialResponse<Pack> response = probe(b, point);
+      Pack sum = 0.0;
+      for (int k = 0; k < 6; ++k) sum += (k + 1.0) * response.stress[k];
+      return sum;
+    };
+    const Pack passive = stress({C, still, 0.0});
+    return {passive, stress({C, C - Tensor<Pack>::Identity(), 0.0}) - passive,
+            stress({C, still, -0.05}) - passive};
+  }
+
  private:
   struct Part {
     int material;

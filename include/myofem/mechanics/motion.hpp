@@ -2,6 +2,7 @@
 #pragma once
 
 #include "myofem/core/algebra.hpp"
+#include "myofem/core/archive.hpp"
 #include "myofem/mechanics/solid_options.hpp"
 
 #include <array>
@@ -70,6 +71,15 @@ class Motion {
     auxiliary_ = auxiliary.at(x);
     earlier_ = std::exchange(displacement_, x.head(displacement_.size()));
     last_step_ = dt;
+  }
+
+  void persist(Archive& archive, const Archive::Places& nodes, int width) {
+    archive.on(nodes, "displacement", displacement_, width);
+    archive.on(nodes, "earlier", earlier_, width);
+    archive.on(nodes, "velocity", velocity_, width);
+    archive.on(nodes, "acceleration", acceleration_, width);
+    archive.on(nodes, "auxiliary", auxiliary_, width);
+    archive.value("last step", last_step_);
   }
 
  private:

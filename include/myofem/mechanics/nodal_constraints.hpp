@@ -137,6 +137,13 @@ class NodalConstraints {
     }
   }
 
+  /// How many directions are held, at all nodes together.
+  [[nodiscard]] double held_count() const {
+    double sum = 0.0;
+    for (const Held& held : held_) sum += diagonal_[held.node] > 0.0 ? held.count : 0;
+    return space_.mesh().communicator().sum(sum);
+  }
+
  private:
   struct Condition {
     std::string surface;

@@ -1,6 +1,7 @@
 /// Pressures on a solid: prescribed ones, those of cavities, and the traction that balances them.
 #pragma once
 
+#include "myofem/core/archive.hpp"
 #include "myofem/fem/assembler.hpp"
 #include "myofem/mechanics/cavity_volume.hpp"
 #include "myofem/mechanics/mixed_space.hpp"
@@ -54,6 +55,7 @@ class PressureLoads {
         .geometry = geometry,
         .inflow = [model](const Number& p, double dt) -> Number { return model->inflow(p, dt); },
         .advance = [model](double p, double dt) { model->advance(p, dt); },
+        .persist = [model](Archive& archive) { persist_circulation(archive, *model); },
         .volume = volume,
         .scale = reference_modulus / std::pow(volume, (Dim - 1.0) / (2 * Dim)),
         .slot = border++};
@@ -152,13 +154,52 @@ class PressureLoads {
     }
   }
 
+  void persist(Archive& archive) {
+    std::string cavities;
+    for (const auto& [label, load] : loads_)
+      cavities += load.cavity ? fmt::format("{}: {}; ", load.cavity->slot, label) : "";
+    archive.require_same("cavities", cavities);
+    for (auto& entry : loads_) {
+      Load& load = entry.second;
+      archive.within("pressure on " + entry.first, [&] {
+        archive.value("applied", load.pressure.applied);
+        if (!load.cavity) return;
+        double held = load.pressure.target(0.0);
+        archive.value("held", held);
+        load.pressure.target = held;
+        archive.value("volume", load.cavity->volume);
+        load.cavity->persist(archive);
+      });
+    }
+  }
+
  private:
+  template <class Model>
+  static void persist_circulation(Archive& archive, Model& model) {
+    const auto visit = [&](const std::string& name, double& x) {
+      archive.value("state " + name, x);
+    };
+    if constexpr (requires { model.state(visit); }) {
+      model.state(visit);
+    } else if constexpr (!std::is_empty_v<Model>) {
+      throw InputError(
+          "A circulation needs a member state(visit) for a checkpoint, as Windkessel has.");
+    }
+    std::vector<double> flows;
+    for (const double p : {-1.0, 100.0}) {
+      for (const double dt : {1.0, 1000.0})
+        flows.push_back(Number(model.inflow(Number(p), dt)).value());
+    }
+    archive.require_close("circulation", flows);
+  }
+
   using Number = Dual<double, 1>;
 
   struct Cavity {
     CavityVolume<Dim> geometry;
     std::function<Number(const Number&, double)> inflow;
     std::function<void(double, double)> advance;
+    std::function<void(Archive&)> persist;
     double volume;
     double scale;  // from a volume to a force
     Index slot;    // in the border

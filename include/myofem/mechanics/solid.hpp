@@ -5,6 +5,7 @@
 #include "myofem/fem/transfer.hpp"
 #include "myofem/mechanics/conditions.hpp"
 #include "myofem/mechanics/continuation.hpp"
+#include "myofem/mechanics/solid_checkpoint.hpp"
 #include "myofem/mechanics/solid_options.hpp"
 #include "myofem/mechanics/solid_results.hpp"
 
@@ -214,6 +215,11 @@ class Solid {
     std::vector<Field<Dim>> all = results().fields();
     all.insert(all.begin(), {displacement(), pressure()});
     return all;
+  }
+
+  /// For a `Checkpoint`.
+  void persist(detail::Archive& archive) {
+    detail::SolidCheckpoint<Dim>(archive, solver_).persist();
   }
 
  private:

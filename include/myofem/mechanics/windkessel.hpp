@@ -12,6 +12,7 @@ namespace myofem {
 
 /// `inflow(p, dt)` is the volume in mm³ that enters the cavity in a step that ends at pressure p,
 /// for a generic scalar. `advance(p, dt)` completes that step. The beat starts at `preload()`.
+/// For a checkpoint, `state(visit)` calls `visit(name, number)` on all that `advance` changes.
 template <class Model>
 concept Circulation = requires(Model model, const Model& fixed, const Dual<double, 1>& p) {
   { fixed.preload() } -> std::convertible_to<double>;
@@ -43,6 +44,8 @@ struct Windkessel {
     arterial_pressure =
         std::lerp(arterial_pressure, resistance * ejection(pressure, dt), relaxed(dt));
   }
+
+  void state(const auto& visit) { visit("arterial_pressure", arterial_pressure); }
 
   void validate() const {
     detail::require_finite("Windkessel: venous_pressure", venous_pressure);

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include "myofem/core/algebra.hpp"
+#include "myofem/core/archive.hpp"
 #include "myofem/core/sharing.hpp"
 #include "myofem/solvers/krylov.hpp"
 
@@ -45,6 +46,9 @@ class LinearSolver {
   /// Sets `x` so that |b - A x| <= tolerance |b|.
   virtual LinearReport solve(const BorderedMatrix& A, const Vector& b, Vector& x,
                              double tolerance) = 0;
+
+  /// For a `Checkpoint`: what it carries. Without this a resumed run agrees only to the tolerance.
+  virtual void persist(detail::Archive& /*archive*/) {}
 };
 
 }  // namespace myofem

@@ -76,6 +76,8 @@ class ReusedFactorisation final : public LinearSolver {
                      double tolerance) override {
     detail::require_size("The right-hand side", b.size(), A.size());
     int spent = 0;
+    if (std::exchange(loaded_, false) && !(usable_for(A) && wasted_ < price_ && factorise(A)))
+      wasted_ = price_;
     if (usable_for(A) && wasted_ < price_) {
       const double allowance = price_ - wasted_ + fresh_pace_ * digits(tolerance);
       const LinearReport report = iterate(A, b, x, tolerance, allowance + 10.0);
@@ -93,6 +95,26 @@ class ReusedFactorisation final : public LinearSolver {
   }
 
   [[nodiscard]] int factorisations() const { return factorisations_; }
+
+  void persist(detail::Archive& archive) override {
+    const bool kept = archive.cache("factorisation", [&] {
+      Vector right = solved_right_.reshaped();
+      Eigen::Index border = solved_right_.cols();
+      archive.matrix("matrix", lower_);
+      archive.value("scale", scale_);
+      archive.value("border", border);
+      archive.value("solved border", right);
+      archive.value("price", price_);
+      archive.value("wasted", wasted_);
+      archive.value("pace", fresh_pace_);
+      if (right.size() == scale_.size() * border)
+        solved_right_ = right.reshaped(scale_.size(), border);
+    });
+    if (!archive.loading()) return;
+    analysed_ = false;
+    loaded_ = true;
+    if (!kept) wasted_ = price_;
+  }
 
  private:
   /// Decimal digits gained.
@@ -112,26 +134,13 @@ class ReusedFactorisation final : public LinearSolver {
     const Communicator& world = A.sharing.world();
     const Vector diagonal = A.sharing.summed(A.sparse.diagonal());
     scale_ = detail::pivot_scaling(A.sparse, diagonal, A.sharing);
-    const Factorisation::Triangle lower =
+    Factorisation::Triangle lower =
         detail::scaled_symmetric_part(A.sparse, diagonal, scale_, A.sharing);
     if (!world.all(lower.coeffs().allFinite())) return false;
-    std::vector<Index> pattern(lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols());
-    pattern.insert(pattern.end(), lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros());
-    if (world.any(pattern != pattern_)) {
-      in_parts_ = world.network() != nullptr
-                      ? detail::cluster_solvers->factorisation("wall", A.sharing)
-                      : nullptr;
-      factor().analyse(lower);
-      pattern_ = std::move(pattern);
-    }
+    analysed_ = analysed_ && world.all(has_pattern_of(lower));
+    lower_.swap(lower);
     ++factorisations_;
-    factor().set_soft_modes([&] {
-      Eigen::MatrixXd modes = A.rigid_motions ? A.rigid_motions() : Eigen::MatrixXd();
-      for (Eigen::Index k = 0; k < modes.cols(); ++k)
-        modes.col(k).array() /= scale_.head(modes.rows()).array();
-      return modes;
-    });
-    if (!factor().factorise(lower)) return false;
+    if (!factorise(A)) return false;
     solved_right_ = A.right;
     for (Eigen::Index k = 0; k < A.border(); ++k) {
       A.sharing.sum(solved_right_.col(k));
@@ -139,6 +148,32 @@ class ReusedFactorisation final : public LinearSolver {
     }
     price_ = factor().cost_in_solves() + static_cast<double>(A.border());
     return true;
+  }
+
+  [[nodiscard]] bool has_pattern_of(const Factorisation::Triangle& other) const {
+    const auto same = [](const Index* a, const Index* b, Eigen::Index n) {
+      return std::equal(a, a + n, b);
+    };
+    return other.cols() == lower_.cols() &&
+           same(other.outerIndexPtr(), lower_.outerIndexPtr(), other.cols() + 1) &&
+           same(other.innerIndexPtr(), lower_.innerIndexPtr(), other.nonZeros());
+  }
+
+  /// Of `lower_`, for the unknowns of `A`.
+  bool factorise(const BorderedMatrix& A) {
+    if (!std::exchange(analysed_, true)) {
+      in_parts_ = A.sharing.world().network() != nullptr
+                      ? detail::cluster_solvers->factorisation("wall", A.sharing)
+                      : nullptr;
+      factor().analyse(lower_);
+    }
+    factor().set_soft_modes([&] {
+      Eigen::MatrixXd modes = A.rigid_motions ? A.rigid_motions() : Eigen::MatrixXd();
+      for (Eigen::Index k = 0; k < modes.cols(); ++k)
+        modes.col(k).array() /= scale_.head(modes.rows()).array();
+      return modes;
+    });
+    return factor().factorise(lower_);
   }
 
   void solve_sparse(Eigen::Ref<Vector> x) {
@@ -177,7 +212,9 @@ class ReusedFactorisation final : public LinearSolver {
 
   std::unique_ptr<Factorisation> whole_;
   std::unique_ptr<Factorisation> in_parts_;
-  std::vector<Index> pattern_;
+  Factorisation::Triangle lower_;  // the matrix of the factor
+  bool analysed_ = false;
+  bool loaded_ = false;  // from a checkpoint, which holds the matrix and not its factor
   Vector scale_;
   Eigen::MatrixXd solved_right_;
   double price_ = 0.0;       // of a renewal, in iterations

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "myofem/core/algebra.hpp"
+#include "myofem/core/archive.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -70,10 +71,24 @@ class Predictor {
     return x;
   }
 
+  /// For a `Checkpoint`. `solution(x)` persists one of `size` unknowns.
+  void persist(detail::Archive& archive, Eigen::Index size,
+               const std::function<void(Vector&)>& solution) {
+    std::vector<double> positions;
+    for (const Entry& entry : history_) positions.push_back(entry.position);
+    archive.value("path", positions);
+    history_.resize(positions.size());
+    for (int k = 0; k < detail::count(positions); ++k) {
+      history_[k].position = positions[k];
+      history_[k].x.conservativeResizeLike(Vector::Zero(size));
+      archive.within(fmt::format("path {}", k), [&] { solution(history_[k].x); });
+    }
+  }
+
  private:
   static constexpr int points = 3;
   struct Entry {
-    double position;
+    double position = 0.0;
     Vector x;
   };
   std::deque<Entry> history_;

@@ -1,0 +1,41 @@
+/// Stopping a run at the end of a step, when a signal asks for it.
+#pragma once
+
+#include "myofem/core/communicator.hpp"
+
+#include <array>
+#include <atomic>
+#include <csignal>
+
+namespace myofem {
+
+/// While it exists, SIGINT (Ctrl-C), SIGTERM and SIGUSR1 are only noted. A second SIGINT ends the
+/// program at once.
+class StopRequest {
+ public:
+  StopRequest() {
+    heard = false;
+    for (int k = 0; k < detail::count(signals); ++k) {
+      before_[k] = std::signal(signals[k], [](int number) {
+        heard = true;
+        if (number == SIGINT) std::signal(SIGINT, SIG_DFL);
+      });
+    }
+  }
+  ~StopRequest() {
+    for (int k = 0; k < detail::count(signals); ++k) std::signal(signals[k], before_[k]);
+  }
+  StopRequest(const StopRequest&) = delete;
+  StopRequest& operator=(const StopRequest&) = delete;
+
+  /// Whether any process has had one. All ask together.
+  [[nodiscard]] bool made() const { return world_.any(heard); }
+
+ private:
+  static constexpr std::array signals{SIGINT, SIGTERM, SIGUSR1};
+  static inline std::atomic<bool> heard = false;
+  Communicator world_ = Communicator::world();
+  std::array<void (*)(int), 3> before_{};
+};
+
+}  // namespace myofem
