@@ -6,6 +6,8 @@ option(MYOFEM_TESTS "Build the tests, and the examples that they run" ${PROJECT_
 option(MYOFEM_BENCHMARKS "Build the benchmarks" OFF)
 option(MYOFEM_USE_MUMPS "Provide myofem::mumps if MUMPS and METIS are found" ON)
 option(MYOFEM_USE_PETSC "Provide myofem::petsc, which needs PETSc, MPI and METIS" OFF)
+option(MYOFEM_USE_ZLIB "Provide myofem::zlib, for compressed VTU files, if zlib is found" ON)
+option(MYOFEM_USE_HDF5 "Provide myofem::hdf5, for XDMF files, if serial HDF5 is found" ON)
 option(MYOFEM_NATIVE "Build myofem's own programs for this processor" ON)
 option(MYOFEM_STRICT "Treat warnings in myofem's own programs as errors" OFF)
 
@@ -24,6 +26,7 @@ if(OpenMP_CXX_FOUND)
   target_link_libraries(myofem INTERFACE OpenMP::OpenMP_CXX)
 endif()
 
+include(cmake/formats.cmake)
 if(MYOFEM_USE_MUMPS)
   include(cmake/mumps.cmake)
 endif()

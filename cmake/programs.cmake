@@ -28,7 +28,8 @@ if(MYOFEM_NATIVE)
   endif()
 endif()
 
-target_link_libraries(myofem_flags INTERFACE myofem::myofem)
+target_link_libraries(myofem_flags INTERFACE myofem::myofem
+  $<TARGET_NAME_IF_EXISTS:myofem::zlib> $<TARGET_NAME_IF_EXISTS:myofem::hdf5>)
 
 # The back ends, compiled once. A program chooses one when it is linked, so its own objects serve both.
 file(CONFIGURE OUTPUT myofem_direct.cpp CONTENT "#include <myofem/solvers/mumps.hpp>\n")

@@ -1004,8 +1004,10 @@ class Sharing {
 
 #include <algorithm>
 #include <compare>
+#include <map>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace myofem {
@@ -1054,19 +1056,27 @@ template <class Member>
 
 template <class T>
 void sort_unique(std::vector<T>& items) {
-  std::sort(items.begin(), items.end());
+  if (!std::is_sorted(items.begin(), items.end())) std::sort(items.begin(), items.end());
   items.erase(std::unique(items.begin(), items.end()), items.end());
 }
 
-/// Adds `label`, or joins it to the one of the same name.
+/// Joins labels of the same name to the first of them, and sorts their members.
 template <class Member>
-void merge_label(std::vector<Label<Member>>& labels, const Label<Member>& label) {
-  auto target = std::ranges::find(labels, label.name, &Label<Member>::name);
-  if (target == labels.end())
-    target = labels.insert(target, {.name = label.name, .tag = label.tag});
-  target->members.insert(target->members.end(), label.members.begin(), label.members.end());
-  target->detached += label.detached;
-  sort_unique(target->members);
+[[nodiscard]] std::vector<Label<Member>> merged_labels(std::vector<Label<Member>> given) {
+  std::vector<Label<Member>> labels;
+  std::map<std::string, std::size_t> places;
+  for (Label<Member>& label : given) {
+    const auto [place, is_new] = places.try_emplace(label.name, labels.size());
+    if (is_new) {
+      labels.push_back(std::move(label));
+      continue;
+    }
+    Label<Member>& target = labels[place->second];
+    target.members.insert(target.members.end(), label.members.begin(), label.members.end());
+    target.detached += label.detached;
+  }
+  for (Label<Member>& label : labels) sort_unique(label.members);
+  return labels;
 }
 
 }  // namespace detail
@@ -1125,6 +1135,15 @@ template <int Dim>
 }
 
 template <int Dim>
+[[nodiscard]] bool is_flat(const Simplex<Dim>& simplex) {
+  double longest = 0.0;
+  for (int i = 0; i < Dim; ++i) longest = std::max(longest, simplex.edge(i).norm());
+  double least = 1e-12;
+  for (int i = 0; i < Dim; ++i) least *= longest;
+  return !(simplex.measure() > least);
+}
+
+template <int Dim>
 void check_cells(const MeshData<Dim>& data) {
   if (!data.communicator.any(!data.cells.empty())) throw InputError("The mesh has no cells.");
   for (Index c = 0; c < count(data.cells); ++c) {
@@ -1139,9 +1158,7 @@ void check_cells(const MeshData<Dim>& data) {
       }
     }
     const auto simplex = simplex_of<Dim>(data.vertices, data.cells[c]);
-    double longest = 0.0;
-    for (int i = 0; i < Dim; ++i) longest = std::max(longest, simplex.edge(i).norm());
-    if (!(simplex.measure() > 1e-12 * std::pow(longest, Dim))) {
+    if (is_flat(simplex)) {
       const Point x = simplex.centre();
       throw InputError(fmt::format("Cell {} at ({:g}, {:g}, {:g}) is flat. Remove or remesh it.",
                                    number, x[0], x[1], x[2]));
@@ -1227,9 +1244,9 @@ template <int Dim>
     for (const auto& facet : given.members) surface.members.push_back(wanted.at(key(facet)));
     surface.detached +=
         static_cast<Index>(std::erase_if(surface.members, [](Facet f) { return f.cell < 0; }));
-    merge_label(surfaces, surface);
+    surfaces.push_back(std::move(surface));
   }
-  return surfaces;
+  return merged_labels(std::move(surfaces));
 }
 
 }  // namespace detail
@@ -1282,8 +1299,8 @@ class Mesh {
         throw InputError(fmt::format("Region \"{}\" holds cell {}, but the cells are 0 to {}.",
                                      region.name, c, detail::count(data.cells) - 1));
       }
-      detail::merge_label(storage->regions, region);
     }
+    storage->regions = detail::merged_labels(std::move(data.regions));
     data.vertices.shrink_to_fit();
     storage->vertices = std::move(data.vertices);
     storage->cells = std::move(data.cells);
@@ -5025,6 +5042,235 @@ namespace detail {
   const Field<3> depth = detail::biventricle_depth(share, rule.labels);
   return detail::fibres_by_rule(rule, depth,
                                 detail::biventricle_outward(share, depth, rule.labels));
+}
+
+}  // namespace myofem
+
+// ---- myofem/anatomy/find_surfaces.hpp
+/// The base, the endocardium and the epicardium of a mesh that has no labels for them.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+namespace detail {
+
+/// The boundary of a whole heart, which a flat base cuts into an outside and cavities.
+class HeartBoundary {
+ public:
+  struct Triangle {
+    std::array<std::array<double, 3>, 3> corners;  ///< anticlockwise from outside
+    int rank;
+  };
+
+  explicit HeartBoundary(const std::vector<Triangle>& triangles) {
+    std::map<std::array<double, 3>, int> vertex_at;
+    std::map<std::pair<int, int>, int> first_at_edge;
+    for (const Triangle& triangle : triangles) {
+      Face face;
+      std::array<int, 3> vertices{};
+      for (int k = 0; k < 3; ++k) {
+        face.shape.corners[k] = Point(triangle.corners[k].data());
+        vertices[k] = vertex_at.try_emplace(triangle.corners[k], count(vertex_at)).first->second;
+      }
+      face.area = 0.5 * face.shape.edge(0).cross(face.shape.edge(1));
+      for (int k = 0; k < 3; ++k) {
+        const auto [first, is_new] = first_at_edge.try_emplace(
+            std::minmax(vertices[k], vertices[(k + 1) % 3]), count(faces_));
+        if (is_new) continue;
+        face.neighbours.push_back(first->second);
+        faces_[first->second].neighbours.push_back(count(faces_));
+      }
+      total_area_ += face.area.norm();
+      faces_.push_back(std::move(face));
+    }
+  }
+
+  /// The triangles of the base, the epicardium and each cavity, the roundest first. Empty if no
+  /// flat patch cuts a cavity off.
+  [[nodiscard]] std::vector<std::vector<int>> surfaces() const {
+    // A wall may meet a true plane at any angle, so an uneven base is only a later guess.
+    for (const double tilt : {6 * degree, 20 * degree, 40 * degree}) {
+      if (auto found = surfaces(tilt); !found.empty()) return found;
+    }
+    return {};
+  }
+
+ private:
+  [[nodiscard]] std::vector<std::vector<int>> surfaces(double tilt) const {
+    std::vector<std::pair<double, std::vector<int>>> patches;  // the largest first
+    std::vector<bool> covered(faces_.size());
+    std::vector<bool> marks(faces_.size());
+    for (int seed = 0; seed < count(faces_); ++seed) {
+      if (covered[seed]) continue;
+      std::vector<int> patch = flat_patch(seed, std::cos(tilt), marks);
+      for (const int f : patch) covered[f] = true;
+      const double area = area_of(patch);
+      if (area > least_share * total_area_) patches.emplace_back(-area, std::move(patch));
+    }
+    std::sort(patches.begin(), patches.end());
+    for (const auto& patch : patches) {
+      if (auto found = cut_by(patch.second); !found.empty()) return found;
+    }
+    return {};
+  }
+
+  // The base may leave its plane by this share of the root of the whole area, about 2 mm in an
+  // adult.
+  static constexpr double unevenness = 0.012;
+  static constexpr double least_share = 0.003;  // of the area, for a surface
+  static constexpr double least_cavity = 0.05;
+
+  struct Face {
+    Simplex<2> shape;
+    Point area;  // along the normal
+    std::vector<int> neighbours;
+  };
+
+  [[nodiscard]] double area_of(const std::vector<int>& faces) const {
+    double area = 0.0;
+    for (const int f : faces) area += faces_[f].area.norm();
+    return area;
+  }
+
+  /// The unit normal and the centroid of a patch.
+  [[nodiscard]] std::pair<Point, Point> plane_of(const std::vector<int>& patch) const {
+    Point normal = Point::Zero();
+    Point moment = Point::Zero();
+    for (const int f : patch) {
+      normal += faces_[f].area;
+      moment += faces_[f].area.norm() * faces_[f].shape.centre();
+    }
+    return {normal.normalized(), moment / area_of(patch)};
+  }
+
+  /// Marks and returns the unmarked faces that `seed` reaches through those that `joins` accepts.
+  template <class Joins>
+  std::vector<int> grow(int seed, std::vector<bool>& marks, const Joins& joins) const {
+    std::vector<int> reached{seed};
+    marks[seed] = true;
+    for (std::size_t k = 0; k < reached.size(); ++k) {
+      for (const int f : faces_[reached[k]].neighbours) {
+        if (marks[f] || !joins(faces_[f])) continue;
+        marks[f] = true;
+        reached.push_back(f);
+      }
+    }
+    return reached;
+  }
+
+  /// Grows a patch and fits its plane in turn. It leaves the marks clear.
+  std::vector<int> flat_patch(int seed, double least_cosine, std::vector<bool>& marks) const {
+    const double reach = unevenness * std::sqrt(total_area_);
+    std::vector<int> patch{seed};
+    for (std::size_t round = 0, before = 0; round < 8 && patch.size() != before; ++round) {
+      const std::pair<Point, Point> plane = plane_of(patch);
+      before = patch.size();
+      patch = grow(seed, marks, [&](const Face& face) {
+        return face.area.dot(plane.first) > least_cosine * face.area.norm() &&
+               std::abs((face.shape.centre() - plane.second).dot(plane.first)) < reach;
+      });
+      for (const int f : patch) marks[f] = false;
+    }
+    return patch;
+  }
+
+  [[nodiscard]] std::vector<std::vector<int>> cut_by(const std::vector<int>& base) const {
+    const Point centre = plane_of(base).second;
+    std::vector<bool> marks(faces_.size());
+    for (const int f : base) marks[f] = true;
+    const std::vector<bool> in_base = marks;
+    std::vector<std::vector<int>> result{base};
+    std::vector<std::pair<double, std::vector<int>>> cavities;
+    for (int seed = 0; seed < count(faces_); ++seed) {
+      if (marks[seed]) continue;
+      std::vector<int> piece = grow(seed, marks, [](const Face& /*face*/) { return true; });
+      double volume = 0.0;  // that it encloses with the plane; negative for a cavity
+      bool at_base = false;
+      for (const int f : piece) {
+        volume += faces_[f].area.dot(faces_[f].shape.centre() - centre) / 3;
+        for (const int other : faces_[f].neighbours) at_base |= in_base[other];
+      }
+      const double area = area_of(piece);
+      if (!at_base) continue;                  // a hole within the wall, or another body
+      if (area < least_share * total_area_) {  // a dent in the base
+        result[0].insert(result[0].end(), piece.begin(), piece.end());
+      } else if (area < least_cavity * total_area_) {
+        return {};
+      } else if (volume < 0) {
+        cavities.emplace_back(volume / std::pow(area, 1.5), std::move(piece));
+      } else {
+        result.push_back(std::move(piece));
+      }
+    }
+    if (result.size() != 2 || cavities.empty()) return {};
+    std::sort(cavities.begin(), cavities.end());
+    for (auto& cavity : cavities) result.push_back(std::move(cavity.second));
+    return result;
+  }
+
+  std::vector<Face> faces_;
+  double total_area_ = 0.0;
+};
+
+/// `names` are those of the base, the epicardium and each cavity.
+[[nodiscard]] inline Mesh<3> with_heart_surfaces(const Mesh<3>& mesh,
+                                                 const std::vector<std::string>& names) {
+  const std::vector<Facet> own = find_facets(mesh).boundary;
+  const int rank = mesh.communicator().rank();
+  std::vector<HeartBoundary::Triangle> all;
+  for (const Facet facet : own) {
+    all.push_back({{}, rank});
+    for (int k = 0; k < 3; ++k)
+      std::copy_n(mesh.vertices()[mesh.facet_vertices(facet)[k]].data(), 3,
+                  all.back().corners[k].begin());
+  }
+  all = mesh.communicator().gather(std::move(all));
+  const std::vector<std::vector<int>> found = HeartBoundary(all).surfaces();
+  if (found.empty()) {
+    throw InputError(
+        "No flat base parts the boundary of the mesh into an outside and a cavity. Label its "
+        "surfaces, or cut it by a plane.");
+  }
+  if (found.size() != names.size()) {
+    throw InputError(
+        fmt::format("Cavities that open at the base of the mesh: {}, where {} were asked for.",
+                    found.size() - 2, names.size() - 2));
+  }
+  const auto first = std::ranges::find(all, rank, &HeartBoundary::Triangle::rank) - all.begin();
+  MeshData<3> data = mesh.data();
+  std::erase_if(data.surfaces,
+                [&](const auto& surface) { return std::ranges::count(names, surface.name) > 0; });
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    data.surfaces.push_back({.name = names[k]});
+    for (const int f : found[k]) {
+      if (all[f].rank == rank)
+        data.surfaces.back().members.push_back(mesh.facet_vertices(own[f - first]));
+    }
+  }
+  return Mesh<3>(std::move(data));
+}
+
+}  // namespace detail
+
+/// The mesh with the surfaces of a ventricle that a plane has cut, in any position and unit. Cells
+/// and vertices keep their order, and surfaces of these names are replaced.
+[[nodiscard]] inline Mesh<3> with_ventricle_surfaces(const Mesh<3>& mesh,
+                                                     const VentricleLabels& labels = {}) {
+  return detail::with_heart_surfaces(mesh, {labels.base, labels.epi, labels.endo});
+}
+
+/// The same for two. The left cavity is the rounder one, with more volume for its area.
+[[nodiscard]] inline Mesh<3> with_biventricle_surfaces(const Mesh<3>& mesh,
+                                                       const BiventricleLabels& labels = {}) {
+  return detail::with_heart_surfaces(mesh,
+                                     {labels.base, labels.epi, labels.endo_lv, labels.endo_rv});
 }
 
 }  // namespace myofem
@@ -9361,6 +9607,7 @@ void persist_field(Archive& archive, const std::string& name, Field<Dim>& field)
 #include <array>
 #include <cerrno>
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <fstream>
 #include <string>
@@ -9414,22 +9661,40 @@ inline void append_utf8(std::string& text, char32_t code) {
   return bytes;
 }
 
+inline constexpr std::uintmax_t largest_file = std::uintmax_t{16} << 30;
+inline constexpr std::uintmax_t largest_stream = std::uintmax_t{1} << 30;  // a pipe or a device
+
+[[nodiscard]] inline std::string read_bytes(const std::filesystem::path& path) {
+  std::error_code no_size;
+  const std::uintmax_t size = std::filesystem::file_size(path, no_size);
+  const std::uintmax_t limit = no_size ? largest_stream : largest_file;
+  const auto require_within_limit = [&](std::uintmax_t bytes) {
+    if (bytes <= limit) return;
+    throw InputError(fmt::format("Cannot read {}: it is larger than the limit of {} GiB.",
+                                 path.string(), limit >> 30));
+  };
+  std::string bytes;
+  if (!no_size) {
+    require_within_limit(size);
+    bytes.reserve(size);
+  }
+  std::ifstream stream(path, std::ios::binary);
+  std::array<char, 1 << 16> buffer{};
+  while (stream) {
+    stream.read(buffer.data(), buffer.size());
+    require_within_limit(bytes.size() + stream.gcount());
+    bytes.append(buffer.data(), stream.gcount());
+  }
+  if (stream.bad() || !stream.eof())
+    throw InputError(fmt::format("Cannot read {}: {}.", path.string(), last_system_error()));
+  return bytes;
+}
+
 }  // namespace detail
 
 /// The content of a file. Text in UTF-16 or with a byte-order mark arrives as plain UTF-8.
 [[nodiscard]] inline std::string read_file(const std::filesystem::path& path) {
-  std::ifstream stream(path, std::ios::binary);
-  std::string bytes;
-  std::array<char, 1 << 16> buffer{};
-  while (stream) {
-    stream.read(buffer.data(), buffer.size());
-    bytes.append(buffer.data(), stream.gcount());
-  }
-  if (stream.bad() || !stream.eof()) {
-    throw InputError(
-        fmt::format("Cannot read {}: {}.", path.string(), detail::last_system_error()));
-  }
-  return detail::decoded(std::move(bytes));
+  return detail::decoded(detail::read_bytes(path));
 }
 
 namespace detail {
@@ -9555,6 +9820,7 @@ inline void write_csv(const std::filesystem::path& path, const Table& table) {
 #include <algorithm>
 #include <charconv>
 #include <cstddef>
+#include <limits>
 #include <locale>
 #include <optional>
 #include <sstream>
@@ -9563,43 +9829,105 @@ inline void write_csv(const std::filesystem::path& path, const Table& table) {
 
 namespace myofem::detail {
 
-inline constexpr std::string_view white_space = " \t\r\n\v\f";
+[[nodiscard]] constexpr bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+[[nodiscard]] constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 [[nodiscard]] inline std::string_view trimmed(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(white_space), text.size()));
-  return text.substr(0, text.find_last_not_of(white_space) + 1);
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+/// Removes from `text` what precedes the first separator, and the separator. Returns the former.
+inline std::string_view take_until(std::string_view& text, char separator) {
+  const std::string_view head = text.substr(0, text.find(separator));
+  text.remove_prefix(std::min(head.size() + 1, text.size()));
+  return head;
+}
+
+[[nodiscard]] inline bool contains(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+
+/// Whether `word` is among `words`, which spaces separate.
+[[nodiscard]] inline bool is_one_of(std::string_view word, std::string_view words) {
+  while (!words.empty()) {
+    if (take_until(words, ' ') == word) return true;
+  }
+  return false;
 }
 
 [[nodiscard]] constexpr char lower_case(char c) {
   return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
 }
 
-[[nodiscard]] inline bool equal_ignoring_case(std::string_view a, std::string_view b) {
-  return std::ranges::equal(a, b, {}, lower_case, lower_case);
+[[nodiscard]] constexpr bool is_letter(char c) {
+  return lower_case(c) >= 'a' && lower_case(c) <= 'z';
 }
 
-/// The whole of `text` as a number. A leading plus and Fortran's exponent D are accepted.
-template <class Number>
-[[nodiscard]] std::optional<Number> parse_number(std::string_view text) {
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  Number value{};
-  if constexpr (std::is_floating_point_v<Number>) {
-    if (const std::size_t d = text.find_first_of("dD"); d != std::string_view::npos) {
-      std::string copy(text);
-      copy[d] = 'e';
-      return copy.find_first_of("dD") == std::string::npos ? parse_number<Number>(copy)
-                                                           : std::nullopt;
-    }
+[[nodiscard]] inline std::string lowered(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = lower_case(c);
+  return result;
+}
+
+/// The letters and digits of a name, in lower case: "Mat_ID" and "mat id" give the same.
+[[nodiscard]] inline std::string simplified(std::string_view name) {
+  std::string result;
+  for (const char c : name) {
+    if (is_letter(c) || is_digit(c)) result += lower_case(c);
   }
+  return result;
+}
+
+[[nodiscard]] inline bool equal_ignoring_case(std::string_view a, std::string_view b) {
+  return a.size() == b.size() && lowered(a) == lowered(b);
+}
+
+template <class Number>
+[[nodiscard]] std::optional<Number> parse_plain_number(std::string_view text) {
+  Number value{};
   if constexpr (requires { std::from_chars(text.data(), text.data(), value); }) {
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
     if (error != std::errc() || end != text.data() + text.size()) return {};
   } else {  // libc++ before version 20 parses only integers that way
+    if (equal_ignoring_case(text, "nan")) return std::numeric_limits<Number>::quiet_NaN();
     std::istringstream stream{std::string(text)};
     stream.imbue(std::locale::classic());
     if (!(stream >> value) || !stream.eof()) return {};
   }
   return value;
+}
+
+/// The whole of `text` as a number. A leading plus is accepted, and so are Fortran's exponents:
+/// 1.0D-05, and 1.0-100 where three digits leave no room for the letter.
+template <class Number>
+[[nodiscard]] std::optional<Number> parse_number(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  const std::optional<Number> plain = parse_plain_number<Number>(text);
+  if (plain || !std::is_floating_point_v<Number>) return plain;
+  std::string copy(text);
+  if (const std::size_t letter = copy.find_first_of("dD"); letter != std::string::npos) {
+    copy[letter] = 'e';
+  } else if (copy.size() > 5 && copy.find_last_of("+-") == copy.size() - 4 && contains(copy, ".")) {
+    copy.insert(copy.size() - 4, 1, 'e');
+  }
+  return parse_plain_number<Number>(copy);
+}
+
+/// Whether a number such as 1,250 or 1.250 could have `mark` between its thousands.
+[[nodiscard]] inline bool may_group_thousands(std::string_view text, char mark) {
+  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+  const std::string_view head = take_until(text, mark);
+  return !head.empty() && head.size() <= 3 && head[0] != '0' && text.size() == 3 &&
+         std::all_of(text.begin(), text.end(), is_digit);
+}
+
+/// The start of some content of a file, fit for a message.
+[[nodiscard]] inline std::string printable(std::string_view text) {
+  std::string result(text.substr(0, 40));
+  for (char& c : result) c = c < ' ' || c > '~' ? '?' : c;
+  return result;
 }
 
 /// The length of the valid UTF-8 character that `text` starts with, or 0.
@@ -9617,6 +9945,25 @@ template <class Number>
   const bool too_low = (lead == 0xE0 && byte(1) < 0xA0) || (lead == 0xF0 && byte(1) < 0x90);
   const bool too_high = (lead == 0xED && byte(1) > 0x9F) || (lead == 0xF4 && byte(1) > 0x8F);
   return too_low || too_high ? 0 : length;
+}
+
+/// A name from a file as UTF-8 without control characters. Other bytes are taken as Latin-1.
+[[nodiscard]] inline std::string clean_name(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const std::size_t length = utf8_length(text);
+    const auto byte = static_cast<unsigned char>(text[0]);
+    if (byte < ' ' || byte == 0x7F) {
+      result += ' ';
+    } else if (length == 0) {
+      result += static_cast<char>(0xC0 | byte >> 6);
+      result += static_cast<char>(0x80 | (byte & 0x3F));
+    } else {
+      result += text.substr(0, length);
+    }
+    text.remove_prefix(std::max<std::size_t>(1, length));
+  }
+  return result;
 }
 
 /// `text` as XML content or as an attribute. What XML cannot hold becomes U+FFFD.
@@ -18342,6 +18689,1953 @@ template <int Dim>
 
 }  // namespace myofem
 
+// ---- myofem/io/scanner.hpp
+/// A cursor over the content of a file that mixes text and binary numbers.
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A line of a file, to blame.
+struct FileLine {
+  std::string_view file;
+  std::size_t line = 1;
+
+  template <class... Arguments>
+  [[noreturn]] void fail(fmt::format_string<Arguments...> cause, Arguments&&... arguments) const {
+    raise(cause, fmt::make_format_args(arguments...));
+  }
+
+  /// `what` says what the number stands for. It may be NaN or infinite.
+  template <class Number>
+  [[nodiscard]] Number any_number(std::string_view text, std::string_view what) const {
+    const auto value = parse_number<Number>(text);
+    if (!value) not_a_number(text, what);
+    return *value;
+  }
+
+  template <class Number>
+  [[nodiscard]] Number number(std::string_view text, std::string_view what) const {
+    return finite(any_number<Number>(text, what), what);
+  }
+
+  template <class Number>
+  [[nodiscard]] Number finite(Number value, std::string_view what) const {
+    if constexpr (std::is_floating_point_v<Number>) {
+      if (!std::isfinite(value)) fail("{} is {}. Give it a finite value.", what, value);
+    }
+    return value;
+  }
+
+ private:
+  [[noreturn]] void raise(fmt::string_view cause, fmt::format_args arguments) const {
+    throw InputError(file, line, fmt::vformat(cause, arguments));
+  }
+
+  [[noreturn]] void not_a_number(std::string_view text, std::string_view what) const {
+    std::string_view hint = "Correct it.";
+    if (contains(text, ",")) {
+      hint = "This format needs a decimal point, and spaces between numbers.";
+    } else if (!text.empty() && (is_letter(text[0]) || text[0] == '$')) {
+      hint = "Is a count above too large?";
+    }
+    fail("expected {}, but found \"{}\". {}", what, printable(text), hint);
+  }
+};
+
+/// Its line is that of the last word or row. A word that starts with # comments out the rest of its
+/// line. The content and the file's name must outlive the scanner.
+class Scanner : public FileLine {
+ public:
+  Scanner(std::string_view content, FileLine start)
+      : FileLine(start), rest_(content), next_line_(start.line) {}
+
+  [[nodiscard]] std::size_t bytes_left() const { return rest_.size(); }
+
+  /// Moves to the next word, if there is one.
+  [[nodiscard]] bool at_end() {
+    while (!rest_.empty()) {
+      if (rest_[0] == '#' || rest_[0] == '\n' || rest_[0] == '\r') {
+        rest_of_line();
+      } else if (is_space(rest_[0]) || rest_ == "\x1A") {  // DOS ends a text with the latter
+        rest_.remove_prefix(1);
+      } else {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /// The next run of characters between white space, which stays unread. Empty at the end.
+  [[nodiscard]] std::string_view peek() {
+    if (at_end()) return {};
+    std::size_t n = 0;
+    while (n < rest_.size() && !is_space(rest_[n])) ++n;
+    return rest_.substr(0, n);
+  }
+
+  /// `what` says what the word should be.
+  std::string_view word(std::string_view what) {
+    const std::string_view text = peek();
+    if (text.empty()) fail_at_end(what);
+    line = next_line_;
+    rest_.remove_prefix(text.size());
+    return text;
+  }
+
+  /// Moves past the end of the line, and returns what was left of it, trimmed.
+  std::string_view rest_of_line() {
+    std::size_t n = 0;
+    while (n < rest_.size() && rest_[n] != '\n' && rest_[n] != '\r') ++n;
+    const std::string_view text = rest_.substr(0, n);
+    rest_.remove_prefix(std::min(n + (rest_.substr(n).starts_with("\r\n") ? 2 : 1), rest_.size()));
+    ++next_line_;
+    return trimmed(text);
+  }
+
+  /// The next line that is neither blank nor a comment.
+  std::string_view whole_line(std::string_view what) {
+    if (at_end()) fail_at_end(what);
+    line = next_line_;
+    return rest_of_line();
+  }
+
+  /// The words of that line, at least `fewest`. They last until the next call.
+  const std::vector<std::string_view>& row(std::string_view what, std::size_t fewest = 1) {
+    const std::string_view whole = whole_line(what);
+    const std::string_view text = whole.substr(0, whole.find('#'));
+    row_.clear();
+    for (std::size_t start = 0, end = 0; start < text.size(); start = ++end) {
+      while (end < text.size() && !is_space(text[end])) ++end;
+      if (end > start) row_.push_back(text.substr(start, end - start));
+    }
+    if (row_.size() < fewest) {
+      fail("{} needs {} entries between spaces, but \"{}\" has {}. Complete the line.", what,
+           fewest, printable(text), row_.size());
+    }
+    return row_;
+  }
+
+  /// Throws if anything follows the `count` items that the file announced.
+  void require_end(std::int64_t count, std::string_view items) {
+    if (at_end()) return;
+    word(items);
+    fail("the file announces {} {}, but goes on after them. Correct the count.", count, items);
+  }
+
+  template <class Number>
+  Number text_number(std::string_view what) {
+    return number<Number>(word(what), what);
+  }
+
+  /// The next `count` items of `size` bytes.
+  std::string_view bytes(std::uint64_t count, std::size_t size, std::string_view what) {
+    if (count > rest_.size() / size) fail_at_end(what);
+    const std::string_view data = rest_.substr(0, count * size);
+    rest_.remove_prefix(data.size());
+    return data;
+  }
+
+  /// It may be NaN or infinite.
+  template <class Number>
+  Number any_binary_number(std::string_view what, bool swap_bytes) {
+    std::array<char, sizeof(Number)> data{};
+    bytes(1, data.size(), what).copy(data.data(), data.size());
+    if (swap_bytes) std::reverse(data.begin(), data.end());
+    return std::bit_cast<Number>(data);
+  }
+
+  template <class Number>
+  Number binary_number(std::string_view what, bool swap_bytes) {
+    return finite(any_binary_number<Number>(what, swap_bytes), what);
+  }
+
+  [[noreturn]] void fail_at_end(std::string_view what) const {
+    fail("the file ends where {} should follow. Was it cut short, or is a count too large?", what);
+  }
+
+ private:
+  std::string_view rest_;
+  std::size_t next_line_;
+  std::vector<std::string_view> row_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/sources.hpp
+/// The files that make up one mesh, and the limits on what they may ask for.
+
+#include <algorithm>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+using Path = std::filesystem::path;
+
+/// File names and their content.
+using FileSet = std::map<std::string, std::string>;
+
+[[nodiscard]] inline std::string extension_of(const Path& path) {
+  return lowered(path.extension().string());
+}
+
+class Sources {
+ public:
+  static constexpr int most_readings = 32;  // of one file, which ends any circle of inclusions
+  static constexpr std::uint64_t free_numbers = 1 << 22;
+  static constexpr std::uint64_t numbers_per_byte = 64;
+
+  /// Reads from the disk, or else from `memory` alone.
+  explicit Sources(const FileSet* memory = nullptr) : memory_(memory) {}
+
+  [[nodiscard]] bool on_disk() const { return memory_ == nullptr; }
+
+  /// Notes that a file is read, and returns its name, which lasts as long as this object.
+  std::string_view admit(const Path& path, std::uint64_t size) {
+    const auto entry = readings_.try_emplace(path.lexically_normal().string()).first;
+    if (entry->second == 0) allowance_ += numbers_per_byte * size;
+    ++entry->second;
+    return entry->first;
+  }
+
+  struct File {
+    std::string content;
+    std::string_view name;
+
+    [[nodiscard]] Scanner scanner() const& { return {content, {name}}; }
+  };
+
+  [[nodiscard]] File bytes(const Path& path) {
+    const std::string name = path.lexically_normal().string();
+    if (!on_disk() && !memory_->contains(name))
+      throw InputError(fmt::format("Cannot read {}: No such file.", name));
+    File file{on_disk() ? read_bytes(path) : memory_->at(name), {}};
+    file.name = admit(path, file.content.size());
+    if (readings_[name] > most_readings) {
+      throw InputError(fmt::format("{} is included more than {} times. Does it include itself?",
+                                   name, most_readings));
+    }
+    return file;
+  }
+
+  [[nodiscard]] File text(const Path& path) {
+    File file = bytes(path);
+    file.content = decoded(std::move(file.content));
+    return file;
+  }
+
+  /// The file that another one names. It must be a plain file: a pipe or a device might never end.
+  [[nodiscard]] Path referred(std::string_view name, const FileLine& at) const {
+    std::string written(trimmed(name));
+    std::replace(written.begin(), written.end(), '\\', '/');
+    const Path folder = Path(at.file).parent_path();
+    // A path from the writer's machine often means a file that now lies beside this one.
+    for (const Path& path : {folder / written, folder / Path(written).filename()}) {
+      std::error_code error;
+      if (on_disk() ? std::filesystem::is_regular_file(path, error)
+                    : memory_->contains(path.lexically_normal().string()))
+        return path;
+    }
+    at.fail("there is no file \"{}\". Put it beside this one.", clean_name(written));
+  }
+
+  /// The plain files of a folder, in order.
+  [[nodiscard]] std::vector<Path> list(const Path& folder) const {
+    std::vector<Path> paths;
+    if (!on_disk()) {
+      for (const auto& file : *memory_) paths.emplace_back(file.first);
+      return paths;
+    }
+    std::error_code error;
+    for (const auto& entry : std::filesystem::directory_iterator(folder / ".", error)) {
+      if (entry.is_regular_file(error)) paths.push_back(folder / entry.path().filename());
+    }
+    std::sort(paths.begin(), paths.end());
+    return paths;
+  }
+
+  /// The file `stem` with an extension in any case, or an empty path.
+  [[nodiscard]] Path sibling(const Path& stem, std::string_view extension) const {
+    for (const Path& path : list(stem.parent_path())) {
+      if (path.stem() == stem.filename() && extension_of(path) == extension) return path;
+    }
+    return {};
+  }
+
+  /// Comes before making numbers that are not spelt out in a file, as by decompression, ranges or
+  /// references. It keeps memory and time in proportion to the bytes that are there.
+  void spend(std::uint64_t numbers, const FileLine& at) {
+    if (numbers > allowance_) {
+      at.fail(
+          "the data would expand past the limit of {} numbers for each byte of the file. Correct "
+          "its counts, or save it without compression.",
+          numbers_per_byte);
+    }
+    allowance_ -= numbers;
+  }
+
+ private:
+  const FileSet* memory_;
+  std::map<std::string, int> readings_;
+  std::uint64_t allowance_ = free_numbers;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/raw_mesh.hpp
+/// What a mesh file holds, in any format, as plain numbers.
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+namespace myofem::detail {
+
+using Position = std::array<double, 3>;
+
+inline constexpr std::size_t most_items = 1 << 27;  // nodes, or elements of one dimension
+inline constexpr std::size_t most_fields = 10000;
+inline constexpr std::size_t most_labels = 1000000;
+inline constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
+inline constexpr std::array<std::string_view, 4> simplex_names{"points", "intervals", "triangles",
+                                                               "tetrahedra"};
+
+/// Whether a number can be a tag or an index.
+[[nodiscard]] inline bool is_whole(double x) { return std::abs(x) < 0x1p31 && x == std::floor(x); }
+
+[[noreturn]] inline void refuse_cells(const FileLine& at, std::string_view shapes,
+                                      std::string_view type) {
+  at.fail(
+      "the mesh has {} (type {}). Only intervals, triangles and tetrahedra are supported: split "
+      "the cells, or remesh.",
+      shapes, printable(type));
+}
+
+struct RawField {
+  std::string name{};
+  std::size_t components = 1;
+  std::vector<double> values{};  ///< NaN where the file has none
+  bool integers = false;         ///< by its type in the file
+};
+
+struct RawLabel {
+  std::string name{};
+  int tag = 0;
+  std::vector<int> members{};
+};
+
+/// Where an element stands, for messages.
+struct Origin {
+  std::int64_t number = 0;
+  FileLine at{};
+  int part = 0;  ///< the same cell may stand in several parts of a file, but only once in each
+};
+
+/// The simplices of one dimension.
+struct RawElements {
+  std::vector<int> corners;
+  std::vector<Origin> origins;
+  std::vector<RawField> fields;
+  std::vector<RawLabel> labels;
+  /// Labels that go by number, until `tidy` moves them to the others.
+  std::map<int, std::vector<int>> tagged;
+  std::map<int, std::string> tag_names;
+
+  [[nodiscard]] int size() const { return static_cast<int>(origins.size()); }
+};
+
+/// Its origins refer to the `Sources` that it was read from.
+struct RawMesh {
+  std::string format;
+  std::vector<Position> vertices;
+  std::vector<RawField> fields;  ///< on the vertices
+  std::vector<RawLabel> vertex_sets;
+  std::array<RawElements, 4> elements;  ///< by dimension
+  /// If the origins number all elements in one list from 0, its length.
+  std::int64_t listed_elements = 0;
+  bool higher_order = false;  ///< whether elements have more nodes than corners
+  bool in_pieces = false;     ///< whether pieces repeat the vertices that they share
+  bool labels_in_fields = false;
+  std::vector<std::string> notices;  ///< what is left out
+  std::vector<std::string> repairs;
+
+  [[nodiscard]] int vertex_count() const { return static_cast<int>(vertices.size()); }
+
+  /// That of the cells, or 0.
+  [[nodiscard]] int dimension() const {
+    int top = 3;
+    while (top > 0 && elements[top].size() == 0) --top;
+    return top;
+  }
+
+  [[nodiscard]] std::span<const int> corners(int dimension, int element) const {
+    const std::size_t n = dimension + 1;
+    return {elements[dimension].corners.data() + n * element, n};
+  }
+
+  int add_vertex(const Position& x, const FileLine& at) {
+    if (vertices.size() == most_items)
+      at.fail("there are more nodes than the limit of {}.", most_items);
+    vertices.push_back(x);
+    return vertex_count() - 1;
+  }
+
+  /// Keeps the corners, which come first among the nodes. Returns the element's index.
+  int add_element(int dimension, std::span<const int> nodes, const Origin& origin) {
+    RawElements& to = elements[dimension];
+    if (to.origins.size() == most_items)
+      origin.at.fail("there are more elements than the limit of {}.", most_items);
+    for (int k = 0; k <= dimension; ++k) to.corners.push_back(nodes[k]);
+    to.origins.push_back(origin);
+    higher_order |= std::ssize(nodes) > dimension + 1;
+    return to.size() - 1;
+  }
+
+  /// Keeps the first few, each once.
+  void notice(const std::string& text) {
+    if (notices.size() < 20 && std::find(notices.begin(), notices.end(), text) == notices.end())
+      notices.push_back(text);
+  }
+};
+
+/// The field that is named and shaped like `like`, made or grown to hold `size` items.
+inline RawField& field_like(std::vector<RawField>& fields, const RawField& like, std::size_t size,
+                            Sources& sources, const FileLine& at) {
+  auto field = std::find_if(fields.begin(), fields.end(), [&](const RawField& other) {
+    return other.components == like.components && other.name == like.name;
+  });
+  if (field == fields.end()) {
+    if (fields.size() == most_fields)
+      at.fail("there are more fields than the limit of {}.", most_fields);
+    field = fields.insert(field, {like.name, like.components, {}, like.integers});
+  }
+  if (size * like.components > field->values.size()) {
+    sources.spend(size * like.components - field->values.size(), at);
+    field->values.resize(size * like.components, no_value);
+  }
+  return *field;
+}
+
+/// From the numbers that a file gives its nodes or elements to their places. Memory follows how
+/// many there are, not how large.
+class Numbering {
+ public:
+  /// False if the number is taken.
+  bool add(std::int64_t number, int place) {
+    if (find(number) >= 0) return false;
+    if (number >= 0 && number < 8 * ++size_ + 1024) {
+      if (number >= std::ssize(dense_)) dense_.resize(number + 1, -1);
+      dense_[number] = place;
+    } else {
+      sparse_[number] = place;
+    }
+    return true;
+  }
+
+  /// -1 for an unknown number.
+  [[nodiscard]] int find(std::int64_t number) const {
+    if (number >= 0 && number < std::ssize(dense_) && dense_[number] >= 0) return dense_[number];
+    const auto found = sparse_.find(number);
+    return found == sparse_.end() ? -1 : found->second;
+  }
+
+ private:
+  std::int64_t size_ = 0;
+  std::vector<int> dense_;
+  std::unordered_map<std::int64_t, int> sparse_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/abaqus_deck.hpp
+/// The syntax of an Abaqus input file: keyword lines, data lines, inclusions and element types.
+
+#include <list>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+struct AbaqusKeyword {
+  std::string name{};  ///< simplified, as the parameters' names are
+  std::map<std::string, std::string> parameters{};
+  FileLine at{};
+
+  [[nodiscard]] bool has(const std::string& key) const { return parameters.contains(key); }
+  [[nodiscard]] const std::string& operator[](const std::string& key) const {
+    if (!has(key)) at.fail("the keyword needs the parameter {}. Add it.", key);
+    return parameters.at(key);
+  }
+};
+
+class AbaqusDeck {
+ public:
+  AbaqusDeck(Sources::File file, Sources& sources) : sources_(&sources) {
+    open(std::move(file));
+    advance();
+  }
+
+  /// Of the last line that was read.
+  [[nodiscard]] const FileLine& at() const { return at_; }
+
+  /// Moves to the next keyword, past any data. False at the end.
+  bool next_keyword(AbaqusKeyword& keyword) {
+    while (!next_.empty() && !next_.starts_with('*')) advance();
+    if (next_.empty()) return false;
+    keyword = std::move(keyword_);
+    at_ = keyword.at;
+    if (keyword.has("input") && is_one_of(keyword.name, "node element nset elset"))
+      include(keyword);
+    advance();
+    return true;
+  }
+
+  /// The entries of the next data line, without empty ones at its end. Null if a keyword comes
+  /// next.
+  const std::vector<std::string_view>* next_data() {
+    if (next_.empty() || next_.starts_with('*')) return nullptr;
+    at_ = next_at_;
+    line_ = next_;
+    split(line_, entries_);
+    advance();
+    return &entries_;
+  }
+
+ private:
+  struct Open {
+    Sources::File file;
+    Scanner in = file.scanner();
+  };
+
+  void open(Sources::File file) {
+    Open& opened = files_.emplace_back();
+    opened.file = std::move(file);
+    opened.in = opened.file.scanner();
+  }
+
+  void include(const AbaqusKeyword& keyword) {
+    if (files_.size() == deepest)
+      keyword.at.fail(
+          "files include each other deeper than the limit of {}. Does one include itself?",
+          deepest);
+    open(sources_->text(sources_->referred(keyword["input"], keyword.at)));
+  }
+
+  [[nodiscard]] static std::string_view unquoted(std::string_view text) {
+    text = trimmed(text);
+    return text.size() >= 2 && text.front() == '"' && text.back() == '"'
+               ? text.substr(1, text.size() - 2)
+               : text;
+  }
+
+  static void split(std::string_view line, std::vector<std::string_view>& entries) {
+    entries.clear();
+    bool quoted = false;
+    for (std::size_t start = 0, end = 0; start <= line.size(); start = ++end) {
+      for (; end < line.size() && (quoted || line[end] != ','); ++end) quoted ^= line[end] == '"';
+      entries.push_back(unquoted(line.substr(start, end - start)));
+    }
+    while (!entries.empty() && entries.back().empty()) entries.pop_back();
+  }
+
+  /// A keyword line that ends in a comma goes on, if the next line holds a parameter.
+  void parse_keyword(Scanner& in) {
+    std::string line(next_);
+    while (line.ends_with(',')) {
+      Scanner ahead = in;
+      const std::string_view more = ahead.at_end() ? "" : ahead.whole_line("a parameter");
+      if (more.starts_with('*') ||
+          !(contains(more, "=") || is_one_of(simplified(more), "generate internal unsorted")))
+        break;
+      line += more;
+      in = ahead;
+    }
+    std::vector<std::string_view> entries;
+    split(line, entries);
+    keyword_ = {simplified(entries[0]), {}, next_at_};
+    for (std::string_view entry : std::span(entries).subspan(1)) {
+      const std::string key = simplified(take_until(entry, '='));
+      keyword_.parameters[key] = unquoted(entry);
+    }
+  }
+
+  /// Finds the next line that is neither a comment nor *Include, or else leaves it empty.
+  void advance() {
+    for (next_ = {}; !files_.empty(); next_ = {}) {
+      Scanner& in = files_.back().in;
+      if (in.at_end()) {
+        files_.pop_back();
+        continue;
+      }
+      next_ = in.whole_line("a line");
+      next_at_ = in;
+      if (next_.starts_with("**")) continue;
+      if (!next_.starts_with('*')) return;
+      parse_keyword(in);
+      if (keyword_.name != "include") return;
+      include(keyword_);
+    }
+  }
+
+  static constexpr std::size_t deepest = 16;
+
+  Sources* sources_;
+  std::list<Open> files_;
+  std::string_view next_;
+  FileLine next_at_;
+  AbaqusKeyword keyword_;  // if the next line is one
+  std::string line_;
+  std::vector<std::string_view> entries_;
+  FileLine at_;
+};
+
+struct AbaqusShape {
+  int dimension;
+  std::size_t nodes;
+};
+
+/// The name of an element type is a family, the number of nodes, and letters for variants.
+[[nodiscard]] inline AbaqusShape abaqus_shape(const std::string& name, const FileLine& at) {
+  const std::string type = lowered(name);
+  if (is_one_of(type, "mass rotaryi heatcap spring1 dashpot1 dcoup2d dcoup3d")) return {0, 1};
+  if (is_one_of(type, "springa spring2 dashpota dashpot2 gapuni")) return {1, 2};
+  if (type == "stri65") return {2, 6};
+  const std::size_t space = type.find_first_of("123");
+  const bool has_space = space != std::string::npos && type.substr(space + 1).starts_with('d');
+  const std::size_t digits =
+      std::min(type.find_first_of("0123456789", has_space ? space + 2 : 0), type.size());
+  const std::string family = type.substr(0, digits);
+  const std::string count =
+      type.substr(digits, type.find_first_not_of("0123456789", digits) - digits);
+  const std::size_t nodes = parse_number<std::size_t>(count).value_or(0);
+  if (family.ends_with("c3d") || family == "q3d") {
+    if (nodes == 4 || nodes == 10) return {3, nodes};
+    if (nodes == 6 || nodes == 15) refuse_cells(at, "prisms", name);
+    refuse_cells(at, nodes == 5 ? "pyramids" : "hexahedra", name);
+  }
+  if (is_one_of(family, "cps cpe cpeg cax cgax dc2d dcax ac2d acax m3d sfm3d r3d f3d ds s stri")) {
+    if (nodes == 3 || nodes == 6) return {2, nodes};
+    refuse_cells(at, "quadrangles", name);
+  }
+  if (is_one_of(family, "t2d t3d r2d rb2d rb3d dc1d ac1d conn2d conn3d") &&
+      (nodes == 2 || nodes == 3))
+    return {1, nodes};
+  if (is_one_of(family, "b pipe") && count.size() == 2) return {1, count[1] == '2' ? 3U : 2U};
+  refuse_cells(at, "other elements", name);
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/abaqus_model.hpp
+/// The parts, instances, sets and surfaces of an Abaqus or CalculiX input file.
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// What an input file defines. Numbers may be used before they are defined, so they stay numbers.
+struct AbaqusModel {
+  static constexpr int whole = -1;    // the element itself
+  static constexpr int outside = -2;  // its faces on the outside
+
+  /// Nodes or elements by number, or faces of elements.
+  struct Range {
+    std::int64_t first = 0;
+    std::int64_t last = 0;
+    std::int64_t step = 1;
+    bool generated = false;  ///< whether it may pass over numbers that are not in use
+    int scope = -1;          ///< -1 for that of the set
+    int face = whole;        ///< counted from 0
+    FileLine at{};
+  };
+  struct Set {
+    std::string name;
+    bool internal = false;
+    std::vector<Range> ranges;
+  };
+  enum Kind { node_set, element_set, surface };
+
+  /// The model itself, a part, or an instance. Each numbers its own nodes and elements.
+  struct Scope {
+    std::string name;
+    bool is_part = false;
+    bool instanced = false;
+    std::vector<Position> positions;
+    Numbering node_of;
+    std::vector<AbaqusShape> shapes;
+    std::vector<Origin> origins;
+    std::vector<std::int64_t> nodes;  ///< of all elements
+    Numbering element_of;
+    std::array<std::map<std::string, Set>, 3> sets;  ///< by kind, and name in lower case
+    std::vector<double> placement;  ///< a shift, two points of an axis, and an angle in degrees
+  };
+
+  std::deque<Scope> scopes{1};
+};
+
+class AbaqusParser {
+ public:
+  AbaqusParser(Sources::File file, Sources& sources)
+      : deck_(std::move(file), sources), sources_(&sources) {}
+
+  [[nodiscard]] AbaqusModel read() && {
+    while (deck_.next_keyword(key_)) {
+      if (key_.name == "node") read_nodes();
+      if (key_.name == "element") read_elements();
+      if (key_.name == "nset") read_set(Model::node_set, key_["nset"]);
+      if (key_.name == "elset") read_set(Model::element_set, key_["elset"]);
+      if (key_.name == "surface") read_surface();
+      if (key_.name == "part" || key_.name == "instance") open_scope();
+      if (key_.name == "endpart" || key_.name == "endinstance") current_ = 0;
+      if (is_one_of(key_.name, "ngen nfill ncopy nmap elgen elcopy") ||
+          (key_.name == "system" && deck_.next_data() != nullptr))
+        key_.at.fail("*{} computes nodes or elements, which is not supported. Write them out.",
+                     key_.name);
+    }
+    if (current_ != 0)
+      deck_.at().fail("the file ends inside a part or an instance. Was it cut short?");
+    return std::move(model_);
+  }
+
+ private:
+  using Model = AbaqusModel;
+
+  Model::Scope& scope() { return model_.scopes[current_]; }
+  std::int64_t id(std::string_view text) {
+    return deck_.at().number<std::uint32_t>(text, "the number of a node or element");
+  }
+  double real(std::string_view text) {
+    return text.empty() ? 0.0 : deck_.at().number<double>(text, "a coordinate");
+  }
+
+  Model::Set& set_named(Model::Kind kind, const std::string& name) {
+    Model::Set& set = scope().sets[kind][lowered(name)];
+    if (set.name.empty()) set.name = name;
+    set.internal |= key_.has("internal");
+    return set;
+  }
+
+  void add_number(Model::Set& set, std::int64_t number, int from, int face = Model::whole) {
+    Model::Range* last = set.ranges.empty() ? nullptr : &set.ranges.back();
+    if (last != nullptr && !last->generated && last->last + 1 == number && last->scope == from &&
+        last->face == face) {
+      ++last->last;
+    } else {
+      set.ranges.push_back({number, number, 1, false, from, face, deck_.at()});
+    }
+  }
+
+  void open_scope() {
+    Model::Scope opened;
+    if (key_.name == "instance") {
+      const auto part = parts_.find(lowered(key_["part"]));
+      if (part == parts_.end())
+        key_.at.fail("there is no part \"{}\". Define it first.", printable(key_["part"]));
+      Model::Scope& original = model_.scopes[part->second];
+      std::size_t size = 8 * original.positions.size() + 4 * original.nodes.size();
+      for (const auto& sets : original.sets) {
+        for (const auto& named : sets)
+          size += 16 + named.first.size() + 8 * named.second.ranges.size();
+      }
+      sources_->spend(size, key_.at);
+      opened = original;
+      original.instanced = true;
+      while (const auto* entries = deck_.next_data()) {
+        for (const std::string_view entry : *entries) opened.placement.push_back(real(entry));
+        opened.placement.resize(opened.placement.size() <= 3 ? 3 : 10);
+      }
+    }
+    opened.name = key_.has("name") ? key_["name"] : "";
+    opened.is_part = key_.name == "part";
+    current_ = static_cast<int>(model_.scopes.size());
+    (opened.is_part ? parts_ : instances_)[lowered(opened.name)] = current_;
+    model_.scopes.push_back(std::move(opened));
+  }
+
+  void read_nodes() {
+    if (key_.has("system") && lowered(key_["system"]) != "r")
+      key_.at.fail("only Cartesian coordinates are supported. Convert the nodes.");
+    Model::Set* set = key_.has("nset") ? &set_named(Model::node_set, key_["nset"]) : nullptr;
+    while (const auto* entries = deck_.next_data()) {
+      const auto has_point = [](std::string_view entry) { return contains(entry, "."); };
+      // Three more numbers may give a normal, but decimal commas would look the same.
+      if (entries->size() < 2 ||
+          (entries->size() > 4 && std::none_of(entries->begin(), entries->end(), has_point)))
+        deck_.at().fail(
+            "a node needs its number and up to three coordinates with decimal points, between "
+            "commas.");
+      Position x{};
+      for (std::size_t i = 1; i < std::min<std::size_t>(4, entries->size()); ++i)
+        x[i - 1] = real((*entries)[i]);
+      const std::int64_t number = id(entries->front());
+      if (!scope().node_of.add(number, static_cast<int>(scope().positions.size())))
+        deck_.at().fail("node {} is defined twice. Renumber one of them.", number);
+      scope().positions.push_back(x);
+      if (set != nullptr) add_number(*set, number, -1);
+    }
+  }
+
+  void read_elements() {
+    const AbaqusShape shape = abaqus_shape(key_["type"], key_.at);
+    Model::Set* set = key_.has("elset") ? &set_named(Model::element_set, key_["elset"]) : nullptr;
+    Model::Scope& to = scope();
+    while (const auto* entries = deck_.next_data()) {
+      if (entries->empty()) continue;
+      const Origin origin{id(entries->front()), deck_.at()};
+      const std::size_t end = to.nodes.size() + shape.nodes;
+      for (std::size_t k = 1; k < entries->size(); ++k) to.nodes.push_back(id((*entries)[k]));
+      while (to.nodes.size() < end && (entries = deck_.next_data()) != nullptr) {
+        for (const std::string_view entry : *entries) to.nodes.push_back(id(entry));
+      }
+      // A beam may have one more node, for its orientation.
+      if (to.nodes.size() == end + 1 && shape.dimension == 1) to.nodes.pop_back();
+      if (to.nodes.size() != end)
+        origin.at.fail("element {} needs {} nodes. Correct the line or the type.", origin.number,
+                       shape.nodes);
+      if (!to.element_of.add(origin.number, static_cast<int>(to.origins.size())))
+        origin.at.fail("element {} is defined twice. Renumber one of them.", origin.number);
+      to.origins.push_back(origin);
+      to.shapes.push_back(shape);
+      if (set != nullptr) add_number(*set, origin.number, -1);
+    }
+  }
+
+  /// The instance that the keyword names, or -1.
+  int named_instance() {
+    if (!key_.has("instance")) return -1;
+    const auto found = instances_.find(lowered(key_["instance"]));
+    if (found == instances_.end())
+      key_.at.fail("there is no instance \"{}\". Define it first.", printable(key_["instance"]));
+    return found->second;
+  }
+
+  /// An entry is a number or the name of a set, perhaps after that of an instance and a dot.
+  void add_entry(Model::Set& set, Model::Kind kind, std::string_view entry, int from, int face) {
+    std::string name = lowered(entry);
+    std::erase(name, '"');
+    if (const std::size_t dot = name.find('.');
+        dot != std::string::npos && instances_.contains(name.substr(0, dot))) {
+      from = instances_[name.substr(0, dot)];
+      name.erase(0, dot + 1);
+    }
+    if (const auto number = parse_number<std::uint32_t>(name))
+      return add_number(set, *number, from, face);
+    const auto& sets = model_.scopes[from < 0 ? current_ : from].sets[kind];
+    const auto found = sets.find(name);
+    if (found == sets.end())
+      deck_.at().fail("there is no set \"{}\". Define it first.", printable(entry));
+    const std::vector<Model::Range> ranges = found->second.ranges;  // a set may name itself
+    sources_->spend(8 * ranges.size(), deck_.at());
+    for (Model::Range range : ranges) {
+      if (range.scope < 0) range.scope = from;
+      range.face = face;
+      set.ranges.push_back(range);
+    }
+  }
+
+  void read_set(Model::Kind kind, const std::string& name) {
+    if (kind == Model::node_set && key_.has("elset"))
+      key_.at.fail("a node set from an element set is not supported. List its nodes.");
+    Model::Set& set = set_named(kind, name);
+    const int from = named_instance();
+    while (const auto* entries = deck_.next_data()) {
+      if (key_.has("generate")) {
+        const std::int64_t step = entries->size() == 3 ? id((*entries)[2]) : 1;
+        if (entries->size() < 2 || entries->size() > 3 || step == 0)
+          deck_.at().fail(
+              "GENERATE needs the first number, the last, and perhaps a positive step.");
+        set.ranges.push_back(
+            {id((*entries)[0]), id((*entries)[1]), step, true, from, Model::whole, deck_.at()});
+        continue;
+      }
+      for (const std::string_view entry : *entries) {
+        if (!entry.empty()) add_entry(set, kind, entry, from, Model::whole);
+      }
+    }
+  }
+
+  void read_surface() {
+    const std::string type = key_.has("type") ? simplified(key_["type"]) : "element";
+    if (!is_one_of(type, "element node") || key_.has("combine") || key_.has("crop")) {
+      set_named(Model::surface, key_["name"]);  // it stays empty, and is reported
+      return;
+    }
+    const bool of_nodes = type == "node";
+    Model::Set& set = set_named(of_nodes ? Model::node_set : Model::surface, key_["name"]);
+    while (const auto* entries = deck_.next_data()) {
+      if (entries->empty() || entries->front().empty()) continue;
+      const std::string side = entries->size() > 1 && !of_nodes ? lowered((*entries)[1]) : "";
+      int face = side.empty() && !of_nodes ? Model::outside : Model::whole;
+      if (side.size() == 2 && side[1] >= '1' && side[1] <= '6') face = side[1] - '1';
+      add_entry(set, of_nodes ? Model::node_set : Model::element_set, entries->front(), -1, face);
+    }
+  }
+
+  AbaqusDeck deck_;
+  Sources* sources_;
+  AbaqusKeyword key_;
+  Model model_;
+  int current_ = 0;
+  std::map<std::string, int> parts_;
+  std::map<std::string, int> instances_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/tidy_mesh.hpp
+/// From what a parser found to cells that stand once, and labels with names.
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <numeric>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// For each simplex of `width` corners, the first one with the same corners. Only simplices with
+/// the same lowest vertex are compared, so the time is linear.
+[[nodiscard]] inline std::vector<int> first_copies(const std::vector<int>& corners,
+                                                   std::size_t width, int vertices) {
+  std::vector<int> first(corners.size() / width);
+  const auto lowest = [&](std::size_t e) {
+    return *std::min_element(&corners[e * width], &corners[e * width] + width);
+  };
+  std::vector<std::size_t> ends(vertices + 1);
+  for (std::size_t e = 0; e < first.size(); ++e) ++ends[lowest(e) + 1];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  std::vector<int> order(first.size());
+  for (std::size_t e = 0; e < first.size(); ++e) order[ends[lowest(e)]++] = static_cast<int>(e);
+
+  std::vector<std::array<int, 5>> keys;  // the corners in order, and the simplex last
+  for (std::size_t v = 0, k = 0; k < order.size(); ++v) {
+    for (keys.clear(); k < ends[v]; ++k) {
+      std::array<int, 5> key{0, 0, 0, 0, order[k]};
+      for (std::size_t i = 0; i < width; ++i) {
+        key[i] = corners[order[k] * width + i];
+        for (std::size_t j = i; j > 0 && key[j] < key[j - 1]; --j) std::swap(key[j], key[j - 1]);
+      }
+      keys.push_back(key);
+    }
+    std::sort(keys.begin(), keys.end());
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+      const bool repeats =
+          i > 0 && std::equal(keys[i].begin(), keys[i].end() - 1, keys[i - 1].begin());
+      first[keys[i][4]] = repeats ? first[keys[i - 1][4]] : keys[i][4];
+    }
+  }
+  return first;
+}
+
+/// The facets that belong to one cell only.
+class OuterFacets {
+ public:
+  explicit OuterFacets(const RawMesh& mesh)
+      : dimension_(mesh.dimension()), at_vertex_(mesh.vertices.size()) {
+    std::vector<int> corners;
+    for (int c = 0; c < mesh.elements[dimension_].size(); ++c) {
+      for (int side = 0; side <= dimension_; ++side) append(mesh, {c, side}, corners);
+    }
+    const std::vector<int> first = first_copies(corners, dimension_, mesh.vertex_count());
+    std::vector<bool> shared(first.size());
+    for (int f = 0; f < std::ssize(first); ++f) {
+      if (first[f] != f) shared[f] = shared[first[f]] = true;
+    }
+    for (int f = 0; f < std::ssize(first); ++f) {
+      if (!shared[f])
+        at_vertex_[corners[std::size_t{1} * f * dimension_]].push_back(
+            {f / (dimension_ + 1), f % (dimension_ + 1)});
+    }
+  }
+
+  struct Side {
+    int cell;
+    int opposite;
+  };
+
+  /// Each facet is listed at one of its vertices.
+  [[nodiscard]] const std::vector<Side>& at(int vertex) const { return at_vertex_[vertex]; }
+
+  void append(const RawMesh& mesh, Side side, std::vector<int>& corners) const {
+    for (int k = 0; k <= dimension_; ++k) {
+      if (k != side.opposite) corners.push_back(mesh.corners(dimension_, side.cell)[k]);
+    }
+  }
+
+ private:
+  int dimension_;
+  std::vector<std::vector<Side>> at_vertex_;
+};
+
+inline void keep_each_once(std::vector<int>& members) {
+  if (!std::is_sorted(members.begin(), members.end())) std::sort(members.begin(), members.end());
+  members.erase(std::unique(members.begin(), members.end()), members.end());
+}
+
+/// Lets an item of a field take the values that it lacks from a copy of it.
+inline void fill_from_copy(std::vector<RawField>& fields, std::size_t item, std::size_t copy) {
+  for (RawField& field : fields) {
+    for (std::size_t i = 0; i < field.components; ++i) {
+      double& value = field.values[item * field.components + i];
+      if (std::isnan(value)) value = field.values[copy * field.components + i];
+    }
+  }
+}
+
+/// Joins vertices at the very same position.
+inline void weld(RawMesh& mesh) {
+  std::vector<std::pair<Position, int>> order;
+  order.reserve(mesh.vertices.size());
+  for (int v = 0; v < mesh.vertex_count(); ++v) order.emplace_back(mesh.vertices[v], v);
+  std::sort(order.begin(), order.end());
+  std::vector<int> first(order.size());
+  int joined = 0;
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const int v = order[k].second;
+    first[v] = k > 0 && order[k].first == order[k - 1].first ? first[order[k - 1].second] : v;
+    if (first[v] == v) continue;
+    fill_from_copy(mesh.fields, first[v], v);
+    ++joined;
+  }
+  for (RawElements& elements : mesh.elements) {
+    for (int& v : elements.corners) v = first[v];
+  }
+  if (joined > 0)
+    mesh.repairs.push_back(fmt::format("{} nodes that pieces share were joined", joined));
+}
+
+inline void merge_repeated_cells(RawMesh& mesh) {
+  const std::size_t width = mesh.dimension() + 1;
+  RawElements& cells = mesh.elements[width - 1];
+  std::vector<int> place = first_copies(cells.corners, width, mesh.vertex_count());
+  std::size_t kept = 0;
+  for (std::size_t e = 0; e < place.size(); ++e) {
+    const Origin origin = cells.origins[e];
+    if (static_cast<std::size_t>(place[e]) < e) {
+      place[e] = place[place[e]];
+      const Origin& other = cells.origins[place[e]];
+      if (other.part == origin.part) {
+        origin.at.fail("cell {} has the same corners as cell {}. Remove one of them.",
+                       origin.number, other.number);
+      }
+      fill_from_copy(cells.fields, place[e], e);
+      continue;
+    }
+    if (kept < e) {
+      cells.origins[kept] = origin;
+      std::copy_n(&cells.corners[e * width], width, &cells.corners[kept * width]);
+      for (RawField& f : cells.fields)
+        std::copy_n(&f.values[e * f.components], f.components, &f.values[kept * f.components]);
+    }
+    place[e] = static_cast<int>(kept++);
+  }
+  if (kept == place.size()) return;
+  mesh.repairs.push_back(fmt::format("{} cells that stand in several groups or pieces were merged",
+                                     place.size() - kept));
+  cells.origins.resize(kept);
+  cells.corners.resize(kept * width);
+  for (RawField& field : cells.fields) field.values.resize(kept * field.components);
+  for (RawLabel& label : cells.labels) {
+    for (int& e : label.members) e = place[e];
+  }
+}
+
+/// Whether a field has whole numbers, and nothing else.
+[[nodiscard]] inline bool could_be_tags(const RawField& field) {
+  bool any = false;
+  for (const double x : field.values) {
+    if (!std::isnan(x) && !is_whole(x)) return false;
+    any |= !std::isnan(x);
+  }
+  return any && field.components == 1;
+}
+
+/// The field that holds the tags of regions or surfaces, by the names that programs give it; or
+/// else the only one of integers.
+[[nodiscard]] inline const RawField* tag_field(const std::vector<RawField>& fields, int dimension,
+                                               bool cells) {
+  const std::string of_cells = "gmshphysical region elemtag material matid volumeid domain ";
+  const std::string of_facets = "surface faceid boundar facet ";
+  const std::string words =
+      (cells ? of_cells + (dimension < 3 ? of_facets : "") : of_facets + of_cells) +
+      "entityid meditref tag label marker attribute";
+  std::vector<const RawField*> candidates;
+  for (const RawField& field : fields) {
+    const std::string name = simplified(field.name);
+    const bool other = name.starts_with("vtk") || contains(name, "global") ||
+                       contains(name, "voltage") || contains(field.name, "region:") ||
+                       is_one_of(name, "id ids cellid cellids elementid");
+    if (!other && could_be_tags(field)) candidates.push_back(&field);
+  }
+  for (std::string_view rest = words; !rest.empty();) {
+    const std::string_view word = take_until(rest, ' ');
+    for (const RawField* field : candidates) {
+      if (contains(simplified(field->name), word)) return field;
+    }
+  }
+  std::erase_if(candidates, [](const RawField* field) { return !field->integers; });
+  return candidates.size() == 1 ? candidates[0] : nullptr;
+}
+
+/// Where tags have names, the others mean no label.
+inline void tag_by(RawElements& elements, const RawField& field, bool all) {
+  for (int e = 0; e < elements.size(); ++e) {
+    if (std::isnan(field.values[e])) continue;
+    const int tag = static_cast<int>(field.values[e]);
+    if (all || elements.tag_names.empty() || elements.tag_names.contains(tag))
+      elements.tagged[tag].push_back(e);
+  }
+}
+
+/// `chosen` names the field of tags, or is empty. A field "region:NAME" marks a region with 1.
+inline void label_by_fields(RawMesh& mesh, const std::string& chosen, const FileLine& at) {
+  const int top = mesh.dimension();
+  bool found = chosen.empty();
+  for (const int dimension : {top, top - 1}) {
+    RawElements& elements = mesh.elements[dimension];
+    const auto named =
+        std::find_if(elements.fields.begin(), elements.fields.end(), [&](const RawField& field) {
+          return !chosen.empty() && field.name == chosen && could_be_tags(field);
+        });
+    if (named != elements.fields.end()) {
+      elements.tagged.clear();
+      elements.tag_names.clear();
+      tag_by(elements, *named, found = true);
+    } else if (const RawField* field = tag_field(elements.fields, dimension, dimension == top);
+               field != nullptr && mesh.labels_in_fields) {
+      tag_by(elements, *field, false);
+    }
+  }
+  if (!found)
+    at.fail("there is no cell field \"{}\" of whole numbers to take labels from.", chosen);
+  RawElements& cells = mesh.elements[top];
+  for (const RawField& field : cells.fields) {
+    if (!field.name.starts_with("region:") || field.components != 1) continue;
+    cells.labels.push_back({.name = field.name.substr(7)});
+    for (int c = 0; c < cells.size(); ++c) {
+      if (field.values[c] == 1.0) cells.labels.back().members.push_back(c);
+    }
+  }
+  // Where `write_mesh` named the tags, these fields are only how it stores labels.
+  const bool named = mesh.labels_in_fields &&
+                     (!cells.tag_names.empty() || !mesh.elements[top - 1].tag_names.empty());
+  std::erase_if(cells.fields, [&](const RawField& field) {
+    return field.name.starts_with("region:") ||
+           (named && field.integers && is_one_of(field.name, "region surface"));
+  });
+}
+
+/// A tag without a name is called by its number.
+inline void name_labels(RawElements& elements, const FileLine& at) {
+  if (elements.tagged.size() + elements.labels.size() > most_labels)
+    at.fail("there are more labels than the limit of {}. Name the field that holds them.",
+            most_labels);
+  std::vector<RawLabel> labels;
+  for (auto& [tag, members] : elements.tagged) {
+    const std::string& name = elements.tag_names[tag];
+    labels.push_back({name.empty() ? std::to_string(tag) : name, tag, std::move(members)});
+  }
+  for (RawLabel& label : elements.labels) labels.push_back(std::move(label));
+  for (RawLabel& label : labels) label.name = clean_name(label.name);
+  elements.labels = std::move(labels);
+  elements.tagged.clear();
+  elements.tag_names.clear();
+}
+
+/// Gives each field a name of its own, and all their items.
+inline void complete_fields(std::vector<RawField>& fields, std::size_t size, Sources& sources,
+                            const FileLine& at) {
+  std::set<std::string> taken;
+  for (RawField& field : fields) {
+    sources.spend(size * field.components - field.values.size(), at);
+    field.values.resize(size * field.components, no_value);
+    field.name = field.name.empty() ? "field" : clean_name(field.name);
+    if (taken.contains(field.name)) field.name += fmt::format("_{}", taken.size());
+    taken.insert(field.name);
+  }
+}
+
+/// The outer facets whose vertices are all in a set become a surface. A set that is the whole mesh,
+/// or the whole region of its name, makes none; nor does one that is named like a surface.
+inline void surfaces_from_vertex_sets(RawMesh& mesh, std::size_t first_set, Sources& sources,
+                                      const FileLine& at) {
+  const int top = mesh.dimension();
+  std::set<std::string> taken;
+  std::map<std::string, const RawLabel*> regions;
+  for (const RawLabel& surface : mesh.elements[top - 1].labels) taken.insert(surface.name);
+  for (const RawLabel& region : mesh.elements[top].labels) regions[region.name] = &region;
+  std::optional<OuterFacets> outer;
+  std::vector<const RawLabel*> set_of(mesh.vertices.size());
+  std::vector<int> corners;
+  for (RawLabel& set : std::span(mesh.vertex_sets).subspan(first_set)) {
+    set.name = clean_name(set.name);
+    keep_each_once(set.members);
+    for (const int v : set.members) set_of[v] = &set;
+    const auto inside = [&](std::span<const int> vertices) {
+      return std::all_of(vertices.begin(), vertices.end(),
+                         [&](int v) { return set_of[v] == &set; });
+    };
+    const RawLabel* region = regions[set.name];
+    const bool is_region =
+        region != nullptr && std::all_of(region->members.begin(), region->members.end(),
+                                         [&](int c) { return inside(mesh.corners(top, c)); });
+    if (is_region || taken.contains(set.name) || set.members.size() == mesh.vertices.size())
+      continue;
+    if (!outer) outer.emplace(mesh);
+    RawLabel surface{.name = set.name};
+    for (const int v : set.members) {
+      sources.spend(outer->at(v).size(), at);
+      for (const OuterFacets::Side side : outer->at(v)) {
+        corners.clear();
+        outer->append(mesh, side, corners);
+        if (inside(corners)) surface.members.push_back(mesh.add_element(top - 1, corners, {0, at}));
+      }
+    }
+    if (!surface.members.empty()) mesh.elements[top - 1].labels.push_back(std::move(surface));
+  }
+}
+
+/// Labels of points and curves survive as sets of vertices. Elements that stick out are reported.
+inline void leave_out_lower_elements(RawMesh& mesh) {
+  const int top = mesh.dimension();
+  std::vector<bool> used(mesh.vertices.size());
+  for (const int v : mesh.elements[top].corners) used[v] = true;
+  for (int dimension = 0; dimension < top; ++dimension) {
+    int loose = 0;
+    for (int e = 0; dimension > 0 && e < mesh.elements[dimension].size(); ++e) {
+      const auto corners = mesh.corners(dimension, e);
+      loose += std::all_of(corners.begin(), corners.end(), [&](int v) -> bool { return used[v]; })
+                   ? 0
+                   : 1;
+    }
+    if (loose > 0) {
+      mesh.notice(fmt::format("{} {} reach beyond the {}, and are left out.", loose,
+                              simplex_names[dimension], simplex_names[top]));
+    }
+    if (dimension == top - 1) break;
+    for (const RawLabel& label : mesh.elements[dimension].labels) {
+      RawLabel set{label.name, label.tag};
+      for (const int e : label.members) {
+        for (const int v : mesh.corners(dimension, e)) set.members.push_back(v);
+      }
+      keep_each_once(set.members);
+      mesh.vertex_sets.push_back(std::move(set));
+    }
+    mesh.elements[dimension] = {};
+  }
+}
+
+/// Afterwards each cell stands once, fields are complete, and all labels are in `labels`.
+inline void tidy(RawMesh& mesh, const std::string& label_field, Sources& sources,
+                 const FileLine& at) {
+  if (mesh.dimension() == 0) {
+    at.fail(
+        "the file has no intervals, triangles or tetrahedra. Was it meshed before it was saved?");
+  }
+  complete_fields(mesh.fields, mesh.vertices.size(), sources, at);
+  for (RawElements& elements : mesh.elements)
+    complete_fields(elements.fields, elements.origins.size(), sources, at);
+  if (mesh.in_pieces) weld(mesh);
+  label_by_fields(mesh, label_field, at);
+  for (RawElements& elements : mesh.elements) name_labels(elements, at);
+  merge_repeated_cells(mesh);
+  surfaces_from_vertex_sets(mesh, 0, sources, at);
+  leave_out_lower_elements(mesh);
+  if (mesh.higher_order) {
+    mesh.notice(
+        "It has cells of higher order. They are read with straight sides, and fields at their "
+        "corners.");
+  }
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/abaqus.hpp
+/// One mesh from the instances of an Abaqus model.
+
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// An instance is shifted first, and then turned about an axis.
+[[nodiscard]] inline Position placed(Position x, const std::vector<double>& placement) {
+  if (placement.empty()) return x;
+  for (int i = 0; i < 3; ++i) x[i] += placement[i];
+  if (placement.size() < 10) return x;
+  Position axis{};
+  Position arm{};
+  for (int i = 0; i < 3; ++i) {
+    axis[i] = placement[6 + i] - placement[3 + i];
+    arm[i] = x[i] - placement[3 + i];
+  }
+  const double length = std::hypot(axis[0], axis[1], axis[2]);
+  if (length == 0) return x;
+  for (double& a : axis) a /= length;
+  const double angle = placement[9] * std::numbers::pi / 180;
+  const double along = axis[0] * arm[0] + axis[1] * arm[1] + axis[2] * arm[2];
+  for (int i = 0; i < 3; ++i) {
+    const double across =
+        axis[(i + 1) % 3] * arm[(i + 2) % 3] - axis[(i + 2) % 3] * arm[(i + 1) % 3];
+    x[i] += std::sin(angle) * across + (1 - std::cos(angle)) * (along * axis[i] - arm[i]);
+  }
+  return x;
+}
+
+/// A single instance keeps the coordinates and the names of its part. Several are placed, each is
+/// a region, and their sets are called INSTANCE.SET.
+class AbaqusAssembler {
+ public:
+  AbaqusAssembler(AbaqusModel model, Sources& sources)
+      : model_(std::move(model)), sources_(&sources), placed_(model_.scopes.size()) {}
+
+  [[nodiscard]] RawMesh assemble() && {
+    mesh_.format = "Abaqus";
+    const auto is_instance = [](const Model::Scope& scope) { return !scope.is_part; };
+    const bool assembly = std::any_of(model_.scopes.begin() + 1, model_.scopes.end(), is_instance);
+    std::vector<int> used;
+    int bodies = 0;
+    for (int s = 0; s < std::ssize(model_.scopes); ++s) {
+      const Model::Scope& scope = model_.scopes[s];
+      if (scope.is_part && assembly) {
+        if (!scope.instanced)
+          mesh_.notice(fmt::format("The part \"{}\" has no instance, and is left out.",
+                                   printable(scope.name)));
+        continue;
+      }
+      used.push_back(s);
+      bodies += scope.origins.empty() ? 0 : 1;
+    }
+    for (const int s : used) add_scope(s, bodies > 1);
+    if (mesh_.dimension() == 0) return std::move(mesh_);
+    for (const int s : used) add_labels(s, bodies > 1 && s > 0);
+    return std::move(mesh_);
+  }
+
+ private:
+  using Model = AbaqusModel;
+
+  /// Where the nodes and elements of a scope are in the mesh.
+  struct Placed {
+    int first_vertex = 0;
+    std::vector<int> elements;
+  };
+
+  void add_scope(int s, bool place) {
+    const Model::Scope& scope = model_.scopes[s];
+    const FileLine at = scope.origins.empty() ? FileLine{} : scope.origins[0].at;
+    if (!place && !scope.placement.empty())
+      mesh_.notice(
+          "Its only instance keeps the coordinates of its part, without the shift or turn.");
+    placed_[s].first_vertex = mesh_.vertex_count();
+    for (const Position& x : scope.positions) {
+      const int v = mesh_.add_vertex(place ? placed(x, scope.placement) : x, at);
+      for (double& coordinate : mesh_.vertices[v])
+        coordinate = at.finite(coordinate, "a coordinate of the instance");
+    }
+    std::vector<int> nodes;
+    auto next = scope.nodes.begin();
+    for (std::size_t e = 0; e < scope.origins.size(); ++e) {
+      const Origin& origin = scope.origins[e];
+      for (nodes.clear(); nodes.size() < scope.shapes[e].nodes; ++next) {
+        const int node = scope.node_of.find(*next);
+        if (node < 0)
+          origin.at.fail(
+              "element {} uses node {}, which *Node does not define. Correct the number.",
+              origin.number, *next);
+        nodes.push_back(placed_[s].first_vertex + node);
+      }
+      placed_[s].elements.push_back(mesh_.add_element(scope.shapes[e].dimension, nodes, origin));
+    }
+  }
+
+  /// The places of a range's nodes or elements in their scope.
+  [[nodiscard]] std::vector<int> members(const Model::Range& range,
+                                         const Numbering& numbering) const {
+    std::vector<int> places;
+    sources_->spend(std::max<std::int64_t>(0, range.last - range.first) / range.step, range.at);
+    for (std::int64_t number = range.first; number <= range.last; number += range.step) {
+      if (const int place = numbering.find(number); place >= 0) {
+        places.push_back(place);
+      } else if (!range.generated) {
+        range.at.fail("the set holds {}, which is not defined. Remove it from the set.", number);
+      }
+    }
+    return places;
+  }
+
+  /// Adds an element, or faces of it, to the label of their dimension.
+  void add_member(int dimension, int element, const Model::Range& range,
+                  std::array<RawLabel, 4>& labels) {
+    const bool solid = dimension == mesh_.dimension();
+    if (range.face == Model::whole || (range.face == Model::outside && !solid))
+      return labels[dimension].members.push_back(element);
+    if (range.face > dimension || dimension < 2)
+      range.at.fail("the element has no face {}. Correct the surface.", range.face + 1);
+    const auto span = mesh_.corners(dimension, element);
+    const std::vector<int> corners(span.begin(), span.end());
+    const auto add = [&](int opposite) {
+      std::vector<int> facet = corners;
+      facet.erase(facet.begin() + opposite);
+      sources_->spend(8, range.at);
+      labels[dimension - 1].members.push_back(
+          mesh_.add_element(dimension - 1, facet, {0, range.at}));
+    };
+    // A tetrahedron's faces are 123, 142, 243 and 341, and a triangle's sides 12, 23 and 31.
+    if (range.face >= 0)
+      return add(dimension == 3 ? std::array{3, 2, 0, 1}[range.face] : (range.face + 2) % 3);
+    if (!outer_) outer_.emplace(mesh_);
+    for (const int v : corners) {
+      sources_->spend(outer_->at(v).size(), range.at);
+      for (const OuterFacets::Side side : outer_->at(v)) {
+        if (side.cell == element) add(side.opposite);
+      }
+    }
+  }
+
+  void add_label(const std::string& name, const Model::Set& set, int s, bool of_nodes) {
+    RawLabel vertices{name};
+    std::array<RawLabel, 4> labels;
+    for (const Model::Range& range : set.ranges) {
+      const int from = range.scope < 0 ? s : range.scope;
+      const Model::Scope& scope = model_.scopes[from];
+      for (const int place : members(range, of_nodes ? scope.node_of : scope.element_of)) {
+        if (of_nodes) {
+          vertices.members.push_back(placed_[from].first_vertex + place);
+        } else {
+          add_member(scope.shapes[place].dimension, placed_[from].elements[place], range, labels);
+        }
+      }
+    }
+    if (set.ranges.empty())
+      mesh_.notice(
+          fmt::format("\"{}\" lists no nodes or elements, and is left out.", printable(name)));
+    if (!vertices.members.empty()) mesh_.vertex_sets.push_back(std::move(vertices));
+    for (int dimension = 0; dimension <= 3; ++dimension) {
+      labels[dimension].name = name;
+      if (!labels[dimension].members.empty())
+        mesh_.elements[dimension].labels.push_back(std::move(labels[dimension]));
+    }
+  }
+
+  void add_labels(int s, bool qualified) {
+    const Model::Scope& scope = model_.scopes[s];
+    if (qualified) {
+      RawLabel region{scope.name};
+      for (std::size_t e = 0; e < scope.shapes.size(); ++e) {
+        if (scope.shapes[e].dimension == mesh_.dimension())
+          region.members.push_back(placed_[s].elements[e]);
+      }
+      if (!region.members.empty())
+        mesh_.elements[mesh_.dimension()].labels.push_back(std::move(region));
+    }
+    const std::string prefix = qualified ? scope.name.substr(0, 80) + '.' : "";
+    for (const Model::Kind kind : {Model::node_set, Model::element_set, Model::surface}) {
+      for (const auto& [key, set] : scope.sets[kind]) {
+        if (!set.internal) add_label(prefix + set.name, set, s, kind == Model::node_set);
+      }
+    }
+  }
+
+  Model model_;
+  Sources* sources_;
+  std::vector<Placed> placed_;
+  std::optional<OuterFacets> outer_;
+  RawMesh mesh_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/binary.hpp
+/// Arrays of numbers as files store them: as text, as bytes, and in base 64.
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace myofem::detail {
+
+struct NumberType {
+  enum class Kind { integer, natural, real };
+  Kind kind = Kind::real;
+  std::size_t size = 8;  ///< 1, 2, 4 or 8 bytes; 4 or 8 if real
+};
+
+[[nodiscard]] inline std::uint64_t bits_of(std::string_view bytes, bool big_endian) {
+  std::uint64_t bits = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i)
+    bits = bits << 8 | static_cast<unsigned char>(bytes[big_endian ? i : bytes.size() - 1 - i]);
+  return bits;
+}
+
+/// Every type becomes a double, which holds any index exactly.
+[[nodiscard]] inline std::vector<double> binary_values(std::string_view bytes, NumberType type,
+                                                       bool big_endian) {
+  std::vector<double> values(bytes.size() / type.size);
+  const std::size_t spare = 64 - 8 * type.size;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const std::uint64_t bits = bits_of(bytes.substr(i * type.size, type.size), big_endian);
+    if (type.kind == NumberType::Kind::natural) {
+      values[i] = static_cast<double>(bits);
+    } else if (type.kind == NumberType::Kind::integer) {
+      values[i] = static_cast<double>(static_cast<std::int64_t>(bits << spare) >> spare);
+    } else {
+      values[i] = type.size == 8 ? std::bit_cast<double>(bits)
+                                 : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
+    }
+  }
+  return values;
+}
+
+/// A number that is declared as single is rounded to that, so that text and binary agree.
+inline double text_value(Scanner& in, NumberType type, std::string_view what) {
+  const auto x = in.any_number<double>(in.word(what), what);
+  const bool single = type.kind == NumberType::Kind::real && type.size == 4;
+  return single && std::abs(x) <= std::numeric_limits<float>::max() ? static_cast<float>(x) : x;
+}
+
+inline constexpr std::string_view base64_digits =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+[[nodiscard]] inline std::string to_base64(std::string_view bytes) {
+  std::string text;
+  for (std::size_t i = 0; i < bytes.size(); i += 3) {
+    const std::string_view group = bytes.substr(i, 3);
+    const std::uint64_t bits = bits_of(group, true) << 8 * (3 - group.size());
+    for (std::size_t k = 0; k < 4; ++k)
+      text += k > group.size() ? '=' : base64_digits[bits >> (18 - 6 * k) & 63];
+  }
+  return text;
+}
+
+/// Bytes that are raw or in base 64. Padding may stand anywhere, since some writers encode an
+/// array's head apart from its body.
+class ByteStream {
+ public:
+  ByteStream(std::string_view data, bool base64, const FileLine& at)
+      : rest_(data), base64_(base64), at_(at) {}
+
+  [[nodiscard]] std::string take(std::uint64_t size) {
+    if (size > rest_.size()) fail_at_end();
+    if (!base64_) {
+      const std::string_view bytes = rest_.substr(0, size);
+      rest_.remove_prefix(size);
+      return std::string(bytes);
+    }
+    std::string bytes(size, '\0');
+    for (char& byte : bytes) {
+      while (held_ < 8) take_digit();
+      held_ -= 8;
+      byte = static_cast<char>(bits_ >> held_);
+    }
+    return bytes;
+  }
+
+ private:
+  [[noreturn]] void fail_at_end() const {
+    at_.fail("the array's data end before the size that they announce. Was the file cut short?");
+  }
+
+  void take_digit() {
+    static constexpr std::array<int, 256> values = [] {
+      std::array<int, 256> table{};
+      for (int& value : table) value = -1;
+      for (int k = 0; k < 64; ++k) table[base64_digits[k]] = k;
+      return table;
+    }();
+    if (rest_.empty()) fail_at_end();
+    const char c = rest_[0];
+    rest_.remove_prefix(1);
+    if (const int value = values[static_cast<unsigned char>(c)]; value >= 0) {
+      bits_ = bits_ << 6 | value;
+      held_ += 6;
+    } else if (c == '=') {
+      held_ = 0;
+    } else if (!is_space(c)) {
+      at_.fail("the array's data are not base 64, or end early. Save the file anew.");
+    }
+  }
+
+  std::string_view rest_;
+  bool base64_;
+  FileLine at_;
+  std::uint32_t bits_ = 0;
+  int held_ = 0;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/fibre_rows.hpp
+/// Fibres as plain numbers: the rows of openCARP's and Chaste's files, and fields that hold axes.
+
+#include <array>
+#include <bit>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace myofem::detail {
+
+inline constexpr std::array<std::string_view, 3> axis_names{"fibre", "sheet", "sheet_normal"};
+
+/// Rows of one, two or three axes in space, or of one or two in the plane.
+struct FibreRows {
+  std::size_t width = 0;
+  std::vector<double> values;
+
+  [[nodiscard]] std::size_t size() const { return width == 0 ? 0 : values.size() / width; }
+  [[nodiscard]] std::size_t space() const { return width % 3 == 0 ? 3 : 2; }
+};
+
+/// A first row with one number gives the number of axes or of rows. With BIN, doubles follow it.
+[[nodiscard]] inline FibreRows read_fibre_rows(const Sources::File& file, std::size_t space) {
+  Scanner in = file.scanner();
+  FibreRows rows;
+  Scanner after_head = in;
+  const std::vector<std::string_view> head = after_head.row("a fibre");
+  const bool binary = head.size() == 2 && equal_ignoring_case(head[1], "BIN");
+  const bool has_head = head.size() == 1 || binary;
+  const std::size_t announced = has_head ? after_head.number<std::uint32_t>(head[0], "a count") : 0;
+  if (has_head) in = after_head;
+  if (binary) {
+    rows.width = extension_of(file.name) == ".ortho" ? space * space : space;
+    for (std::size_t i = 0; i < announced * rows.width; ++i)
+      rows.values.push_back(
+          in.binary_number<double>("a fibre's component", std::endian::native == std::endian::big));
+    return rows;
+  }
+  while (!in.at_end()) {
+    const std::vector<std::string_view>& row = in.row("a fibre");
+    if (rows.width == 0) rows.width = row.size();
+    for (const std::string_view word : row)
+      rows.values.push_back(in.number<double>(word, "a fibre's component"));
+    if (row.size() != rows.width)
+      in.fail("the row has {} numbers, but the first has {}. Complete it.", row.size(), rows.width);
+    if (rows.width != 3 && rows.width != 6 && rows.width != 9 &&
+        (space == 3 || (rows.width != 2 && rows.width != 4)))
+      in.fail("the row has {} numbers. Give three for each of one, two or three axes.", rows.width);
+  }
+  if (has_head && announced != rows.size() && announced * 3 != rows.width) {
+    after_head.fail("the head says {}, but there are {} rows of {} numbers. Is the file cut short?",
+                    announced, rows.size(), rows.width);
+  }
+  return rows;
+}
+
+/// Makes the rows of a file the mesh's fields "fibre", "sheet" and "sheet_normal". Their number
+/// tells whether they belong to cells or to nodes.
+inline void attach_fibres(RawMesh& mesh, const Sources::File& file) {
+  const bool plane =
+      mesh.dimension() < 3 && std::all_of(mesh.vertices.begin(), mesh.vertices.end(),
+                                          [](const Position& x) { return x[2] == 0.0; });
+  const FibreRows rows = read_fibre_rows(file, plane ? 2 : 3);
+  RawElements& cells = mesh.elements[mesh.dimension()];
+  const bool by_element = rows.size() > 0 && std::cmp_equal(rows.size(), mesh.listed_elements);
+  const bool by_cell = by_element || rows.size() == cells.origins.size();
+  if (!by_cell && rows.size() != mesh.vertices.size()) {
+    FileLine{file.name}.fail(
+        "there are {} rows of fibres, but the mesh has {} cells and {} nodes. Give one row for "
+        "each cell, or for each node.",
+        rows.size(), cells.size(), mesh.vertex_count());
+  }
+  for (std::vector<RawField>* fields : {&mesh.fields, &cells.fields})
+    std::erase_if(*fields, [](const RawField& field) {
+      return is_one_of(field.name, "fibre sheet sheet_normal");
+    });
+  const std::size_t n = by_cell ? cells.origins.size() : mesh.vertices.size();
+  for (std::size_t axis = 0; axis < rows.width / rows.space(); ++axis) {
+    RawField field{std::string(axis_names[axis]), 3, std::vector<double>(3 * n)};
+    for (std::size_t i = 0; i < n; ++i) {
+      const std::size_t row = by_element ? cells.origins[i].number : i;
+      std::copy_n(&rows.values[row * rows.width + axis * rows.space()], rows.space(),
+                  &field.values[3 * i]);
+    }
+    (by_cell ? cells.fields : mesh.fields).push_back(std::move(field));
+  }
+}
+
+/// One axis within a field, or none.
+struct AxisField {
+  const RawField* field = nullptr;
+  bool by_cell = false;
+  std::size_t first = 0;  ///< its first component
+
+  [[nodiscard]] Position operator[](std::size_t item) const {
+    Position axis{};
+    std::copy_n(&field->values[item * field->components + first],
+                std::min<std::size_t>(3, field->components), axis.begin());
+    return axis;
+  }
+};
+
+/// 2 for the very name of the fibre (axis 0) or the sheet (axis 1), 1 for a likely one, or else 0.
+[[nodiscard]] inline int axis_likelihood(std::string_view field, int axis) {
+  const std::string name = simplified(field);
+  if (is_one_of(name, axis == 0 ? "fibre fiber fibres fibers f0" : "sheet sheets s0")) return 2;
+  const bool normal =
+      contains(name, "normal") || name.ends_with("n0") || is_one_of(name, "fibern fibren");
+  const bool sheet = contains(name, "sheet") || name.ends_with("s0") || contains(name, "trans") ||
+                     contains(name, "cross");
+  const bool fits =
+      axis == 0 ? !sheet && (contains(name, "fib") || name == "f")
+                : contains(name, "sheet") || name == "s" || (sheet && contains(name, "fib"));
+  return fits && !normal ? 1 : 0;
+}
+
+/// The fields of vectors that may hold an axis: those called `name`, or else the likeliest.
+[[nodiscard]] inline std::vector<AxisField> axis_candidates(const RawMesh& mesh, int axis,
+                                                            const std::string& name) {
+  std::vector<AxisField> best;
+  int highest = 1;
+  for (const bool by_cell : {true, false}) {
+    for (const RawField& field : by_cell ? mesh.elements[mesh.dimension()].fields : mesh.fields) {
+      if (field.components != 2 && field.components != 3 && field.components != 6 &&
+          field.components != 9)
+        continue;
+      const int likelihood =
+          name.empty() ? axis_likelihood(field.name, axis) : static_cast<int>(field.name == name);
+      if (likelihood > highest) best.clear();
+      // Of the same field on cells and on nodes, the former serves.
+      if (likelihood >= highest && (best.empty() || best[0].field->name != field.name))
+        best.push_back({&field, by_cell});
+      highest = std::max(highest, likelihood);
+    }
+  }
+  return best;
+}
+
+/// The fibre and the sheet axis, where the mesh has just one field for them.
+[[nodiscard]] inline std::array<AxisField, 2> find_axes(const RawMesh& mesh,
+                                                        const std::string& fibre,
+                                                        const std::string& sheet) {
+  std::array<AxisField, 2> axes;
+  for (const int axis : {0, 1}) {
+    const std::vector<AxisField> found = axis_candidates(mesh, axis, axis == 0 ? fibre : sheet);
+    if (found.size() == 1) axes[axis] = found[0];
+  }
+  if (axes[0].field != nullptr && axes[0].field->components >= 6 && sheet.empty())
+    axes[1] = {axes[0].field, axes[0].by_cell, 3};
+  return axes;
+}
+
+/// The weighted mean of directions. An axis has no sense, so each first turns towards the one that
+/// weighs most, and f beside -f gives f. It is zero only if all are.
+[[nodiscard]] inline Position mean_axis(std::span<const Position> axes,
+                                        std::span<const double> weights) {
+  const auto dot = [](const Position& a, const Position& b) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  };
+  std::size_t lead = 0;
+  for (std::size_t k = 1; k < axes.size(); ++k) {
+    if (dot(axes[k], axes[k]) > 0 &&
+        (weights[k] > weights[lead] || dot(axes[lead], axes[lead]) == 0))
+      lead = k;
+  }
+  Position mean{};
+  for (std::size_t k = 0; k < axes.size(); ++k) {
+    const double length = std::sqrt(dot(axes[k], axes[k]));
+    if (length == 0) continue;
+    const double weight =
+        std::copysign(std::max(weights[k], 1e-30) / length, dot(axes[k], axes[lead]));
+    for (int i = 0; i < 3; ++i) mean[i] += weight * axes[k][i];
+  }
+  return mean;
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/carp.hpp
+/// The text files of openCARP: .pts, .elem, .lon, .surf and .vtx.
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace myofem::detail {
+
+inline constexpr std::array<std::string_view, 4> carp_types{"", "Ln", "Tr", "Tt"};
+
+[[nodiscard]] inline int carp_vertex(const RawMesh& mesh, std::string_view word,
+                                     const FileLine& at) {
+  const int v = at.number<int>(word, "a node's index");
+  if (v >= 0 && v < mesh.vertex_count()) return v;
+  at.fail("node {} is used, but the nodes are 0 to {}. openCARP counts from 0.", v,
+          mesh.vertex_count() - 1);
+}
+
+/// Reads a row such as "Tt 0 1 2 3 7", whose last number, the region, may be missing. Returns the
+/// dimension.
+inline int read_carp_element(RawMesh& mesh, Scanner& in, std::int64_t number, bool with_region) {
+  const std::vector<std::string_view>& row = in.row("an element");
+  const std::string type = lowered(row[0]);
+  std::size_t dimension = 3;
+  while (dimension > 0 && type != lowered(carp_types[dimension])) --dimension;
+  if (dimension == 0) {
+    if (type == "qd") refuse_cells(in, "quadrangles", row[0]);
+    if (type == "hx") refuse_cells(in, "hexahedra", row[0]);
+    if (type == "pr") refuse_cells(in, "prisms", row[0]);
+    refuse_cells(in, type == "py" ? "pyramids" : "other elements", row[0]);
+  }
+  if (row.size() != dimension + 2 && row.size() != dimension + 3)
+    in.fail("{} needs {} nodes and perhaps a region, but has {} numbers. Correct the line.", row[0],
+            dimension + 1, row.size() - 1);
+  std::array<int, 4> nodes{};
+  for (std::size_t k = 0; k <= dimension; ++k) nodes[k] = carp_vertex(mesh, row[k + 1], in);
+  const int e =
+      mesh.add_element(static_cast<int>(dimension), {nodes.data(), dimension + 1}, {number, in});
+  if (with_region && row.size() == dimension + 3)
+    mesh.elements[dimension].tagged[in.number<int>(row.back(), "a region")].push_back(e);
+  return static_cast<int>(dimension);
+}
+
+inline std::uint32_t carp_count(Scanner& in, std::string_view what) {
+  return in.number<std::uint32_t>(in.row(what)[0], what);
+}
+
+/// Adds a .surf file as a surface, or a .vtx file as a set of vertices.
+inline void read_carp_label(RawMesh& mesh, const Sources::File& file, const std::string& name) {
+  Scanner in = file.scanner();
+  RawLabel label{name};
+  if (extension_of(file.name) == ".vtx") {
+    const std::uint32_t n = carp_count(in, "the number of nodes");
+    if (is_one_of(lowered(in.peek()), "intra extra")) in.word("the domain");
+    for (std::uint32_t k = 0; k < n; ++k)
+      label.members.push_back(carp_vertex(mesh, in.word("a node's index"), in));
+    in.require_end(n, "nodes");
+    mesh.vertex_sets.push_back(std::move(label));
+    return;
+  }
+  const int top = mesh.dimension();
+  while (!in.at_end()) {  // there may be several blocks
+    for (std::uint32_t n = carp_count(in, "the number of facets"), k = 0; k < n; ++k) {
+      const int dimension = read_carp_element(mesh, in, k, false);
+      RawElements& elements = mesh.elements[dimension];
+      if (dimension == top - 1) {
+        label.members.push_back(elements.size() - 1);
+        continue;
+      }
+      mesh.notice(fmt::format("The {} of {} are no facets, and are left out.",
+                              simplex_names[dimension], file.name));
+      elements.origins.pop_back();
+      elements.corners.resize(elements.origins.size() * (dimension + 1));
+    }
+  }
+  if (!label.members.empty()) mesh.elements[top - 1].labels.push_back(std::move(label));
+}
+
+/// The name of a .surf or .vtx file without those endings.
+[[nodiscard]] inline std::string carp_label_name(const Path& path) {
+  return (extension_of(path.stem()) == ".surf" ? path.stem().stem() : path.stem()).string();
+}
+
+/// The files STEM.NAME.surf and STEM.NAME.vtx, but for those of a mesh with a longer stem.
+[[nodiscard]] inline std::vector<Path> carp_label_files(const Path& stem, const Sources& sources) {
+  const std::string prefix = stem.filename().string() + '.';
+  std::vector<Path> paths = sources.list(stem.parent_path());
+  std::erase_if(paths,
+                [&](const Path& path) { return !path.filename().string().starts_with(prefix); });
+  std::vector<std::string> others;
+  for (const Path& path : paths) {
+    if (extension_of(path) == ".pts" && path.stem() != stem.filename())
+      others.push_back(path.stem().string() + '.');
+  }
+  std::erase_if(paths, [&](const Path& path) {
+    const auto owns = [&](const std::string& other) {
+      return path.filename().string().starts_with(other);
+    };
+    return !is_one_of(extension_of(path), ".surf .vtx") ||
+           std::any_of(others.begin(), others.end(), owns);
+  });
+  return paths;
+}
+
+[[nodiscard]] inline RawMesh read_carp(const Path& stem, Sources& sources) {
+  const auto required = [&](std::string_view extension) {
+    const Path path = sources.sibling(stem, extension);
+    return sources.text(path.empty() ? Path(stem) += extension : path);
+  };
+  RawMesh mesh;
+  mesh.format = "openCARP";
+  {
+    const Sources::File file = required(".pts");
+    Scanner in = file.scanner();
+    const std::uint32_t n = carp_count(in, "the number of nodes");
+    for (std::uint32_t v = 0; v < n; ++v) {
+      const std::vector<std::string_view>& row = in.row("a node", 3);
+      if (row.size() > 3) in.fail("a node has {} numbers. Give only x, y and z.", row.size());
+      Position x{};
+      for (int i = 0; i < 3; ++i) x[i] = in.number<double>(row[i], "a coordinate");
+      mesh.add_vertex(x, in);
+    }
+    in.require_end(n, "nodes");
+  }
+  {
+    const Sources::File file = required(".elem");
+    Scanner in = file.scanner();
+    mesh.listed_elements = carp_count(in, "the number of elements");
+    for (std::int64_t e = 0; e < mesh.listed_elements; ++e) read_carp_element(mesh, in, e, true);
+    in.require_end(mesh.listed_elements, "elements");
+  }
+  if (mesh.dimension() == 0) return mesh;
+  if (const Path path = sources.sibling(stem, ".lon"); !path.empty())
+    attach_fibres(mesh, sources.text(path));
+  const std::size_t prefix = stem.filename().string().size() + 1;
+  for (const Path& path : carp_label_files(stem, sources)) {
+    const std::string name = carp_label_name(path);
+    read_carp_label(mesh, sources.text(path), name.size() > prefix ? name.substr(prefix) : name);
+  }
+  return mesh;
+}
+
+}  // namespace myofem::detail
+
 // ---- myofem/io/checkpoint_file.hpp
 /// The files of a checkpoint. docs/checkpoints.md gives their format.
 
@@ -18551,6 +20845,72 @@ class Checkpoint {
 
 }  // namespace myofem
 
+// ---- myofem/io/compression.hpp
+/// The compressed blocks of VTK's XML files. zlib needs MYOFEM_WITH_ZLIB, as myofem::zlib defines.
+
+#ifdef MYOFEM_WITH_ZLIB
+#include <zlib.h>
+#endif
+
+#include <span>
+#include <string_view>
+
+namespace myofem::detail {
+
+/// An LZ4 block alternates literal bytes with copies of earlier output. False unless it fills
+/// `out`.
+[[nodiscard]] inline bool expand_lz4(std::string_view block, std::span<char> out) {
+  std::size_t read = 0;
+  std::size_t written = 0;
+  const auto byte = [&]() -> std::size_t {
+    return ++read <= block.size() ? static_cast<unsigned char>(block[read - 1]) : 0;
+  };
+  const auto length = [&](std::size_t n) {
+    for (std::size_t more = n == 15 ? 255 : 0; more == 255; n += more) more = byte();
+    return n;
+  };
+  while (read < block.size()) {
+    const std::size_t token = byte();
+    const std::size_t literals = length(token >> 4);
+    if (read + literals > block.size() || literals > out.size() - written) return false;
+    written += block.copy(out.data() + written, literals, read);
+    read += literals;
+    if (read == block.size()) break;
+    std::size_t distance = byte();
+    distance += 256 * byte();
+    std::size_t copies = 4 + length(token & 15);
+    if (distance == 0 || distance > written || copies > out.size() - written) return false;
+    for (; copies > 0; --copies, ++written) out[written] = out[written - distance];
+  }
+  return written == out.size();
+}
+
+/// Fills `out`, whose size the file announced.
+inline void expand(std::string_view compressor, std::string_view block, std::span<char> out,
+                   const FileLine& at) {
+  bool intact = false;
+  if (compressor == "vtkLZ4DataCompressor") {
+    intact = expand_lz4(block, out);
+  } else if (compressor == "vtkZLibDataCompressor") {
+#ifdef MYOFEM_WITH_ZLIB
+    uLongf size = out.size();
+    intact = uncompress(reinterpret_cast<Bytef*>(out.data()), &size,
+                        reinterpret_cast<const Bytef*>(block.data()), block.size()) == Z_OK &&
+             size == out.size();
+#else
+    at.fail(
+        "the data are compressed with zlib, which this program lacks. Install zlib and link "
+        "myofem::zlib (or use -DMYOFEM_WITH_ZLIB -lz), or save the file without compression.");
+#endif
+  } else {
+    at.fail("{} is not supported. Save the file with zlib, LZ4 or no compression.",
+            printable(compressor));
+  }
+  if (!intact) at.fail("the array's compressed data are damaged. Copy or save the file anew.");
+}
+
+}  // namespace myofem::detail
+
 // ---- myofem/io/csv.hpp
 /// Tables from CSV files, as spreadsheets save them.
 
@@ -18567,12 +20927,16 @@ namespace myofem {
 
 /// The header is the first row that has all the columns asked for, in any order and case; its
 /// separator is a comma, a semicolon or a tab. Rows above it, empty rows and rows that start with #
-/// are skipped. With a semicolon or a tab, a comma in a number is a decimal comma.
+/// are skipped. A comma in a number is a decimal comma. A number such as 1,250 is refused unless
+/// the other numbers, or semicolons, show that its mark is not for thousands.
 class CsvFile {
  public:
   CsvFile(const std::filesystem::path& path, std::vector<std::string> columns)
-      : file_(path.string()), columns_(std::move(columns)) {
-    const std::string text = read_file(path);
+      : CsvFile(read_file(path), path.string(), std::move(columns)) {}
+
+  /// From the content of a file.
+  CsvFile(std::string_view text, std::string file, std::vector<std::string> columns)
+      : file_(std::move(file)), columns_(std::move(columns)) {
     for (const char separator : {',', ';', '\t'}) {
       separator_ = separator;
       rows_ = split(text);
@@ -18581,16 +20945,19 @@ class CsvFile {
       if (header == rows_.end()) continue;
       width_ = header->cells.size();
       rows_.erase(rows_.begin(), header + 1);
+      if (open_quote_ > 0)
+        throw InputError(file_, open_quote_, "a quote is not closed. Close or remove it.");
+      find_decimal_marks();
       return;
     }
     throw InputError(
         fmt::format("{} has no row that names the columns {}.", file_, fmt::join(columns_, ", ")));
   }
 
-  [[nodiscard]] Index rows() const { return detail::count(rows_); }
+  [[nodiscard]] int rows() const { return static_cast<int>(rows_.size()); }
 
   /// `column` counts among those asked for.
-  [[nodiscard]] const std::string& text(Index row, int column) const {
+  [[nodiscard]] const std::string& text(int row, int column) const {
     const std::vector<std::string>& cells = rows_.at(row).cells;
     if (cells.size() > width_)
       fail(row, "the row has more cells than the header. Is a decimal comma unquoted?");
@@ -18600,10 +20967,17 @@ class CsvFile {
     return cells[place];
   }
 
-  [[nodiscard]] double number(Index row, int column) const {
+  [[nodiscard]] double number(int row, int column) const {
     std::string digits = text(row, column);
-    if (separator_ != ',') std::ranges::replace(digits, ',', '.');
     if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
+    const bool comma_unclear = decimal_point_ || (separator_ != ';' && !decimal_comma_);
+    if ((comma_unclear && detail::may_group_thousands(digits, ',')) ||
+        (decimal_comma_ && detail::may_group_thousands(digits, '.'))) {
+      fail(row, fmt::format("{} is \"{}\", whose mark may be for decimals or for thousands. Use "
+                            "one decimal mark throughout, and none for thousands.",
+                            columns_[column], digits));
+    }
+    std::ranges::replace(digits, ',', '.');
     const auto value = detail::parse_number<double>(digits);
     if (!value || !std::isfinite(*value))
       fail(row, fmt::format("{} is \"{}\", which is not a number.", columns_[column],
@@ -18612,7 +20986,7 @@ class CsvFile {
   }
 
   /// Throws an `InputError` with the file and the line of a row.
-  [[noreturn]] void fail(Index row, std::string_view cause) const {
+  [[noreturn]] void fail(int row, std::string_view cause) const {
     throw InputError(file_, rows_.at(row).line, cause);
   }
 
@@ -18622,7 +20996,7 @@ class CsvFile {
     std::vector<std::string> cells{""};
   };
 
-  [[nodiscard]] std::vector<Row> split(std::string_view text) const {
+  [[nodiscard]] std::vector<Row> split(std::string_view text) {
     std::vector<Row> rows{{1}};
     std::size_t line = 1;
     bool quoted = false;
@@ -18635,6 +21009,7 @@ class CsvFile {
         cell += text[i++];
       } else if (next[0] == '"' && (quoted || detail::trimmed(cell).empty())) {
         quoted = !quoted;
+        open_quote_ = line;
       } else if (!quoted && ends_line) {
         rows.push_back({line});
       } else if (!quoted && next[0] == separator_) {
@@ -18643,13 +21018,35 @@ class CsvFile {
         cell += next[0];
       }
     }
+    if (!quoted) open_quote_ = 0;
+    return without_blanks(std::move(rows));
+  }
+
+  [[nodiscard]] static std::vector<Row> without_blanks(std::vector<Row> rows) {
     for (Row& row : rows) {
-      for (std::string& cell : row.cells) cell = std::string(detail::trimmed(cell));
+      for (std::string& cell : row.cells) {
+        for (std::size_t at = 0; (at = cell.find("\u00A0", at)) != std::string::npos;)
+          cell.replace(at, 2, "  ");
+        cell = detail::clean_name(detail::trimmed(cell));
+      }
       while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
     }
     std::erase_if(
         rows, [](const Row& row) { return row.cells.empty() || row.cells[0].starts_with('#'); });
     return rows;
+  }
+
+  /// Notes which marks the numbers use where they cannot be for thousands.
+  void find_decimal_marks() {
+    for (const Row& row : rows_) {
+      for (const std::size_t place : places_) {
+        if (place >= row.cells.size()) continue;
+        const std::string& cell = row.cells[place];
+        if (cell.find_first_not_of("0123456789+-.,eE") != std::string::npos) continue;
+        decimal_point_ |= detail::contains(cell, ".") && !detail::may_group_thousands(cell, '.');
+        decimal_comma_ |= detail::contains(cell, ",") && !detail::may_group_thousands(cell, ',');
+      }
+    }
   }
 
   bool find_columns(const Row& row) {
@@ -18673,209 +21070,12 @@ class CsvFile {
   std::vector<Row> rows_;
   std::vector<std::size_t> places_;
   std::size_t width_ = 0;
+  std::size_t open_quote_ = 0;  // its line
+  bool decimal_point_ = false;
+  bool decimal_comma_ = false;
 };
 
 }  // namespace myofem
-
-// ---- myofem/io/mesh_file.hpp
-/// What a mesh file holds, in any format, and how that becomes a mesh.
-
-#include <algorithm>
-#include <array>
-#include <cstdint>
-#include <map>
-#include <numeric>
-#include <string>
-#include <utility>
-#include <vector>
-
-namespace myofem::detail {
-
-struct MeshFile {
-  /// The simplices of one dimension. One may stand several times, once for each of its groups.
-  struct Elements {
-    std::vector<Index> corners;
-    std::vector<std::int64_t> numbers;
-    std::map<int, std::vector<Index>> groups;  // by tag
-    std::map<int, std::string> group_names;
-  };
-
-  std::vector<Point> vertices;
-  std::array<Elements, 4> by_dimension;
-  bool curved = false;  ///< whether nodes other than corners were dropped
-};
-
-template <std::size_t N>
-[[nodiscard]] std::array<Index, N> corners_of(const MeshFile::Elements& elements, Index e) {
-  std::array<Index, N> corners{};
-  std::copy_n(elements.corners.begin() + e * static_cast<std::ptrdiff_t>(N), N, corners.begin());
-  return corners;
-}
-
-/// The groups as labels. One without a name is called by its tag.
-template <class Member, class Convert>
-[[nodiscard]] std::vector<Label<Member>> labels_of(const MeshFile::Elements& elements,
-                                                   const Convert& member) {
-  std::vector<Label<Member>> labels;
-  for (const auto& [tag, group] : elements.groups) {
-    const auto named = elements.group_names.find(tag);
-    const bool has_name = named != elements.group_names.end() && !named->second.empty();
-    labels.push_back({.name = has_name ? named->second : std::to_string(tag), .tag = tag});
-    for (const Index e : group) labels.back().members.push_back(member(e));
-  }
-  return labels;
-}
-
-/// For each element, the first one with the same corners.
-template <int Dim>
-[[nodiscard]] std::vector<Index> first_copies(const MeshFile::Elements& elements) {
-  std::vector<std::pair<std::array<Index, Dim + 1>, Index>> keys;
-  keys.reserve(elements.numbers.size());
-  for (Index e = 0; e < count(elements.numbers); ++e) {
-    keys.emplace_back(sorted(corners_of<Dim + 1>(elements, e)), e);
-  }
-  std::sort(keys.begin(), keys.end());
-  std::vector<Index> first(keys.size());
-  for (Index k = 0; k < count(keys); ++k) {
-    const bool repeats = k > 0 && keys[k].first == keys[k - 1].first;
-    first[keys[k].second] = repeats ? first[keys[k - 1].second] : keys[k].second;
-  }
-  return first;
-}
-
-template <int Dim>
-[[nodiscard]] Mesh<Dim> to_mesh(MeshFile file, double unit) {
-  constexpr std::array<const char*, 4> kinds{"points", "intervals", "triangles", "tetrahedra"};
-  int top = 3;
-  while (top >= 0 && file.by_dimension[top].numbers.empty()) --top;
-  if (top < 0) throw InputError("The file has no elements.");
-  if (top != Dim) {
-    throw InputError(fmt::format(
-        "The cells of the file are {}, but {} were asked for.{}", kinds[top], kinds[Dim],
-        top < Dim ? " Gmsh saves only elements in a physical group: are the cells in one?" : ""));
-  }
-  MeshData<Dim> data{.vertices = std::move(file.vertices)};
-  for (Point& x : data.vertices) x *= unit;
-
-  const MeshFile::Elements& cells = file.by_dimension[Dim];
-  std::vector<Index> cell_of = first_copies<Dim>(cells);
-  for (Index e = 0; e < count(cell_of); ++e) {
-    if (cell_of[e] < e) {
-      cell_of[e] = cell_of[cell_of[e]];
-      continue;
-    }
-    cell_of[e] = count(data.cells);
-    data.cells.push_back(corners_of<Dim + 1>(cells, e));
-    data.cell_numbers.push_back(cells.numbers[e]);
-  }
-  const MeshFile::Elements& facets = file.by_dimension[Dim - 1];
-  data.regions = labels_of<Index>(cells, [&](Index e) { return cell_of[e]; });
-  data.surfaces = labels_of<std::array<Index, Dim>>(
-      facets, [&](Index e) { return corners_of<Dim>(facets, e); });
-  return Mesh<Dim>(std::move(data));
-}
-
-}  // namespace myofem::detail
-
-// ---- myofem/io/scanner.hpp
-/// A cursor over the content of a file that mixes text and binary numbers.
-
-#include <algorithm>
-#include <array>
-#include <bit>
-#include <cmath>
-#include <cstddef>
-#include <string>
-#include <string_view>
-#include <utility>
-
-namespace myofem::detail {
-
-/// Every failure names the file and the line. The content must outlive the scanner.
-class Scanner {
- public:
-  Scanner(std::string_view content, std::string file) : content_(content), file_(std::move(file)) {}
-
-  [[noreturn]] void fail(std::string_view cause) const {
-    const std::string_view read = content_.substr(0, mark_);
-    const char newline = read.find('\n') == std::string_view::npos ? '\r' : '\n';
-    throw InputError(file_, 1 + std::ranges::count(read, newline), cause);
-  }
-
-  [[nodiscard]] const std::string& file() const { return file_; }
-
-  [[nodiscard]] bool at_end() {
-    position_ = std::min(content_.find_first_not_of(white_space, position_), content_.size());
-    return position_ == content_.size();
-  }
-
-  /// The next run of characters between white space. `what` says what it should be.
-  std::string_view word(std::string_view what) {
-    if (at_end()) fail_at_end(what);
-    mark_ = position_;
-    position_ = std::min(content_.find_first_of(white_space, mark_), content_.size());
-    return content_.substr(mark_, position_ - mark_);
-  }
-
-  /// Moves past the end of the line, and returns what was left of it, trimmed.
-  std::string_view rest_of_line() {
-    const std::size_t end = std::min(content_.find_first_of("\r\n", position_), content_.size());
-    const std::string_view line = content_.substr(position_, end - position_);
-    position_ = std::min(end + (content_.substr(end).starts_with("\r\n") ? 2 : 1), content_.size());
-    return trimmed(line);
-  }
-
-  /// Moves past the next occurrence of `text`, in any case.
-  void skip_past(std::string_view text) {
-    const std::string_view rest = content_.substr(position_);
-    const auto found = std::ranges::search(rest, text, {}, lower_case, lower_case);
-    if (found.empty()) fail_at_end(printable(text));
-    position_ += found.end() - rest.begin();
-  }
-
-  template <class Number>
-  Number text_number(std::string_view what) {
-    const std::string_view text = word(what);
-    const auto value = parse_number<Number>(text);
-    if (!value) fail(fmt::format("expected {}, but found \"{}\".", what, printable(text)));
-    return finite(*value, what);
-  }
-
-  template <class Number>
-  Number binary_number(std::string_view what, bool swap_bytes) {
-    std::array<char, sizeof(Number)> bytes{};
-    if (content_.size() - position_ < bytes.size()) fail_at_end(what);
-    position_ += content_.copy(bytes.data(), bytes.size(), position_);
-    if (swap_bytes) std::reverse(bytes.begin(), bytes.end());
-    return finite(std::bit_cast<Number>(bytes), what);
-  }
-
-  /// The start of some content of the file, fit for a message.
-  [[nodiscard]] static std::string printable(std::string_view text) {
-    std::string result(text.substr(0, 40));
-    std::ranges::replace_if(
-        result, [](char c) { return c < ' ' || c > '~'; }, '?');
-    return result;
-  }
-
- private:
-  [[noreturn]] void fail_at_end(std::string_view what) const {
-    fail(fmt::format("the file ends where {} should follow. Was it cut short?", what));
-  }
-
-  template <class Number>
-  [[nodiscard]] Number finite(Number value, std::string_view what) const {
-    if (!std::isfinite(static_cast<double>(value))) fail(fmt::format("{} is {}.", what, value));
-    return value;
-  }
-
-  std::string_view content_;
-  std::string file_;
-  std::size_t position_ = 0;
-  std::size_t mark_ = 0;  // the start of the last word
-};
-
-}  // namespace myofem::detail
 
 // ---- myofem/io/gmsh.hpp
 /// Gmsh's MSH format, versions 2, 4.0 and 4.1, as text or binary.
@@ -18886,7 +21086,6 @@ class Scanner {
 #include <map>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -18894,10 +21093,11 @@ namespace myofem::detail {
 
 class GmshReader {
  public:
-  explicit GmshReader(Scanner scanner) : in_(std::move(scanner)) {}
+  GmshReader(const Sources::File& file, Sources& sources)
+      : in_(file.scanner()), sources_(&sources) {}
 
   /// Counts in the file size no allocation: memory follows the bytes that are there.
-  [[nodiscard]] MeshFile read() && {
+  [[nodiscard]] RawMesh read() && {
     while (!in_.at_end()) {
       const std::string_view word = in_.word("a section");
       const bool section = word.starts_with('$');
@@ -18905,10 +21105,10 @@ class GmshReader {
       if (!section) continue;  // as in Gmsh, text between sections is a comment
       const std::string end = std::string("$End").append(word.substr(1));
       if (!read_section(word.substr(1))) {
-        in_.skip_past(end);
+        skip_past(end);
       } else if (const auto found = in_.word(end); !equal_ignoring_case(found, end)) {
-        in_.fail(fmt::format("expected {}, but found \"{}\". Is the section's count too small?",
-                             end, Scanner::printable(found)));
+        in_.fail("expected {}, but found \"{}\". Is the section's count too small?", end,
+                 printable(found));
       }
     }
     if (version_ == 0)
@@ -18921,6 +21121,12 @@ class GmshReader {
     int dimension;
     int nodes;
   };
+
+  /// Binary data may hold anything, so the end of a section is sought only at the start of a line.
+  void skip_past(const std::string& end) {
+    const std::string what = printable(end);
+    while (!equal_ignoring_case(in_.word(what), end)) in_.rest_of_line();
+  }
 
   /// False for a section that holds nothing of the mesh.
   bool read_section(std::string_view name) {
@@ -18939,7 +21145,10 @@ class GmshReader {
       read_node_list(is("ParametricNodes"));
     } else if (version_ > 0 && is("Elements")) {
       read_element_list();
+    } else if (version_ > 0 && (is("NodeData") || is("ElementData"))) {
+      return read_field(is("NodeData"));
     } else {
+      if (is("ElementNodeData")) mesh_.notice("Its $ElementNodeData are left out.");
       return false;
     }
     return true;
@@ -18953,7 +21162,7 @@ class GmshReader {
   std::int64_t size(std::string_view what) {
     const std::int64_t n =
         binary_ && size_bytes_ == 4 ? number<std::uint32_t>(what) : number<std::int64_t>(what);
-    if (n < 0) in_.fail(fmt::format("{} is {}.", what, n));
+    if (n < 0) in_.fail("{} is {}.", what, n);
     return n;
   }
   /// The number of a node or an element.
@@ -18973,15 +21182,15 @@ class GmshReader {
   void read_format() {
     const auto version = in_.text_number<double>("the format's version");
     if (std::floor(version) != 2.0 && version != 4.0 && version != 4.1) {
-      in_.fail(
-          fmt::format("MSH version {} is not supported. Save the mesh as 2.2 or 4.1.", version));
+      in_.fail("MSH version {} is not supported. Save the mesh as 2.2 or 4.1.", version);
     }
     version_ = static_cast<int>(std::lround(10.0 * version));
     binary_ = in_.text_number<int>("0 for text or 1 for binary") != 0;
     size_bytes_ = in_.text_number<int>("the data size");
+    mesh_.format = fmt::format("Gmsh {:.1f}, {}", version, binary_ ? "binary" : "text");
     if (!binary_) return;
     if (size_bytes_ != 8 && (size_bytes_ != 4 || version_ != 41)) {
-      in_.fail(fmt::format("a binary file with data size {} is not supported.", size_bytes_));
+      in_.fail("a binary file with data size {} is not supported.", size_bytes_);
     }
     in_.rest_of_line();
     const auto one = in_.binary_number<std::int32_t>("the byte-order check", false);
@@ -18990,7 +21199,7 @@ class GmshReader {
   }
 
   int checked_dimension(int dimension) {
-    if (dimension < 0 || dimension > 3) in_.fail(fmt::format("a dimension is {}.", dimension));
+    if (dimension < 0 || dimension > 3) in_.fail("a dimension is {}.", dimension);
     return dimension;
   }
 
@@ -19000,7 +21209,7 @@ class GmshReader {
       const int group = in_.text_number<int>("a group's tag");
       std::string_view name = in_.rest_of_line();
       if (name.starts_with('"')) name = name.substr(1, name.rfind('"') - 1);
-      mesh_.by_dimension[dimension].group_names[group] = name;
+      mesh_.elements[dimension].tag_names[group] = name;
     }
   }
 
@@ -19036,10 +21245,10 @@ class GmshReader {
   }
 
   void add_node(std::int64_t node) {
-    if (!vertex_of_.emplace(node, count(mesh_.vertices)).second) {
-      in_.fail(fmt::format("node {} is defined twice.", node));
-    }
-    for (double& x : mesh_.vertices.emplace_back()) x = number<double>("a coordinate");
+    Position x{};
+    for (double& coordinate : x) coordinate = number<double>("a coordinate");
+    if (!vertex_of_.add(node, mesh_.add_vertex(x, in_)))
+      in_.fail("node {} is defined twice. Renumber one of them.", node);
   }
 
   void read_node_list(bool parametric) {
@@ -19052,11 +21261,22 @@ class GmshReader {
     }
   }
 
-  /// Reads the head of a section of version 4, and returns its number of blocks.
-  std::int64_t block_count() {
-    const std::int64_t blocks = size("the number of blocks");
-    for (int i = version_ == 41 ? 3 : 1; i > 0; --i) size("the section's totals");
-    return blocks;
+  /// The head of a section of version 4.
+  struct Totals {
+    std::int64_t blocks;
+    std::int64_t items;
+    FileLine at;
+
+    void check(std::int64_t found) const {
+      if (found != items)
+        at.fail("the section announces {} items, but its blocks hold {}. Correct the count.", items,
+                found);
+    }
+  };
+  Totals totals() {
+    const Totals head{size("the number of blocks"), size("the section's total"), in_};
+    for (int i = version_ == 41 ? 2 : 0; i > 0; --i) size("the section's range of numbers");
+    return head;
   }
   /// The dimension and tag of a block's entity.
   std::pair<int, int> block_entity() {
@@ -19069,7 +21289,9 @@ class GmshReader {
   }
 
   void read_node_blocks() {
-    for (auto blocks = block_count(); blocks > 0; --blocks) {
+    const Totals head = totals();
+    const int before = mesh_.vertex_count();
+    for (auto blocks = head.blocks; blocks > 0; --blocks) {
       const int dimension = block_entity().first;
       const int parameters = integer("the parametric flag") != 0 ? dimension : 0;
       const std::int64_t n = size("the number of nodes");
@@ -19080,38 +21302,39 @@ class GmshReader {
         skip<double>(parameters, "a parametric coordinate");
       }
     }
+    head.check(mesh_.vertex_count() - before);
   }
 
   [[nodiscard]] Shape shape_of(int type) const {
-    static const std::map<int, Shape> simplices{
-        {15, {0, 1}},  {1, {1, 2}},   {8, {1, 3}},   {26, {1, 4}},  {27, {1, 5}},
-        {28, {1, 6}},  {2, {2, 3}},   {9, {2, 6}},   {20, {2, 9}},  {21, {2, 10}},
-        {22, {2, 12}}, {23, {2, 15}}, {24, {2, 15}}, {25, {2, 21}}, {4, {3, 4}},
-        {11, {3, 10}}, {29, {3, 20}}, {30, {3, 35}}, {31, {3, 56}}};
-    static const std::map<int, std::string_view> others{
-        {3, "quadrangles"}, {10, "quadrangles"}, {16, "quadrangles"}, {5, "hexahedra"},
-        {12, "hexahedra"},  {17, "hexahedra"},   {6, "prisms"},       {13, "prisms"},
-        {18, "prisms"},     {7, "pyramids"},     {14, "pyramids"},    {19, "pyramids"}};
-    if (const auto found = simplices.find(type); found != simplices.end()) return found->second;
-    in_.fail(fmt::format(
-        "the mesh has {} (type {}). Only intervals, triangles and tetrahedra are supported.",
-        others.contains(type) ? others.at(type) : "unknown elements", type));
+    static constexpr std::array<std::array<int, 3>, 34> simplices{
+        {{4, 3, 4},    {2, 2, 3},    {1, 1, 2},    {15, 0, 1},  {11, 3, 10}, {9, 2, 6},
+         {8, 1, 3},    {26, 1, 4},   {27, 1, 5},   {28, 1, 6},  {62, 1, 7},  {63, 1, 8},
+         {64, 1, 9},   {65, 1, 10},  {66, 1, 11},  {20, 2, 9},  {21, 2, 10}, {22, 2, 12},
+         {23, 2, 15},  {24, 2, 15},  {25, 2, 21},  {42, 2, 28}, {43, 2, 36}, {44, 2, 45},
+         {45, 2, 55},  {46, 2, 66},  {29, 3, 20},  {30, 3, 35}, {31, 3, 56}, {71, 3, 84},
+         {72, 3, 120}, {73, 3, 165}, {74, 3, 220}, {75, 3, 286}}};
+    for (const auto& [code, dimension, nodes] : simplices) {
+      if (code == type) return {dimension, nodes};
+    }
+    const std::string code = std::to_string(type);
+    if (is_one_of(code, "3 10 16 36 37 38")) refuse_cells(in_, "quadrangles", code);
+    if (is_one_of(code, "5 12 17 92 93")) refuse_cells(in_, "hexahedra", code);
+    if (is_one_of(code, "6 13 18 90 91")) refuse_cells(in_, "prisms", code);
+    refuse_cells(in_, is_one_of(code, "7 14 19 118 119") ? "pyramids" : "unknown elements", code);
   }
 
-  void add_element(std::int64_t element, Shape shape, const std::vector<int>& groups) {
-    MeshFile::Elements& elements = mesh_.by_dimension[shape.dimension];
+  void add_element(std::int64_t element, Shape shape, std::span<const int> groups, int part) {
+    nodes_.clear();
     for (int k = 0; k < shape.nodes; ++k) {
       const std::int64_t node = tag("a node of an element");
-      const auto found = vertex_of_.find(node);
-      if (found == vertex_of_.end()) {
-        in_.fail(
-            fmt::format("element {} uses node {}, which $Nodes does not define.", element, node));
-      }
-      if (k <= shape.dimension) elements.corners.push_back(found->second);
+      nodes_.push_back(vertex_of_.find(node));
+      if (nodes_.back() < 0)
+        in_.fail("element {} uses node {}, which $Nodes does not define. Correct the number.",
+                 element, node);
     }
-    mesh_.curved |= shape.nodes > shape.dimension + 1;
-    for (const int group : groups) elements.groups[group].push_back(count(elements.numbers));
-    elements.numbers.push_back(element);
+    const int e = mesh_.add_element(shape.dimension, nodes_, {element, in_, part});
+    sources_->spend(groups.size(), in_);
+    for (const int group : groups) mesh_.elements[shape.dimension].tagged[group].push_back(e);
   }
 
   void read_element_list() {
@@ -19133,29 +21356,2227 @@ class GmshReader {
       }
       const int group = tags > 0 ? integer("a group's tag") : 0;
       skip<std::int32_t>(std::int64_t{tags} - 1, "an element's tag");
-      add_element(element, shape_of(type), group == 0 ? std::vector<int>() : std::vector{group});
+      // This version repeats an element for each of its groups.
+      add_element(element, shape_of(type), {&group, group == 0 ? 0U : 1U}, group);
     }
   }
 
   void read_element_blocks() {
-    for (auto blocks = block_count(); blocks > 0; --blocks) {
+    const Totals head = totals();
+    std::int64_t found = 0;
+    for (auto blocks = head.blocks; blocks > 0; --blocks) {
       const std::vector<int>& groups = entity_groups_[block_entity()];
       const Shape shape = shape_of(integer("an element type"));
-      for (auto n = size("the number of elements"); n > 0; --n) {
-        add_element(tag("an element's number"), shape, groups);
-      }
+      for (auto n = size("the number of elements"); n > 0; --n, ++found)
+        add_element(tag("an element's number"), shape, groups, 0);
+    }
+    head.check(found);
+  }
+
+  /// Four times the index of an element plus its dimension, or -1.
+  int find_element(std::int64_t element) {
+    for (int dimension = 0; dimension <= 3; ++dimension) {
+      const RawElements& elements = mesh_.elements[dimension];
+      for (int& e = numbered_[dimension]; e < elements.size(); ++e)
+        element_of_.add(elements.origins[e].number, 4 * e + dimension);
+    }
+    return element_of_.find(element);
+  }
+
+  /// False for a later time step of a field.
+  bool read_field(bool on_nodes) {
+    RawField like;
+    for (auto n = in_.text_number<std::uint32_t>("a number of strings"), k = 0U; k < n; ++k) {
+      const std::string_view text = in_.whole_line("a field's name");
+      if (k == 0) like.name = text.starts_with('"') ? text.substr(1, text.rfind('"') - 1) : text;
+    }
+    for (auto n = in_.text_number<std::uint32_t>("a number of times"); n > 0; --n)
+      in_.word("a time");
+    std::array<std::uint32_t, 3> head{0, 1, 0};  // step, components, items
+    for (auto n = in_.text_number<std::uint32_t>("a number of integers"), k = 0U; k < n; ++k) {
+      const auto value = in_.text_number<std::uint32_t>("a field's step or size");
+      if (k < head.size()) head[k] = value;
+    }
+    in_.rest_of_line();
+    if (first_steps_.try_emplace(like.name, head[0]).first->second != head[0]) {
+      mesh_.notice("Only the first time step of a field is read.");
+      return false;
+    }
+    like.components = head[1];
+    if (like.components == 0) in_.fail("a field has no components. Correct its head.");
+    std::array<RawField*, 5> targets{};  // by dimension, and on the nodes
+    for (auto n = head[2]; n > 0; --n) read_item(on_nodes, like, targets);
+    return true;
+  }
+
+  void read_item(bool on_nodes, const RawField& like, std::array<RawField*, 5>& targets) {
+    const std::int64_t item = binary_ ? integer("a field's item") : size("a field's item");
+    const int place = on_nodes ? vertex_of_.find(item) : find_element(item);
+    double* values = nullptr;
+    if (place < 0) {
+      mesh_.notice("Values for nodes or elements that the file lacks are left out.");
+    } else if (on_nodes) {
+      if (targets[4] == nullptr)
+        targets[4] = &field_like(mesh_.fields, like, mesh_.vertices.size(), *sources_, in_);
+      values = &targets[4]->values[place * like.components];
+    } else {
+      RawElements& elements = mesh_.elements[place % 4];
+      RawField*& target = targets[place % 4];
+      if (target == nullptr)
+        target = &field_like(elements.fields, like, elements.origins.size(), *sources_, in_);
+      values = &target->values[place / 4 * like.components];
+    }
+    constexpr std::string_view what = "a field's value";
+    for (std::size_t i = 0; i < like.components; ++i) {
+      const double x = binary_ ? in_.any_binary_number<double>(what, swap_)
+                               : in_.any_number<double>(in_.word(what), what);
+      if (values != nullptr) values[i] = x;
     }
   }
 
   Scanner in_;
+  Sources* sources_;
   int version_ = 0;  // times ten
   bool binary_ = false;
   bool swap_ = false;
   int size_bytes_ = 8;
   std::map<std::pair<int, int>, std::vector<int>> entity_groups_;
-  std::unordered_map<std::int64_t, Index> vertex_of_;
-  MeshFile mesh_;
+  std::map<std::string, std::uint32_t> first_steps_;
+  Numbering vertex_of_;
+  Numbering element_of_;  // filled only if fields need it
+  std::array<int, 4> numbered_{};
+  std::vector<int> nodes_;
+  RawMesh mesh_;
 };
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/medit.hpp
+/// The format of Medit and Mmg, as text (.mesh) or binary (.meshb).
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace myofem::detail {
+
+class MeditReader {
+ public:
+  explicit MeditReader(const Sources::File& file)
+      : in_(file.scanner()), size_(file.content.size()), binary_(is_binary(file.content)) {}
+
+  [[nodiscard]] static bool is_binary(std::string_view content) {
+    return content.starts_with(std::string_view("\1\0\0\0", 4)) ||
+           content.starts_with(std::string_view("\0\0\0\1", 4));
+  }
+
+  [[nodiscard]] RawMesh read() && {
+    mesh_.format = binary_ ? "Medit, binary" : "Medit, text";
+    binary_ ? read_binary() : read_text();
+    // Sections come in any order, so the nodes are known only now.
+    for (int dimension = 1; dimension <= 3; ++dimension) {
+      for (int e = 0; e < mesh_.elements[dimension].size(); ++e) {
+        const Origin& origin = mesh_.elements[dimension].origins[e];
+        for (const int v : mesh_.corners(dimension, e)) {
+          if (v >= 0 && v < mesh_.vertex_count()) continue;
+          origin.at.fail(
+              "element {} uses vertex {}, but the vertices are 1 to {}. Medit counts from 1.",
+              origin.number, v + 1, mesh_.vertex_count());
+        }
+      }
+    }
+    if (!references_.values.empty()) mesh_.fields.push_back(std::move(references_));
+    return std::move(mesh_);
+  }
+
+ private:
+  struct Section {
+    std::string_view keywords;
+    int code;  // in a binary file
+    int dimension;
+    int nodes;
+    std::string_view refused{};
+  };
+
+  /// By keyword, or else by code. Null for one that holds nothing of the mesh.
+  [[nodiscard]] static const Section* section_of(std::string_view keyword, int code) {
+    static constexpr std::array<Section, 13> sections{
+        {{"vertices", 4, 0, 0},
+         {"edges", 5, 1, 2},
+         {"triangles", 6, 2, 3},
+         {"tetrahedra tetraedra", 8, 3, 4},
+         {"edgesp2", 25, 1, 3},
+         {"trianglesp2", 24, 2, 6},
+         {"tetrahedrap2", 30, 3, 10},
+         {"quadrilaterals quadrangles", 7, 0, 0, "quadrangles"},
+         {"quadrilateralsq2", 27, 0, 0, "quadrangles"},
+         {"prisms pentahedra prismsp2", 9, 0, 0, "prisms"},
+         {"hexahedra hexaedra", 10, 0, 0, "hexahedra"},
+         {"hexahedraq2", 33, 0, 0, "hexahedra"},
+         {"pyramids pyramidsp2", 49, 0, 0, "pyramids"}}};
+    for (const Section& section : sections) {
+      if (keyword.empty() ? section.code == code : is_one_of(keyword, section.keywords))
+        return &section;
+    }
+    return nullptr;
+  }
+
+  std::int64_t integer(std::string_view what, bool wide) {
+    if (!binary_) return in_.text_number<std::int64_t>(what);
+    return wide ? in_.binary_number<std::int64_t>(what, swap_)
+                : in_.binary_number<std::int32_t>(what, swap_);
+  }
+  /// A count, an index or a reference.
+  int entry(std::string_view what) {
+    const std::int64_t n = integer(what, version_ == 4);
+    if (!is_whole(static_cast<double>(n)))
+      in_.fail("{} is {}, which is too large. Correct it.", what, n);
+    return static_cast<int>(n);
+  }
+  double coordinate() {
+    constexpr std::string_view what = "a coordinate";
+    if (!binary_) return in_.text_number<double>(what);
+    return version_ == 1 ? in_.binary_number<float>(what, swap_)
+                         : in_.binary_number<double>(what, swap_);
+  }
+
+  void read_dimension() {
+    space_ = integer("the dimension", false);
+    if (space_ != 2 && space_ != 3) in_.fail("the dimension is {}. It must be 2 or 3.", space_);
+  }
+
+  void read_section(const Section& section) {
+    const int n = entry("a count");
+    if (n < 0) in_.fail("a count is {}. Correct it.", n);
+    if (n > 0 && !section.refused.empty())
+      refuse_cells(in_, section.refused, section.keywords.substr(0, section.keywords.find(' ')));
+    for (int item = 1; item <= n; ++item) {
+      if (section.nodes == 0) {
+        Position x{};
+        for (int i = 0; i < space_; ++i) x[i] = coordinate();
+        mesh_.add_vertex(x, in_);
+        references_.values.push_back(entry("a vertex's reference"));
+        continue;
+      }
+      std::array<int, 10> nodes{};
+      for (int k = 0; k < section.nodes; ++k) nodes[k] = entry("a vertex of an element") - 1;
+      const int e =
+          mesh_.add_element(section.dimension, std::span(nodes).first(section.nodes), {item, in_});
+      mesh_.elements[section.dimension].tagged[entry("an element's reference")].push_back(e);
+    }
+  }
+
+  void read_text() {
+    bool skipping = false;  // the content of a section that is of no use
+    while (!in_.at_end()) {
+      const std::string_view word = in_.word("a keyword");
+      if (!is_letter(word[0])) {
+        if (!skipping)
+          in_.fail("expected a keyword, but found \"{}\". Is the count before it too small?",
+                   printable(word));
+        continue;
+      }
+      const std::string keyword = lowered(word);
+      if (keyword == "end") return;
+      const Section* section = section_of(keyword, 0);
+      skipping = section == nullptr && keyword != "dimension";
+      if (keyword == "dimension") read_dimension();
+      if (section != nullptr) read_section(*section);
+      if (is_one_of(keyword,
+                    "polyhedra polygons tetrahedrap3 tetrahedrap4 trianglesp3 trianglesp4"))
+        refuse_cells(in_, "other cells", word);
+    }
+  }
+
+  /// Each section starts with its code and the place of the next.
+  void read_binary() {
+    constexpr int dimension_code = 3;
+    constexpr int end_code = 54;
+    swap_ = integer("the byte-order check", false) != 1;
+    version_ = integer("the version", false);
+    if (version_ < 1 || version_ > 4)
+      in_.fail("the version is {}. Save the mesh as version 1 to 4.", version_);
+    for (auto code = integer("a section", false); code != end_code;
+         code = integer("a section", false)) {
+      const std::int64_t next = integer("the place of a section", version_ >= 3);
+      if (code == dimension_code) read_dimension();
+      if (const Section* section = section_of("", static_cast<int>(code))) read_section(*section);
+      if (next == 0) return;
+      const auto here = static_cast<std::int64_t>(size_ - in_.bytes_left());
+      if (next < here) in_.fail("a section runs into the next. Is its count too large?");
+      in_.bytes(next - here, 1, "a section");
+    }
+  }
+
+  Scanner in_;
+  std::size_t size_;
+  bool binary_;
+  bool swap_ = false;
+  std::int64_t version_ = 2;
+  std::int64_t space_ = 3;
+  RawField references_{"ref"};
+  RawMesh mesh_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/tetgen.hpp
+/// The files of TetGen, Triangle and Chaste: .node, .ele, .face, .edge, .axi and .ortho.
+
+#include <array>
+#include <bit>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A head of counts, and rows that start with their number. If the head ends in BIN, as Chaste may
+/// write it, the rows are 32-bit indices and doubles, and are numbered from 0.
+class TetgenTable {
+ public:
+  explicit TetgenTable(const Sources::File& file) : in(file.scanner()) {
+    for (const std::string_view word : in.row("the head")) {
+      if (equal_ignoring_case(word, "HEX")) refuse_cells(in, "hexahedra or quadrangles", word);
+      binary |= equal_ignoring_case(word, "BIN");
+      if (!binary) head_.push_back(in.number<std::uint32_t>(word, "a count"));
+    }
+  }
+
+  [[nodiscard]] std::size_t head(std::size_t k, std::size_t otherwise = 0) const {
+    return k < head_.size() ? head_[k] : otherwise;
+  }
+
+  /// Moves to the next row, of at least `width` entries after its number. False after the last.
+  bool next(std::size_t width, std::string_view what) {
+    if (std::cmp_equal(rows_, head(0))) {
+      if (!binary) in.require_end(rows_, "rows");
+      return false;
+    }
+    number = rows_++;
+    if (binary) return true;
+    row_ = &in.row(what, width + 1);
+    column_ = 1;
+    number = in.number<std::int64_t>((*row_)[0], "a row's number");
+    return true;
+  }
+
+  /// Whether the row has that many indices and reals.
+  [[nodiscard]] bool has(std::size_t indices, std::size_t reals) const {
+    if (!binary) return row_->size() - column_ >= indices + reals;
+    return in.bytes_left() / (4 * indices + 8 * reals) > head(0) - rows_;
+  }
+
+  std::int64_t index(std::string_view what) {
+    return binary ? in.binary_number<std::uint32_t>(what, swap)
+                  : in.number<std::int64_t>((*row_)[column_++], what);
+  }
+  double real(std::string_view what) {
+    return binary ? in.binary_number<double>(what, swap)
+                  : in.number<double>((*row_)[column_++], what);
+  }
+
+  Scanner in;
+  bool binary = false;
+  std::int64_t number = 0;
+
+ private:
+  static constexpr bool swap = std::endian::native == std::endian::big;
+
+  std::vector<std::uint32_t> head_;
+  std::int64_t rows_ = 0;
+  const std::vector<std::string_view>* row_ = nullptr;
+  std::size_t column_ = 0;
+};
+
+class TetgenReader {
+ public:
+  TetgenReader(Path stem, Sources& sources) : stem_(std::move(stem)), sources_(&sources) {}
+
+  [[nodiscard]] RawMesh read() && {
+    mesh_.format = "TetGen, Triangle or Chaste";
+    const Path nodes = find(".node");
+    read_nodes(sources_->text(nodes.empty() ? Path(stem_) += ".node" : nodes));
+    const Path faces = find(".face");
+    const Path edges = find(".edge");
+    // Chaste keeps the cells of a surface in space in .face, and those of a curve in .edge.
+    if (const Path cells = find(".ele"); !cells.empty() || (faces.empty() && edges.empty())) {
+      read_cells(sources_->text(cells.empty() ? Path(stem_) += ".ele" : cells));
+    } else {
+      mesh_.notice("There is no .ele file, so the faces or edges are the cells.");
+    }
+    if (!faces.empty() && mesh_.elements[2].size() == 0) read_facets(sources_->text(faces), 2);
+    if (!edges.empty() && mesh_.elements[1].size() == 0 && mesh_.dimension() < 3)
+      read_facets(sources_->text(edges), 1);
+    const Path fibres = find(".ortho").empty() ? find(".axi") : find(".ortho");
+    if (!fibres.empty() && mesh_.dimension() > 0) attach_fibres(mesh_, sources_->text(fibres));
+    return std::move(mesh_);
+  }
+
+ private:
+  [[nodiscard]] Path find(std::string_view extension) const {
+    return sources_->sibling(stem_, extension);
+  }
+
+  void read_nodes(const Sources::File& file) {
+    TetgenTable table(file);
+    space_ = table.head(1, 3);
+    if (space_ < 1 || space_ > 3)
+      table.in.fail("the dimension is {}. It must be 1, 2 or 3.", space_);
+    RawField attributes{"attribute", table.head(2)};
+    RawField markers{"marker", table.binary ? 0 : std::min<std::size_t>(1, table.head(3))};
+    while (table.next(space_ + attributes.components, "a node")) {
+      Position x{};
+      for (std::size_t i = 0; i < space_; ++i) x[i] = table.real("a coordinate");
+      if (!vertex_of_.add(table.number, mesh_.add_vertex(x, table.in)))
+        table.in.fail("node {} is defined twice. Renumber one of them.", table.number);
+      for (std::size_t i = 0; i < attributes.components; ++i)
+        attributes.values.push_back(table.real("an attribute"));
+      if (markers.components > 0)
+        markers.values.push_back(table.has(1, 0) ? table.real("a marker") : 0.0);
+    }
+    for (RawField* field : {&attributes, &markers}) {
+      if (!field->values.empty()) mesh_.fields.push_back(std::move(*field));
+    }
+  }
+
+  int read_element(TetgenTable& table, int dimension, std::size_t size) {
+    std::array<int, 10> nodes{};
+    for (std::size_t k = 0; k < size; ++k) {
+      const std::int64_t node = table.index("a node of an element");
+      nodes[k] = vertex_of_.find(node);
+      if (nodes[k] >= 0) continue;
+      table.in.fail(
+          "element {} uses node {}, which the .node file lacks. Do both count from 0, or both from "
+          "1?",
+          table.number, node);
+    }
+    return mesh_.add_element(dimension, {nodes.data(), size}, {table.number, table.in});
+  }
+
+  [[nodiscard]] int cell_dimension(std::size_t nodes, const FileLine& at) const {
+    if (space_ == 3 && (nodes == 4 || nodes == 10)) return 3;
+    if (space_ >= 2 && (nodes == 3 || nodes == 6)) return 2;
+    if (nodes == 2 || nodes == 3) return 1;
+    const std::string type = fmt::format("of {} nodes", nodes);
+    if (space_ == 2 && nodes == 4) refuse_cells(at, "quadrangles", type);
+    refuse_cells(at, nodes == 8 ? "hexahedra" : "other cells", type);
+  }
+
+  /// The last attribute is the region, if it is a whole number everywhere.
+  void read_cells(const Sources::File& file) {
+    TetgenTable table(file);
+    const std::size_t nodes = table.head(1, space_ + 1);
+    const int dimension = cell_dimension(nodes, table.in);
+    RawElements& cells = mesh_.elements[dimension];
+    RawField attributes{"attribute", table.head(2)};
+    bool regions = attributes.components > 0;
+    while (table.next(nodes + attributes.components, "an element")) {
+      const int e = read_element(table, dimension, nodes);
+      for (std::size_t i = 0; i < attributes.components; ++i)
+        attributes.values.push_back(table.real("an attribute"));
+      regions = regions && is_whole(attributes.values.back());
+      if (regions) cells.tagged[static_cast<int>(attributes.values.back())].push_back(e);
+    }
+    if (!regions) cells.tagged.clear();
+    if (attributes.components > (regions ? 1U : 0U) && cells.size() > 0)
+      cells.fields.push_back(std::move(attributes));
+  }
+
+  /// The head does not say whether the facets of quadratic cells list their middle nodes.
+  void read_facets(const Sources::File& file, int dimension) {
+    TetgenTable table(file);
+    const std::size_t markers = std::min<std::size_t>(1, table.head(1));
+    const std::size_t corners = dimension + 1;
+    const std::size_t all = 3 * static_cast<std::size_t>(dimension);
+    std::size_t nodes = 0;
+    while (table.next(std::max(nodes, corners) + markers, "a face or edge")) {
+      if (nodes == 0) nodes = mesh_.higher_order && table.has(all, markers) ? all : corners;
+      const int e = read_element(table, dimension, nodes);
+      const double marker = markers > 0 ? table.real("a marker") : no_value;
+      if (is_whole(marker)) mesh_.elements[dimension].tagged[static_cast<int>(marker)].push_back(e);
+    }
+  }
+
+  Path stem_;
+  Sources* sources_;
+  std::size_t space_ = 3;
+  Numbering vertex_of_;
+  RawMesh mesh_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/vtk_piece.hpp
+/// VTK's picture of a mesh, which XDMF shares: one list of cells of any type, with arrays of data.
+
+#include <algorithm>
+#include <array>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+struct VtkPiece {
+  /// Codes of VTK's cell types.
+  static constexpr int poly_vertex = 2, line = 3, poly_line = 4, triangle = 5, strip = 6,
+                       polygon = 7, tetrahedron = 10;
+
+  FileLine at{};  ///< of the cells
+  int first_vertex = 0;
+  int vertex_count = 0;
+  std::vector<double> nodes{};
+  std::vector<double> ends{};  ///< of each cell among the nodes
+  std::vector<double> types{};
+  std::vector<std::size_t> lines{};  ///< of each cell, where known
+  std::vector<RawField> point_data{};
+  std::vector<RawField> cell_data{};
+
+  /// The coordinates have `width` components, 1 to 3.
+  void add_points(RawMesh& mesh, const std::vector<double>& coordinates, std::size_t width,
+                  const FileLine& from) {
+    first_vertex = mesh.vertex_count();
+    mesh.in_pieces |= first_vertex > 0;
+    for (std::size_t i = 0; i + width <= coordinates.size(); i += width) {
+      Position x{};
+      for (std::size_t k = 0; k < width; ++k) {
+        x[k] = coordinates[i + k];
+        if (!std::isfinite(x[k]))
+          from.fail("point {} (counted from 0) has the coordinate {}. Give it a finite value.",
+                    i / width, x[k]);
+      }
+      mesh.add_vertex(x, from);
+    }
+    vertex_count = mesh.vertex_count() - first_vertex;
+  }
+
+  /// Appends cells. `type` is theirs, or 0 if the caller lists the types.
+  void add_cells(std::vector<double> more_nodes, const std::vector<double>& more_ends, int type) {
+    for (const double end : more_ends) ends.push_back(end + static_cast<double>(nodes.size()));
+    if (type != 0) types.resize(ends.size(), type);
+    if (nodes.empty()) {
+      nodes = std::move(more_nodes);
+    } else {
+      nodes.insert(nodes.end(), more_nodes.begin(), more_nodes.end());
+    }
+  }
+};
+
+/// The dimension of a type of cell, whose number of nodes is checked.
+[[nodiscard]] inline int vtk_dimension(double type, std::size_t nodes, const Origin& origin) {
+  // The code, the dimension and the number of nodes; 0 for any that includes the corners.
+  static constexpr std::array<std::array<int, 3>, 19> simplices{{{10, 3, 4},
+                                                                 {5, 2, 3},
+                                                                 {3, 1, 2},
+                                                                 {1, 0, 1},
+                                                                 {24, 3, 10},
+                                                                 {22, 2, 6},
+                                                                 {21, 1, 3},
+                                                                 {2, 0, 0},
+                                                                 {4, 1, 0},
+                                                                 {6, 2, 0},
+                                                                 {7, 2, 3},
+                                                                 {34, 2, 7},
+                                                                 {35, 1, 4},
+                                                                 {68, 1, 0},
+                                                                 {69, 2, 0},
+                                                                 {71, 3, 0},
+                                                                 {75, 1, 0},
+                                                                 {76, 2, 0},
+                                                                 {78, 3, 0}}};
+  const auto n = static_cast<std::int64_t>(nodes);
+  for (const auto& [code, dimension, needed] : simplices) {
+    if (code != type || (code == VtkPiece::polygon && n > 3)) continue;
+    if (needed > 0 ? n == needed : n > dimension) return dimension;
+    origin.at.fail("cell {} has {} nodes, which does not fit its type {}. Correct one of them.",
+                   origin.number, n, code);
+  }
+  const std::string code = fmt::format("{}", type);
+  if (is_one_of(code, "8 9 23 28 30 70 77") || (type == VtkPiece::polygon && n == 4))
+    refuse_cells(origin.at, "quadrangles", code);
+  if (is_one_of(code, "11 12 25 29 33 72 79")) refuse_cells(origin.at, "hexahedra", code);
+  if (is_one_of(code, "13 15 16 26 31 32 73 80")) refuse_cells(origin.at, "prisms", code);
+  if (is_one_of(code, "14 27 37 74 81")) refuse_cells(origin.at, "pyramids", code);
+  if (is_one_of(code, "7 36")) refuse_cells(origin.at, "polygons", code);
+  refuse_cells(origin.at, is_one_of(code, "41 42") ? "polyhedra" : "unknown cells", code);
+}
+
+/// The vertices of a cell of a piece.
+inline void vtk_nodes(const VtkPiece& piece, std::size_t cell, const Origin& origin,
+                      std::vector<int>& nodes) {
+  const double start = cell == 0 ? 0.0 : piece.ends[cell - 1];
+  const double end = piece.ends[cell];
+  if (!(is_whole(end) && start <= end && end <= static_cast<double>(piece.nodes.size()))) {
+    origin.at.fail(
+        "cell {} has the offset {}, which is not between {} and {}. Correct the offsets.", cell,
+        end, start, piece.nodes.size());
+  }
+  nodes.clear();
+  for (auto k = static_cast<std::size_t>(start); k < static_cast<std::size_t>(end); ++k) {
+    const double node = piece.nodes[k];
+    if (!(is_whole(node) && node >= 0 && node < piece.vertex_count)) {
+      origin.at.fail(
+          "cell {} uses point {}, but the points are 0 to {}. Does the file count from 1?", cell,
+          node, piece.vertex_count - 1);
+    }
+    nodes.push_back(piece.first_vertex + static_cast<int>(node));
+  }
+}
+
+inline void require_items(const RawField& field, std::size_t items, std::string_view kind,
+                          const FileLine& at) {
+  if (field.components > 0 && field.values.size() == items * field.components &&
+      field.components <= most_items)
+    return;
+  at.fail("the array \"{}\" has {} numbers, but there are {} {} with {} each. Correct the count.",
+          printable(field.name), field.values.size(), items, kind, field.components);
+}
+
+/// Adds the cells and data of a piece whose points are in the mesh. Strips and chains are split.
+inline void add_piece(RawMesh& mesh, const VtkPiece& piece, int part, Sources& sources) {
+  if (piece.types.size() != piece.ends.size()) {
+    piece.at.fail("there are {} cells, but {} cell types. Was the file cut short?",
+                  piece.ends.size(), piece.types.size());
+  }
+  mesh.labels_in_fields = true;
+  mesh.listed_elements = part == 0 ? std::ssize(piece.ends) : 0;
+  std::array<std::vector<std::size_t>, 4> cell_of;  // for each element that is added
+  std::vector<int> nodes;
+  for (std::size_t c = 0; c < piece.ends.size(); ++c) {
+    const Origin origin{static_cast<std::int64_t>(c),
+                        {piece.at.file, c < piece.lines.size() ? piece.lines[c] : piece.at.line},
+                        part};
+    vtk_nodes(piece, c, origin, nodes);
+    const double type = piece.types[c];
+    if (type == 0 && nodes.empty()) continue;  // VTK's empty cell
+    const int dimension = vtk_dimension(type, nodes.size(), origin);
+    const bool chain =
+        type == VtkPiece::poly_vertex || type == VtkPiece::poly_line || type == VtkPiece::strip;
+    const std::size_t width = chain ? dimension + 1 : nodes.size();
+    for (std::size_t k = 0; k + width <= nodes.size(); ++k) {
+      mesh.add_element(dimension, {&nodes[k], width}, origin);
+      cell_of[dimension].push_back(c);
+    }
+  }
+  for (const RawField& from : piece.point_data) {
+    require_items(from, piece.vertex_count, "points", piece.at);
+    RawField& to = field_like(mesh.fields, from, mesh.vertices.size(), sources, piece.at);
+    std::copy(from.values.begin(), from.values.end(),
+              to.values.data() + piece.first_vertex * from.components);
+  }
+  for (const RawField& from : piece.cell_data) {
+    require_items(from, piece.ends.size(), "cells", piece.at);
+    for (int dimension = 0; dimension <= 3; ++dimension) {
+      if (cell_of[dimension].empty()) continue;
+      RawElements& elements = mesh.elements[dimension];
+      RawField& to = field_like(elements.fields, from, elements.origins.size(), sources, piece.at);
+      double* next = &to.values[to.values.size() - cell_of[dimension].size() * from.components];
+      for (const std::size_t c : cell_of[dimension])
+        next = std::copy_n(&from.values[c * from.components], from.components, next);
+    }
+  }
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/vtk_legacy.hpp
+/// VTK's legacy format, versions 1 to 5.1, as text or binary: unstructured grids and polygonal
+/// data.
+
+#include <charconv>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+class LegacyVtkReader {
+ public:
+  LegacyVtkReader(const Sources::File& file, Sources& sources)
+      : in_(file.scanner()), sources_(&sources) {}
+
+  [[nodiscard]] RawMesh read() && {
+    read_head();
+    while (!in_.at_end()) {
+      const std::string_view word = in_.word("a keyword");
+      const std::string key = lowered(word);
+      if (!read_geometry(key) && !read_data(key)) {
+        in_.fail("expected a keyword, but found \"{}\". Is the count before it too small?",
+                 printable(word));
+      }
+    }
+    // The data of polygonal cells follow this order, whatever that of the sections.
+    for (VtkPiece& cells : sections_) {
+      piece_.lines.resize(piece_.ends.size(), piece_.at.line);
+      piece_.lines.insert(piece_.lines.end(), cells.lines.begin(), cells.lines.end());
+      piece_.types.insert(piece_.types.end(), cells.types.begin(), cells.types.end());
+      piece_.add_cells(std::move(cells.nodes), cells.ends, 0);
+    }
+    add_piece(mesh_, piece_, 0, *sources_);
+    return std::move(mesh_);
+  }
+
+ private:
+  using Kind = NumberType::Kind;
+
+  bool next_is(std::string_view key) { return equal_ignoring_case(in_.peek(), key); }
+  std::uint64_t count(std::string_view what) { return in_.text_number<std::uint32_t>(what); }
+
+  void read_head() {
+    // The first line is a comment to the scanner. The title may be anything, or blank.
+    for (int lines = 0; !next_is("DATASET") || mesh_.format.empty(); ++lines) {
+      const std::string line = lowered(in_.whole_line("ASCII or BINARY, and DATASET"));
+      if (is_one_of(line, "ascii binary")) {
+        binary_ = line == "binary";
+        mesh_.format = binary_ ? "legacy VTK, binary" : "legacy VTK, text";
+      }
+      if (lines == 4)
+        in_.fail("the head lacks ASCII or BINARY, or DATASET: not a legacy VTK mesh.");
+    }
+    in_.word("DATASET");
+    const std::string_view kind = in_.word("the kind of data set");
+    piece_.at = in_;
+    if (is_one_of(lowered(kind), "unstructured_grid polydata")) return;
+    in_.fail(
+        "a {} has hexahedra, quadrangles or no cells. Tetrahedralize it, and save it as an "
+        "unstructured grid.",
+        printable(kind));
+  }
+
+  [[nodiscard]] NumberType type_of(const std::string& name) const {
+    const bool natural = name.starts_with("unsigned_") || name.starts_with("vtktypeuint");
+    const Kind whole = natural ? Kind::natural : Kind::integer;
+    if (is_one_of(name, "float vtktypefloat32")) return {Kind::real, 4};
+    if (is_one_of(name, "double vtktypefloat64")) return {Kind::real, 8};
+    if (is_one_of(name, "bit char signed_char unsigned_char vtktypeint8 vtktypeuint8"))
+      return {whole, 1};
+    if (is_one_of(name, "short unsigned_short vtktypeint16 vtktypeuint16")) return {whole, 2};
+    if (is_one_of(name, "int unsigned_int vtkidtype vtktypeint32 vtktypeuint32")) return {whole, 4};
+    if (is_one_of(name, "long unsigned_long vtktypeint64 vtktypeuint64")) return {whole, 8};
+    in_.fail("\"{}\" is no type of number. Use int, float or double.", printable(name));
+  }
+
+  std::string type_name() { return lowered(in_.word("a type of number")); }
+
+  /// Reads an array whose head has been read but for the end of its line, and any METADATA.
+  std::vector<double> values(std::uint64_t tuples, std::uint64_t components,
+                             const std::string& name, std::string_view what) {
+    const NumberType type = type_of(name);
+    const std::uint64_t n = tuples * components;
+    std::vector<double> result;
+    if (binary_) in_.rest_of_line();
+    if (binary_ && name == "bit") {
+      const std::string_view bytes = in_.bytes((n + 7) / 8, 1, what);
+      for (std::uint64_t i = 0; i < n; ++i) result.push_back(bytes[i / 8] >> (7 - i % 8) & 1);
+    } else if (binary_) {
+      result = binary_values(in_.bytes(n, type.size, what), type, true);
+    } else {
+      for (std::uint64_t i = 0; i < n; ++i) {
+        result.push_back(text_value(in_, type, what));
+        if (what == coordinate) result.back() = in_.finite(result.back(), what);
+      }
+    }
+    skip_metadata(components);
+    return result;
+  }
+
+  void skip_metadata(std::uint64_t components) {
+    if (!next_is("METADATA")) return;
+    in_.whole_line("METADATA");
+    if (next_is("COMPONENT_NAMES")) {
+      in_.whole_line("COMPONENT_NAMES");
+      for (; components > 0 && in_.bytes_left() > 0; --components) in_.rest_of_line();
+    }
+    if (!next_is("INFORMATION")) return;
+    in_.word("INFORMATION");
+    for (auto n = count("a number of keys"); n > 0; --n) {
+      while (!next_is("DATA")) in_.whole_line("a key's DATA");
+      // A key with a list of strings has only their count here, and a blank line ends the last.
+      if (in_.row("a key's DATA").size() > 2 || n > 1) continue;
+      while (!in_.rest_of_line().empty()) {
+      }
+    }
+  }
+
+  void skip_strings(std::uint64_t n) {
+    in_.rest_of_line();
+    for (; n > 0; --n) {
+      if (in_.bytes_left() == 0) in_.fail_at_end("a string");
+      if (!binary_) {
+        in_.rest_of_line();
+        continue;
+      }
+      // The top two bits of a string's length say whether it takes 8, 4, 2 or 1 bytes.
+      const std::uint64_t first = bits_of(in_.bytes(1, 1, "a string"), true);
+      const std::size_t more = (8 >> (first >> 6)) - 1;
+      const std::uint64_t rest = bits_of(in_.bytes(more, 1, "a string"), true);
+      in_.bytes((first & 63) << 8 * more | rest, 1, "a string");
+    }
+    skip_metadata(1);
+  }
+
+  bool read_geometry(const std::string& key) {
+    if (key == "points") {
+      const std::uint64_t n = count("the number of points");
+      const FileLine at = in_;
+      if (mesh_.vertex_count() > 0) in_.fail("POINTS stands twice. Keep one mesh in a file.");
+      piece_.add_points(mesh_, values(n, 3, type_name(), coordinate), 3, at);
+    } else if (key == "cell_types") {
+      sections_[0].types = values(count("the number of cells"), 1, "int", "a cell type");
+    } else if (key == "cells" || key == "vertices") {
+      read_cells(sections_[0], key == "cells" ? 0 : VtkPiece::poly_vertex);
+    } else if (key == "lines") {
+      read_cells(sections_[1], VtkPiece::poly_line);
+    } else if (key == "polygons") {
+      read_cells(sections_[2], VtkPiece::polygon);
+    } else if (key == "triangle_strips") {
+      read_cells(sections_[3], VtkPiece::strip);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  void read_cells(VtkPiece& to, int type) {
+    const std::uint64_t cells = count("the number of cells");
+    const std::uint64_t size = count("the size of the list of cells");
+    piece_.at = in_;
+    std::vector<double> nodes;
+    std::vector<double> ends;
+    Scanner ahead = in_;
+    if (equal_ignoring_case(ahead.peek(), "OFFSETS")) {
+      in_.word("OFFSETS");
+      ends = values(cells, 1, type_name(), "an offset");
+      if (!ends.empty()) ends.erase(ends.begin());
+      if (!next_is("CONNECTIVITY"))
+        in_.fail("CONNECTIVITY must follow the offsets. Correct their count.");
+      in_.word("CONNECTIVITY");
+      nodes = values(size, 1, type_name(), "a cell's point");
+    } else {
+      if (binary_) in_.rest_of_line();
+      const auto next = [&](std::string_view what) {
+        return binary_ ? in_.binary_number<int>(what, std::endian::native == std::endian::little)
+                       : in_.text_number<int>(what);
+      };
+      for (std::uint64_t c = 0; c < cells; ++c) {
+        for (int n = next("a cell's number of points"); n > 0; --n)
+          nodes.push_back(next("a cell's point"));
+        ends.push_back(static_cast<double>(nodes.size()));
+        to.lines.push_back(in_.line);
+      }
+      if (nodes.size() + cells != size) {
+        piece_.at.fail("the cells are announced as {} numbers, but have {}. Correct the counts.",
+                       size, nodes.size() + cells);
+      }
+    }
+    to.add_cells(std::move(nodes), ends, type);
+  }
+
+  /// A name, in which %20 stands for a space.
+  std::string array_name() {
+    std::string_view text = in_.word("an array's name");
+    std::string name(take_until(text, '%'));
+    while (!text.empty()) {
+      unsigned code = 0;
+      const bool escape =
+          text.size() >= 2 &&
+          std::from_chars(text.data(), text.data() + 2, code, 16).ptr == text.data() + 2;
+      name += escape ? static_cast<char>(code) : '%';
+      text.remove_prefix(escape ? 2 : 0);
+      name += take_until(text, '%');
+    }
+    return name;
+  }
+
+  void read_array(std::string name, std::uint64_t tuples, std::uint64_t components,
+                  const std::string& type) {
+    if (is_one_of(type, "string utf8_string")) {
+      skip_strings(tuples * components);
+      return;
+    }
+    const FileLine at = in_;
+    RawField field{std::move(name), components,
+                   values(tuples, components, type, "an array's value"),
+                   type_of(type).kind != Kind::real};
+    if (data_ == nullptr) return;  // it belongs to the whole data set
+    require_items(field, tuples_, data_ == &piece_.point_data ? "points" : "cells", at);
+    data_->push_back(std::move(field));
+  }
+
+  void read_scalars() {
+    const std::string name = array_name();
+    const std::string type = type_name();
+    Scanner ahead = in_;
+    const std::string_view rest = ahead.rest_of_line();
+    const bool counted = !rest.empty() && is_digit(rest[0]);
+    const std::uint64_t components = counted ? count("a number of components") : 1;
+    if (equal_ignoring_case(ahead.peek(), "LOOKUP_TABLE")) {
+      in_.word("LOOKUP_TABLE");
+      in_.word("the table's name");
+    }
+    read_array(name, tuples_, components, type);
+  }
+
+  void read_field() {
+    in_.word("the field's name");
+    for (auto n = count("the number of arrays"); n > 0; --n) {
+      const std::string name = array_name();
+      if (name == "NULL_ARRAY") continue;
+      const std::uint64_t components = count("a number of components");
+      const std::uint64_t tuples = count("a number of tuples");
+      read_array(name, tuples, components, type_name());
+    }
+  }
+
+  bool read_data(const std::string& key) {
+    static constexpr std::array<std::pair<std::string_view, int>, 7> widths{{{"vectors", 3},
+                                                                             {"normals", 3},
+                                                                             {"tensors", 9},
+                                                                             {"tensors6", 6},
+                                                                             {"global_ids", 1},
+                                                                             {"pedigree_ids", 1},
+                                                                             {"edge_flags", 1}}};
+    for (const auto& [kind, components] : widths) {
+      if (key != kind) continue;
+      const std::string name = array_name();
+      read_array(name, tuples_, components, type_name());
+      return true;
+    }
+    const std::string colour = binary_ ? "unsigned_char" : "float";
+    if (key == "point_data" || key == "cell_data") {
+      data_ = key == "point_data" ? &piece_.point_data : &piece_.cell_data;
+      tuples_ = count("the number of items");
+    } else if (key == "scalars") {
+      read_scalars();
+    } else if (key == "field") {
+      read_field();
+    } else if (key == "texture_coordinates" || key == "color_scalars") {
+      const std::string name = array_name();
+      const std::uint64_t components = count("a number of components");
+      read_array(name, tuples_, components, key == "color_scalars" ? colour : type_name());
+    } else if (key == "lookup_table") {
+      in_.word("the table's name");
+      values(count("the table's size"), 4, colour, "a colour");
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  static constexpr std::string_view coordinate = "a coordinate";
+
+  Scanner in_;
+  Sources* sources_;
+  bool binary_ = false;
+  RawMesh mesh_;
+  VtkPiece piece_;
+  std::array<VtkPiece, 4> sections_;
+  std::vector<RawField>* data_ = nullptr;
+  std::uint64_t tuples_ = 0;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/xml.hpp
+/// As much of XML as mesh files use.
+
+#include <charconv>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// It refers to the content of its file. Names are matched in any case.
+struct XmlElement {
+  struct Text {
+    std::string_view characters;
+    FileLine at;
+  };
+
+  std::string_view name{};
+  FileLine at{};
+  std::vector<std::pair<std::string_view, std::string>> attributes{};
+  std::vector<Text> texts{};  ///< those that are not blank
+  std::vector<XmlElement> children{};
+
+  [[nodiscard]] bool is(std::string_view other) const { return equal_ignoring_case(name, other); }
+
+  [[nodiscard]] std::string_view attribute(std::string_view key,
+                                           std::string_view otherwise = {}) const {
+    for (const auto& [own, value] : attributes) {
+      if (equal_ignoring_case(own, key)) return value;
+    }
+    return otherwise;
+  }
+
+  [[nodiscard]] std::uint64_t count(std::string_view key, std::string_view otherwise = {}) const {
+    return at.number<std::uint64_t>(trimmed(attribute(key, otherwise)), key);
+  }
+
+  /// The first of that name, or null.
+  [[nodiscard]] const XmlElement* child(std::string_view other) const {
+    for (const XmlElement& element : children) {
+      if (element.is(other)) return &element;
+    }
+    return nullptr;
+  }
+
+  [[nodiscard]] const XmlElement& required(std::string_view other) const {
+    if (const XmlElement* element = child(other)) return *element;
+    at.fail("<{}> has no <{}>. Add it, or save the file anew.", printable(name), other);
+  }
+
+  [[nodiscard]] std::string_view text() const { return texts.empty() ? "" : texts[0].characters; }
+
+  [[nodiscard]] std::vector<double> numbers(NumberType type) const {
+    std::vector<double> values;
+    for (const Text& part : texts) {
+      for (Scanner in(part.characters, part.at); !in.at_end();)
+        values.push_back(text_value(in, type, "a number"));
+    }
+    return values;
+  }
+};
+
+class XmlDocument {
+ public:
+  static constexpr int deepest = 64;
+  static constexpr std::size_t longest_entity = 256;
+
+  /// Parsing ends at VTK's <AppendedData>, which need not be XML.
+  explicit XmlDocument(const Sources::File& file) : rest_(file.content), at_{file.name} {
+    while (root_.children.empty()) read_next(root_, 0);
+  }
+
+  [[nodiscard]] const XmlElement& root() const { return root_.children[0]; }
+  /// All that follows the tag <AppendedData>.
+  [[nodiscard]] std::string_view appended() const { return stopped_ ? rest_ : ""; }
+
+  /// Entities do not nest.
+  [[nodiscard]] std::string unescaped(std::string_view text) const {
+    std::string result(take_until(text, '&'));
+    while (!text.empty()) {
+      const std::string_view name = take_until(text, ';');
+      const bool hex = name.starts_with("#x");
+      std::uint32_t code = 0;
+      if (name.starts_with('#'))
+        std::from_chars(name.data() + (hex ? 2 : 1), name.data() + name.size(), code,
+                        hex ? 16 : 10);
+      if (code > 0 && code <= 0x10FFFF) {
+        append_utf8(result, code);
+      } else if (const auto found = entities_.find(name); found != entities_.end()) {
+        result += found->second;
+      } else {  // a bare ampersand, as careless writers leave it
+        result.append("&").append(name).append(text.empty() ? "" : ";");
+      }
+      result += take_until(text, '&');
+    }
+    return result;
+  }
+
+ private:
+  std::string_view take(std::size_t size) {
+    const std::string_view text = rest_.substr(0, size);
+    const auto lines = std::count(text.begin(), text.end(), '\n');
+    at_.line += lines > 0 || rest_.substr(text.size()).starts_with('\n')
+                    ? lines
+                    : std::count(text.begin(), text.end(), '\r');
+    rest_.remove_prefix(text.size());
+    return text;
+  }
+
+  /// Returns what precedes `end`, and moves past both.
+  std::string_view take_through(std::string_view end) {
+    const std::size_t size = rest_.find(end);
+    if (size == std::string_view::npos) at_.fail("the file ends inside its XML. Was it cut short?");
+    return take(size + end.size()).substr(0, size);
+  }
+
+  bool accept(std::string_view start) {
+    if (!rest_.starts_with(start)) return false;
+    rest_.remove_prefix(start.size());
+    return true;
+  }
+
+  void skip_space() {
+    take(std::find_if_not(rest_.begin(), rest_.end(), is_space) - rest_.begin());
+  }
+
+  std::string_view take_name() {
+    const std::string_view name = take(rest_.find_first_of(" \t\r\n/>=<\"'"));
+    skip_space();
+    if (rest_.empty()) take_through(">");
+    if (name.empty())
+      at_.fail("expected a name in a tag, but found \"{}\". Correct the XML.", printable(rest_));
+    return name;
+  }
+
+  std::string_view take_quoted() {
+    skip_space();
+    if (accept("'")) return take_through("'");
+    if (!accept("\""))
+      at_.fail("expected a value in quotes, but found \"{}\". Correct the XML.", printable(rest_));
+    return take_through("\"");
+  }
+
+  /// Reads some text and the tag after it. False if that closes `parent`.
+  bool read_next(XmlElement& parent, int depth) {
+    XmlElement::Text text{{}, at_};
+    text.characters = take_through("<");
+    if (!trimmed(text.characters).empty()) parent.texts.push_back(text);
+    if (accept("!--")) {
+      take_through("-->");
+    } else if (accept("![CDATA[")) {
+      text.at = at_;
+      text.characters = take_through("]]>");
+      parent.texts.push_back(text);
+    } else if (accept("!ENTITY")) {
+      read_entity();
+    } else if (accept("!") || accept("?")) {
+      take(rest_.find_first_of("[>"));
+    } else if (accept("/")) {
+      const std::string_view name = trimmed(take_through(">"));
+      if (depth == 0 || !parent.is(name))
+        at_.fail("</{}> stands where <{}> is open. Correct the XML.", printable(name),
+                 printable(parent.name));
+      return false;
+    } else {
+      read_element(parent.children.emplace_back(), depth + 1);
+    }
+    return true;
+  }
+
+  void read_entity() {
+    skip_space();
+    const std::string_view name = take_name();
+    const std::string_view value = take_quoted();
+    if (value.size() > longest_entity)
+      at_.fail("an entity is longer than the limit of {} bytes. Write it out.", longest_entity);
+    entities_.emplace(name, value);
+  }
+
+  void read_element(XmlElement& element, int depth) {
+    if (depth > deepest) at_.fail("the XML is nested deeper than the limit of {}.", deepest);
+    element.at = at_;
+    element.name = take_name();
+    while (!accept(">")) {
+      if (accept("/>")) return;
+      const std::string_view key = take_name();
+      accept("=");
+      element.attributes.emplace_back(key, unescaped(take_quoted()));
+      skip_space();
+    }
+    stopped_ = element.is("AppendedData");
+    while (!stopped_ && read_next(element, depth)) {
+    }
+  }
+
+  std::string_view rest_;
+  FileLine at_;
+  XmlElement root_;
+  bool stopped_ = false;
+  std::map<std::string_view, std::string_view> entities_{
+      {"lt", "<"}, {"gt", ">"}, {"amp", "&"}, {"quot", "\""}, {"apos", "'"}};
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/vtk_xml.hpp
+/// VTK's XML formats for unstructured grids and polygonal data: VTU, VTP, PVTU and PVTP.
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Adds the pieces of one file to a mesh.
+class VtkXmlReader {
+ public:
+  VtkXmlReader(const XmlDocument& document, Sources& sources, RawMesh& mesh)
+      : root_(&document.root()),
+        sources_(&sources),
+        mesh_(&mesh),
+        compressor_(root_->attribute("compressor")),
+        big_endian_(equal_ignoring_case(root_->attribute("byte_order"), "BigEndian")),
+        head_size_(equal_ignoring_case(root_->attribute("header_type"), "UInt64") ? 8 : 4) {
+    if (const XmlElement* element = root_->child("AppendedData")) {
+      appended_ = document.appended();
+      take_until(appended_, '_');
+      appended_base64_ = !equal_ignoring_case(element->attribute("encoding"), "raw");
+    }
+  }
+
+  /// `part` counts the pieces. Only the first file may refer to others.
+  void read(int& part, bool first_file = true) {
+    const std::string_view type = root_->attribute("type");
+    const bool parallel = first_file && is_one_of(lowered(type), "punstructuredgrid ppolydata");
+    if (!parallel && !is_one_of(lowered(type), "unstructuredgrid polydata")) {
+      root_->at.fail(
+          "a VTK file of type \"{}\" is not read. {}", printable(type),
+          contains(type, "Collection") || contains(type, "MultiBlock")
+              ? "Name one of the files that it lists."
+              : "It has hexahedra or quadrangles: tetrahedralize it, and save it as VTU.");
+    }
+    if (first_file) mesh_->format = fmt::format("VTK XML, {}", type);
+    for (const XmlElement& element : root_->required(type).children) {
+      if (element.is("FieldData")) read_label_names(element);
+      if (!element.is("Piece")) continue;
+      if (parallel) {
+        const Sources::File file =
+            sources_->text(sources_->referred(element.attribute("Source"), element.at));
+        VtkXmlReader(XmlDocument(file), *sources_, *mesh_).read(part, false);
+      } else {
+        read_piece(element, part++);
+      }
+    }
+  }
+
+ private:
+  /// None for strings and bits.
+  [[nodiscard]] static std::optional<NumberType> type_of(const XmlElement& array) {
+    using Kind = NumberType::Kind;
+    const std::string name = lowered(array.attribute("type"));
+    if (is_one_of(name, "string bit")) return {};
+    if (!is_one_of(name, "int8 int16 int32 int64 uint8 uint16 uint32 uint64 float32 float64"))
+      array.at.fail("\"{}\" is no type of number. Use one such as Int32 or Float64.",
+                    printable(name));
+    const auto bits = array.at.number<std::size_t>(name.substr(name.find('t') + 1), "a size");
+    if (name[0] == 'f') return NumberType{Kind::real, bits / 8};
+    return NumberType{name[0] == 'u' ? Kind::natural : Kind::integer, bits / 8};
+  }
+
+  /// A head gives the number of blocks, their size, that of the last, and each compressed size.
+  [[nodiscard]] std::string decompress(ByteStream& in, NumberType type, const FileLine& at) const {
+    const auto head = [&] { return bits_of(in.take(head_size_), big_endian_); };
+    const std::uint64_t blocks = head();
+    const std::uint64_t usual = head();
+    const std::uint64_t last = head();
+    std::vector<std::uint64_t> sizes;
+    for (std::uint64_t b = 0; b < blocks; ++b) sizes.push_back(head());
+    std::string bytes;
+    for (std::uint64_t b = 0; b < blocks; ++b) {
+      const std::uint64_t size = b + 1 == blocks && last > 0 ? last : usual;
+      const std::string block = in.take(sizes[b]);
+      // Neither zlib nor LZ4 can pack more than 1032 bytes into one.
+      if (size / 1032 > block.size())
+        at.fail("a compressed block announces {} bytes, but cannot hold them. Save the file anew.",
+                size);
+      sources_->spend(size / type.size + block.size() / 8 + 1, at);
+      bytes.resize(bytes.size() + size);
+      if (size > 0) expand(compressor_, block, std::span(bytes).last(size), at);
+    }
+    return bytes;
+  }
+
+  [[nodiscard]] std::vector<double> values(const XmlElement& array) const {
+    const std::optional<NumberType> type = type_of(array);
+    if (!type) array.at.fail("this array must hold numbers. Correct its type.");
+    const std::string format = lowered(array.attribute("format", "ascii"));
+    if (format == "ascii") return array.numbers(*type);
+    if (format == "binary" && array.texts.empty()) return {};
+    const bool appended = format == "appended";
+    ByteStream in(appended ? appended_.substr(
+                                 std::min<std::uint64_t>(array.count("offset"), appended_.size()))
+                           : array.text(),
+                  !appended || appended_base64_, array.at);
+    if (!compressor_.empty())
+      return binary_values(decompress(in, *type, array.at), *type, big_endian_);
+    const std::string bytes = in.take(bits_of(in.take(head_size_), big_endian_));
+    sources_->spend(bytes.size() / type->size, array.at);  // arrays may share their offset
+    return binary_values(bytes, *type, big_endian_);
+  }
+
+  [[nodiscard]] RawField field(const XmlElement& array, std::size_t items,
+                               std::string_view kind) const {
+    // Some writers leave the number of components empty for a scalar.
+    const bool scalar = trimmed(array.attribute("NumberOfComponents")).empty();
+    RawField result{std::string(array.attribute("Name")),
+                    scalar ? 1 : array.count("NumberOfComponents"), values(array),
+                    type_of(array)->kind != NumberType::Kind::real};
+    require_items(result, items, kind, array.at);
+    return result;
+  }
+
+  [[nodiscard]] std::vector<RawField> fields(const XmlElement* data, std::size_t items,
+                                             std::string_view kind) const {
+    std::vector<RawField> result;
+    if (data == nullptr) return result;
+    for (const XmlElement& array : data->children) {
+      if (array.is("DataArray") && type_of(array)) {
+        result.push_back(field(array, items, kind));
+      } else {
+        mesh_->notice(fmt::format("The array \"{}\" of strings or bits is left out.",
+                                  printable(array.attribute("Name"))));
+      }
+    }
+    return result;
+  }
+
+  [[nodiscard]] static const XmlElement& named(const XmlElement& cells, std::string_view name) {
+    for (const XmlElement& array : cells.children) {
+      if (equal_ignoring_case(array.attribute("Name"), name)) return array;
+    }
+    cells.at.fail("<{}> has no array \"{}\". Add it, or save the file anew.", printable(cells.name),
+                  name);
+  }
+
+  /// An array "region:NAME" or "surface:NAME" holds the tag and the dimension of that label.
+  void read_label_names(const XmlElement& data) {
+    for (const XmlElement& array : data.children) {
+      std::string_view name = array.attribute("Name");
+      if (!is_one_of(take_until(name, ':'), "region surface") || name.empty() || !type_of(array))
+        continue;
+      const std::vector<double> pair = values(array);
+      if (pair.size() == 2 && is_whole(pair[0]) && is_whole(pair[1]) && pair[1] >= 0 &&
+          pair[1] <= 3)
+        mesh_->elements[static_cast<int>(pair[1])].tag_names[static_cast<int>(pair[0])] = name;
+    }
+  }
+
+  void read_cells(const XmlElement& element, std::string_view section, int type,
+                  VtkPiece& piece) const {
+    const std::uint64_t n = element.count(fmt::format("NumberOf{}", section), "0");
+    if (n == 0) return;
+    const XmlElement& cells = element.required(section);
+    const XmlElement& nodes = named(cells, "connectivity");
+    piece.at = nodes.at;
+    std::vector<double> ends = values(named(cells, "offsets"));
+    if (ends.size() - 1 == n && !ends.empty() && ends[0] == 0) ends.erase(ends.begin());
+    if (ends.size() != n)
+      element.at.fail("the piece announces {} cells, but has {} offsets. Correct the count.", n,
+                      ends.size());
+    std::vector<double> connectivity = values(nodes);
+    if (ends.back() != static_cast<double>(connectivity.size())) {
+      nodes.at.fail(
+          "the last offset is {}, but the connectivity has {} numbers. Correct one of them.",
+          ends.back(), connectivity.size());
+    }
+    piece.add_cells(std::move(connectivity), ends, type);
+    if (type == 0) piece.types = values(named(cells, "types"));
+  }
+
+  void read_piece(const XmlElement& element, int part) {
+    const std::uint64_t n = element.count("NumberOfPoints");
+    if (n == 0) return;
+    VtkPiece piece{element.at};
+    const XmlElement& array = element.required("Points").required("DataArray");
+    const RawField points = field(array, std::min<std::uint64_t>(n, most_items + 1), "points");
+    if (points.components > 3)
+      array.at.fail("points have {} components, but need 3.", points.components);
+    piece.add_points(*mesh_, points.values, points.components, array.at);
+    read_cells(element, "Cells", 0, piece);
+    read_cells(element, "Verts", VtkPiece::poly_vertex, piece);
+    read_cells(element, "Lines", VtkPiece::poly_line, piece);
+    read_cells(element, "Polys", VtkPiece::polygon, piece);
+    read_cells(element, "Strips", VtkPiece::strip, piece);
+    piece.point_data = fields(element.child("PointData"), n, "points");
+    piece.cell_data = fields(element.child("CellData"), piece.ends.size(), "cells");
+    add_piece(*mesh_, piece, part, *sources_);
+  }
+
+  const XmlElement* root_;
+  Sources* sources_;
+  RawMesh* mesh_;
+  std::string_view compressor_;
+  bool big_endian_;
+  std::size_t head_size_;
+  std::string_view appended_;
+  bool appended_base64_ = false;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/hdf5.hpp
+/// Arrays from HDF5 files. They need MYOFEM_WITH_HDF5, as myofem::hdf5 defines.
+
+#ifdef MYOFEM_WITH_HDF5
+#include <hdf5.h>
+#endif
+
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+#ifdef MYOFEM_WITH_HDF5
+
+class Hdf5Handle {
+ public:
+  explicit Hdf5Handle(hid_t id) : id_(id) {}
+  ~Hdf5Handle() {
+    if (id_ >= 0) H5Idec_ref(id_);
+  }
+  Hdf5Handle(const Hdf5Handle&) = delete;
+  Hdf5Handle& operator=(const Hdf5Handle&) = delete;
+
+  [[nodiscard]] hid_t operator*() const { return id_; }
+
+ private:
+  hid_t id_;
+};
+
+/// Keeps the library from printing the errors that become exceptions here.
+class QuietHdf5 {
+ public:
+  QuietHdf5() {
+    H5Eget_auto2(H5E_DEFAULT, &handler_, &data_);
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  }
+  ~QuietHdf5() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
+  QuietHdf5(const QuietHdf5&) = delete;
+  QuietHdf5& operator=(const QuietHdf5&) = delete;
+
+ private:
+  H5E_auto2_t handler_ = nullptr;
+  void* data_ = nullptr;
+};
+
+[[nodiscard]] inline std::vector<double> read_hdf5(const Path& path, const std::string& name,
+                                                   Sources& sources, const FileLine& at) {
+  std::error_code error;
+  const std::uintmax_t bytes = sources.on_disk() ? std::filesystem::file_size(path, error) : 0;
+  const QuietHdf5 quiet;
+  const Hdf5Handle file(
+      bytes > 0 && !error ? H5Fopen(path.string().c_str(), H5F_ACC_RDONLY, H5P_DEFAULT) : -1);
+  if (*file < 0)
+    at.fail("{} does not open as HDF5. Is it cut short, or still being written?", path.string());
+  sources.admit(path, bytes);
+  const Hdf5Handle data(H5Dopen2(*file, name.c_str(), H5P_DEFAULT));
+  if (*data < 0)
+    at.fail("{} has no data set \"{}\". Do the two files belong together?", path.string(),
+            printable(name));
+  const Hdf5Handle space(H5Dget_space(*data));
+  const auto size = static_cast<std::uint64_t>(H5Sget_simple_extent_npoints(*space));
+  sources.spend(size, at);
+  std::vector<double> values(size);
+  if (size > 0 &&
+      H5Dread(*data, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) < 0) {
+    at.fail("\"{}\" of {} cannot be read as numbers. Save it anew, without special filters.",
+            printable(name), path.string());
+  }
+  return values;
+}
+
+#else
+
+[[noreturn]] inline std::vector<double> read_hdf5(const Path& /*path*/, const std::string& /*name*/,
+                                                  Sources& /*sources*/, const FileLine& at) {
+  at.fail(
+      "the data are in HDF5, which this program lacks. Install serial HDF5 and link myofem::hdf5 "
+      "(or use -DMYOFEM_WITH_HDF5 -lhdf5), or convert the mesh to VTU.");
+}
+
+#endif
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/xdmf.hpp
+/// XDMF, versions 2 and 3, with data in XML, HDF5 or raw binary files.
+
+#include <array>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The part of XPath by which XDMF files refer to their own elements: steps by name, with tests
+/// such as [2] and [@Name='mesh']. Any other test passes every element.
+class XmlPath {
+ public:
+  using Elements = std::vector<const XmlElement*>;
+
+  XmlPath(Sources& sources, const FileLine& at) : sources_(&sources), at_(at) {}
+
+  [[nodiscard]] Elements find(const XmlElement& root, std::string_view path) const {
+    path = trimmed(path);
+    if (path.starts_with("xpointer(")) path = path.substr(9, path.size() - 10);
+    Elements found{&root};
+    if (!path.starts_with("//")) {  // the first step is the root
+      take_until(path, '/');
+      path.remove_prefix(std::min(path.find('/'), path.size()));
+    }
+    while (!path.empty()) {
+      const bool any_depth = path.starts_with("//");
+      path.remove_prefix(any_depth ? 2 : 1);
+      std::size_t end = 0;
+      for (bool in_test = false; end < path.size() && (in_test || path[end] != '/'); ++end)
+        in_test = path[end] == '[' || (in_test && path[end] != ']');
+      Elements next;
+      for (const XmlElement* parent : found) step(*parent, path.substr(0, end), any_depth, next);
+      found = std::move(next);
+      path.remove_prefix(end);
+    }
+    return found;
+  }
+
+ private:
+  void step(const XmlElement& parent, std::string_view text, bool any_depth,
+            Elements& found) const {
+    sources_->spend((parent.children.size() + 1) * (1 + text.size() / 16), at_);
+    std::string_view tests = text;
+    const std::string_view name = take_until(tests, '[');
+    Elements matches;
+    for (const XmlElement& child : parent.children) {
+      if (name == "*" || child.is(name)) matches.push_back(&child);
+    }
+    while (!tests.empty()) {
+      std::string_view test = take_until(tests, ']');
+      take_until(tests, '[');
+      if (const auto place = parse_number<std::size_t>(test)) {
+        matches = *place - 1 < matches.size() ? Elements{matches[*place - 1]} : Elements{};
+      } else if (test.starts_with('@')) {
+        const std::string_view key = trimmed(take_until(test, '=').substr(1));
+        const std::string_view quoted = trimmed(test);
+        const std::string_view value = quoted.size() < 2 ? "" : quoted.substr(1, quoted.size() - 2);
+        std::erase_if(matches, [&](const XmlElement* e) { return e->attribute(key) != value; });
+      }
+    }
+    found.insert(found.end(), matches.begin(), matches.end());
+    for (std::size_t k = 0; any_depth && k < parent.children.size(); ++k)
+      step(parent.children[k], text, true, found);
+  }
+
+  Sources* sources_;
+  FileLine at_;
+};
+
+/// Grids become pieces of one mesh, so that one which tags cells or facets adds only its labels.
+class XdmfReader {
+ public:
+  XdmfReader(const XmlDocument& document, Sources& sources)
+      : document_(&document), sources_(&sources) {}
+
+  [[nodiscard]] RawMesh read() && {
+    mesh_.format = "XDMF";
+    read_grids(document_->root().required("Domain"));
+    return std::move(mesh_);
+  }
+
+ private:
+  /// XDMF 2 also calls the kind of every element "Type".
+  [[nodiscard]] static std::string kind_of(const XmlElement& element, std::string_view key,
+                                           std::string_view usual) {
+    return lowered(trimmed(element.attribute(key, element.attribute("Type", usual))));
+  }
+
+  void read_grids(const XmlElement& parent) {
+    const bool in_time = equal_ignoring_case(parent.attribute("CollectionType"), "Temporal");
+    int grids = 0;
+    for (const XmlElement& grid : parent.children) {
+      if (!grid.is("Grid")) continue;
+      if (in_time && ++grids > 1) return mesh_.notice("Only the first time step is read.");
+      grid.child("Grid") != nullptr ? read_grids(grid) : read_grid(grid);
+    }
+  }
+
+  /// The element of that name in a path's result, or null.
+  [[nodiscard]] const XmlElement* pointed_at(std::string_view path, std::string_view name,
+                                             const FileLine& at) const {
+    for (const XmlElement* element : XmlPath(*sources_, at).find(document_->root(), path)) {
+      if (element->is(name)) return element;
+    }
+    return nullptr;
+  }
+
+  [[nodiscard]] const XmlElement& resolved(const XmlElement& element, int depth = 0) const {
+    const std::string_view reference = element.attribute("Reference");
+    if (reference.empty()) return element;
+    const std::string path =
+        reference == "XML" ? document_->unescaped(element.text()) : std::string(reference);
+    const XmlElement* target = depth < 8 ? pointed_at(path, element.name, element.at) : nullptr;
+    if (target == nullptr)
+      element.at.fail("the reference \"{}\" leads nowhere. Correct it.", printable(trimmed(path)));
+    return resolved(*target, depth + 1);
+  }
+
+  /// A grid's own or included element, or null.
+  [[nodiscard]] const XmlElement* part_of(const XmlElement& grid, std::string_view name) const {
+    if (const XmlElement* own = grid.child(name)) return &resolved(*own);
+    for (const XmlElement& child : grid.children) {
+      if (!child.is("xi:include")) continue;
+      if (!child.attribute("href").empty())
+        child.at.fail("XML from another file is not included. Name that file instead.");
+      if (const XmlElement* target = pointed_at(child.attribute("xpointer"), name, child.at))
+        return &resolved(*target);
+    }
+    return nullptr;
+  }
+
+  [[nodiscard]] static NumberType type_of(const XmlElement& item) {
+    using Kind = NumberType::Kind;
+    const std::string name =
+        lowered(item.attribute("NumberType", item.attribute("DataType", "Float")));
+    const std::uint64_t size = item.count("Precision", contains(name, "char") ? "1" : "4");
+    const bool real = name == "float";
+    if (size != 4 && size != 8 && (real || (size != 1 && size != 2)))
+      item.at.fail("the precision is {}. Use 4 or 8.", size);
+    if (real) return {Kind::real, size};
+    return {name.starts_with('u') ? Kind::natural : Kind::integer, size};
+  }
+
+  [[nodiscard]] static bool is_plain(const XmlElement& item) {
+    return kind_of(item, "ItemType", "Uniform") == "uniform";
+  }
+
+  [[nodiscard]] std::vector<double> stored_values(const XmlElement& item,
+                                                  std::uint64_t size) const {
+    const std::string format = lowered(item.attribute("Format", "XML"));
+    if (format == "xml") {
+      for (const XmlElement::Text& text : item.texts)
+        sources_->spend(text.characters.size() / 2, item.at);
+      return item.numbers({});
+    }
+    const std::string place(trimmed(document_->unescaped(item.text())));
+    if (format == "binary") {
+      const Sources::File file = sources_->bytes(sources_->referred(place, item.at));
+      Scanner in(file.content, item.at);
+      in.bytes(item.count("Seek", "0"), 1, "the data");
+      const NumberType type = type_of(item);
+      return binary_values(in.bytes(size, type.size, "the data"), type,
+                           equal_ignoring_case(item.attribute("Endian"), "Big"));
+    }
+    const std::size_t colon = place.rfind(':');
+    if (!format.starts_with("hdf") || colon == std::string::npos)
+      item.at.fail("the data must be XML, Binary, or HDF in the form FILE:/PATH.");
+    return read_hdf5(sources_->referred(place.substr(0, colon), item.at), place.substr(colon + 1),
+                     *sources_, item.at);
+  }
+
+  [[nodiscard]] std::vector<double> values(const XmlElement& reference) const {
+    const XmlElement& item = resolved(reference);
+    if (!is_plain(item))
+      item.at.fail("hyperslabs and functions are not supported. Store the array itself.");
+    double size = 1.0;
+    Scanner dimensions(item.attribute("Dimensions"), item.at);
+    const bool announced = !dimensions.at_end();
+    while (!dimensions.at_end())
+      size = std::min(0x1p60, size * dimensions.text_number<std::uint32_t>("a dimension"));
+    std::vector<double> result = stored_values(item, static_cast<std::uint64_t>(size));
+    if (announced && static_cast<double>(result.size()) != size)
+      item.at.fail("the item announces {} numbers, but has {}. Correct its dimensions.", size,
+                   result.size());
+    return result;
+  }
+
+  void read_geometry(const XmlElement& geometry, VtkPiece& piece) {
+    const std::string kind = kind_of(geometry, "GeometryType", "XYZ");
+    if (!is_one_of(kind, "xyz xy x_y_z x_y"))
+      refuse_cells(geometry.at, "a regular grid of hexahedra or quadrangles", kind);
+    const std::size_t width = simplified(kind).size();
+    std::vector<double> coordinates;
+    std::size_t axes = 0;
+    if (contains(kind, "_")) {
+      for (const XmlElement& item : geometry.children) {
+        if (!item.is("DataItem")) continue;
+        const std::vector<double> axis = values(item);
+        if (axes == 0) coordinates.resize(axis.size() * width);
+        if (axes == width || axis.size() * width != coordinates.size())
+          item.at.fail("the axes differ in size or number. Correct them.");
+        for (std::size_t i = 0; i < axis.size(); ++i) coordinates[i * width + axes] = axis[i];
+        ++axes;
+      }
+    } else {
+      coordinates = values(geometry.required("DataItem"));
+      axes = width;
+    }
+    if (axes != width || coordinates.size() % width != 0)
+      geometry.at.fail("the coordinates do not come in groups of {}. Correct the GeometryType.",
+                       width);
+    piece.add_points(mesh_, coordinates, width, geometry.at);
+  }
+
+  struct Shape {
+    std::string_view names;
+    int code;  // in a mixed topology
+    int vtk_type;
+    int nodes;  // 0 if the file says
+  };
+
+  /// By name, or else by code. VTK's types name the shapes that are refused.
+  [[nodiscard]] static const Shape& shape_of(const std::string& name, double code,
+                                             const FileLine& at) {
+    static constexpr std::array<Shape, 18> shapes{{{"tetrahedron", 6, 10, 4},
+                                                   {"triangle", 4, 5, 3},
+                                                   {"polyvertex", 1, 2, 0},
+                                                   {"polyline", 2, 4, 0},
+                                                   {"polygon", 3, 7, 0},
+                                                   {"edge_3", 34, 21, 3},
+                                                   {"triangle_6 tri_6", 36, 22, 6},
+                                                   {"tetrahedron_10 tet_10", 38, 24, 10},
+                                                   {"quadrilateral", 5, 9, 4},
+                                                   {"pyramid", 7, 14, 5},
+                                                   {"wedge", 8, 13, 6},
+                                                   {"hexahedron", 9, 12, 8},
+                                                   {"quadrilateral_9 quad_9", 35, 28, 9},
+                                                   {"quadrilateral_8 quad_8", 37, 23, 8},
+                                                   {"pyramid_13", 39, 27, 13},
+                                                   {"wedge_15", 40, 26, 15},
+                                                   {"hexahedron_20 hex_20", 48, 25, 20},
+                                                   {"hexahedron_27 hex_27", 50, 29, 27}}};
+    for (const Shape& shape : shapes) {
+      if (name.empty() ? shape.code == code : is_one_of(name, shape.names)) return shape;
+    }
+    refuse_cells(
+        at, contains(name, "mesh") ? "a regular grid of hexahedra or quadrangles" : "other cells",
+        name.empty() ? fmt::format("{}", code) : name);
+  }
+
+  void read_topology(const XmlElement& topology, VtkPiece& piece) const {
+    const std::string kind = kind_of(topology, "TopologyType", "none");
+    const Shape* uniform = kind == "mixed" ? nullptr : &shape_of(kind, 0, topology.at);
+    const std::vector<double> list = values(topology.required("DataItem"));
+    const auto base = static_cast<double>(topology.count("BaseOffset", "0"));
+    const auto usual =
+        static_cast<double>(topology.count("NodesPerElement", kind == "polyline" ? "2" : "1"));
+    for (std::size_t k = 0; k < list.size();) {
+      const Shape& shape = uniform != nullptr ? *uniform : shape_of("", list[k++], topology.at);
+      double n = shape.nodes;
+      if (n == 0) n = uniform != nullptr || k == list.size() ? usual : list[k++];
+      if (!(n >= 1 && n <= static_cast<double>(list.size() - k)))
+        topology.at.fail(
+            "the list ends inside cell {}. Correct the TopologyType or the dimensions.",
+            piece.ends.size());
+      for (const std::size_t end = k + static_cast<std::size_t>(n); k < end; ++k)
+        piece.nodes.push_back(list[k] - base);
+      piece.ends.push_back(static_cast<double>(piece.nodes.size()));
+      piece.types.push_back(shape.vtk_type);
+    }
+    if (const auto n = parse_number<std::size_t>(trimmed(topology.attribute("NumberOfElements")));
+        n && *n != piece.ends.size())
+      topology.at.fail("the topology announces {} cells, but has {}. Correct the count.", *n,
+                       piece.ends.size());
+  }
+
+  void read_attribute(const XmlElement& attribute, VtkPiece& piece) {
+    const std::string centre = lowered(attribute.attribute("Center", "Node"));
+    const XmlElement* item = attribute.child("DataItem");
+    const std::size_t items = centre == "node" ? piece.vertex_count : piece.ends.size();
+    if (!is_one_of(centre, "node cell") || !attribute.attribute("ElementFamily").empty() ||
+        item == nullptr || !is_plain(resolved(*item)) || items == 0) {
+      return mesh_.notice(
+          fmt::format("The attribute \"{}\" is no plain array on nodes or cells, and is left out.",
+                      printable(attribute.attribute("Name"))));
+    }
+    RawField field{std::string(attribute.attribute("Name")), 1, values(*item),
+                   type_of(resolved(*item)).kind != NumberType::Kind::real};
+    field.components = std::max<std::size_t>(1, field.values.size() / items);
+    require_items(field, items, centre == "node" ? "nodes" : "cells", attribute.at);
+    (centre == "node" ? piece.point_data : piece.cell_data).push_back(std::move(field));
+  }
+
+  void read_grid(const XmlElement& grid) {
+    const XmlElement* topology = part_of(grid, "Topology");
+    if (topology == nullptr)
+      grid.at.fail("the grid has no <Topology>. Add it, or save the file anew.");
+    if (kind_of(*topology, "TopologyType", "") == "polyvertex")
+      return mesh_.notice("A grid of single points is left out.");
+    VtkPiece piece{topology->at};
+    read_topology(*topology, piece);
+    if (const XmlElement* own = part_of(grid, "Geometry")) geometry_ = own;
+    if (geometry_ == nullptr)
+      grid.at.fail("the grid has no <Geometry>. Add it, or save the file anew.");
+    if (const auto known = vertices_of_.find(geometry_); known != vertices_of_.end()) {
+      std::tie(piece.first_vertex, piece.vertex_count) = known->second;
+    } else {
+      read_geometry(*geometry_, piece);
+      vertices_of_[geometry_] = {piece.first_vertex, piece.vertex_count};
+    }
+    for (const XmlElement& child : grid.children) {
+      if (child.is("Attribute")) read_attribute(resolved(child), piece);
+      if (child.is("Set")) mesh_.notice("Its sets are left out. Store labels as an attribute.");
+    }
+    add_piece(mesh_, piece, parts_++, *sources_);
+  }
+
+  const XmlDocument* document_;
+  Sources* sources_;
+  RawMesh mesh_;
+  const XmlElement* geometry_ = nullptr;  // the latest, which serves a grid that has none
+  std::map<const XmlElement*, std::pair<int, int>> vertices_of_;
+  int parts_ = 0;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/formats.hpp
+/// Recognises the format of a mesh file, and runs its parser.
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace myofem::detail {
+
+[[nodiscard]] inline RawMesh parse_xml_mesh(const Sources::File& file, Sources& sources) {
+  const XmlDocument document(file);
+  const XmlElement& root = document.root();
+  if (root.is("Xdmf")) return XdmfReader(document, sources).read();
+  if (!root.is("VTKFile"))
+    root.at.fail("<{}> starts neither a VTK nor an XDMF file. Convert the mesh to one of them.",
+                 printable(root.name));
+  RawMesh mesh;
+  int parts = 0;
+  VtkXmlReader(document, sources, mesh).read(parts);
+  return mesh;
+}
+
+/// Names what a file is, if it is often taken for a mesh that could be read.
+inline void refuse_lookalike(std::string_view start, const std::string& extension,
+                             const FileLine& at) {
+  if (trimmed(start).empty()) at.fail("the file is empty.");
+  if (start.starts_with("\x1F\x8B") || start.starts_with("pk\3\4"))
+    at.fail("the file is an archive. Unpack it first.");
+  if (start.starts_with("\x89hdf"))
+    at.fail("this is an HDF5 file. Name the XDMF file that describes it.");
+  if (start.starts_with("version https://git-lfs"))
+    at.fail("this is a pointer of Git LFS. Fetch the file with git lfs pull.");
+  if (start.starts_with("mfem ")) at.fail("this is a mesh of MFEM. Save it as VTK.");
+  if (start.starts_with("$nod"))
+    at.fail("MSH version 1 is not supported. Save the mesh as 2.2 or 4.1.");
+  if (start.starts_with('(') && extension == ".msh")
+    at.fail("this is a mesh of Fluent, not of Gmsh. Convert it.");
+  if (is_one_of(extension, ".bpts .belem .blon"))
+    at.fail("openCARP's binary files are not read. Convert them to carp_txt with meshtool.");
+}
+
+/// The content tells the format of a single file, and the extension that of a family of files.
+[[nodiscard]] inline RawMesh parse_any(const Path& path, Sources& sources) {
+  const std::string extension = extension_of(path);
+  const Path stem = path.parent_path() / path.stem();
+  if (is_one_of(extension, ".pts .elem .lon")) return read_carp(stem, sources);
+  if (is_one_of(extension, ".node .ele .face .edge .axi .ortho"))
+    return TetgenReader(stem, sources).read();
+  if (std::error_code error; sources.on_disk() && !std::filesystem::exists(path, error)) {
+    if (!sources.sibling(path, ".pts").empty()) return read_carp(path, sources);
+    if (!sources.sibling(path, ".node").empty()) return TetgenReader(path, sources).read();
+  }
+  Sources::File file = sources.text(path);
+  const std::string start = lowered(trimmed(file.content).substr(0, 1024));
+  const std::string word = lowered(file.scanner().peek().substr(0, 32));
+  refuse_lookalike(start, extension, {file.name});
+  if (start.starts_with("# vtk")) return LegacyVtkReader(file, sources).read();
+  if (word.starts_with('<')) return parse_xml_mesh(file, sources);
+  if (word.starts_with('$')) return GmshReader(file, sources).read();
+  if (word == "meshversionformatted" || MeditReader::is_binary(file.content))
+    return MeditReader(file).read();
+  if (word.starts_with('*') || extension == ".inp")
+    return AbaqusAssembler(AbaqusParser(std::move(file), sources).read(), sources).assemble();
+  if (extension == ".msh") return GmshReader(file, sources).read();
+  if (extension == ".vtk") return LegacyVtkReader(file, sources).read();
+  if (extension == ".mesh" && word == "dimension") return MeditReader(file).read();
+  FileLine{file.name}.fail(
+      "the format is not recognised. Convert the mesh to Gmsh, VTK, VTU, VTP, XDMF, openCARP, "
+      "TetGen, Abaqus or Medit.");
+}
+
+/// `label_field` names the cell field that holds the labels, or is empty.
+[[nodiscard]] inline RawMesh parse_mesh(const Path& path, Sources& sources,
+                                        const std::string& label_field = {}) {
+  RawMesh mesh = parse_any(path, sources);
+  tidy(mesh, label_field, sources, {sources.admit(path, 0)});
+  return mesh;
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/mesh_writers.hpp
+/// A mesh as the text of Gmsh 4.1, VTU or openCARP files.
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <iterator>
+#include <map>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+template <class... Arguments>
+void print_to(std::string& text, fmt::format_string<Arguments...> format,
+              Arguments&&... arguments) {
+  fmt::vformat_to(std::back_inserter(text), fmt::string_view(format),
+                  fmt::make_format_args(arguments...));
+}
+
+/// Appends the numbers, each plus `offset`, and ends the line.
+template <class Number>
+void print_row(std::string& text, std::span<const Number> numbers, int offset = 0) {
+  for (const Number x : numbers) print_to(text, "{} ", offset == 0 ? x : x + offset);
+  text.back() = '\n';
+}
+
+/// Gives a positive tag of its own to each label that lacks one.
+inline void give_tags(std::vector<RawLabel>& labels) {
+  std::set<int> taken;
+  for (RawLabel& label : labels) {
+    if (label.tag <= 0 || !taken.insert(label.tag).second) label.tag = 0;
+  }
+  int next = 1;
+  for (RawLabel& label : labels) {
+    while (taken.contains(next)) ++next;
+    if (label.tag == 0) label.tag = next++;
+  }
+}
+
+/// For formats with one tag in a cell: that of its first region, or 0. A region that overlaps an
+/// earlier one goes to `overlapping` instead.
+[[nodiscard]] inline std::vector<int> cell_tags(RawElements& cells,
+                                                std::vector<RawLabel>& overlapping) {
+  std::vector<int> tags(cells.size());
+  std::vector<bool> taken(cells.size());
+  std::vector<RawLabel> kept;
+  for (RawLabel& region : cells.labels) {
+    const bool overlaps = std::any_of(region.members.begin(), region.members.end(),
+                                      [&](int c) -> bool { return taken[c]; });
+    for (std::size_t k = 0; !overlaps && k < region.members.size(); ++k) {
+      tags[region.members[k]] = region.tag;
+      taken[region.members[k]] = true;
+    }
+    (overlaps ? overlapping : kept).push_back(std::move(region));
+  }
+  cells.labels = std::move(kept);
+  return tags;
+}
+
+/// An entity is a combination of groups. Elements keep their order, in a block for each run.
+class GmshWriter {
+ public:
+  explicit GmshWriter(RawMesh& mesh) : mesh_(&mesh), top_(mesh.dimension()) {}
+
+  [[nodiscard]] std::string write() && {
+    text_ = "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n";
+    group_all_cells();
+    write_names();
+    write_entities();
+    const int n = mesh_->vertex_count();
+    print_to(text_, "$Nodes\n1 {0} 1 {0}\n{1} 1 0 {0}\n", n, top_);
+    for (int v = 1; v <= n; ++v) print_to(text_, "{}\n", v);
+    for (const Position& x : mesh_->vertices) print_row<double>(text_, x);
+    text_ += "$EndNodes\n";
+    write_elements();
+    for (const RawField& field : mesh_->fields) write_field("NodeData", field, n);
+    for (const RawField& field : mesh_->elements[top_].fields)
+      write_field("ElementData", field, element_count());
+    return std::move(text_);
+  }
+
+ private:
+  [[nodiscard]] int element_count() const {
+    return mesh_->elements[top_].size() + mesh_->elements[top_ - 1].size();
+  }
+  [[nodiscard]] static std::string quoted(std::string_view name) {
+    std::string text = clean_name(name);
+    std::replace(text.begin(), text.end(), '"', '\'');
+    std::replace(text.begin(), text.end(), '\\', '/');
+    return fmt::format("\"{}\"", text);
+  }
+
+  /// Once there is a group, other programs drop or refuse the elements that are in none.
+  void group_all_cells() {
+    RawElements& cells = mesh_->elements[top_];
+    if (cells.labels.empty() && mesh_->elements[top_ - 1].labels.empty()) return;
+    std::vector<bool> grouped(cells.size());
+    for (const RawLabel& region : cells.labels) {
+      for (const int c : region.members) grouped[c] = true;
+    }
+    RawLabel rest{"unlabelled"};
+    for (int c = 0; c < cells.size(); ++c) {
+      if (!grouped[c]) rest.members.push_back(c);
+    }
+    if (!rest.members.empty()) cells.labels.push_back(std::move(rest));
+  }
+
+  void write_names() {
+    std::string names;
+    int n = 0;
+    for (const int dimension : {top_ - 1, top_}) {
+      give_tags(mesh_->elements[dimension].labels);
+      for (const RawLabel& label : mesh_->elements[dimension].labels) {
+        print_to(names, "{} {} {}\n", dimension, label.tag, quoted(label.name));
+        ++n;
+      }
+    }
+    if (n > 0) print_to(text_, "$PhysicalNames\n{}\n{}$EndPhysicalNames\n", n, names);
+  }
+
+  /// Sets the entity of each element, counted from 1, and returns the groups of each entity.
+  std::vector<std::vector<int>> find_entities(int dimension) {
+    std::vector<int>& entity = entity_of_[dimension];
+    entity.assign(mesh_->elements[dimension].size(), 0);
+    std::vector<std::vector<int>> combinations(1);
+    for (const RawLabel& label : mesh_->elements[dimension].labels) {
+      std::map<int, int> joined;
+      for (const int e : label.members) {
+        const auto [to, is_new] =
+            joined.try_emplace(entity[e], static_cast<int>(combinations.size()));
+        if (is_new) {
+          combinations.push_back(combinations[entity[e]]);
+          combinations.back().push_back(label.tag);
+        }
+        entity[e] = to->second;
+      }
+    }
+    std::vector<std::vector<int>> in_use;
+    std::vector<int> number(combinations.size());
+    for (int& e : entity) {
+      if (number[e] == 0) {
+        in_use.push_back(combinations[e]);
+        number[e] = static_cast<int>(in_use.size());
+      }
+      e = number[e];
+    }
+    return in_use;
+  }
+
+  void write_entities() {
+    Position low = mesh_->vertices[0];
+    Position high = low;
+    for (const Position& x : mesh_->vertices) {
+      for (int i = 0; i < 3; ++i) {
+        low[i] = std::min(low[i], x[i]);
+        high[i] = std::max(high[i], x[i]);
+      }
+    }
+    std::array<int, 4> counts{};
+    std::string entities;
+    for (const int dimension : {top_ - 1, top_}) {
+      for (const std::vector<int>& groups : find_entities(dimension)) {
+        print_to(entities, "{} {} {} {}", ++counts[dimension], low[0], low[1], low[2]);
+        if (dimension > 0) print_to(entities, " {} {} {}", high[0], high[1], high[2]);
+        print_to(entities, " {}", groups.size());
+        for (const int group : groups) print_to(entities, " {}", group);
+        entities += dimension > 0 ? " 0\n" : "\n";
+      }
+    }
+    text_ += "$Entities\n";
+    print_row<int>(text_, counts);
+    text_ += entities + "$EndEntities\n";
+  }
+
+  void write_elements() {
+    constexpr std::array<int, 4> types{15, 1, 2, 4};
+    std::string body;
+    int blocks = 0;
+    int number = 0;
+    for (const int dimension : {top_, top_ - 1}) {
+      const std::vector<int>& entity = entity_of_[dimension];
+      for (int e = 0, end = 0; e < std::ssize(entity); ++e) {
+        if (e == end) {
+          while (end < std::ssize(entity) && entity[end] == entity[e]) ++end;
+          print_to(body, "{} {} {} {}\n", dimension, entity[e], types[dimension], end - e);
+          ++blocks;
+        }
+        print_to(body, "{} ", ++number);
+        print_row(body, mesh_->corners(dimension, e), 1);
+      }
+    }
+    print_to(text_, "$Elements\n{0} {1} 1 {1}\n", blocks, number);
+    text_.append(body).append("$EndElements\n");
+  }
+
+  /// Gmsh knows 1, 3 and 9 components: 2 gain a zero, and others are split. Facets get zeros.
+  void write_field(std::string_view section, const RawField& field, std::size_t items) {
+    const std::size_t n = field.components;
+    const bool split = n > 3 && n != 9;
+    const std::size_t taken = split ? 1 : n;
+    std::vector<double> row(n == 2 ? 3 : taken);
+    for (std::size_t first = 0; first < n; first += taken) {
+      const std::string name = split ? fmt::format("{}_{}", field.name, first) : field.name;
+      print_to(text_, "${}\n1\n{}\n1\n0\n3\n0\n{}\n{}\n", section, quoted(name), row.size(), items);
+      for (std::size_t item = 0; item < items; ++item) {
+        for (std::size_t i = 0; i < taken; ++i)
+          row[i] = item * n < field.values.size() ? field.values[item * n + first + i] : 0.0;
+        print_to(text_, "{} ", item + 1);
+        print_row<double>(text_, row);
+      }
+      print_to(text_, "$End{}\n", section);
+    }
+  }
+
+  RawMesh* mesh_;
+  int top_;
+  std::array<std::vector<int>, 4> entity_of_;
+  std::string text_;
+};
+
+/// An array of a VTU file, in base 64.
+template <class Number>
+void print_vtu_array(std::string& text, std::string_view name, std::size_t components,
+                     const std::vector<Number>& values) {
+  const std::uint64_t size = values.size() * sizeof(Number);
+  std::string bytes(reinterpret_cast<const char*>(&size), sizeof(size));
+  if (size > 0) bytes.append(reinterpret_cast<const char*>(values.data()), size);
+  print_to(text, R"(<DataArray type="{}" Name="{}" NumberOfComponents="{}" format="binary">)",
+           std::is_floating_point_v<Number> ? "Float64" : "Int32", xml_escaped(name), components);
+  text.append(to_base64(bytes)).append("</DataArray>\n");
+}
+
+/// Labelled facets follow the cells, once for each of their surfaces. The arrays "region" and
+/// "surface" hold the tags, and the field data their names.
+[[nodiscard]] inline std::string vtu_mesh_text(RawMesh& mesh) {
+  constexpr std::array<int, 4> vtk_types{1, 3, 5, 10};
+  const int top = mesh.dimension();
+  RawElements& cells = mesh.elements[top];
+  RawElements& facets = mesh.elements[top - 1];
+  give_tags(cells.labels);
+  give_tags(facets.labels);
+  std::vector<RawLabel> overlapping;
+  std::vector<int> regions = cell_tags(cells, overlapping);
+  std::vector<int> surfaces(cells.size());
+  std::vector<int> nodes = cells.corners;
+  std::vector<int> types(cells.size(), vtk_types[top]);
+  std::vector<int> ends(cells.size());
+  for (int c = 0; c < cells.size(); ++c) ends[c] = (c + 1) * (top + 1);
+  for (const RawLabel& surface : facets.labels) {
+    for (const int e : surface.members) {
+      for (const int v : mesh.corners(top - 1, e)) nodes.push_back(v);
+      ends.push_back(static_cast<int>(nodes.size()));
+      types.push_back(vtk_types[top - 1]);
+      surfaces.push_back(surface.tag);
+    }
+  }
+  std::string text = fmt::format(R"(<?xml version="1.0"?>
+<VTKFile type="UnstructuredGrid" version="1.0" byte_order="{}Endian" header_type="UInt64">
+<UnstructuredGrid>
+<FieldData>
+)",
+                                 std::endian::native == std::endian::little ? "Little" : "Big");
+  for (const int dimension : {top, top - 1}) {
+    for (const RawLabel& label : mesh.elements[dimension].labels) {
+      print_to(text,
+               "<DataArray type=\"Int32\" Name=\"{}:{}\" NumberOfTuples=\"2\" format=\"ascii\">{} "
+               "{}</DataArray>\n",
+               dimension == top ? "region" : "surface", xml_escaped(label.name), label.tag,
+               dimension);
+    }
+  }
+  print_to(text, "</FieldData>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
+           mesh.vertex_count(), ends.size());
+  std::vector<double> points;
+  for (const Position& x : mesh.vertices) points.insert(points.end(), x.begin(), x.end());
+  print_vtu_array(text, "Points", 3, points);
+  text += "</Points>\n<Cells>\n";
+  print_vtu_array(text, "connectivity", 1, nodes);
+  print_vtu_array(text, "offsets", 1, ends);
+  print_vtu_array(text, "types", 1, types);
+  text += "</Cells>\n<PointData>\n";
+  for (const RawField& field : mesh.fields)
+    print_vtu_array(text, field.name, field.components, field.values);
+  text += "</PointData>\n<CellData>\n";
+  regions.resize(ends.size());
+  if (!cells.labels.empty()) print_vtu_array(text, "region", 1, regions);
+  if (!facets.labels.empty()) print_vtu_array(text, "surface", 1, surfaces);
+  for (const RawLabel& region : overlapping) {
+    std::vector<int> inside(ends.size());
+    for (const int c : region.members) inside[c] = 1;
+    print_vtu_array(text, "region:" + region.name, 1, inside);
+  }
+  for (RawField& field : cells.fields) {
+    field.values.resize(ends.size() * field.components);
+    print_vtu_array(text,
+                    is_one_of(field.name, "region surface") ? field.name + "_field" : field.name,
+                    field.components, field.values);
+  }
+  return text + "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+}
+
+/// Axes at nodes are averaged to the cells.
+[[nodiscard]] inline std::string carp_fibre_text(const RawMesh& mesh,
+                                                 const std::array<AxisField, 2>& axes) {
+  const int top = mesh.dimension();
+  const std::size_t n = axes[1].field == nullptr ? 1 : 2;
+  std::string text = fmt::format("{}\n", n);
+  std::vector<Position> around;
+  for (int c = 0; c < mesh.elements[top].size(); ++c) {
+    for (const AxisField& field : std::span(axes).first(n)) {
+      around.clear();
+      for (const int v : mesh.corners(top, c)) around.push_back(field[field.by_cell ? c : v]);
+      const std::vector<double> weights(around.size(), 1.0);
+      Position axis = field.by_cell ? around[0] : mean_axis(around, weights);
+      const double length = field.by_cell ? 0.0 : std::hypot(axis[0], axis[1], axis[2]);
+      for (double& x : axis) x = length > 0 ? x / length : x;
+      print_to(text, "{} {} {} ", axis[0], axis[1], axis[2]);
+    }
+    text.back() = '\n';
+  }
+  return text;
+}
+
+/// The files by what follows their stem. What the format cannot hold goes to the mesh's notices.
+[[nodiscard]] inline FileSet carp_files(RawMesh& mesh) {
+  const int top = mesh.dimension();
+  RawElements& cells = mesh.elements[top];
+  FileSet files;
+  std::string& points = files[".pts"] = fmt::format("{}\n", mesh.vertex_count());
+  for (const Position& x : mesh.vertices) print_row<double>(points, x);
+
+  // A region that is only a number keeps it, even 0.
+  const auto is_number = [](const RawLabel& region) {
+    return region.name == std::to_string(region.tag);
+  };
+  if (!std::all_of(cells.labels.begin(), cells.labels.end(), is_number)) give_tags(cells.labels);
+  std::vector<RawLabel> overlapping;
+  const std::vector<int> tags = cell_tags(cells, overlapping);
+  for (const RawLabel& region : cells.labels) {
+    if (!is_number(region))
+      mesh.notice(fmt::format("Region \"{}\" is written as {}.", region.name, region.tag));
+  }
+  for (const RawLabel& region : overlapping)
+    mesh.notice(fmt::format("Region \"{}\" overlaps another, and is left out.", region.name));
+  std::string& elements = files[".elem"] = fmt::format("{}\n", cells.size());
+  for (int c = 0; c < cells.size(); ++c) {
+    elements += carp_types[top];
+    for (const int v : mesh.corners(top, c)) print_to(elements, " {}", v);
+    print_to(elements, " {}\n", tags[c]);
+  }
+
+  const std::array<AxisField, 2> axes = find_axes(mesh, {}, {});
+  if (axes[0].field != nullptr) files[".lon"] = carp_fibre_text(mesh, axes);
+  if (axes[0].field == nullptr) mesh.notice("There is no field of fibres, and so no .lon file.");
+  if (mesh.fields.size() + cells.fields.size() >
+      (axes[0].field != nullptr ? 1U : 0U) + (axes[1].field != nullptr ? 1U : 0U))
+    mesh.notice("Fields other than the fibre and the sheet axis are left out.");
+
+  for (const RawLabel& surface : mesh.elements[top - 1].labels) {
+    std::string name = '.' + clean_name(surface.name).substr(0, 100);
+    std::replace_if(
+        name.begin(), name.end(),
+        [](char c) {
+          return contains("/\\:*?\"<>|", {&c, 1});
+        },
+        '_');
+    while (files.contains(name + ".surf.vtx")) name += '_';
+    std::string facets = fmt::format("{}\n", surface.members.size());
+    std::set<int> vertices;
+    for (const int e : surface.members) {
+      print_to(facets, "{} ", carp_types[top - 1]);
+      print_row(facets, mesh.corners(top - 1, e));
+      for (const int v : mesh.corners(top - 1, e)) vertices.insert(v);
+    }
+    if (top > 1) files[name + ".surf"] = facets;
+    std::string& list = files[name + ".surf.vtx"] = fmt::format("{}\nintra\n", vertices.size());
+    for (const int v : vertices) print_to(list, "{}\n", v);
+  }
+  return files;
+}
 
 }  // namespace myofem::detail
 
@@ -19217,38 +23638,601 @@ class Progress {
 
 }  // namespace myofem
 
+// ---- myofem/io/surface_files.hpp
+/// Labels from files that hold only surfaces, matched to a mesh by position.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Finds the corners of a mesh's cells by position, to within six digits, as text and single
+/// precision keep them.
+class VertexFinder {
+ public:
+  explicit VertexFinder(const RawMesh& mesh) : vertices_(&mesh.vertices) {
+    std::vector<int> used = mesh.elements[mesh.dimension()].corners;
+    keep_each_once(used);
+    for (const int v : used) {
+      for (const double x : mesh.vertices[v]) tolerance_ = std::max(tolerance_, 2e-5 * std::abs(x));
+    }
+    for (const int v : used) boxes_.emplace_back(box_of(mesh.vertices[v]), v);
+    std::sort(boxes_.begin(), boxes_.end());
+  }
+
+  /// The nearest, or -1.
+  [[nodiscard]] int find(const Position& x) const {
+    int best = -1;
+    double least = tolerance_;
+    const Position own = box_of(x);
+    for (int k = 0; k < 9; ++k) {  // the boxes around it, three in a row at a time
+      const int row = k / 3;
+      const Position low{own[0] + row - 1, own[1] + k % 3 - 1, own[2] - 1};
+      const Position high{low[0], low[1], own[2] + 1};
+      for (auto box = std::lower_bound(boxes_.begin(), boxes_.end(), std::pair(low, 0));
+           box != boxes_.end() && box->first <= high; ++box) {
+        const Position& y = (*vertices_)[box->second];
+        const double distance = std::hypot(x[0] - y[0], x[1] - y[1], x[2] - y[2]);
+        if (distance >= least) continue;
+        least = distance;
+        best = box->second;
+      }
+    }
+    return best;
+  }
+
+ private:
+  [[nodiscard]] Position box_of(Position x) const {
+    for (double& coordinate : x) coordinate = std::floor(coordinate / tolerance_);
+    return x;
+  }
+
+  const std::vector<Position>* vertices_;
+  double tolerance_ = 1e-300;
+  std::vector<std::pair<Position, int>> boxes_;
+};
+
+/// With a `name`, all facets of the file are that surface. Otherwise they keep their labels; if
+/// they have no more than one, and it has no name, they are called after the file.
+inline void add_surface_file(RawMesh& mesh, const VertexFinder& finder, const Path& path,
+                             const std::string& name, Sources& sources) {
+  const int dimension = mesh.dimension() - 1;
+  if (is_one_of(extension_of(path), ".surf .vtx")) {
+    const Sources::File file = sources.text(path);
+    const std::size_t sets = mesh.vertex_sets.size();
+    read_carp_label(mesh, file, clean_name(name.empty() ? carp_label_name(path) : name));
+    return surfaces_from_vertex_sets(mesh, sets, sources, {file.name});
+  }
+  RawMesh other = parse_mesh(path, sources);
+  RawElements& facets = other.elements[dimension];
+  if (facets.size() == 0) {
+    FileLine{sources.admit(path, 0)}.fail("the file has no {} to label the mesh with.",
+                                          simplex_names[dimension]);
+  }
+  const int first = mesh.elements[dimension].size();
+  std::vector<int> vertex_of(other.vertices.size(), -1);
+  for (int e = 0; e < facets.size(); ++e) {
+    std::vector<int> corners;
+    for (const int v : other.corners(dimension, e)) {
+      if (vertex_of[v] < 0) vertex_of[v] = finder.find(other.vertices[v]);
+      corners.push_back(vertex_of[v]);
+      if (vertex_of[v] >= 0) continue;
+      const Position& x = other.vertices[v];
+      facets.origins[e].at.fail(
+          "the mesh has no vertex at ({:g}, {:g}, {:g}). Surfaces must come from the same mesh, in "
+          "the same unit.",
+          x[0], x[1], x[2]);
+    }
+    mesh.add_element(dimension, corners, facets.origins[e]);
+  }
+  std::vector<RawLabel>& labels = facets.labels;
+  const bool one_number = labels.size() == 1 && labels[0].name == std::to_string(labels[0].tag) &&
+                          std::ssize(labels[0].members) == facets.size();
+  if (!name.empty() || labels.empty() || one_number) {
+    RawLabel all{clean_name(name.empty() ? path.stem().string() : name),
+                 one_number ? labels[0].tag : 0, std::vector<int>(facets.size())};
+    std::iota(all.members.begin(), all.members.end(), 0);
+    labels = {all};
+  }
+  for (RawLabel& label : labels) {
+    for (int& e : label.members) e += first;
+    mesh.elements[dimension].labels.push_back(std::move(label));
+  }
+}
+
+}  // namespace myofem::detail
+
 // ---- myofem/io/read_mesh.hpp
-/// Meshes from files.
+/// A mesh file of any format, with its labels and fields.
 
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
+#include <vector>
 
 namespace myofem {
+
+/// A file of facets that label a mesh, or a folder of such files.
+struct SurfaceFile {
+  std::filesystem::path path;
+  /// Of one surface of all its facets. Without it the file's labels serve, or else its name.
+  std::string name{};
+};
 
 struct ReadOptions {
   double unit = mm;  ///< the length of 1 in the file
   /// Hears of anything in the file that the mesh leaves out.
   std::function<void(const std::string&)> notice{};
+  std::vector<SurfaceFile> surfaces{};
+  /// The cell field whose whole numbers are the labels, if it has none of the usual names.
+  std::string label_field{};
 };
 
-/// Reads a Gmsh file. Its physical groups of cells become regions, and those of facets surfaces.
+template <int Dim>
+struct MeshWithFields {
+  Mesh<Dim> mesh;
+  /// Of order 0 or 1, and NaN where the file has no value. Their values are not scaled by the unit.
+  std::vector<Field<Dim>> fields;
+  std::vector<Label<Index>> vertex_sets;
+
+  /// An unknown name is an error that lists the fields.
+  [[nodiscard]] const Field<Dim>& field(std::string_view name) const {
+    std::string names;
+    for (const Field<Dim>& candidate : fields) {
+      if (candidate.name() == name) return candidate;
+      names += fmt::format("{}\"{}\"", names.empty() ? "" : ", ", candidate.name());
+    }
+    throw InputError(fmt::format("There is no field \"{}\". The fields: {}.", name,
+                                 names.empty() ? "none" : names));
+  }
+};
+
+namespace detail {
+
+template <std::size_t N>
+[[nodiscard]] std::array<Index, N> corners_of(const RawMesh& raw, int element) {
+  std::array<Index, N> corners{};
+  std::copy_n(raw.corners(N - 1, element).begin(), N, corners.begin());
+  return corners;
+}
+
+/// Its cells are those of the file, in their order.
+template <int Dim>
+[[nodiscard]] Mesh<Dim> whole_mesh(const RawMesh& raw, double unit) {
+  const RawElements& cells = raw.elements[Dim];
+  MeshData<Dim> data;
+  data.vertices.reserve(raw.vertices.size());
+  for (const Position& x : raw.vertices)
+    data.vertices.emplace_back(unit * x[0], unit * x[1], unit * x[2]);
+  data.cells.reserve(cells.origins.size());
+  for (const Origin& origin : cells.origins) {
+    data.cells.push_back(corners_of<Dim + 1>(raw, count(data.cells)));
+    if (is_flat(simplex_of<Dim>(data.vertices, data.cells.back()))) {
+      const Position& x = raw.vertices[data.cells.back()[0]];
+      origin.at.fail("cell {} at ({:g}, {:g}, {:g}) is flat. Remove or remesh it.", origin.number,
+                     x[0], x[1], x[2]);
+    }
+  }
+  for (const RawLabel& label : cells.labels)
+    data.regions.push_back({label.name, label.tag, label.members});
+  for (const RawLabel& label : raw.elements[Dim - 1].labels) {
+    data.surfaces.push_back({label.name, label.tag});
+    for (const int e : label.members)
+      data.surfaces.back().members.push_back(corners_of<Dim>(raw, e));
+  }
+  return Mesh<Dim>(std::move(data));
+}
+
+/// For each vertex of the whole mesh, its place in the file.
+[[nodiscard]] inline std::vector<int> used_vertices(const RawMesh& raw) {
+  std::vector<bool> used(raw.vertices.size());
+  for (const int v : raw.elements[raw.dimension()].corners) used[v] = true;
+  std::vector<int> places;
+  for (int v = 0; v < raw.vertex_count(); ++v) {
+    if (used[v]) places.push_back(v);
+  }
+  return places;
+}
+
+/// `part` has some of the cells of `whole`, in their order and with the same corners.
+template <int Dim>
+[[nodiscard]] MeshWithFields<Dim> fields_on_part(const RawMesh& raw, const Mesh<Dim>& whole,
+                                                 const Mesh<Dim>& part) {
+  const std::vector<int> used = used_vertices(raw);
+  std::array<std::vector<int>, 2> items{std::vector<int>(part.cell_count()),
+                                        std::vector<int>(part.vertex_count())};
+  for (Index c = 0, same = 0; c < part.cell_count(); ++c, ++same) {
+    while (whole.simplex(same).corners != part.simplex(c).corners) ++same;
+    items[0][c] = same;
+    for (int k = 0; k <= Dim; ++k) items[1][part.cells()[c][k]] = used[whole.cells()[same][k]];
+  }
+  MeshWithFields<Dim> result{part, {}, {}};
+  for (const int order : {0, 1}) {
+    const std::vector<RawField>& fields = order == 0 ? raw.elements[Dim].fields : raw.fields;
+    if (fields.empty()) continue;
+    const Space<Dim> space(part, order);
+    for (const RawField& field : fields) {
+      const std::size_t n = field.components;
+      Vector values(static_cast<Eigen::Index>(items[order].size() * n));
+      double* next = values.data();
+      for (const int item : items[order]) next = std::copy_n(&field.values[item * n], n, next);
+      result.fields.emplace_back(space.with_components(static_cast<int>(n)), std::move(values),
+                                 field.name);
+    }
+  }
+  std::vector<Index> vertex_of(raw.vertices.size(), -1);
+  for (Index v = 0; v < part.vertex_count(); ++v) vertex_of[items[1][v]] = v;
+  for (const RawLabel& set : raw.vertex_sets) {
+    result.vertex_sets.push_back({set.name, set.tag});
+    for (const int v : set.members) {
+      if (vertex_of[v] >= 0) result.vertex_sets.back().members.push_back(vertex_of[v]);
+    }
+  }
+  return result;
+}
+
+/// Those that are asked for, and SimVascular's, with folders opened.
+[[nodiscard]] inline std::vector<SurfaceFile> surface_files(const Path& mesh,
+                                                            std::vector<SurfaceFile> given,
+                                                            const Sources& sources) {
+  std::error_code error;
+  const Path usual = mesh.parent_path() / "mesh-surfaces";
+  if (given.empty() && lowered(mesh.string()).ends_with(".mesh.vtu") && is_directory(usual, error))
+    given.push_back({usual});
+  std::vector<SurfaceFile> files;
+  for (const SurfaceFile& entry : given) {
+    const std::size_t before = files.size();
+    if (!is_directory(entry.path, error)) files.push_back(entry);
+    for (const Path& path : sources.list(entry.path)) {
+      if (is_one_of(extension_of(path), ".vtp .surf") && !path.filename().string().starts_with('.'))
+        files.push_back({path, entry.name});
+    }
+    if (files.size() == before)
+      throw InputError(
+          fmt::format("The folder {} has no .vtp or .surf file.", entry.path.string()));
+  }
+  return files;
+}
+
+}  // namespace detail
+
+/// The content of a file in any format of docs/files.md. On a cluster every process reads all of
+/// it.
+class MeshFile {
+ public:
+  explicit MeshFile(std::filesystem::path path, ReadOptions options = {})
+      : path_(std::move(path)), options_(std::move(options)) {
+    detail::require_positive("read_mesh: the unit", options_.unit);
+    raw_ = detail::parse_mesh(path_, *sources_, options_.label_field);
+    if (const auto files = detail::surface_files(path_, options_.surfaces, *sources_);
+        !files.empty()) {
+      const detail::VertexFinder finder(raw_);
+      for (const SurfaceFile& file : files)
+        detail::add_surface_file(raw_, finder, file.path, file.name, *sources_);
+    }
+    for (const std::string& text : raw_.notices) notice(text);
+  }
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] double unit() const { return options_.unit; }
+  [[nodiscard]] const std::string& format() const { return raw_.format; }
+  /// 1 for intervals, 2 for triangles, and 3 for tetrahedra.
+  [[nodiscard]] int dimension() const { return raw_.dimension(); }
+  /// With those that no cell uses, and those in the middle of edges.
+  [[nodiscard]] Index node_count() const { return raw_.vertex_count(); }
+
+  template <int Dim>
+  [[nodiscard]] Mesh<Dim> mesh() const {
+    return distribute(whole<Dim>());
+  }
+
+  template <int Dim>
+  [[nodiscard]] MeshWithFields<Dim> with_fields() const {
+    const Mesh<Dim> all = whole<Dim>();
+    return detail::fields_on_part(raw_, all, distribute(all));
+  }
+
+  /// How the mesh differs from the file.
+  [[nodiscard]] std::vector<std::string> repairs() const {
+    std::vector<std::string> all = raw_.repairs;
+    if (const Index unused = node_count() - detail::count(detail::used_vertices(raw_)); unused > 0)
+      all.push_back(fmt::format("{} nodes that are the corner of no cell were dropped", unused));
+    if (const Index turned = inverted_cells(); turned > 0)
+      all.push_back(fmt::format("{} inverted cells were turned", turned));
+    return all;
+  }
+
+  /// Negative tetrahedra, or clockwise triangles in a plane z = constant.
+  [[nodiscard]] Index inverted_cells() const {
+    const int top = dimension();
+    Index inverted = 0;
+    for (int c = 0; top > 1 && c < raw_.elements[top].size(); ++c) {
+      const auto edge = [&](int k) -> Point {
+        return Point(raw_.vertices[raw_.corners(top, c)[k]].data()) -
+               Point(raw_.vertices[raw_.corners(top, c)[0]].data());
+      };
+      if (top == 2 && (edge(1).z() != 0 || edge(2).z() != 0)) return 0;
+      inverted += edge(1).cross(edge(2)).dot(top == 3 ? edge(3) : Point(0, 0, 1)) < 0 ? 1 : 0;
+    }
+    return inverted;
+  }
+
+  /// For the readers that build on this one.
+  [[nodiscard]] const detail::RawMesh& raw() const { return raw_; }
+
+  /// The mesh in one piece, even on a cluster.
+  template <int Dim>
+  [[nodiscard]] Mesh<Dim> whole() const {
+    if (dimension() != Dim) {
+      const bool gmsh = dimension() < Dim && format().starts_with("Gmsh");
+      throw InputError(fmt::format(
+          "{}: The cells of the file are {}, but {} were asked for.{}", path_.string(),
+          detail::simplex_names[dimension()], detail::simplex_names[Dim],
+          gmsh ? " Gmsh saves only elements in a physical group: are the cells in one?" : ""));
+    }
+    Mesh<Dim> result = detail::whole_mesh<Dim>(raw_, options_.unit);
+    for (const Surface& surface : result.surfaces()) {
+      if (surface.detached > 0)
+        notice(fmt::format("Surface \"{}\" has {} facets that are the side of no cell.",
+                           surface.name, surface.detached));
+    }
+    return result;
+  }
+
+ private:
+  void notice(const std::string& text) const {
+    if (options_.notice) options_.notice(fmt::format("{}: {}", path_.string(), text));
+  }
+
+  std::filesystem::path path_;
+  ReadOptions options_;
+  std::shared_ptr<detail::Sources> sources_ =
+      std::make_shared<detail::Sources>();  // keeps the names of files
+  detail::RawMesh raw_;
+};
+
+/// The mesh of a file, whose format is recognised. Labels of cells become regions, and those of
+/// facets surfaces.
 template <int Dim>
 [[nodiscard]] Mesh<Dim> read_mesh(const std::filesystem::path& path,
                                   const ReadOptions& options = {}) {
-  detail::require_positive("read_mesh: the unit", options.unit);
-  const std::string content = read_file(path);
-  detail::MeshFile file = detail::GmshReader({content, path.string()}).read();
-  if (file.curved && options.notice) {
-    options.notice(path.string() +
-                   " has cells of higher order. They are read with straight sides.");
+  return MeshFile(path, options).mesh<Dim>();
+}
+
+}  // namespace myofem
+
+// ---- myofem/io/read_fibres.hpp
+/// Fibres from files.
+
+#include <array>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct FibreSource {
+  /// Rows of axes (.lon, .axi, .ortho, .vec, .txt) for the cells or nodes of the mesh, or another
+  /// mesh file of the same body in the same unit. Without it, the mesh's own fields serve.
+  std::filesystem::path file{};
+  /// The fields, if they have none of the usual names.
+  std::string fibre{};
+  std::string sheet{};
+};
+
+/// The fibre and the sheet axis as a function of position, which converts to `Fibres`. It keeps the
+/// whole mesh of its file, so it serves every refinement and every part.
+template <int Dim>
+class FileFibres {
+ public:
+  /// `raw` is the content of the file of `whole`, and has the fields of the axes.
+  FileFibres(const Mesh<Dim>& whole, const detail::RawMesh& raw,
+             const std::array<detail::AxisField, 2>& fields)
+      : mesh_(whole), locator_(whole) {
+    auto axes = std::make_shared<std::array<Axis, 2>>();
+    const std::vector<int> used = detail::used_vertices(raw);
+    for (int a = 0; a < 2 && fields[a].field != nullptr; ++a) {
+      Axis& axis = (*axes)[a];
+      axis.by_cell = fields[a].by_cell;
+      for (Index i = 0; i < (axis.by_cell ? whole.cell_count() : whole.vertex_count()); ++i)
+        axis.values.push_back(fields[a][axis.by_cell ? i : used[i]]);
+    }
+    axes_ = std::move(axes);
   }
-  try {
-    return distribute(detail::to_mesh<Dim>(std::move(file), options.unit));
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+
+  [[nodiscard]] bool by_cell() const { return (*axes_)[0].by_cell; }
+  [[nodiscard]] bool has_sheets() const { return !(*axes_)[1].values.empty(); }
+
+  /// The sheet axis is zero if the file has none.
+  [[nodiscard]] std::pair<Point, Point> operator()(const Point& x) const {
+    const Location at = locator_.locate(x);
+    return {value((*axes_)[0], at), value((*axes_)[1], at)};
   }
+
+ private:
+  struct Axis {
+    bool by_cell = true;
+    std::vector<detail::Position> values;
+  };
+
+  [[nodiscard]] Point value(const Axis& axis, const Location& at) const {
+    if (axis.values.empty()) return Point::Zero();
+    if (axis.by_cell) return Point(axis.values[at.cell].data());
+    std::array<detail::Position, Dim + 1> around{};
+    for (int k = 0; k <= Dim; ++k) around[k] = axis.values[mesh_.cells()[at.cell][k]];
+    return Point(detail::mean_axis(around, {at.lambda.data(), Dim + 1}).data());
+  }
+
+  Mesh<Dim> mesh_;
+  Locator<Dim> locator_;
+  std::shared_ptr<const std::array<Axis, 2>> axes_;
+};
+
+namespace detail {
+
+/// Throws unless there is just one field for the fibre, at most one for the sheet, and both are
+/// finite.
+[[nodiscard]] inline std::array<AxisField, 2> required_axes(const RawMesh& raw,
+                                                            const FibreSource& source,
+                                                            const std::string& file) {
+  const std::array<AxisField, 2> axes = find_axes(raw, source.fibre, source.sheet);
+  const RawElements& cells = raw.elements[raw.dimension()];
+  for (const int a : {0, 1}) {
+    const std::string& name = a == 0 ? source.fibre : source.sheet;
+    if (axes[a].field == nullptr) {
+      const std::size_t found = axis_candidates(raw, a, name).size();
+      if (a == 1 && found == 0 && name.empty()) continue;
+      std::string names;
+      for (const auto* fields : {&cells.fields, &raw.fields}) {
+        for (const RawField& field : *fields)
+          names +=
+              fmt::format("{}\"{}\" ({})", names.empty() ? "" : ", ", field.name, field.components);
+      }
+      throw InputError(
+          fmt::format("{} has {} for the {}. Name one of its fields of vectors. Its fields and "
+                      "their components: {}.",
+                      file, found == 0 ? "no field" : "several fields",
+                      name.empty() ? axis_names[a] : name, names.empty() ? "none" : names));
+    }
+    for (int c = 0; c < cells.size(); ++c) {
+      for (const int v : raw.corners(raw.dimension(), c)) {
+        const Position x = axes[a][axes[a].by_cell ? c : v];
+        if (std::isfinite(x[0] + x[1] + x[2])) continue;
+        throw InputError(
+            fmt::format("{}: \"{}\" is not finite in cell {}. Give it a direction, or zero where "
+                        "there is no muscle.",
+                        file, axes[a].field->name, cells.origins[c].number));
+      }
+    }
+  }
+  return axes;
+}
+
+}  // namespace detail
+
+/// Axes by cell are constant there. Axes by node are interpolated without regard to their sense. A
+/// third axis is implied by the first two.
+template <int Dim>
+[[nodiscard]] FileFibres<Dim> read_fibres(const MeshFile& mesh, const FibreSource& source = {}) {
+  using namespace detail;
+  if (source.file.empty() || source.file == mesh.path())
+    return {mesh.whole<Dim>(), mesh.raw(), required_axes(mesh.raw(), source, mesh.path().string())};
+  if (!is_one_of(extension_of(source.file), ".lon .axi .ortho .vec .txt"))
+    return read_fibres<Dim>(MeshFile(source.file, {mesh.unit()}), {{}, source.fibre, source.sheet});
+  Sources sources;
+  RawMesh raw = mesh.raw();
+  raw.fields.clear();
+  raw.elements[raw.dimension()].fields.clear();
+  attach_fibres(raw, sources.text(source.file));
+  return {mesh.whole<Dim>(), raw, required_axes(raw, source, source.file.string())};
+}
+
+}  // namespace myofem
+
+// ---- myofem/io/settings.hpp
+/// Config files of lines `key = value`, as people type them.
+
+#include <algorithm>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct Setting {
+  std::string key;    ///< in lower case, with hyphens between words and none in front
+  std::string value;  ///< without quotes; "true" for a key alone
+  std::string file;
+  std::size_t line = 0;
+
+  /// The value, which may have a decimal comma or an exponent D.
+  [[nodiscard]] double number() const {
+    if (detail::may_group_thousands(value, ',')) {
+      fail(
+          fmt::format("{} is \"{}\", in which the comma may mark decimals or thousands. Use a "
+                      "point, or no mark.",
+                      key, value));
+    }
+    std::string digits = value;
+    std::replace(digits.begin(), digits.end(), ',', '.');
+    if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
+    const auto x = detail::parse_number<double>(digits);
+    if (!x || !std::isfinite(*x))
+      fail(fmt::format("{} is \"{}\". Give a number, without a unit.", key, value));
+    return *x;
+  }
+
+  /// Throws an `InputError` with the file and the line.
+  [[noreturn]] void fail(std::string_view cause) const { throw InputError(file, line, cause); }
+};
+
+namespace detail {
+
+/// Backslashes stay as they are, since Windows has them in paths.
+[[nodiscard]] inline std::string_view setting_value(std::string_view text, const FileLine& at) {
+  constexpr std::array<std::array<std::string_view, 2>, 4> quotes{
+      {{"\"", "\""}, {"'", "'"}, {"\u201C", "\u201D"}, {"\u2018", "\u2019"}}};
+  for (const auto& [open, close] : quotes) {
+    if (!text.starts_with(open)) continue;
+    const std::size_t end = text.find(close, open.size());
+    if (end == std::string_view::npos) at.fail("a quote is not closed. Close it on the same line.");
+    const std::string_view rest = trimmed(text.substr(end + close.size()));
+    if (!rest.empty() && rest[0] != '#' && rest[0] != ';')
+      at.fail("\"{}\" follows the quoted value. Remove it.", printable(rest));
+    return text.substr(open.size(), end - open.size());
+  }
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if ((text[i] == '#' || text[i] == ';') && (i == 0 || is_space(text[i - 1])))
+      text = text.substr(0, i);
+  }
+  if (text.empty()) at.fail("the key has no value. Give it one, or remove the line.");
+  return trimmed(text);
+}
+
+[[nodiscard]] inline std::vector<Setting> parse_settings(std::string_view content,
+                                                         const std::string& file) {
+  std::vector<Setting> settings;
+  std::map<std::string, std::size_t> lines;
+  for (Scanner in(content, {file}); !in.at_end();) {
+    const std::string_view text = in.whole_line("a setting");
+    if (text.starts_with(';')) continue;
+    if (text.starts_with('[')) {
+      if (simplified(text) != "default")
+        in.fail("sections such as {} are not used. Remove the line.", printable(text));
+      continue;
+    }
+    const std::size_t end = std::min(text.find_first_of("=:#"), text.size());
+    std::string key = lowered(trimmed(text.substr(0, end)));
+    std::erase(key, '"');
+    std::replace(key.begin(), key.end(), '_', '-');
+    key.erase(0, key.find_first_not_of('-'));
+    if (const auto [first, is_new] = lines.try_emplace(key, in.line); !is_new)
+      in.fail("{} is set on line {} already. Keep one of them.", printable(key), first->second);
+    const bool alone = end == text.size() || text[end] == '#';
+    settings.push_back(
+        {key, clean_name(alone ? "true" : setting_value(trimmed(text.substr(end + 1)), in)), file,
+         in.line});
+  }
+  return settings;
+}
+
+}  // namespace detail
+
+/// A colon may stand for the equals sign, and # or ; starts a comment. A key may stand only once.
+[[nodiscard]] inline std::vector<Setting> read_settings(const std::filesystem::path& path) {
+  return detail::parse_settings(read_file(path), path.string());
 }
 
 }  // namespace myofem
@@ -19587,6 +24571,111 @@ class VtkSeries {
   std::string entries_;
   int frames_ = 0;
 };
+
+}  // namespace myofem
+
+// ---- myofem/io/write_mesh.hpp
+/// Meshes to files, with their labels and fields.
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct WriteOptions {
+  double unit = mm;  ///< the length of 1 in the file; openCARP expects um
+  /// Hears of anything that the format cannot hold.
+  std::function<void(const std::string&)> notice{};
+};
+
+namespace detail {
+
+template <int Dim>
+[[nodiscard]] RawMesh to_raw(const Mesh<Dim>& mesh, const std::vector<Field<Dim>>& fields,
+                             double unit) {
+  RawMesh raw;
+  for (const Point& x : mesh.vertices())
+    raw.vertices.push_back({x[0] / unit, x[1] / unit, x[2] / unit});
+  for (const auto& cell : mesh.cells()) raw.add_element(Dim, cell, {});
+  for (const Region& region : mesh.regions())
+    raw.elements[Dim].labels.push_back({region.name, region.tag, region.members});
+  std::map<Facet, int> element_of;
+  for (const Surface& surface : mesh.surfaces()) {
+    RawLabel label{surface.name, surface.tag};
+    for (const Facet facet : surface.members) {
+      const auto [entry, is_new] = element_of.try_emplace(facet, raw.elements[Dim - 1].size());
+      if (is_new) raw.add_element(Dim - 1, mesh.facet_vertices(facet), {});
+      label.members.push_back(entry->second);
+    }
+    raw.elements[Dim - 1].labels.push_back(std::move(label));
+  }
+  std::set<std::pair<std::string, bool>> names;
+  for (const Field<Dim>& field : fields) {
+    const bool by_cell = field.space().order() == 0;
+    if (field.mesh() != mesh)
+      throw InputError(
+          fmt::format("write_mesh: field \"{}\" is on another mesh. Transfer it.", field.name()));
+    if (field.name().empty() || !names.emplace(field.name(), by_cell).second)
+      throw InputError(
+          fmt::format("write_mesh: field \"{}\" needs a name of its own.", field.name()));
+    const std::size_t n = field.space().components();
+    const double* values = field.values().data();
+    (by_cell ? raw.elements[Dim].fields : raw.fields)
+        .push_back({field.name(),
+                    n,
+                    {values, values + n * (by_cell ? mesh.cell_count() : mesh.vertex_count())}});
+    if (field.space().order() == 2)
+      raw.notice(fmt::format("Field \"{}\" is written at the vertices only.", field.name()));
+  }
+  return raw;
+}
+
+inline void write_carp(const Path& stem, RawMesh& raw) {
+  const FileSet files = carp_files(raw);
+  for (const auto& [ending, content] : files) write_file(Path(stem) += ending, content);
+  const Sources sources;
+  std::vector<Path> beside = carp_label_files(stem, sources);
+  beside.push_back(sources.sibling(stem, ".lon"));
+  for (const Path& path : beside) {
+    if (!path.empty() &&
+        !files.contains(path.filename().string().substr(stem.filename().string().size())))
+      raw.notice(
+          fmt::format("{} is older, and would be read with this mesh. Remove it.", path.string()));
+  }
+}
+
+}  // namespace detail
+
+/// The extension chooses the format: .msh for Gmsh 4.1, .vtu, or .pts or .elem for the files of
+/// openCARP. Vertices and cells keep their order.
+template <int Dim>
+void write_mesh(const std::filesystem::path& path, const Mesh<Dim>& mesh,
+                const std::vector<Field<Dim>>& fields = {}, const WriteOptions& options = {}) {
+  detail::require_positive("write_mesh: the unit", options.unit);
+  const std::string extension = detail::extension_of(path);
+  if (!detail::is_one_of(extension, ".msh .vtu .pts .elem"))
+    throw InputError(
+        fmt::format("Cannot tell the format of {}. End it in .msh, .vtu or .pts.", path.string()));
+  if (mesh.communicator().size() > 1)
+    throw InputError(
+        "write_mesh: the mesh is in parts. Make it beside a OneProcess, or use write_vtu.");
+  detail::RawMesh raw = detail::to_raw(mesh, fields, options.unit);
+  if (extension == ".msh") {
+    write_file(path, detail::GmshWriter(raw).write());
+  } else if (extension == ".vtu") {
+    write_file(path, detail::vtu_mesh_text(raw));
+  } else {
+    detail::write_carp(path.parent_path() / path.stem(), raw);
+  }
+  for (const std::string& text : raw.notices) {
+    if (options.notice) options.notice(fmt::format("{}: {}", path.string(), text));
+  }
+}
 
 }  // namespace myofem
 

@@ -44,8 +44,8 @@ brew_install() {
 install_dependencies() {
   [ "${MYOFEM_INSTALL:-1}" != 0 ] || return 0
   local apt=(ccache libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev
-    libmumps-seq-dev libmetis-dev libopenblas-dev)
-  local brew=(ccache eigen fmt cli11 nlohmann-json libomp)
+    libmumps-seq-dev libmetis-dev libopenblas-dev zlib1g-dev libhdf5-dev)
+  local brew=(ccache eigen fmt cli11 nlohmann-json libomp hdf5)
   command -v "${CXX:-c++}" > /dev/null || apt+=(g++)
   command -v make > /dev/null || apt+=(make)
   command -v cmake > /dev/null || { apt+=(cmake) && brew+=(cmake); }

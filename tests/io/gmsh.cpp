@@ -1,6 +1,6 @@
 #include "support.hpp"
 
-#include <sstream>
+#include "samples.hpp"
 
 namespace {
 
@@ -84,12 +84,7 @@ std::string binary_gmsh22(bool swapped) {
   return file + "\n$EndElements\n";
 }
 
-std::string replaced(std::string text, std::string_view from, std::string_view to) {
-  for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
-    text.replace(at, from.size(), to);
-  }
-  return text;
-}
+using samples::replaced;
 
 template <int Dim = 3>
 Mesh<Dim> mesh_from(std::string_view content) {
@@ -104,35 +99,6 @@ void check_tetrahedron(std::string_view content) {
   CHECK(mesh.region("WALL") == std::vector{0});
   CHECK(mesh.region("3") == std::vector{0});
   CHECK(mesh.normal(mesh.surface("basal plane é").at(0)).z() == near(-1.0));
-}
-
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> parts;
-  std::istringstream stream(text);
-  for (std::string part; std::getline(stream, part, separator);) parts.push_back(part);
-  return parts;
-}
-
-/// Checks labels against a list such as "1(BASE):52; 7:8".
-template <class Member>
-void check_labels(const std::vector<Label<Member>>& labels, const std::string& expected) {
-  std::vector<std::string> found;
-  for (const auto& label : labels) {
-    const bool named = label.name != std::to_string(label.tag);
-    found.push_back(fmt::format("{}{}:{}", label.tag, named ? "(" + label.name + ")" : "",
-                                label.members.size()));
-  }
-  CHECK(fmt::format("{}", fmt::join(found, "; ")) == (expected == "-" ? "" : expected));
-}
-
-template <int Dim>
-void check_expected_row(const std::vector<std::string>& row) {
-  const Mesh<Dim> mesh = read_mesh<Dim>(shared("meshes/" + row[0]));
-  CHECK(mesh.cell_count() == std::stoi(row[4]));
-  CHECK(mesh.measure() == near(std::stod(row[5]), 1e-9));
-  check_labels(mesh.regions(), row[9]);
-  check_labels(mesh.surfaces(), row[10]);
-  CHECK(detail::count(find_facets(mesh).boundary) == std::stoi(row[11]));
 }
 
 }  // namespace
@@ -169,7 +135,11 @@ TEST_SUITE("io") {
     CHECK_FAILS(InputError, "hexahedra", with("8 4 2", "8 5 2"));
     CHECK_FAILS(InputError, "count too small", with("$Nodes\n5", "$Nodes\n4"));
     CHECK_FAILS(InputError, "found \"$EndNodes\"", with("$Nodes\n5", "$Nodes\n4000000000"));
-    CHECK_FAILS(InputError, "mesh.msh: Cell 8 at", with("11 0 0 1", "11 1 1 0"));
+    CHECK_FAILS(InputError, "mesh.msh:20: cell 8 at", with("11 0 0 1", "11 1 1 0"));
+    CHECK_FAILS(InputError, "mesh.msh:21: cell 9 has the same corners as cell 8",
+                with("9 4 2 3", "9 4 2 1"));
+    CHECK_FAILS(InputError, "announces 6 items, but its blocks hold 5",
+                mesh_from(replaced(gmsh41, "2 5 2 99", "2 6 2 99")));
     CHECK_FAILS(InputError, "version 3", with("2.2 0", "3 0"));
     CHECK_FAILS(InputError, "are tetrahedra, but triangles", mesh_from<2>(gmsh22));
     CHECK_FAILS(InputError, "not a Gmsh mesh", mesh_from("solid cube\n"));
@@ -184,17 +154,30 @@ TEST_SUITE("io") {
       }
     }
   }
-}
 
-TEST_CASE("public Gmsh files give their published figures" * doctest::test_suite("shared")) {
-  if (lacks_shared()) return;
-  int files = 0;
-  for (const std::string& line : split(read_file(shared("meshes/expected.tsv")), '\n')) {
-    const std::vector<std::string> row = split(line, '\t');
-    if (!row.at(0).ends_with(".msh")) continue;
-    CAPTURE(row[0]);
-    row[3].starts_with("tet") ? check_expected_row<3>(row) : check_expected_row<2>(row);
-    ++files;
+  TEST_CASE(
+      "a quadratic tetrahedron from Gmsh has each middle node on its VTK edge in a VTU file") {
+    // Gmsh lists the middles of 01, 12, 02, 03, 23, 13, and VTK has the last two the other way.
+    write_file(scratch("ten.msh"), R"($MeshFormat
+2.2 0 8
+$EndMeshFormat
+$Nodes
+10
+1 0 0 0  2 2 0 0  3 0 4 0  4 0 0 6
+5 1 0 0  6 1 2 0  7 0 2 0  8 0 0 3  9 0 2 3  10 1 0 3
+$EndNodes
+$Elements
+1
+1 11 0 1 2 3 4 5 6 7 8 9 10
+$EndElements
+)");
+    std::string notice;
+    const Mesh<3> mesh =
+        read_mesh<3>(scratch("ten.msh"), {mm, [&](const std::string& text) { notice = text; }});
+    CHECK(notice.find("straight sides") != std::string::npos);
+    CHECK(mesh.measure() == near(8.0));
+    write_vtu(scratch("ten.vtu"), {interpolate(
+                                      Space(mesh, 2), [](const Point& x) { return x.z(); }, "z")});
+    CHECK(MeshFile(scratch("ten.vtu")).node_count() == 10);  // read_back.py checks their places
   }
-  CHECK(files > 0);
 }

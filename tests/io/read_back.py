@@ -60,6 +60,12 @@ for dimension in (1, 2, 3):
     for order in (1, 2):
         check_sample(read(folder / f"dimension{dimension}_order{order}.vtu"), dimension, order)
 
+# A quadratic tetrahedron from Gmsh, with the corners (0, 0, 0), (2, 0, 0), (0, 4, 0) and (0, 0, 6).
+ten = read(folder / "ten.vtu")
+cell = ten.GetCell(0)
+assert np.allclose(vtk_to_numpy(cell.GetPoints().GetData()),
+                   np.reshape(cell.GetParametricCoords(), (10, 3)) * [2, 4, 6])
+
 frames = ElementTree.parse(folder / "a & b.pvd").findall("Collection/DataSet")
 assert [float(frame.get("timestep")) for frame in frames] == [0, 2.5]
 for frame in frames:

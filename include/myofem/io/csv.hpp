@@ -1,7 +1,6 @@
 /// Tables from CSV files, as spreadsheets save them.
 #pragma once
 
-#include "myofem/core/algebra.hpp"
 #include "myofem/core/error.hpp"
 #include "myofem/io/file.hpp"
 #include "myofem/io/text.hpp"
@@ -19,12 +18,16 @@ namespace myofem {
 
 /// The header is the first row that has all the columns asked for, in any order and case; its
 /// separator is a comma, a semicolon or a tab. Rows above it, empty rows and rows that start with #
-/// are skipped. With a semicolon or a tab, a comma in a number is a decimal comma.
+/// are skipped. A comma in a number is a decimal comma. A number such as 1,250 is refused unless
+/// the other numbers, or semicolons, show that its mark is not for thousands.
 class CsvFile {
  public:
   CsvFile(const std::filesystem::path& path, std::vector<std::string> columns)
-      : file_(path.string()), columns_(std::move(columns)) {
-    const std::string text = read_file(path);
+      : CsvFile(read_file(path), path.string(), std::move(columns)) {}
+
+  /// From the content of a file.
+  CsvFile(std::string_view text, std::string file, std::vector<std::string> columns)
+      : file_(std::move(file)), columns_(std::move(columns)) {
     for (const char separator : {',', ';', '\t'}) {
       separator_ = separator;
       rows_ = split(text);
@@ -33,16 +36,19 @@ class CsvFile {
       if (header == rows_.end()) continue;
       width_ = header->cells.size();
       rows_.erase(rows_.begin(), header + 1);
+      if (open_quote_ > 0)
+        throw InputError(file_, open_quote_, "a quote is not closed. Close or remove it.");
+      find_decimal_marks();
       return;
     }
     throw InputError(
         fmt::format("{} has no row that names the columns {}.", file_, fmt::join(columns_, ", ")));
   }
 
-  [[nodiscard]] Index rows() const { return detail::count(rows_); }
+  [[nodiscard]] int rows() const { return static_cast<int>(rows_.size()); }
 
   /// `column` counts among those asked for.
-  [[nodiscard]] const std::string& text(Index row, int column) const {
+  [[nodiscard]] const std::string& text(int row, int column) const {
     const std::vector<std::string>& cells = rows_.at(row).cells;
     if (cells.size() > width_)
       fail(row, "the row has more cells than the header. Is a decimal comma unquoted?");
@@ -52,10 +58,17 @@ class CsvFile {
     return cells[place];
   }
 
-  [[nodiscard]] double number(Index row, int column) const {
+  [[nodiscard]] double number(int row, int column) const {
     std::string digits = text(row, column);
-    if (separator_ != ',') std::ranges::replace(digits, ',', '.');
     if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
+    const bool comma_unclear = decimal_point_ || (separator_ != ';' && !decimal_comma_);
+    if ((comma_unclear && detail::may_group_thousands(digits, ',')) ||
+        (decimal_comma_ && detail::may_group_thousands(digits, '.'))) {
+      fail(row, fmt::format("{} is \"{}\", whose mark may be for decimals or for thousands. Use "
+                            "one decimal mark throughout, and none for thousands.",
+                            columns_[column], digits));
+    }
+    std::ranges::replace(digits, ',', '.');
     const auto value = detail::parse_number<double>(digits);
     if (!value || !std::isfinite(*value))
       fail(row, fmt::format("{} is \"{}\", which is not a number.", columns_[column],
@@ -64,7 +77,7 @@ class CsvFile {
   }
 
   /// Throws an `InputError` with the file and the line of a row.
-  [[noreturn]] void fail(Index row, std::string_view cause) const {
+  [[noreturn]] void fail(int row, std::string_view cause) const {
     throw InputError(file_, rows_.at(row).line, cause);
   }
 
@@ -74,7 +87,7 @@ class CsvFile {
     std::vector<std::string> cells{""};
   };
 
-  [[nodiscard]] std::vector<Row> split(std::string_view text) const {
+  [[nodiscard]] std::vector<Row> split(std::string_view text) {
     std::vector<Row> rows{{1}};
     std::size_t line = 1;
     bool quoted = false;
@@ -87,6 +100,7 @@ class CsvFile {
         cell += text[i++];
       } else if (next[0] == '"' && (quoted || detail::trimmed(cell).empty())) {
         quoted = !quoted;
+        open_quote_ = line;
       } else if (!quoted && ends_line) {
         rows.push_back({line});
       } else if (!quoted && next[0] == separator_) {
@@ -95,13 +109,35 @@ class CsvFile {
         cell += next[0];
       }
     }
+    if (!quoted) open_quote_ = 0;
+    return without_blanks(std::move(rows));
+  }
+
+  [[nodiscard]] static std::vector<Row> without_blanks(std::vector<Row> rows) {
     for (Row& row : rows) {
-      for (std::string& cell : row.cells) cell = std::string(detail::trimmed(cell));
+      for (std::string& cell : row.cells) {
+        for (std::size_t at = 0; (at = cell.find("\u00A0", at)) != std::string::npos;)
+          cell.replace(at, 2, "  ");
+        cell = detail::clean_name(detail::trimmed(cell));
+      }
       while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
     }
     std::erase_if(
         rows, [](const Row& row) { return row.cells.empty() || row.cells[0].starts_with('#'); });
     return rows;
+  }
+
+  /// Notes which marks the numbers use where they cannot be for thousands.
+  void find_decimal_marks() {
+    for (const Row& row : rows_) {
+      for (const std::size_t place : places_) {
+        if (place >= row.cells.size()) continue;
+        const std::string& cell = row.cells[place];
+        if (cell.find_first_not_of("0123456789+-.,eE") != std::string::npos) continue;
+        decimal_point_ |= detail::contains(cell, ".") && !detail::may_group_thousands(cell, '.');
+        decimal_comma_ |= detail::contains(cell, ",") && !detail::may_group_thousands(cell, ',');
+      }
+    }
   }
 
   bool find_columns(const Row& row) {
@@ -125,6 +161,9 @@ class CsvFile {
   std::vector<Row> rows_;
   std::vector<std::size_t> places_;
   std::size_t width_ = 0;
+  std::size_t open_quote_ = 0;  // its line
+  bool decimal_point_ = false;
+  bool decimal_comma_ = false;
 };
 
 }  // namespace myofem

@@ -10,6 +10,7 @@
 #include <array>
 #include <cerrno>
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <fstream>
 #include <string>
@@ -63,22 +64,40 @@ inline void append_utf8(std::string& text, char32_t code) {
   return bytes;
 }
 
+inline constexpr std::uintmax_t largest_file = std::uintmax_t{16} << 30;
+inline constexpr std::uintmax_t largest_stream = std::uintmax_t{1} << 30;  // a pipe or a device
+
+[[nodiscard]] inline std::string read_bytes(const std::filesystem::path& path) {
+  std::error_code no_size;
+  const std::uintmax_t size = std::filesystem::file_size(path, no_size);
+  const std::uintmax_t limit = no_size ? largest_stream : largest_file;
+  const auto require_within_limit = [&](std::uintmax_t bytes) {
+    if (bytes <= limit) return;
+    throw InputError(fmt::format("Cannot read {}: it is larger than the limit of {} GiB.",
+                                 path.string(), limit >> 30));
+  };
+  std::string bytes;
+  if (!no_size) {
+    require_within_limit(size);
+    bytes.reserve(size);
+  }
+  std::ifstream stream(path, std::ios::binary);
+  std::array<char, 1 << 16> buffer{};
+  while (stream) {
+    stream.read(buffer.data(), buffer.size());
+    require_within_limit(bytes.size() + stream.gcount());
+    bytes.append(buffer.data(), stream.gcount());
+  }
+  if (stream.bad() || !stream.eof())
+    throw InputError(fmt::format("Cannot read {}: {}.", path.string(), last_system_error()));
+  return bytes;
+}
+
 }  // namespace detail
 
 /// The content of a file. Text in UTF-16 or with a byte-order mark arrives as plain UTF-8.
 [[nodiscard]] inline std::string read_file(const std::filesystem::path& path) {
-  std::ifstream stream(path, std::ios::binary);
-  std::string bytes;
-  std::array<char, 1 << 16> buffer{};
-  while (stream) {
-    stream.read(buffer.data(), buffer.size());
-    bytes.append(buffer.data(), stream.gcount());
-  }
-  if (stream.bad() || !stream.eof()) {
-    throw InputError(
-        fmt::format("Cannot read {}: {}.", path.string(), detail::last_system_error()));
-  }
-  return detail::decoded(std::move(bytes));
+  return detail::decoded(detail::read_bytes(path));
 }
 
 namespace detail {

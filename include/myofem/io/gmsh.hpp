@@ -1,8 +1,7 @@
 /// Gmsh's MSH format, versions 2, 4.0 and 4.1, as text or binary.
 #pragma once
 
-#include "myofem/io/mesh_file.hpp"
-#include "myofem/io/scanner.hpp"
+#include "myofem/io/raw_mesh.hpp"
 
 #include <array>
 #include <cstdint>
@@ -10,7 +9,6 @@
 #include <map>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -18,10 +16,11 @@ namespace myofem::detail {
 
 class GmshReader {
  public:
-  explicit GmshReader(Scanner scanner) : in_(std::move(scanner)) {}
+  GmshReader(const Sources::File& file, Sources& sources)
+      : in_(file.scanner()), sources_(&sources) {}
 
   /// Counts in the file size no allocation: memory follows the bytes that are there.
-  [[nodiscard]] MeshFile read() && {
+  [[nodiscard]] RawMesh read() && {
     while (!in_.at_end()) {
       const std::string_view word = in_.word("a section");
       const bool section = word.starts_with('$');
@@ -29,10 +28,10 @@ class GmshReader {
       if (!section) continue;  // as in Gmsh, text between sections is a comment
       const std::string end = std::string("$End").append(word.substr(1));
       if (!read_section(word.substr(1))) {
-        in_.skip_past(end);
+        skip_past(end);
       } else if (const auto found = in_.word(end); !equal_ignoring_case(found, end)) {
-        in_.fail(fmt::format("expected {}, but found \"{}\". Is the section's count too small?",
-                             end, Scanner::printable(found)));
+        in_.fail("expected {}, but found \"{}\". Is the section's count too small?", end,
+                 printable(found));
       }
     }
     if (version_ == 0)
@@ -45,6 +44,12 @@ class GmshReader {
     int dimension;
     int nodes;
   };
+
+  /// Binary data may hold anything, so the end of a section is sought only at the start of a line.
+  void skip_past(const std::string& end) {
+    const std::string what = printable(end);
+    while (!equal_ignoring_case(in_.word(what), end)) in_.rest_of_line();
+  }
 
   /// False for a section that holds nothing of the mesh.
   bool read_section(std::string_view name) {
@@ -63,7 +68,10 @@ class GmshReader {
       read_node_list(is("ParametricNodes"));
     } else if (version_ > 0 && is("Elements")) {
       read_element_list();
+    } else if (version_ > 0 && (is("NodeData") || is("ElementData"))) {
+      return read_field(is("NodeData"));
     } else {
+      if (is("ElementNodeData")) mesh_.notice("Its $ElementNodeData are left out.");
       return false;
     }
     return true;
@@ -77,7 +85,7 @@ class GmshReader {
   std::int64_t size(std::string_view what) {
     const std::int64_t n =
         binary_ && size_bytes_ == 4 ? number<std::uint32_t>(what) : number<std::int64_t>(what);
-    if (n < 0) in_.fail(fmt::format("{} is {}.", what, n));
+    if (n < 0) in_.fail("{} is {}.", what, n);
     return n;
   }
   /// The number of a node or an element.
@@ -97,15 +105,15 @@ class GmshReader {
   void read_format() {
     const auto version = in_.text_number<double>("the format's version");
     if (std::floor(version) != 2.0 && version != 4.0 && version != 4.1) {
-      in_.fail(
-          fmt::format("MSH version {} is not supported. Save the mesh as 2.2 or 4.1.", version));
+      in_.fail("MSH version {} is not supported. Save the mesh as 2.2 or 4.1.", version);
     }
     version_ = static_cast<int>(std::lround(10.0 * version));
     binary_ = in_.text_number<int>("0 for text or 1 for binary") != 0;
     size_bytes_ = in_.text_number<int>("the data size");
+    mesh_.format = fmt::format("Gmsh {:.1f}, {}", version, binary_ ? "binary" : "text");
     if (!binary_) return;
     if (size_bytes_ != 8 && (size_bytes_ != 4 || version_ != 41)) {
-      in_.fail(fmt::format("a binary file with data size {} is not supported.", size_bytes_));
+      in_.fail("a binary file with data size {} is not supported.", size_bytes_);
     }
     in_.rest_of_line();
     const auto one = in_.binary_number<std::int32_t>("the byte-order check", false);
@@ -114,7 +122,7 @@ class GmshReader {
   }
 
   int checked_dimension(int dimension) {
-    if (dimension < 0 || dimension > 3) in_.fail(fmt::format("a dimension is {}.", dimension));
+    if (dimension < 0 || dimension > 3) in_.fail("a dimension is {}.", dimension);
     return dimension;
   }
 
@@ -124,7 +132,7 @@ class GmshReader {
       const int group = in_.text_number<int>("a group's tag");
       std::string_view name = in_.rest_of_line();
       if (name.starts_with('"')) name = name.substr(1, name.rfind('"') - 1);
-      mesh_.by_dimension[dimension].group_names[group] = name;
+      mesh_.elements[dimension].tag_names[group] = name;
     }
   }
 
@@ -160,10 +168,10 @@ class GmshReader {
   }
 
   void add_node(std::int64_t node) {
-    if (!vertex_of_.emplace(node, count(mesh_.vertices)).second) {
-      in_.fail(fmt::format("node {} is defined twice.", node));
-    }
-    for (double& x : mesh_.vertices.emplace_back()) x = number<double>("a coordinate");
+    Position x{};
+    for (double& coordinate : x) coordinate = number<double>("a coordinate");
+    if (!vertex_of_.add(node, mesh_.add_vertex(x, in_)))
+      in_.fail("node {} is defined twice. Renumber one of them.", node);
   }
 
   void read_node_list(bool parametric) {
@@ -176,11 +184,22 @@ class GmshReader {
     }
   }
 
-  /// Reads the head of a section of version 4, and returns its number of blocks.
-  std::int64_t block_count() {
-    const std::int64_t blocks = size("the number of blocks");
-    for (int i = version_ == 41 ? 3 : 1; i > 0; --i) size("the section's totals");
-    return blocks;
+  /// The head of a section of version 4.
+  struct Totals {
+    std::int64_t blocks;
+    std::int64_t items;
+    FileLine at;
+
+    void check(std::int64_t found) const {
+      if (found != items)
+        at.fail("the section announces {} items, but its blocks hold {}. Correct the count.", items,
+                found);
+    }
+  };
+  Totals totals() {
+    const Totals head{size("the number of blocks"), size("the section's total"), in_};
+    for (int i = version_ == 41 ? 2 : 0; i > 0; --i) size("the section's range of numbers");
+    return head;
   }
   /// The dimension and tag of a block's entity.
   std::pair<int, int> block_entity() {
@@ -193,7 +212,9 @@ class GmshReader {
   }
 
   void read_node_blocks() {
-    for (auto blocks = block_count(); blocks > 0; --blocks) {
+    const Totals head = totals();
+    const int before = mesh_.vertex_count();
+    for (auto blocks = head.blocks; blocks > 0; --blocks) {
       const int dimension = block_entity().first;
       const int parameters = integer("the parametric flag") != 0 ? dimension : 0;
       const std::int64_t n = size("the number of nodes");
@@ -204,38 +225,39 @@ class GmshReader {
         skip<double>(parameters, "a parametric coordinate");
       }
     }
+    head.check(mesh_.vertex_count() - before);
   }
 
   [[nodiscard]] Shape shape_of(int type) const {
-    static const std::map<int, Shape> simplices{
-        {15, {0, 1}},  {1, {1, 2}},   {8, {1, 3}},   {26, {1, 4}},  {27, {1, 5}},
-        {28, {1, 6}},  {2, {2, 3}},   {9, {2, 6}},   {20, {2, 9}},  {21, {2, 10}},
-        {22, {2, 12}}, {23, {2, 15}}, {24, {2, 15}}, {25, {2, 21}}, {4, {3, 4}},
-        {11, {3, 10}}, {29, {3, 20}}, {30, {3, 35}}, {31, {3, 56}}};
-    static const std::map<int, std::string_view> others{
-        {3, "quadrangles"}, {10, "quadrangles"}, {16, "quadrangles"}, {5, "hexahedra"},
-        {12, "hexahedra"},  {17, "hexahedra"},   {6, "prisms"},       {13, "prisms"},
-        {18, "prisms"},     {7, "pyramids"},     {14, "pyramids"},    {19, "pyramids"}};
-    if (const auto found = simplices.find(type); found != simplices.end()) return found->second;
-    in_.fail(fmt::format(
-        "the mesh has {} (type {}). Only intervals, triangles and tetrahedra are supported.",
-        others.contains(type) ? others.at(type) : "unknown elements", type));
+    static constexpr std::array<std::array<int, 3>, 34> simplices{
+        {{4, 3, 4},    {2, 2, 3},    {1, 1, 2},    {15, 0, 1},  {11, 3, 10}, {9, 2, 6},
+         {8, 1, 3},    {26, 1, 4},   {27, 1, 5},   {28, 1, 6},  {62, 1, 7},  {63, 1, 8},
+         {64, 1, 9},   {65, 1, 10},  {66, 1, 11},  {20, 2, 9},  {21, 2, 10}, {22, 2, 12},
+         {23, 2, 15},  {24, 2, 15},  {25, 2, 21},  {42, 2, 28}, {43, 2, 36}, {44, 2, 45},
+         {45, 2, 55},  {46, 2, 66},  {29, 3, 20},  {30, 3, 35}, {31, 3, 56}, {71, 3, 84},
+         {72, 3, 120}, {73, 3, 165}, {74, 3, 220}, {75, 3, 286}}};
+    for (const auto& [code, dimension, nodes] : simplices) {
+      if (code == type) return {dimension, nodes};
+    }
+    const std::string code = std::to_string(type);
+    if (is_one_of(code, "3 10 16 36 37 38")) refuse_cells(in_, "quadrangles", code);
+    if (is_one_of(code, "5 12 17 92 93")) refuse_cells(in_, "hexahedra", code);
+    if (is_one_of(code, "6 13 18 90 91")) refuse_cells(in_, "prisms", code);
+    refuse_cells(in_, is_one_of(code, "7 14 19 118 119") ? "pyramids" : "unknown elements", code);
   }
 
-  void add_element(std::int64_t element, Shape shape, const std::vector<int>& groups) {
-    MeshFile::Elements& elements = mesh_.by_dimension[shape.dimension];
+  void add_element(std::int64_t element, Shape shape, std::span<const int> groups, int part) {
+    nodes_.clear();
     for (int k = 0; k < shape.nodes; ++k) {
       const std::int64_t node = tag("a node of an element");
-      const auto found = vertex_of_.find(node);
-      if (found == vertex_of_.end()) {
-        in_.fail(
-            fmt::format("element {} uses node {}, which $Nodes does not define.", element, node));
-      }
-      if (k <= shape.dimension) elements.corners.push_back(found->second);
+      nodes_.push_back(vertex_of_.find(node));
+      if (nodes_.back() < 0)
+        in_.fail("element {} uses node {}, which $Nodes does not define. Correct the number.",
+                 element, node);
     }
-    mesh_.curved |= shape.nodes > shape.dimension + 1;
-    for (const int group : groups) elements.groups[group].push_back(count(elements.numbers));
-    elements.numbers.push_back(element);
+    const int e = mesh_.add_element(shape.dimension, nodes_, {element, in_, part});
+    sources_->spend(groups.size(), in_);
+    for (const int group : groups) mesh_.elements[shape.dimension].tagged[group].push_back(e);
   }
 
   void read_element_list() {
@@ -257,28 +279,97 @@ class GmshReader {
       }
       const int group = tags > 0 ? integer("a group's tag") : 0;
       skip<std::int32_t>(std::int64_t{tags} - 1, "an element's tag");
-      add_element(element, shape_of(type), group == 0 ? std::vector<int>() : std::vector{group});
+      // This version repeats an element for each of its groups.
+      add_element(element, shape_of(type), {&group, group == 0 ? 0U : 1U}, group);
     }
   }
 
   void read_element_blocks() {
-    for (auto blocks = block_count(); blocks > 0; --blocks) {
+    const Totals head = totals();
+    std::int64_t found = 0;
+    for (auto blocks = head.blocks; blocks > 0; --blocks) {
       const std::vector<int>& groups = entity_groups_[block_entity()];
       const Shape shape = shape_of(integer("an element type"));
-      for (auto n = size("the number of elements"); n > 0; --n) {
-        add_element(tag("an element's number"), shape, groups);
-      }
+      for (auto n = size("the number of elements"); n > 0; --n, ++found)
+        add_element(tag("an element's number"), shape, groups, 0);
+    }
+    head.check(found);
+  }
+
+  /// Four times the index of an element plus its dimension, or -1.
+  int find_element(std::int64_t element) {
+    for (int dimension = 0; dimension <= 3; ++dimension) {
+      const RawElements& elements = mesh_.elements[dimension];
+      for (int& e = numbered_[dimension]; e < elements.size(); ++e)
+        element_of_.add(elements.origins[e].number, 4 * e + dimension);
+    }
+    return element_of_.find(element);
+  }
+
+  /// False for a later time step of a field.
+  bool read_field(bool on_nodes) {
+    RawField like;
+    for (auto n = in_.text_number<std::uint32_t>("a number of strings"), k = 0U; k < n; ++k) {
+      const std::string_view text = in_.whole_line("a field's name");
+      if (k == 0) like.name = text.starts_with('"') ? text.substr(1, text.rfind('"') - 1) : text;
+    }
+    for (auto n = in_.text_number<std::uint32_t>("a number of times"); n > 0; --n)
+      in_.word("a time");
+    std::array<std::uint32_t, 3> head{0, 1, 0};  // step, components, items
+    for (auto n = in_.text_number<std::uint32_t>("a number of integers"), k = 0U; k < n; ++k) {
+      const auto value = in_.text_number<std::uint32_t>("a field's step or size");
+      if (k < head.size()) head[k] = value;
+    }
+    in_.rest_of_line();
+    if (first_steps_.try_emplace(like.name, head[0]).first->second != head[0]) {
+      mesh_.notice("Only the first time step of a field is read.");
+      return false;
+    }
+    like.components = head[1];
+    if (like.components == 0) in_.fail("a field has no components. Correct its head.");
+    std::array<RawField*, 5> targets{};  // by dimension, and on the nodes
+    for (auto n = head[2]; n > 0; --n) read_item(on_nodes, like, targets);
+    return true;
+  }
+
+  void read_item(bool on_nodes, const RawField& like, std::array<RawField*, 5>& targets) {
+    const std::int64_t item = binary_ ? integer("a field's item") : size("a field's item");
+    const int place = on_nodes ? vertex_of_.find(item) : find_element(item);
+    double* values = nullptr;
+    if (place < 0) {
+      mesh_.notice("Values for nodes or elements that the file lacks are left out.");
+    } else if (on_nodes) {
+      if (targets[4] == nullptr)
+        targets[4] = &field_like(mesh_.fields, like, mesh_.vertices.size(), *sources_, in_);
+      values = &targets[4]->values[place * like.components];
+    } else {
+      RawElements& elements = mesh_.elements[place % 4];
+      RawField*& target = targets[place % 4];
+      if (target == nullptr)
+        target = &field_like(elements.fields, like, elements.origins.size(), *sources_, in_);
+      values = &target->values[place / 4 * like.components];
+    }
+    constexpr std::string_view what = "a field's value";
+    for (std::size_t i = 0; i < like.components; ++i) {
+      const double x = binary_ ? in_.any_binary_number<double>(what, swap_)
+                               : in_.any_number<double>(in_.word(what), what);
+      if (values != nullptr) values[i] = x;
     }
   }
 
   Scanner in_;
+  Sources* sources_;
   int version_ = 0;  // times ten
   bool binary_ = false;
   bool swap_ = false;
   int size_bytes_ = 8;
   std::map<std::pair<int, int>, std::vector<int>> entity_groups_;
-  std::unordered_map<std::int64_t, Index> vertex_of_;
-  MeshFile mesh_;
+  std::map<std::string, std::uint32_t> first_steps_;
+  Numbering vertex_of_;
+  Numbering element_of_;  // filled only if fields need it
+  std::array<int, 4> numbered_{};
+  std::vector<int> nodes_;
+  RawMesh mesh_;
 };
 
 }  // namespace myofem::detail

@@ -5,8 +5,10 @@
 
 #include <algorithm>
 #include <compare>
+#include <map>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace myofem {
@@ -55,19 +57,27 @@ template <class Member>
 
 template <class T>
 void sort_unique(std::vector<T>& items) {
-  std::sort(items.begin(), items.end());
+  if (!std::is_sorted(items.begin(), items.end())) std::sort(items.begin(), items.end());
   items.erase(std::unique(items.begin(), items.end()), items.end());
 }
 
-/// Adds `label`, or joins it to the one of the same name.
+/// Joins labels of the same name to the first of them, and sorts their members.
 template <class Member>
-void merge_label(std::vector<Label<Member>>& labels, const Label<Member>& label) {
-  auto target = std::ranges::find(labels, label.name, &Label<Member>::name);
-  if (target == labels.end())
-    target = labels.insert(target, {.name = label.name, .tag = label.tag});
-  target->members.insert(target->members.end(), label.members.begin(), label.members.end());
-  target->detached += label.detached;
-  sort_unique(target->members);
+[[nodiscard]] std::vector<Label<Member>> merged_labels(std::vector<Label<Member>> given) {
+  std::vector<Label<Member>> labels;
+  std::map<std::string, std::size_t> places;
+  for (Label<Member>& label : given) {
+    const auto [place, is_new] = places.try_emplace(label.name, labels.size());
+    if (is_new) {
+      labels.push_back(std::move(label));
+      continue;
+    }
+    Label<Member>& target = labels[place->second];
+    target.members.insert(target.members.end(), label.members.begin(), label.members.end());
+    target.detached += label.detached;
+  }
+  for (Label<Member>& label : labels) sort_unique(label.members);
+  return labels;
 }
 
 }  // namespace detail

@@ -51,8 +51,8 @@ class Mesh {
         throw InputError(fmt::format("Region \"{}\" holds cell {}, but the cells are 0 to {}.",
                                      region.name, c, detail::count(data.cells) - 1));
       }
-      detail::merge_label(storage->regions, region);
     }
+    storage->regions = detail::merged_labels(std::move(data.regions));
     data.vertices.shrink_to_fit();
     storage->vertices = std::move(data.vertices);
     storage->cells = std::move(data.cells);

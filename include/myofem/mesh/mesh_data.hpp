@@ -57,6 +57,15 @@ template <int Dim>
 }
 
 template <int Dim>
+[[nodiscard]] bool is_flat(const Simplex<Dim>& simplex) {
+  double longest = 0.0;
+  for (int i = 0; i < Dim; ++i) longest = std::max(longest, simplex.edge(i).norm());
+  double least = 1e-12;
+  for (int i = 0; i < Dim; ++i) least *= longest;
+  return !(simplex.measure() > least);
+}
+
+template <int Dim>
 void check_cells(const MeshData<Dim>& data) {
   if (!data.communicator.any(!data.cells.empty())) throw InputError("The mesh has no cells.");
   for (Index c = 0; c < count(data.cells); ++c) {
@@ -71,9 +80,7 @@ void check_cells(const MeshData<Dim>& data) {
       }
     }
     const auto simplex = simplex_of<Dim>(data.vertices, data.cells[c]);
-    double longest = 0.0;
-    for (int i = 0; i < Dim; ++i) longest = std::max(longest, simplex.edge(i).norm());
-    if (!(simplex.measure() > 1e-12 * std::pow(longest, Dim))) {
+    if (is_flat(simplex)) {
       const Point x = simplex.centre();
       throw InputError(fmt::format("Cell {} at ({:g}, {:g}, {:g}) is flat. Remove or remesh it.",
                                    number, x[0], x[1], x[2]));
@@ -159,9 +166,9 @@ template <int Dim>
     for (const auto& facet : given.members) surface.members.push_back(wanted.at(key(facet)));
     surface.detached +=
         static_cast<Index>(std::erase_if(surface.members, [](Facet f) { return f.cell < 0; }));
-    merge_label(surfaces, surface);
+    surfaces.push_back(std::move(surface));
   }
-  return surfaces;
+  return merged_labels(std::move(surfaces));
 }
 
 }  // namespace detail

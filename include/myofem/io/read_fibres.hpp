@@ -1,0 +1,133 @@
+/// Fibres from files.
+#pragma once
+
+#include "myofem/io/fibre_rows.hpp"
+#include "myofem/io/read_mesh.hpp"
+#include "myofem/mesh/locator.hpp"
+
+#include <array>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct FibreSource {
+  /// Rows of axes (.lon, .axi, .ortho, .vec, .txt) for the cells or nodes of the mesh, or another
+  /// mesh file of the same body in the same unit. Without it, the mesh's own fields serve.
+  std::filesystem::path file{};
+  /// The fields, if they have none of the usual names.
+  std::string fibre{};
+  std::string sheet{};
+};
+
+/// The fibre and the sheet axis as a function of position, which converts to `Fibres`. It keeps the
+/// whole mesh of its file, so it serves every refinement and every part.
+template <int Dim>
+class FileFibres {
+ public:
+  /// `raw` is the content of the file of `whole`, and has the fields of the axes.
+  FileFibres(const Mesh<Dim>& whole, const detail::RawMesh& raw,
+             const std::array<detail::AxisField, 2>& fields)
+      : mesh_(whole), locator_(whole) {
+    auto axes = std::make_shared<std::array<Axis, 2>>();
+    const std::vector<int> used = detail::used_vertices(raw);
+    for (int a = 0; a < 2 && fields[a].field != nullptr; ++a) {
+      Axis& axis = (*axes)[a];
+      axis.by_cell = fields[a].by_cell;
+      for (Index i = 0; i < (axis.by_cell ? whole.cell_count() : whole.vertex_count()); ++i)
+        axis.values.push_back(fields[a][axis.by_cell ? i : used[i]]);
+    }
+    axes_ = std::move(axes);
+  }
+
+  [[nodiscard]] bool by_cell() const { return (*axes_)[0].by_cell; }
+  [[nodiscard]] bool has_sheets() const { return !(*axes_)[1].values.empty(); }
+
+  /// The sheet axis is zero if the file has none.
+  [[nodiscard]] std::pair<Point, Point> operator()(const Point& x) const {
+    const Location at = locator_.locate(x);
+    return {value((*axes_)[0], at), value((*axes_)[1], at)};
+  }
+
+ private:
+  struct Axis {
+    bool by_cell = true;
+    std::vector<detail::Position> values;
+  };
+
+  [[nodiscard]] Point value(const Axis& axis, const Location& at) const {
+    if (axis.values.empty()) return Point::Zero();
+    if (axis.by_cell) return Point(axis.values[at.cell].data());
+    std::array<detail::Position, Dim + 1> around{};
+    for (int k = 0; k <= Dim; ++k) around[k] = axis.values[mesh_.cells()[at.cell][k]];
+    return Point(detail::mean_axis(around, {at.lambda.data(), Dim + 1}).data());
+  }
+
+  Mesh<Dim> mesh_;
+  Locator<Dim> locator_;
+  std::shared_ptr<const std::array<Axis, 2>> axes_;
+};
+
+namespace detail {
+
+/// Throws unless there is just one field for the fibre, at most one for the sheet, and both are
+/// finite.
+[[nodiscard]] inline std::array<AxisField, 2> required_axes(const RawMesh& raw,
+                                                            const FibreSource& source,
+                                                            const std::string& file) {
+  const std::array<AxisField, 2> axes = find_axes(raw, source.fibre, source.sheet);
+  const RawElements& cells = raw.elements[raw.dimension()];
+  for (const int a : {0, 1}) {
+    const std::string& name = a == 0 ? source.fibre : source.sheet;
+    if (axes[a].field == nullptr) {
+      const std::size_t found = axis_candidates(raw, a, name).size();
+      if (a == 1 && found == 0 && name.empty()) continue;
+      std::string names;
+      for (const auto* fields : {&cells.fields, &raw.fields}) {
+        for (const RawField& field : *fields)
+          names +=
+              fmt::format("{}\"{}\" ({})", names.empty() ? "" : ", ", field.name, field.components);
+      }
+      throw InputError(
+          fmt::format("{} has {} for the {}. Name one of its fields of vectors. Its fields and "
+                      "their components: {}.",
+                      file, found == 0 ? "no field" : "several fields",
+                      name.empty() ? axis_names[a] : name, names.empty() ? "none" : names));
+    }
+    for (int c = 0; c < cells.size(); ++c) {
+      for (const int v : raw.corners(raw.dimension(), c)) {
+        const Position x = axes[a][axes[a].by_cell ? c : v];
+        if (std::isfinite(x[0] + x[1] + x[2])) continue;
+        throw InputError(
+            fmt::format("{}: \"{}\" is not finite in cell {}. Give it a direction, or zero where "
+                        "there is no muscle.",
+                        file, axes[a].field->name, cells.origins[c].number));
+      }
+    }
+  }
+  return axes;
+}
+
+}  // namespace detail
+
+/// Axes by cell are constant there. Axes by node are interpolated without regard to their sense. A
+/// third axis is implied by the first two.
+template <int Dim>
+[[nodiscard]] FileFibres<Dim> read_fibres(const MeshFile& mesh, const FibreSource& source = {}) {
+  using namespace detail;
+  if (source.file.empty() || source.file == mesh.path())
+    return {mesh.whole<Dim>(), mesh.raw(), required_axes(mesh.raw(), source, mesh.path().string())};
+  if (!is_one_of(extension_of(source.file), ".lon .axi .ortho .vec .txt"))
+    return read_fibres<Dim>(MeshFile(source.file, {mesh.unit()}), {{}, source.fibre, source.sheet});
+  Sources sources;
+  RawMesh raw = mesh.raw();
+  raw.fields.clear();
+  raw.elements[raw.dimension()].fields.clear();
+  attach_fibres(raw, sources.text(source.file));
+  return {mesh.whole<Dim>(), raw, required_axes(raw, source, source.file.string())};
+}
+
+}  // namespace myofem
