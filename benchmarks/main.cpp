@@ -42,6 +42,9 @@ nlohmann::ordered_json summarise(const std::map<std::string, double>& speeds) {
   for (const std::string kernel : {"assembly", "tissue_step", "matrix_vector", "transfer"}) {
     ratio(kernel + "_two_threads_vs_one", kernel + "/2", kernel + "/1");
   }
+  for (const std::string format : {"msh", "vtu", "pts", "vtk", "node", "inp", "mesh", "xdmf"}) {
+    ratio("read_" + format + "_large_vs_small", "read_" + format + "/94", "read_" + format + "/20");
+  }
   return summary;
 }
 

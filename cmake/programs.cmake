@@ -31,6 +31,12 @@ endif()
 target_link_libraries(myofem_flags INTERFACE myofem::myofem
   $<TARGET_NAME_IF_EXISTS:myofem::zlib> $<TARGET_NAME_IF_EXISTS:myofem::hdf5>)
 
+# The parsers and writers of mesh files, compiled once for the programs that link this.
+add_library(myofem_formats STATIC EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/formats.cpp)
+target_link_libraries(myofem_formats PUBLIC myofem_flags)
+target_compile_definitions(myofem_formats PUBLIC MYOFEM_COMPILED_FORMATS)
+target_compile_options(myofem_formats PRIVATE -O1)
+
 # The back ends, compiled once. A program chooses one when it is linked, so its own objects serve both.
 file(CONFIGURE OUTPUT myofem_direct.cpp CONTENT "#include <myofem/solvers/mumps.hpp>\n")
 add_library(myofem_direct OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/myofem_direct.cpp)

@@ -44,7 +44,7 @@ int main(int argc, char** argv) {
       return x.dot(lateral) - 20 * std::abs(axis.position(x) - 0.45);
     });
     const Mesh<3> mesh = with_region(plain, "infarct", Sphere{site, 4.5 * mm});
-    const Fibres fibres = biventricle_fibres(mesh, {.labels = labels});
+    const Fibres fibres = heart.fibres(mesh);
 
     using Law = HolzapfelOgdenVariant<Isochoric::all, TensionSwitch::sharp>;
     const Law healthy{0.239, 9.683, 15.282, 15.277, 2.815, 6.553, 0.312, 11.391};

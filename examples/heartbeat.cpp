@@ -34,7 +34,7 @@ int main(int argc, char** argv) {
     const VentricleLabels& labels = ventricle.labels();
     const Mesh<3> mesh =
         ventricle.mesh({.spacing = quick ? 18 * mm : 8.5 * mm, .layers = quick ? 2 : 3});
-    const Fibres fibres = rule_based_fibres(mesh, {.labels = labels});
+    const Fibres fibres = ventricle.fibres(mesh);
 
     // 1. The wave. It starts where the Purkinje fibres end: on all but the top of the endocardium.
     Monodomain tissue(refine_to(mesh, tissue_spacing.value_or(quick ? 2 * mm : 1.25 * mm)), fibres,

@@ -35,7 +35,7 @@ int main(int argc, char** argv) {
     const VentricleLabels& labels = ventricle.labels();
     const Mesh<3> mesh =
         ventricle.mesh({.spacing = example.quick() ? 18 * mm : 8.5 * mm, .layers = 2});
-    Solid wall(mesh, rule_based_fibres(mesh, {.labels = labels}), laws.at(law),
+    Solid wall(mesh, ventricle.fibres(mesh), laws.at(law),
                {.volume_penalty = penalty.value_or(rubber ? 0 : 100)});
     wall.support(labels.base, Clamp{});
 

@@ -201,7 +201,7 @@ int main(int argc, char** argv) {
       const Mesh<3> mesh = heart.mesh({.spacing = couple.size(14 * mm, 10 * mm, 2.9 * mm),
                                        .layers = couple.size(1, 2, 4),
                                        .rv_layers = couple.size(1, 1, 2)});
-      const Fibres fibres = biventricle_fibres(mesh, {.labels = heart.labels()});
+      const Fibres fibres = heart.fibres(mesh);
       for (Conductivity* side : {&sigma.intracellular, &sigma.extracellular})
         *side = {side->fibre * 1.4 * 3.28 / 0.12, side->sheet * 1.4 * 3.28 / 0.12};
       ventricles(

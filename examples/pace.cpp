@@ -30,7 +30,7 @@ int main(int argc, char** argv) {
     const VentricleLabels& labels = ventricle.labels();
     const Mesh<3> coarse =
         ventricle.mesh({.spacing = quick ? 18 * mm : 8.5 * mm, .layers = quick ? 2 : 3});
-    const Fibres fibres = rule_based_fibres(coarse, {.labels = labels});
+    const Fibres fibres = ventricle.fibres(coarse);
     const Mesh<3> mesh =
         with_layer(refine_to(coarse, spacing.value_or(quick ? 2.5 * mm : 1.25 * mm)), "fast layer",
                    labels.endo, 0 * mm);

@@ -23,8 +23,8 @@ int main(int argc, char** argv) {
     const Mesh<3> mesh = heart.mesh({.spacing = couple.size(14 * mm, 10 * mm, 3.9 * mm),
                                      .layers = couple.size(1, 2, 3),
                                      .rv_layers = couple.size(1, 1, 2)});
-    const Fibres fibres = biventricle_fibres(
-        mesh, {.endo_angle = 65 * degree, .epi_angle = -65 * degree, .labels = labels});
+    const Fibres fibres =
+        heart.fibres(mesh, {.endo_angle = 65 * degree, .epi_angle = -65 * degree});
     const LongAxis axis(mesh, labels);
 
     // The paper's "epicardial" cell is the M cell, and it gives no conductivities. That cell

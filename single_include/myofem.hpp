@@ -9598,11 +9598,8 @@ void persist_field(Archive& archive, const std::string& name, Field<Dim>& field)
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/file.hpp
-/// Reading and writing whole files.
-
-#include <fcntl.h>
-#include <unistd.h>
+// ---- myofem/io/read_file.hpp
+/// Reading whole files. It needs no Eigen, and so neither do the parsers.
 
 #include <array>
 #include <cerrno>
@@ -9697,6 +9694,23 @@ inline constexpr std::uintmax_t largest_stream = std::uintmax_t{1} << 30;  // a 
   return detail::decoded(detail::read_bytes(path));
 }
 
+}  // namespace myofem
+
+// ---- myofem/io/file.hpp
+/// Reading and writing whole files.
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstddef>
+#include <filesystem>
+#include <fstream>
+#include <string>
+#include <string_view>
+#include <system_error>
+
+namespace myofem {
 namespace detail {
 
 /// A `durable` file is on the disk before it replaces the old one, so it survives a loss of power.
@@ -23578,6 +23592,43 @@ void print_vtu_array(std::string& text, std::string_view name, std::size_t compo
   return files;
 }
 
+/// Files that an earlier mesh of this stem left would be read with the new one.
+inline void notice_older_files(const Path& stem, const FileSet& written, RawMesh& mesh) {
+  const Sources sources;
+  std::vector<Path> beside = carp_label_files(stem, sources);
+  beside.push_back(sources.sibling(stem, ".lon"));
+  for (const Path& path : beside) {
+    if (!path.empty() && !written.contains(path.string()))
+      mesh.notice(
+          fmt::format("{} is older, and would be read with this mesh. Remove it.", path.string()));
+  }
+}
+
+/// The files of a mesh, in the format that the extension names. It is a template for the same
+/// reason as `read_raw_mesh`.
+template <class = void>
+[[nodiscard]] FileSet mesh_texts(const Path& path, RawMesh& mesh) {
+  const std::string extension = extension_of(path);
+  FileSet files;
+  if (extension == ".msh") {
+    files[path.string()] = GmshWriter(mesh).write();
+  } else if (extension == ".vtu") {
+    files[path.string()] = vtu_mesh_text(mesh);
+  } else if (is_one_of(extension, ".pts .elem")) {
+    const Path stem = path.parent_path() / path.stem();
+    for (auto& [ending, text] : carp_files(mesh)) files[stem.string() + ending] = std::move(text);
+    notice_older_files(stem, files, mesh);
+  } else {
+    throw InputError(
+        fmt::format("Cannot tell the format of {}. End it in .msh, .vtu or .pts.", path.string()));
+  }
+  return files;
+}
+
+#ifdef MYOFEM_COMPILED_FORMATS
+extern template FileSet mesh_texts<>(const Path&, RawMesh&);
+#endif
+
 }  // namespace myofem::detail
 
 // ---- myofem/io/progress.hpp
@@ -23648,7 +23699,16 @@ class Progress {
 #include <utility>
 #include <vector>
 
-namespace myofem::detail {
+namespace myofem {
+
+/// A file of facets that label a mesh, or a folder of such files.
+struct SurfaceFile {
+  std::filesystem::path path;
+  /// Of one surface of all its facets. Without it the file's labels serve, or else its name.
+  std::string name{};
+};
+
+namespace detail {
 
 /// Finds the corners of a mesh's cells by position, to within six digits, as text and single
 /// precision keep them.
@@ -23744,7 +23804,50 @@ inline void add_surface_file(RawMesh& mesh, const VertexFinder& finder, const Pa
   }
 }
 
-}  // namespace myofem::detail
+/// Those that are asked for, and SimVascular's, with folders opened.
+[[nodiscard]] inline std::vector<SurfaceFile> surface_files(const Path& mesh,
+                                                            std::vector<SurfaceFile> given,
+                                                            const Sources& sources) {
+  std::error_code error;
+  const Path usual = mesh.parent_path() / "mesh-surfaces";
+  if (given.empty() && lowered(mesh.string()).ends_with(".mesh.vtu") && is_directory(usual, error))
+    given.push_back({usual});
+  std::vector<SurfaceFile> files;
+  for (const SurfaceFile& entry : given) {
+    const std::size_t before = files.size();
+    if (!is_directory(entry.path, error)) files.push_back(entry);
+    for (const Path& path : sources.list(entry.path)) {
+      if (is_one_of(extension_of(path), ".vtp .surf") && !path.filename().string().starts_with('.'))
+        files.push_back({path, entry.name});
+    }
+    if (files.size() == before)
+      throw InputError(
+          fmt::format("The folder {} has no .vtp or .surf file.", entry.path.string()));
+  }
+  return files;
+}
+
+/// It is a template so that a build can compile the parsers once, and spare its other translation
+/// units. That build defines MYOFEM_COMPILED_FORMATS, and instantiates this and `mesh_texts`.
+template <class = void>
+[[nodiscard]] RawMesh read_raw_mesh(const Path& path, const std::vector<SurfaceFile>& surfaces,
+                                    const std::string& label_field, Sources& sources) {
+  RawMesh mesh = parse_mesh(path, sources, label_field);
+  const std::vector<SurfaceFile> files = surface_files(path, surfaces, sources);
+  if (files.empty()) return mesh;
+  const VertexFinder finder(mesh);
+  for (const SurfaceFile& file : files)
+    add_surface_file(mesh, finder, file.path, file.name, sources);
+  return mesh;
+}
+
+#ifdef MYOFEM_COMPILED_FORMATS
+extern template RawMesh read_raw_mesh<>(const Path&, const std::vector<SurfaceFile>&,
+                                        const std::string&, Sources&);
+#endif
+
+}  // namespace detail
+}  // namespace myofem
 
 // ---- myofem/io/read_mesh.hpp
 /// A mesh file of any format, with its labels and fields.
@@ -23758,13 +23861,6 @@ inline void add_surface_file(RawMesh& mesh, const VertexFinder& finder, const Pa
 #include <vector>
 
 namespace myofem {
-
-/// A file of facets that label a mesh, or a folder of such files.
-struct SurfaceFile {
-  std::filesystem::path path;
-  /// Of one surface of all its facets. Without it the file's labels serve, or else its name.
-  std::string name{};
-};
 
 struct ReadOptions {
   double unit = mm;  ///< the length of 1 in the file
@@ -23878,29 +23974,6 @@ template <int Dim>
   return result;
 }
 
-/// Those that are asked for, and SimVascular's, with folders opened.
-[[nodiscard]] inline std::vector<SurfaceFile> surface_files(const Path& mesh,
-                                                            std::vector<SurfaceFile> given,
-                                                            const Sources& sources) {
-  std::error_code error;
-  const Path usual = mesh.parent_path() / "mesh-surfaces";
-  if (given.empty() && lowered(mesh.string()).ends_with(".mesh.vtu") && is_directory(usual, error))
-    given.push_back({usual});
-  std::vector<SurfaceFile> files;
-  for (const SurfaceFile& entry : given) {
-    const std::size_t before = files.size();
-    if (!is_directory(entry.path, error)) files.push_back(entry);
-    for (const Path& path : sources.list(entry.path)) {
-      if (is_one_of(extension_of(path), ".vtp .surf") && !path.filename().string().starts_with('.'))
-        files.push_back({path, entry.name});
-    }
-    if (files.size() == before)
-      throw InputError(
-          fmt::format("The folder {} has no .vtp or .surf file.", entry.path.string()));
-  }
-  return files;
-}
-
 }  // namespace detail
 
 /// The content of a file in any format of docs/files.md. On a cluster every process reads all of
@@ -23910,13 +23983,7 @@ class MeshFile {
   explicit MeshFile(std::filesystem::path path, ReadOptions options = {})
       : path_(std::move(path)), options_(std::move(options)) {
     detail::require_positive("read_mesh: the unit", options_.unit);
-    raw_ = detail::parse_mesh(path_, *sources_, options_.label_field);
-    if (const auto files = detail::surface_files(path_, options_.surfaces, *sources_);
-        !files.empty()) {
-      const detail::VertexFinder finder(raw_);
-      for (const SurfaceFile& file : files)
-        detail::add_surface_file(raw_, finder, file.path, file.name, *sources_);
-    }
+    raw_ = detail::read_raw_mesh(path_, options_.surfaces, options_.label_field, *sources_);
     for (const std::string& text : raw_.notices) notice(text);
   }
 
@@ -24635,20 +24702,6 @@ template <int Dim>
   return raw;
 }
 
-inline void write_carp(const Path& stem, RawMesh& raw) {
-  const FileSet files = carp_files(raw);
-  for (const auto& [ending, content] : files) write_file(Path(stem) += ending, content);
-  const Sources sources;
-  std::vector<Path> beside = carp_label_files(stem, sources);
-  beside.push_back(sources.sibling(stem, ".lon"));
-  for (const Path& path : beside) {
-    if (!path.empty() &&
-        !files.contains(path.filename().string().substr(stem.filename().string().size())))
-      raw.notice(
-          fmt::format("{} is older, and would be read with this mesh. Remove it.", path.string()));
-  }
-}
-
 }  // namespace detail
 
 /// The extension chooses the format: .msh for Gmsh 4.1, .vtu, or .pts or .elem for the files of
@@ -24657,21 +24710,11 @@ template <int Dim>
 void write_mesh(const std::filesystem::path& path, const Mesh<Dim>& mesh,
                 const std::vector<Field<Dim>>& fields = {}, const WriteOptions& options = {}) {
   detail::require_positive("write_mesh: the unit", options.unit);
-  const std::string extension = detail::extension_of(path);
-  if (!detail::is_one_of(extension, ".msh .vtu .pts .elem"))
-    throw InputError(
-        fmt::format("Cannot tell the format of {}. End it in .msh, .vtu or .pts.", path.string()));
   if (mesh.communicator().size() > 1)
     throw InputError(
         "write_mesh: the mesh is in parts. Make it beside a OneProcess, or use write_vtu.");
   detail::RawMesh raw = detail::to_raw(mesh, fields, options.unit);
-  if (extension == ".msh") {
-    write_file(path, detail::GmshWriter(raw).write());
-  } else if (extension == ".vtu") {
-    write_file(path, detail::vtu_mesh_text(raw));
-  } else {
-    detail::write_carp(path.parent_path() / path.stem(), raw);
-  }
+  for (const auto& [name, text] : detail::mesh_texts(path, raw)) write_file(name, text);
   for (const std::string& text : raw.notices) {
     if (options.notice) options.notice(fmt::format("{}: {}", path.string(), text));
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <myofem/anatomy/biventricle.hpp>
+#include <myofem/anatomy/biventricle_fibres.hpp>
 #include <myofem/anatomy/ventricle.hpp>
 
 #include "example.hpp"
@@ -20,8 +21,21 @@ class BiventricleFlags {
 
   /// The user's mesh in mm, or else the generated one.
   [[nodiscard]] myofem::Mesh<3> mesh(const myofem::BiventricleOptions& generated) const {
-    return file_.mesh(labels_, "--base, --endo-lv, --endo-rv and --epi",
-                      [&] { return myofem::biventricle_mesh(generated); });
+    const auto names = [](const myofem::BiventricleLabels& of) {
+      return std::vector{of.base, of.endo_lv, of.endo_rv, of.epi};
+    };
+    return file_.mesh(
+        labels_, names(labels_), names(labels_) == names({}),
+        "--base, --endo-lv, --endo-rv and --epi",
+        [&] { return myofem::biventricle_mesh(generated); },
+        [](const myofem::Mesh<3>& plain) { return with_biventricle_surfaces(plain); });
+  }
+
+  /// The user's fibres, or else those of the rule, which takes the labels from here.
+  [[nodiscard]] myofem::Fibres fibres(const myofem::Mesh<3>& mesh,
+                                      myofem::BiventricleFibreRule rule = {}) const {
+    rule.labels = labels_;
+    return file_.fibres([&] { return biventricle_fibres(mesh, rule); });
   }
 
   [[nodiscard]] bool given() const { return file_.given(); }

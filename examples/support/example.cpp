@@ -5,6 +5,7 @@
 #include <myofem/core/pack.hpp>
 #include <myofem/core/parallel.hpp>
 #include <myofem/io/file.hpp>
+#include <myofem/io/settings.hpp>
 
 #include <sys/resource.h>
 #include <CLI/CLI.hpp>
@@ -13,7 +14,6 @@
 #include <chrono>
 #include <cmath>
 #include <cstdio>
-#include <sstream>
 
 namespace {
 
@@ -37,14 +37,25 @@ struct Example::State {
   std::optional<int> threads;
   nlohmann::ordered_json summary = nlohmann::ordered_json::object();
 
+  /// Sets the flags that the command line left alone.
   void read_config() {
-    std::istringstream text(myofem::read_file(config));
-    try {
-      app.parse_from_stream(text);
-    } catch (const CLI::ParseError& error) {
-      throw myofem::InputError(
-          fmt::format("{}: {}. Its keys are the flags of --help, as in `out = \"beat\"`.", config,
-                      error.what()));
+    for (const myofem::Setting& setting : myofem::read_settings(config)) {
+      CLI::Option* option = app.get_option_no_throw("--" + setting.key);
+      if (option == nullptr || !option->get_configurable()) {
+        setting.fail(fmt::format(
+            R"(there is no key "{}". The keys are the flags of --help, as in `out = "beat"`.)",
+            setting.key));
+      }
+      if (option->count() > 0) continue;
+      const std::string type = option->get_type_name();
+      const bool number =
+          option->get_expected_min() > 0 && (type.starts_with("FLOAT") || type.starts_with("INT"));
+      try {
+        option->add_result(number ? fmt::format("{}", setting.number()) : setting.value);
+        option->run_callback();
+      } catch (const CLI::ParseError& error) {
+        setting.fail(fmt::format("{}. See --help.", error.what()));
+      }
     }
   }
 
@@ -68,7 +79,6 @@ Example::Example(const std::string& name, const std::string& description)
     : state_(std::make_unique<State>()) {
   CLI::App& app = state_->app;
   app.name(name)->description(description);
-  app.allow_config_extras(CLI::config_extras_mode::error);
   state_->out = "out/" + name;
   option("--out", state_->out, "The folder for the results");
   app.add_flag("--quick", state_->quick, "A coarse case that takes seconds");

@@ -2,59 +2,115 @@
 #pragma once
 
 #include <myofem/anatomy/ellipsoid.hpp>
+#include <myofem/anatomy/fibres.hpp>
+#include <myofem/anatomy/find_surfaces.hpp>
+#include <myofem/anatomy/rule_based_fibres.hpp>
 #include <myofem/anatomy/ventricle.hpp>
-#include <myofem/io/read_mesh.hpp>
+#include <myofem/io/read_fibres.hpp>
 #include <myofem/mesh/renumber.hpp>
 
-#include "example.hpp"
+#include <fmt/ranges.h>
 
-/// --mesh and --unit.
+#include "example.hpp"
+#include "mesh_flags.hpp"
+
+/// The flags of a mesh file, and --fibres.
 class HeartFileFlags {
  public:
-  HeartFileFlags(Example& example, std::string_view anatomy) {
-    example.option("--mesh", file_,
-                   fmt::format("A Gmsh file of {}; by default one is generated", anatomy));
-    example.option("--unit", unit_, "The file's length unit: um, mm, cm or m");
+  HeartFileFlags(Example& example, std::string_view anatomy) : file_(example, anatomy) {
+    example.option(
+        "--fibres", fibres_,
+        "A file with its fibres, which may be the mesh file; by default they follow a rule");
+    example.option("--fibre-field", fibre_field_,
+                   "The field of fibres there, if it has an unusual name");
+    example.option("--sheet-field", sheet_field_, "The same for the sheet axis");
   }
-  HeartFileFlags(const HeartFileFlags&) = delete;
-  HeartFileFlags& operator=(const HeartFileFlags&) = delete;
 
   /// The user's mesh in mm, or else `generate()`. It must have the `labels`, which `label_flags`
-  /// set. A file without a unit must be of human size.
-  template <class Labels, class Generate>
-  [[nodiscard]] myofem::Mesh<3> mesh(const Labels& labels, std::string_view label_flags,
-                                     const Generate& generate) const {
+  /// set, in any case. If they are the `usual` ones and the file has none of them, `find` adds
+  /// them. A file without a unit must be of human size.
+  template <class Labels, class Generate, class Find>
+  [[nodiscard]] myofem::Mesh<3> mesh(const Labels& labels, const std::vector<std::string>& names,
+                                     bool usual, std::string_view label_flags,
+                                     const Generate& generate, const Find& find) const {
     using namespace myofem;
-    if (unit_ && !file_) throw InputError("--unit is that of a file, but there is no --mesh.");
-    const auto notice = [](const std::string& text) { fmt::print(stderr, "{}\n", text); };
-    Mesh<3> result =
-        file_ ? renumber(read_mesh<3>(*file_, {length_unit(unit_.value_or("mm")), notice}))
-              : generate();
+    check();
+    Mesh<3> result = given() ? renumber(spelt_as(names, file_.read().mesh<3>())) : generate();
+    const auto wanted = [&](const Surface& surface) {
+      return std::ranges::count(names, surface.name) > 0;
+    };
+    if (usual && std::ranges::none_of(result.surfaces(), wanted)) {
+      const std::string missing =
+          fmt::format("The mesh has none of the surfaces {}", fmt::join(names, ", "));
+      explain(
+          fmt::format("--surfaces, {}", label_flags), [&] { result = find(result); },
+          missing + ". ");
+      print_notice(missing + ", so they were found from its shape.");
+    }
     explain(label_flags, [&] { labels.check(result); });
-    if (file_ && !unit_) explain("--unit", [&] { require_human_size(result); });
+    if (given() && !file_.has_unit()) explain("--unit", [&] { require_human_size(result); });
     return result;
   }
 
-  [[nodiscard]] bool given() const { return file_.has_value(); }
+  /// The user's fibres, or else `rule()`, which also gives the sheets that a file lacks.
+  template <class Rule>
+  [[nodiscard]] myofem::Fibres fibres(const Rule& rule) const {
+    using namespace myofem;
+    if (!fibres_) return rule();
+    const FileFibres<3> own = read_fibres<3>(
+        file_.read(true), {*fibres_, fibre_field_.value_or(""), sheet_field_.value_or("")});
+    if (own.has_sheets()) return own;
+    print_notice(*fibres_ + " has no sheet axes, so they follow the rule.");
+    return [own, by_rule = rule()](const Point& x) {
+      return std::pair<Point, Point>(own(x).first, by_rule(x).col(1));
+    };
+  }
+
+  [[nodiscard]] bool given() const { return file_.given(); }
 
   /// For a run that takes no file.
   void refuse(std::string_view unless) const {
-    if (file_ || unit_) throw myofem::InputError(fmt::format("--mesh and --unit need {}.", unless));
+    file_.refuse(unless);
+    check();
   }
 
  private:
-  /// Adds to an error of `check` which flags would mend it.
-  template <class Check>
-  static void explain(std::string_view flags, const Check& check) {
+  void check() const {
+    file_.check();
+    if (fibres_ && !given())
+      throw myofem::InputError("--fibres are those of a file, but there is no --mesh.");
+    if ((fibre_field_ || sheet_field_) && !fibres_)
+      throw myofem::InputError("--fibre-field and --sheet-field need --fibres.");
+  }
+
+  /// Renames a surface "endo" to "ENDO", if that is among the names and no surface has it.
+  static myofem::Mesh<3> spelt_as(const std::vector<std::string>& names,
+                                  const myofem::Mesh<3>& mesh) {
+    const auto upper = [](char c) { return c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c; };
+    myofem::MeshData<3> data = mesh.data();
+    for (const std::string& name : names) {
+      if (std::ranges::count(mesh.surfaces(), name, &myofem::Surface::name) > 0) continue;
+      for (auto& surface : data.surfaces) {
+        if (std::ranges::equal(surface.name, name, {}, upper, upper)) surface.name = name;
+      }
+    }
+    return myofem::Mesh<3>(std::move(data));
+  }
+
+  /// Adds to an error of `step` which flags would mend it.
+  template <class Step>
+  static void explain(std::string_view flags, const Step& step, const std::string& before = {}) {
     try {
-      check();
+      step();
     } catch (const myofem::InputError& error) {
-      throw myofem::InputError(fmt::format("{} See {}.", error.what(), flags));
+      throw myofem::InputError(fmt::format("{}{} See {}.", before, error.what(), flags));
     }
   }
 
-  std::optional<std::string> file_;
-  std::optional<std::string> unit_;
+  MeshFlags file_;
+  std::optional<std::string> fibres_;
+  std::optional<std::string> fibre_field_;
+  std::optional<std::string> sheet_field_;
 };
 
 class VentricleFlags {
@@ -69,8 +125,18 @@ class VentricleFlags {
 
   /// The user's mesh in mm, or else the generated one.
   [[nodiscard]] myofem::Mesh<3> mesh(const myofem::EllipsoidOptions& generated) const {
-    return file_.mesh(labels_, "--base, --endo and --epi",
-                      [&] { return myofem::ellipsoid_mesh(generated); });
+    const auto names = [](const myofem::VentricleLabels& of) {
+      return std::vector{of.base, of.endo, of.epi};
+    };
+    return file_.mesh(
+        labels_, names(labels_), names(labels_) == names({}), "--base, --endo and --epi",
+        [&] { return myofem::ellipsoid_mesh(generated); },
+        [](const myofem::Mesh<3>& plain) { return with_ventricle_surfaces(plain); });
+  }
+
+  /// The user's fibres, or else those of the rule.
+  [[nodiscard]] myofem::Fibres fibres(const myofem::Mesh<3>& mesh) const {
+    return file_.fibres([&] { return rule_based_fibres(mesh, {.labels = labels_}); });
   }
 
  private:

@@ -115,6 +115,7 @@
 #include "myofem/io/progress.hpp"
 #include "myofem/io/raw_mesh.hpp"
 #include "myofem/io/read_fibres.hpp"
+#include "myofem/io/read_file.hpp"
 #include "myofem/io/read_mesh.hpp"
 #include "myofem/io/scanner.hpp"
 #include "myofem/io/settings.hpp"

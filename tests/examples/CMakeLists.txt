@@ -23,7 +23,7 @@ int main(int argc, char** argv) {
 }
 ]])
 add_library(examples_objects OBJECT ${CMAKE_CURRENT_BINARY_DIR}/unity_examples.cxx)
-target_link_libraries(examples_objects PUBLIC myofem_membranes)
+target_link_libraries(examples_objects PUBLIC myofem_membranes myofem_formats)
 myofem_link_programs(examples)
 
 function(example_test name program)
@@ -45,7 +45,12 @@ file(CONFIGURE OUTPUT misspelt.toml CONTENT "divisons = 3\n")
 example_test(config_file poisson
   FLAGS --config ${CMAKE_CURRENT_BINARY_DIR}/good.toml --divisions 3 RANGES unknowns 64 64)
 example_test(misspelt_config poisson
-  FLAGS --config ${CMAKE_CURRENT_BINARY_DIR}/misspelt.toml EXIT 2 MESSAGE divisons)
+  FLAGS --config ${CMAKE_CURRENT_BINARY_DIR}/misspelt.toml EXIT 2 MESSAGE "misspelt.toml:1: .*divisons")
+file(CONFIGURE OUTPUT typed.toml CONTENT "# coarse\r\nQUICK\r\nOrder: 1\r\n--divisions = 4,0 ; each way")
+example_test(typed_config poisson FLAGS --config ${CMAKE_CURRENT_BINARY_DIR}/typed.toml RANGES unknowns 125 125)
+file(CONFIGURE OUTPUT zero.toml CONTENT "\nstep = 0\n")
+example_test(zero_step_in_config heartbeat FLAGS --config ${CMAKE_CURRENT_BINARY_DIR}/zero.toml
+  EXIT 2 MESSAGE "zero.toml:2: --step.*not a positive number")
 example_test(unknown_flag poisson FLAGS --fast EXIT 2 MESSAGE --fast)
 example_test(zero_step heartbeat FLAGS --step 0 EXIT 2 MESSAGE "--step.*not a positive number")
 example_test(missing_mesh heartbeat FLAGS --mesh absent.msh EXIT 2 MESSAGE "absent.msh: No such file")
@@ -68,6 +73,21 @@ example_test(heartbeat_patient heartbeat NEEDS ${patient} FLAGS --quick --mesh $
   RANGES ejection_fraction_percent 10 75 long_axis_shortening_percent 1 25 wall_volume_change_percent -2 2)
 example_test(undeclared_unit heartbeat NEEDS ${in_cm} FLAGS --mesh ${in_cm}
   EXIT 2 MESSAGE "would fit in cm.*--unit")
+
+# The table of the public meshes gives this heart 119.737 mL of wall.
+set(unlabelled ${MYOFEM_SHARED}/meshes/hearts/lv_fibres/lv_fibres.vtu)
+set(carp ${MYOFEM_SHARED}/meshes/hearts/lv_fibres/carp/lv_fibres)
+example_test(mesh_info mesh_info FLAGS --quick RANGES dimension 3 3 worst_quality 0.01 1 FILES quality.svg labelled.vtu)
+example_test(mesh_info_converts mesh_info NEEDS ${carp}.pts
+  FLAGS --mesh ${carp}.pts --unit um --write ${scratch}/mesh_info_converts/lv.msh
+  RANGES cells 6176 6176 vertices 1570 1570 measure 119736 119738 FILES lv.msh)
+if(TARGET myofem::zlib)
+  example_test(own_fibres_and_no_labels pace NEEDS ${unlabelled}
+    FLAGS --quick --dx 6 --duration 2 --mesh ${unlabelled} --unit cm --fibres ${unlabelled}
+    MESSAGE "found from its shape.*no sheet axes")
+endif()
+example_test(wrong_fibres inflate NEEDS ${patient} FLAGS --mesh ${patient} --fibres ${carp}.lon
+  EXIT 2 MESSAGE "6176 rows of fibres, but the mesh has 1260 cells and 417 nodes")
 
 # At twice the spacing the ranges are four to five times as wide as those of the benchmarks.
 example_test(land_beam land2015 FLAGS --quick --problem 1 RANGES tip_z_mm 4.07 4.27 FILES shape.svg solid.vtu)

@@ -28,6 +28,17 @@ TEST_SUITE("solvers") {
     CHECK(report.residuals[4] / square(report.residuals[3]) == near(0.25, 0.01));
   }
 
+  TEST_CASE("Newton stops at the tolerance that it is given") {
+    // For f = x² each step halves x, and so quarters the residual.
+    for (const auto& [tolerance, iterations] : {std::pair(1e-2, 4), std::pair(1e-10, 17)}) {
+      Vector x = Vector::Ones(1);
+      const NewtonReport report =
+          Newton().solve(scalar_equation([](const auto& y) { return y * y; }), x,
+                         {.relative_tolerance = tolerance});
+      CHECK(report.iterations == iterations);
+    }
+  }
+
   TEST_CASE("the line search rescues an overshoot, and stays where the residual is defined") {
     Vector x = Vector::Constant(1, 3.0);
     CHECK(Newton().solve(scalar_equation([](const auto& y) { return tanh(y); }), x).converged);

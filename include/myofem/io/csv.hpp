@@ -2,7 +2,7 @@
 #pragma once
 
 #include "myofem/core/error.hpp"
-#include "myofem/io/file.hpp"
+#include "myofem/io/read_file.hpp"
 #include "myofem/io/text.hpp"
 
 #include <fmt/ranges.h>

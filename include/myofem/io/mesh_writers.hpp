@@ -387,4 +387,41 @@ void print_vtu_array(std::string& text, std::string_view name, std::size_t compo
   return files;
 }
 
+/// Files that an earlier mesh of this stem left would be read with the new one.
+inline void notice_older_files(const Path& stem, const FileSet& written, RawMesh& mesh) {
+  const Sources sources;
+  std::vector<Path> beside = carp_label_files(stem, sources);
+  beside.push_back(sources.sibling(stem, ".lon"));
+  for (const Path& path : beside) {
+    if (!path.empty() && !written.contains(path.string()))
+      mesh.notice(
+          fmt::format("{} is older, and would be read with this mesh. Remove it.", path.string()));
+  }
+}
+
+/// The files of a mesh, in the format that the extension names. It is a template for the same
+/// reason as `read_raw_mesh`.
+template <class = void>
+[[nodiscard]] FileSet mesh_texts(const Path& path, RawMesh& mesh) {
+  const std::string extension = extension_of(path);
+  FileSet files;
+  if (extension == ".msh") {
+    files[path.string()] = GmshWriter(mesh).write();
+  } else if (extension == ".vtu") {
+    files[path.string()] = vtu_mesh_text(mesh);
+  } else if (is_one_of(extension, ".pts .elem")) {
+    const Path stem = path.parent_path() / path.stem();
+    for (auto& [ending, text] : carp_files(mesh)) files[stem.string() + ending] = std::move(text);
+    notice_older_files(stem, files, mesh);
+  } else {
+    throw InputError(
+        fmt::format("Cannot tell the format of {}. End it in .msh, .vtu or .pts.", path.string()));
+  }
+  return files;
+}
+
+#ifdef MYOFEM_COMPILED_FORMATS
+extern template FileSet mesh_texts<>(const Path&, RawMesh&);
+#endif
+
 }  // namespace myofem::detail

@@ -3,7 +3,7 @@
 
 #include "myofem/core/units.hpp"
 #include "myofem/fem/field.hpp"
-#include "myofem/io/formats.hpp"
+#include "myofem/io/file.hpp"
 #include "myofem/io/surface_files.hpp"
 #include "myofem/mesh/distribute.hpp"
 
@@ -16,13 +16,6 @@
 #include <vector>
 
 namespace myofem {
-
-/// A file of facets that label a mesh, or a folder of such files.
-struct SurfaceFile {
-  std::filesystem::path path;
-  /// Of one surface of all its facets. Without it the file's labels serve, or else its name.
-  std::string name{};
-};
 
 struct ReadOptions {
   double unit = mm;  ///< the length of 1 in the file
@@ -136,29 +129,6 @@ template <int Dim>
   return result;
 }
 
-/// Those that are asked for, and SimVascular's, with folders opened.
-[[nodiscard]] inline std::vector<SurfaceFile> surface_files(const Path& mesh,
-                                                            std::vector<SurfaceFile> given,
-                                                            const Sources& sources) {
-  std::error_code error;
-  const Path usual = mesh.parent_path() / "mesh-surfaces";
-  if (given.empty() && lowered(mesh.string()).ends_with(".mesh.vtu") && is_directory(usual, error))
-    given.push_back({usual});
-  std::vector<SurfaceFile> files;
-  for (const SurfaceFile& entry : given) {
-    const std::size_t before = files.size();
-    if (!is_directory(entry.path, error)) files.push_back(entry);
-    for (const Path& path : sources.list(entry.path)) {
-      if (is_one_of(extension_of(path), ".vtp .surf") && !path.filename().string().starts_with('.'))
-        files.push_back({path, entry.name});
-    }
-    if (files.size() == before)
-      throw InputError(
-          fmt::format("The folder {} has no .vtp or .surf file.", entry.path.string()));
-  }
-  return files;
-}
-
 }  // namespace detail
 
 /// The content of a file in any format of docs/files.md. On a cluster every process reads all of
@@ -168,13 +138,7 @@ class MeshFile {
   explicit MeshFile(std::filesystem::path path, ReadOptions options = {})
       : path_(std::move(path)), options_(std::move(options)) {
     detail::require_positive("read_mesh: the unit", options_.unit);
-    raw_ = detail::parse_mesh(path_, *sources_, options_.label_field);
-    if (const auto files = detail::surface_files(path_, options_.surfaces, *sources_);
-        !files.empty()) {
-      const detail::VertexFinder finder(raw_);
-      for (const SurfaceFile& file : files)
-        detail::add_surface_file(raw_, finder, file.path, file.name, *sources_);
-    }
+    raw_ = detail::read_raw_mesh(path_, options_.surfaces, options_.label_field, *sources_);
     for (const std::string& text : raw_.notices) notice(text);
   }
 

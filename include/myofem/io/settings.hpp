@@ -1,7 +1,7 @@
 /// Config files of lines `key = value`, as people type them.
 #pragma once
 
-#include "myofem/io/file.hpp"
+#include "myofem/io/read_file.hpp"
 #include "myofem/io/scanner.hpp"
 
 #include <algorithm>

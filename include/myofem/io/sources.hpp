@@ -1,7 +1,7 @@
 /// The files that make up one mesh, and the limits on what they may ask for.
 #pragma once
 
-#include "myofem/io/file.hpp"
+#include "myofem/io/read_file.hpp"
 #include "myofem/io/scanner.hpp"
 
 #include <algorithm>

@@ -10,7 +10,16 @@
 #include <utility>
 #include <vector>
 
-namespace myofem::detail {
+namespace myofem {
+
+/// A file of facets that label a mesh, or a folder of such files.
+struct SurfaceFile {
+  std::filesystem::path path;
+  /// Of one surface of all its facets. Without it the file's labels serve, or else its name.
+  std::string name{};
+};
+
+namespace detail {
 
 /// Finds the corners of a mesh's cells by position, to within six digits, as text and single
 /// precision keep them.
@@ -106,4 +115,47 @@ inline void add_surface_file(RawMesh& mesh, const VertexFinder& finder, const Pa
   }
 }
 
-}  // namespace myofem::detail
+/// Those that are asked for, and SimVascular's, with folders opened.
+[[nodiscard]] inline std::vector<SurfaceFile> surface_files(const Path& mesh,
+                                                            std::vector<SurfaceFile> given,
+                                                            const Sources& sources) {
+  std::error_code error;
+  const Path usual = mesh.parent_path() / "mesh-surfaces";
+  if (given.empty() && lowered(mesh.string()).ends_with(".mesh.vtu") && is_directory(usual, error))
+    given.push_back({usual});
+  std::vector<SurfaceFile> files;
+  for (const SurfaceFile& entry : given) {
+    const std::size_t before = files.size();
+    if (!is_directory(entry.path, error)) files.push_back(entry);
+    for (const Path& path : sources.list(entry.path)) {
+      if (is_one_of(extension_of(path), ".vtp .surf") && !path.filename().string().starts_with('.'))
+        files.push_back({path, entry.name});
+    }
+    if (files.size() == before)
+      throw InputError(
+          fmt::format("The folder {} has no .vtp or .surf file.", entry.path.string()));
+  }
+  return files;
+}
+
+/// It is a template so that a build can compile the parsers once, and spare its other translation
+/// units. That build defines MYOFEM_COMPILED_FORMATS, and instantiates this and `mesh_texts`.
+template <class = void>
+[[nodiscard]] RawMesh read_raw_mesh(const Path& path, const std::vector<SurfaceFile>& surfaces,
+                                    const std::string& label_field, Sources& sources) {
+  RawMesh mesh = parse_mesh(path, sources, label_field);
+  const std::vector<SurfaceFile> files = surface_files(path, surfaces, sources);
+  if (files.empty()) return mesh;
+  const VertexFinder finder(mesh);
+  for (const SurfaceFile& file : files)
+    add_surface_file(mesh, finder, file.path, file.name, sources);
+  return mesh;
+}
+
+#ifdef MYOFEM_COMPILED_FORMATS
+extern template RawMesh read_raw_mesh<>(const Path&, const std::vector<SurfaceFile>&,
+                                        const std::string&, Sources&);
+#endif
+
+}  // namespace detail
+}  // namespace myofem

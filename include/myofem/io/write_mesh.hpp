@@ -64,20 +64,6 @@ template <int Dim>
   return raw;
 }
 
-inline void write_carp(const Path& stem, RawMesh& raw) {
-  const FileSet files = carp_files(raw);
-  for (const auto& [ending, content] : files) write_file(Path(stem) += ending, content);
-  const Sources sources;
-  std::vector<Path> beside = carp_label_files(stem, sources);
-  beside.push_back(sources.sibling(stem, ".lon"));
-  for (const Path& path : beside) {
-    if (!path.empty() &&
-        !files.contains(path.filename().string().substr(stem.filename().string().size())))
-      raw.notice(
-          fmt::format("{} is older, and would be read with this mesh. Remove it.", path.string()));
-  }
-}
-
 }  // namespace detail
 
 /// The extension chooses the format: .msh for Gmsh 4.1, .vtu, or .pts or .elem for the files of
@@ -86,21 +72,11 @@ template <int Dim>
 void write_mesh(const std::filesystem::path& path, const Mesh<Dim>& mesh,
                 const std::vector<Field<Dim>>& fields = {}, const WriteOptions& options = {}) {
   detail::require_positive("write_mesh: the unit", options.unit);
-  const std::string extension = detail::extension_of(path);
-  if (!detail::is_one_of(extension, ".msh .vtu .pts .elem"))
-    throw InputError(
-        fmt::format("Cannot tell the format of {}. End it in .msh, .vtu or .pts.", path.string()));
   if (mesh.communicator().size() > 1)
     throw InputError(
         "write_mesh: the mesh is in parts. Make it beside a OneProcess, or use write_vtu.");
   detail::RawMesh raw = detail::to_raw(mesh, fields, options.unit);
-  if (extension == ".msh") {
-    write_file(path, detail::GmshWriter(raw).write());
-  } else if (extension == ".vtu") {
-    write_file(path, detail::vtu_mesh_text(raw));
-  } else {
-    detail::write_carp(path.parent_path() / path.stem(), raw);
-  }
+  for (const auto& [name, text] : detail::mesh_texts(path, raw)) write_file(name, text);
   for (const std::string& text : raw.notices) {
     if (options.notice) options.notice(fmt::format("{}: {}", path.string(), text));
   }

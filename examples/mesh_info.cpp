@@ -1,0 +1,167 @@
+// What a mesh file holds: its size, likely unit, labels, fields, the quality of its cells, and what
+// reading it repaired. It also converts. docs/files.md lists the formats.
+//
+//   ./run mesh_info --mesh heart.vtu
+//   ./run mesh_info --mesh heart.pts --unit um --find ventricle --write heart.msh
+
+#include <myofem/myofem.hpp>
+
+#include "example.hpp"
+#include "mesh_flags.hpp"
+
+using namespace myofem;
+
+namespace {
+
+struct Request {
+  std::string find = "none";
+  std::optional<std::string> write;
+  double write_unit = mm;
+};
+
+/// The radius of the inner sphere over that of a regular cell with the same longest edge.
+template <int Dim>
+double quality(const Simplex<Dim>& cell, double longest_edge) {
+  double inverse_radius = 0.0;
+  for (const Point& gradient : cell.gradients()) inverse_radius += gradient.norm();
+  return std::sqrt(2.0 * Dim * (Dim + 1)) / (inverse_radius * longest_edge);
+}
+
+template <int Dim>
+void describe_cells(Example& example, const Mesh<Dim>& mesh) {
+  std::vector<double> qualities;
+  double shortest = HUGE_VAL;
+  double longest = 0.0;
+  for (Index c = 0; c < mesh.cell_count(); ++c) {
+    const Simplex<Dim> cell = mesh.simplex(c);
+    double own = 0.0;
+    for (int a = 0; a < Dim; ++a) {
+      for (int b = a + 1; b <= Dim; ++b) {
+        const double length = (cell.corners[a] - cell.corners[b]).norm();
+        shortest = std::min(shortest, length);
+        own = std::max(own, length);
+      }
+    }
+    longest = std::max(longest, own);
+    qualities.push_back(quality(cell, own));
+  }
+  std::ranges::sort(qualities);
+  example.report("shortest_edge", shortest);
+  example.report("longest_edge", longest);
+  example.report("worst_quality", qualities.front());
+  example.report("median_quality", qualities[qualities.size() / 2]);
+  Curve curve;
+  for (std::size_t percent = 0; percent <= 100; ++percent) {
+    curve.x.push_back(static_cast<double>(percent));
+    curve.y.push_back(qualities[(qualities.size() - 1) * percent / 100]);
+  }
+  write_svg(example.path("quality.svg"),
+            {"Cell quality", "cells, worst first (%)", "1 is regular", {curve}});
+}
+
+template <int Dim>
+void describe_labels(const MeshWithFields<Dim>& content) {
+  const auto list = [](std::string_view kind, const auto& labels, std::string_view members) {
+    for (const auto& label : labels) {
+      const bool tagged = label.tag != 0 && label.name != std::to_string(label.tag);
+      fmt::print("{:<13}\"{}\"{}: {} {}\n", kind, label.name,
+                 tagged ? fmt::format(" or {}", label.tag) : "", label.members.size(), members);
+    }
+  };
+  list("region", content.mesh.regions(), "cells");
+  list("surface", content.mesh.surfaces(), "facets");
+  list("vertex set", content.vertex_sets, "vertices");
+  for (const Field<Dim>& field : content.fields) {
+    double low = NAN;
+    double high = NAN;
+    for (const double x : field.values()) {
+      low = std::fmin(low, x);
+      high = std::fmax(high, x);
+    }
+    fmt::print("{:<13}\"{}\": {} at each {}, from {:g} to {:g}{}\n", "field", field.name(),
+               field.space().components(), field.space().order() == 0 ? "cell" : "vertex", low,
+               high, field.values().hasNaN() ? ", with gaps" : "");
+  }
+}
+
+/// Twice the farthest distance from the middle, which no rotation changes by much.
+std::string_view likely_unit(const std::vector<Point>& vertices, const Point& middle, double unit) {
+  double size = 0.0;
+  for (const Point& x : vertices) size = std::max(size, 2 * (x - middle).norm() / unit);
+  for (const std::string_view name : {"um", "mm", "cm", "m"}) {
+    if (size * length_unit(name) >= 30 * mm && size * length_unit(name) < 300 * mm) return name;
+  }
+  return "no usual unit";
+}
+
+template <int Dim>
+void describe(Example& example, const MeshFile& file, const Request& request) {
+  MeshWithFields<Dim> content = file.with_fields<Dim>();
+  Mesh<Dim>& mesh = content.mesh;
+  if constexpr (Dim == 3) {
+    if (request.find == "ventricle") mesh = with_ventricle_surfaces(mesh);
+    if (request.find == "biventricle") mesh = with_biventricle_surfaces(mesh);
+    for (Field<3>& field : content.fields)
+      field = Field(Space(mesh, field.space().order(), field.space().components()), field.values(),
+                    field.name());
+  } else if (request.find != "none") {
+    throw InputError("--find needs a mesh of tetrahedra.");
+  }
+  const Box box = mesh.bounds();
+  fmt::print("{:<13}{}\n", "format", file.format());
+  fmt::print("{:<13}{} {} on {} vertices\n", "size", mesh.cell_count(),
+             std::array{"intervals", "triangles", "tetrahedra"}[Dim - 1], mesh.vertex_count());
+  fmt::print("{:<13}({:g}, {:g}, {:g}) to ({:g}, {:g}, {:g})\n", "bounds", box.min()[0],
+             box.min()[1], box.min()[2], box.max()[0], box.max()[1], box.max()[2]);
+  fmt::print("{:<13}{}, if the file is of a human heart\n", "likely unit",
+             likely_unit(mesh.vertices(), box.center(), file.unit()));
+  describe_labels(content);
+  const std::vector<std::string> repairs = file.repairs();
+  for (const std::string& repair : repairs) fmt::print("{:<13}{}\n", "repair", repair);
+  fmt::print("{}\n", repairs.empty() ? "No repair was needed.\n" : "");
+
+  example.report("dimension", Dim);
+  example.report("cells", mesh.cell_count());
+  example.report("vertices", mesh.vertex_count());
+  example.report("nodes_in_file", file.node_count());
+  example.report("inverted_cells", file.inverted_cells());
+  example.report("measure", mesh.measure());
+  describe_cells(example, mesh);
+  write_mesh(example.path("labelled.vtu"), mesh, content.fields);
+  if (request.write)
+    write_mesh(*request.write, mesh, content.fields, {request.write_unit, print_notice});
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  Example example("mesh_info",
+                  "Describes a mesh file, and converts it. Lengths are in mm with --unit, and "
+                  "otherwise the file's own.");
+  MeshFlags flags(example, "a mesh");
+  Request request;
+  std::optional<std::string> write_unit;
+  example.choice("--find", request.find, {"none", "ventricle", "biventricle"},
+                 "Label the flat base, the cavities and the epicardium");
+  example.option("--write", request.write,
+                 "Convert to this file: .msh, .vtu, or .pts for openCARP");
+  example.option("--write-unit", write_unit,
+                 "Its length unit; with --unit, um for openCARP and otherwise mm");
+
+  return example.run(argc, argv, [&] {
+    const OneProcess whole;
+    flags.check();
+    if (write_unit && !(request.write && flags.has_unit()))
+      throw InputError("--write-unit needs --write and --unit.");
+    const std::filesystem::path extension =
+        std::filesystem::path(request.write.value_or("")).extension();
+    const bool carp =
+        extension == ".pts" || extension == ".elem" || extension == ".PTS" || extension == ".ELEM";
+    request.write_unit = length_unit(write_unit.value_or(carp && flags.has_unit() ? "um" : "mm"));
+    if (!flags.given()) write_mesh(example.path("generated.msh"), ellipsoid_mesh());
+    const MeshFile file = flags.given() ? flags.read() : MeshFile(example.path("generated.msh"));
+    if (file.dimension() == 1) describe<1>(example, file, request);
+    if (file.dimension() == 2) describe<2>(example, file, request);
+    if (file.dimension() == 3) describe<3>(example, file, request);
+  });
+}
