@@ -17,7 +17,7 @@ int main(int argc, char** argv) {
   double duration = 1 * second;
   example.choice("--case", name, {"0a", "0b", "1", "2a", "2b", "2c"}, "The step of the benchmark");
   example.option("--reference", reference, "A CSV file of the published mean, to compare with");
-  example.option("--mesh", file, "A Gmsh file of the geometry, in m; by default one is generated");
+  example.option("--mesh", file, "A mesh of the geometry, in m; by default one is generated");
   example.positive("--spacing", spacing,
                    "Of the epicardium at the base, in mm; 5, or 14 with --quick");
   example.positive("--step", step, "The longest, in ms; 10, or 2 for case 0b");

@@ -126,6 +126,9 @@ void describe(Example& example, const MeshFile& file, const Request& request) {
   example.report("nodes_in_file", file.node_count());
   example.report("inverted_cells", file.inverted_cells());
   example.report("measure", mesh.measure());
+  example.report("regions", static_cast<int>(mesh.regions().size()));
+  example.report("surfaces", static_cast<int>(mesh.surfaces().size()));
+  example.report("fields", static_cast<int>(content.fields.size()));
   describe_cells(example, mesh);
   write_mesh(example.path("labelled.vtu"), mesh, content.fields);
   if (request.write)

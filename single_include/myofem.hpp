@@ -19029,6 +19029,13 @@ namespace myofem::detail {
 
 using Position = std::array<double, 3>;
 
+[[nodiscard]] inline double inner(const Position& a, const Position& b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+[[nodiscard]] inline Position cross(const Position& a, const Position& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+
 inline constexpr std::size_t most_items = 1 << 27;  // nodes, or elements of one dimension
 inline constexpr std::size_t most_fields = 10000;
 inline constexpr std::size_t most_labels = 1000000;
@@ -19432,8 +19439,8 @@ class AbaqusParser {
       if (key_.name == "surface") read_surface();
       if (key_.name == "part" || key_.name == "instance") open_scope();
       if (key_.name == "endpart" || key_.name == "endinstance") current_ = 0;
-      if (is_one_of(key_.name, "ngen nfill ncopy nmap elgen elcopy") ||
-          (key_.name == "system" && deck_.next_data() != nullptr))
+      if (key_.name == "system") read_system();
+      if (is_one_of(key_.name, "ngen nfill ncopy nmap elgen elcopy"))
         key_.at.fail("*{} computes nodes or elements, which is not supported. Write them out.",
                      key_.name);
     }
@@ -19497,6 +19504,41 @@ class AbaqusParser {
     model_.scopes.push_back(std::move(opened));
   }
 
+  /// Nodes that follow are in a system of these points: its origin, one on its x axis, and one in
+  /// its xy plane. Without the last, z keeps its direction; without data, the system ends.
+  void read_system() {
+    std::vector<double> given;
+    while (const auto* entries = deck_.next_data()) {
+      if (!given.empty()) given.resize(6);
+      for (const std::string_view entry : *entries) given.push_back(real(entry));
+    }
+    const std::size_t points = (given.size() + 2) / 3;
+    given.resize(9);
+    origin_ = {given[0], given[1], given[2]};
+    axes_.clear();
+    if (points < 2) return;
+    const auto arm = [&](int k) {
+      return Position{given[k] - given[0], given[k + 1] - given[1], given[k + 2] - given[2]};
+    };
+    const Position z = points > 2 ? cross(arm(3), arm(6)) : Position{0, 0, 1};
+    const Position y = cross(z, arm(3));
+    axes_ = {cross(y, z), y, z};
+    for (Position& axis : axes_) {
+      const double length = std::sqrt(inner(axis, axis));
+      if (!(length > 0)) key_.at.fail("the points of the system lie on one line. Correct them.");
+      for (double& x : axis) x /= length;
+    }
+  }
+
+  [[nodiscard]] Position in_model(const Position& local) const {
+    Position x = origin_;
+    for (int i = 0; i < 3; ++i) {
+      x[i] += axes_.empty() ? local[i] : inner(local, {axes_[0][i], axes_[1][i], axes_[2][i]});
+      x[i] = deck_.at().finite(x[i], "a coordinate");
+    }
+    return x;
+  }
+
   void read_nodes() {
     if (key_.has("system") && lowered(key_["system"]) != "r")
       key_.at.fail("only Cartesian coordinates are supported. Convert the nodes.");
@@ -19515,7 +19557,7 @@ class AbaqusParser {
       const std::int64_t number = id(entries->front());
       if (!scope().node_of.add(number, static_cast<int>(scope().positions.size())))
         deck_.at().fail("node {} is defined twice. Renumber one of them.", number);
-      scope().positions.push_back(x);
+      scope().positions.push_back(in_model(x));
       if (set != nullptr) add_number(*set, number, -1);
     }
   }
@@ -19558,10 +19600,10 @@ class AbaqusParser {
   void add_entry(Model::Set& set, Model::Kind kind, std::string_view entry, int from, int face) {
     std::string name = lowered(entry);
     std::erase(name, '"');
-    if (const std::size_t dot = name.find('.');
-        dot != std::string::npos && instances_.contains(name.substr(0, dot))) {
-      from = instances_[name.substr(0, dot)];
-      name.erase(0, dot + 1);
+    if (const std::size_t end = name.find('.');
+        end != std::string::npos && instances_.contains(name.substr(0, end))) {
+      from = instances_[name.substr(0, end)];
+      name.erase(0, end + 1);
     }
     if (const auto number = parse_number<std::uint32_t>(name))
       return add_number(set, *number, from, face);
@@ -19579,9 +19621,8 @@ class AbaqusParser {
   }
 
   void read_set(Model::Kind kind, const std::string& name) {
-    if (kind == Model::node_set && key_.has("elset"))
-      key_.at.fail("a node set from an element set is not supported. List its nodes.");
     Model::Set& set = set_named(kind, name);
+    if (kind == Model::node_set && key_.has("elset")) return;  // it stays empty, and is reported
     const int from = named_instance();
     while (const auto* entries = deck_.next_data()) {
       if (key_.has("generate")) {
@@ -19621,6 +19662,8 @@ class AbaqusParser {
   AbaqusKeyword key_;
   Model model_;
   int current_ = 0;
+  Position origin_{};
+  std::vector<Position> axes_;
   std::map<std::string, int> parts_;
   std::map<std::string, int> instances_;
 };
@@ -19800,6 +19843,15 @@ inline void merge_repeated_cells(RawMesh& mesh) {
   return any && field.components == 1;
 }
 
+/// A field with more than a thousand values numbers something, unless the user says otherwise.
+[[nodiscard]] inline bool has_few_values(const RawField& field) {
+  std::set<double> values;
+  for (const double x : field.values) {
+    if (!std::isnan(x) && values.insert(x).second && values.size() > 1000) return false;
+  }
+  return true;
+}
+
 /// The field that holds the tags of regions or surfaces, by the names that programs give it; or
 /// else the only one of integers.
 [[nodiscard]] inline const RawField* tag_field(const std::vector<RawField>& fields, int dimension,
@@ -19815,7 +19867,7 @@ inline void merge_repeated_cells(RawMesh& mesh) {
     const bool other = name.starts_with("vtk") || contains(name, "global") ||
                        contains(name, "voltage") || contains(field.name, "region:") ||
                        is_one_of(name, "id ids cellid cellids elementid");
-    if (!other && could_be_tags(field)) candidates.push_back(&field);
+    if (!other && could_be_tags(field) && has_few_values(field)) candidates.push_back(&field);
   }
   for (std::string_view rest = words; !rest.empty();) {
     const std::string_view word = take_until(rest, ' ');
@@ -20028,12 +20080,10 @@ namespace myofem::detail {
   if (length == 0) return x;
   for (double& a : axis) a /= length;
   const double angle = placement[9] * std::numbers::pi / 180;
-  const double along = axis[0] * arm[0] + axis[1] * arm[1] + axis[2] * arm[2];
-  for (int i = 0; i < 3; ++i) {
-    const double across =
-        axis[(i + 1) % 3] * arm[(i + 2) % 3] - axis[(i + 2) % 3] * arm[(i + 1) % 3];
-    x[i] += std::sin(angle) * across + (1 - std::cos(angle)) * (along * axis[i] - arm[i]);
-  }
+  const Position across = cross(axis, arm);
+  const Position inward = cross(axis, across);
+  for (int i = 0; i < 3; ++i)
+    x[i] += std::sin(angle) * across[i] + (1 - std::cos(angle)) * inward[i];
   return x;
 }
 
@@ -20482,21 +20532,18 @@ struct AxisField {
 /// weighs most, and f beside -f gives f. It is zero only if all are.
 [[nodiscard]] inline Position mean_axis(std::span<const Position> axes,
                                         std::span<const double> weights) {
-  const auto dot = [](const Position& a, const Position& b) {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-  };
   std::size_t lead = 0;
   for (std::size_t k = 1; k < axes.size(); ++k) {
-    if (dot(axes[k], axes[k]) > 0 &&
-        (weights[k] > weights[lead] || dot(axes[lead], axes[lead]) == 0))
+    if (inner(axes[k], axes[k]) > 0 &&
+        (weights[k] > weights[lead] || inner(axes[lead], axes[lead]) == 0))
       lead = k;
   }
   Position mean{};
   for (std::size_t k = 0; k < axes.size(); ++k) {
-    const double length = std::sqrt(dot(axes[k], axes[k]));
+    const double length = std::sqrt(inner(axes[k], axes[k]));
     if (length == 0) continue;
     const double weight =
-        std::copysign(std::max(weights[k], 1e-30) / length, dot(axes[k], axes[lead]));
+        std::copysign(std::max(weights[k], 1e-30) / length, inner(axes[k], axes[lead]));
     for (int i = 0; i < 3; ++i) mean[i] += weight * axes[k][i];
   }
   return mean;
@@ -20813,8 +20860,8 @@ class Checkpoint {
       std::vector<std::uint64_t> sums;
       const auto piece = [&](int rank) -> const detail::Archive::Entries& {
         if (!pieces.contains(rank))
-          pieces[rank] = detail::checkpoint_entries(
-              read_file(rank == 0 ? path_ : detail::piece_path(path_, rank, sums[rank - 1])));
+          pieces[rank] = detail::checkpoint_entries(detail::read_bytes(
+              rank == 0 ? path_ : detail::piece_path(path_, rank, sums[rank - 1])));
         return pieces[rank];
       };
       detail::Archive(piece, 1, 0, false).value("pieces", sums);
@@ -20924,6 +20971,105 @@ inline void expand(std::string_view compressor, std::string_view block, std::spa
 }
 
 }  // namespace myofem::detail
+
+// ---- myofem/io/config.hpp
+/// Config files of lines `key = value`, as people type them.
+
+#include <algorithm>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct ConfigEntry {
+  std::string key;    ///< in lower case, with hyphens between words and none in front
+  std::string value;  ///< without quotes; "true" for a key alone
+  std::string file;
+  std::size_t line = 0;
+
+  /// The value, which may have a decimal comma or an exponent D.
+  [[nodiscard]] double number() const {
+    if (detail::may_group_thousands(value, ',')) {
+      fail(
+          fmt::format("{} is \"{}\", in which the comma may mark decimals or thousands. Use a "
+                      "point, or no mark.",
+                      key, value));
+    }
+    std::string digits = value;
+    std::replace(digits.begin(), digits.end(), ',', '.');
+    if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
+    const auto x = detail::parse_number<double>(digits);
+    if (!x || !std::isfinite(*x))
+      fail(fmt::format("{} is \"{}\". Give a number, without a unit.", key, value));
+    return *x;
+  }
+
+  /// Throws an `InputError` with the file and the line.
+  [[noreturn]] void fail(std::string_view cause) const { throw InputError(file, line, cause); }
+};
+
+namespace detail {
+
+/// Backslashes stay as they are, since Windows has them in paths.
+[[nodiscard]] inline std::string_view config_value(std::string_view text, const FileLine& at) {
+  constexpr std::array<std::array<std::string_view, 2>, 4> quotes{
+      {{"\"", "\""}, {"'", "'"}, {"\u201C", "\u201D"}, {"\u2018", "\u2019"}}};
+  for (const auto& [open, close] : quotes) {
+    if (!text.starts_with(open)) continue;
+    const std::size_t end = text.find(close, open.size());
+    if (end == std::string_view::npos) at.fail("a quote is not closed. Close it on the same line.");
+    const std::string_view rest = trimmed(text.substr(end + close.size()));
+    if (!rest.empty() && rest[0] != '#' && rest[0] != ';')
+      at.fail("\"{}\" follows the quoted value. Remove it.", printable(rest));
+    return text.substr(open.size(), end - open.size());
+  }
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if ((text[i] == '#' || text[i] == ';') && (i == 0 || is_space(text[i - 1])))
+      text = text.substr(0, i);
+  }
+  if (text.empty()) at.fail("the key has no value. Give it one, or remove the line.");
+  return trimmed(text);
+}
+
+[[nodiscard]] inline std::vector<ConfigEntry> parse_config(std::string_view content,
+                                                           const std::string& file) {
+  std::vector<ConfigEntry> entries;
+  std::map<std::string, std::size_t> lines;
+  for (Scanner in(content, {file}); !in.at_end();) {
+    const std::string_view text = in.whole_line("a key");
+    if (text.starts_with(';')) continue;
+    if (text.starts_with('[')) {
+      if (simplified(text) != "default")
+        in.fail("sections such as {} are not used. Remove the line.", printable(text));
+      continue;
+    }
+    const std::size_t end = std::min(text.find_first_of("=:#"), text.size());
+    std::string key = lowered(trimmed(text.substr(0, end)));
+    std::erase(key, '"');
+    std::replace(key.begin(), key.end(), '_', '-');
+    key.erase(0, key.find_first_not_of('-'));
+    if (const auto [first, is_new] = lines.try_emplace(key, in.line); !is_new)
+      in.fail("{} is set on line {} already. Keep one of them.", printable(key), first->second);
+    const bool alone = end == text.size() || text[end] == '#';
+    entries.push_back({key,
+                       clean_name(alone ? "true" : config_value(trimmed(text.substr(end + 1)), in)),
+                       file, in.line});
+  }
+  return entries;
+}
+
+}  // namespace detail
+
+/// A colon may stand for the equals sign, and # or ; starts a comment. A key may stand only once.
+[[nodiscard]] inline std::vector<ConfigEntry> read_config(const std::filesystem::path& path) {
+  return detail::parse_config(read_file(path), path.string());
+}
+
+}  // namespace myofem
 
 // ---- myofem/io/csv.hpp
 /// Tables from CSV files, as spreadsheets save them.
@@ -21136,10 +21282,14 @@ class GmshReader {
     int nodes;
   };
 
-  /// Binary data may hold anything, so the end of a section is sought only at the start of a line.
+  /// A section ends with a line, but binary data may precede its end there.
   void skip_past(const std::string& end) {
     const std::string what = printable(end);
-    while (!equal_ignoring_case(in_.word(what), end)) in_.rest_of_line();
+    for (std::string_view line; !equal_ignoring_case(line, end);) {
+      if (in_.bytes_left() == 0) in_.fail_at_end(what);
+      line = in_.rest_of_line();
+      line.remove_prefix(line.size() - std::min(line.size(), end.size()));
+    }
   }
 
   /// False for a section that holds nothing of the mesh.
@@ -22719,6 +22869,7 @@ class VtkXmlReader {
 #endif
 
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace myofem::detail {
@@ -22756,8 +22907,8 @@ class QuietHdf5 {
   void* data_ = nullptr;
 };
 
-[[nodiscard]] inline std::vector<double> read_hdf5(const Path& path, const std::string& name,
-                                                   Sources& sources, const FileLine& at) {
+[[nodiscard]] inline RawField read_hdf5(const Path& path, const std::string& name, Sources& sources,
+                                        const FileLine& at) {
   std::error_code error;
   const std::uintmax_t bytes = sources.on_disk() ? std::filesystem::file_size(path, error) : 0;
   const QuietHdf5 quiet;
@@ -22779,13 +22930,14 @@ class QuietHdf5 {
     at.fail("\"{}\" of {} cannot be read as numbers. Save it anew, without special filters.",
             printable(name), path.string());
   }
-  return values;
+  const Hdf5Handle type(H5Dget_type(*data));
+  return {.values = std::move(values), .integers = H5Tget_class(*type) == H5T_INTEGER};
 }
 
 #else
 
-[[noreturn]] inline std::vector<double> read_hdf5(const Path& /*path*/, const std::string& /*name*/,
-                                                  Sources& /*sources*/, const FileLine& at) {
+[[noreturn]] inline RawField read_hdf5(const Path& /*path*/, const std::string& /*name*/,
+                                       Sources& /*sources*/, const FileLine& at) {
   at.fail(
       "the data are in HDF5, which this program lacks. Install serial HDF5 and link myofem::hdf5 "
       "(or use -DMYOFEM_WITH_HDF5 -lhdf5), or convert the mesh to VTU.");
@@ -22921,7 +23073,7 @@ class XdmfReader {
   [[nodiscard]] const XmlElement* part_of(const XmlElement& grid, std::string_view name) const {
     if (const XmlElement* own = grid.child(name)) return &resolved(*own);
     for (const XmlElement& child : grid.children) {
-      if (!child.is("xi:include")) continue;
+      if (!child.name.ends_with("include")) continue;  // with any prefix
       if (!child.attribute("href").empty())
         child.at.fail("XML from another file is not included. Name that file instead.");
       if (const XmlElement* target = pointed_at(child.attribute("xpointer"), name, child.at))
@@ -22930,10 +23082,13 @@ class XdmfReader {
     return nullptr;
   }
 
+  [[nodiscard]] static std::string_view type_name(const XmlElement& item) {
+    return item.attribute("NumberType", item.attribute("DataType", "Float"));
+  }
+
   [[nodiscard]] static NumberType type_of(const XmlElement& item) {
     using Kind = NumberType::Kind;
-    const std::string name =
-        lowered(item.attribute("NumberType", item.attribute("DataType", "Float")));
+    const std::string name = lowered(type_name(item));
     const std::uint64_t size = item.count("Precision", contains(name, "char") ? "1" : "4");
     const bool real = name == "float";
     if (size != 4 && size != 8 && (real || (size != 1 && size != 2)))
@@ -22943,16 +23098,16 @@ class XdmfReader {
   }
 
   [[nodiscard]] static bool is_plain(const XmlElement& item) {
-    return kind_of(item, "ItemType", "Uniform") == "uniform";
+    return !is_one_of(kind_of(item, "ItemType", ""),
+                      "hyperslab function coordinates collection tree");
   }
 
-  [[nodiscard]] std::vector<double> stored_values(const XmlElement& item,
-                                                  std::uint64_t size) const {
+  [[nodiscard]] RawField stored_values(const XmlElement& item, std::uint64_t size) const {
     const std::string format = lowered(item.attribute("Format", "XML"));
     if (format == "xml") {
       for (const XmlElement::Text& text : item.texts)
         sources_->spend(text.characters.size() / 2, item.at);
-      return item.numbers({});
+      return {.values = item.numbers({})};
     }
     const std::string place(trimmed(document_->unescaped(item.text())));
     if (format == "binary") {
@@ -22960,8 +23115,8 @@ class XdmfReader {
       Scanner in(file.content, item.at);
       in.bytes(item.count("Seek", "0"), 1, "the data");
       const NumberType type = type_of(item);
-      return binary_values(in.bytes(size, type.size, "the data"), type,
-                           equal_ignoring_case(item.attribute("Endian"), "Big"));
+      return {.values = binary_values(in.bytes(size, type.size, "the data"), type,
+                                      equal_ignoring_case(item.attribute("Endian"), "Big"))};
     }
     const std::size_t colon = place.rfind(':');
     if (!format.starts_with("hdf") || colon == std::string::npos)
@@ -22970,7 +23125,7 @@ class XdmfReader {
                      *sources_, item.at);
   }
 
-  [[nodiscard]] std::vector<double> values(const XmlElement& reference) const {
+  [[nodiscard]] RawField array(const XmlElement& reference) const {
     const XmlElement& item = resolved(reference);
     if (!is_plain(item))
       item.at.fail("hyperslabs and functions are not supported. Store the array itself.");
@@ -22979,10 +23134,11 @@ class XdmfReader {
     const bool announced = !dimensions.at_end();
     while (!dimensions.at_end())
       size = std::min(0x1p60, size * dimensions.text_number<std::uint32_t>("a dimension"));
-    std::vector<double> result = stored_values(item, static_cast<std::uint64_t>(size));
-    if (announced && static_cast<double>(result.size()) != size)
+    RawField result = stored_values(item, static_cast<std::uint64_t>(size));
+    result.integers |= !equal_ignoring_case(type_name(item), "Float");
+    if (announced && static_cast<double>(result.values.size()) != size)
       item.at.fail("the item announces {} numbers, but has {}. Correct its dimensions.", size,
-                   result.size());
+                   result.values.size());
     return result;
   }
 
@@ -22996,7 +23152,7 @@ class XdmfReader {
     if (contains(kind, "_")) {
       for (const XmlElement& item : geometry.children) {
         if (!item.is("DataItem")) continue;
-        const std::vector<double> axis = values(item);
+        const std::vector<double> axis = array(item).values;
         if (axes == 0) coordinates.resize(axis.size() * width);
         if (axes == width || axis.size() * width != coordinates.size())
           item.at.fail("the axes differ in size or number. Correct them.");
@@ -23004,7 +23160,7 @@ class XdmfReader {
         ++axes;
       }
     } else {
-      coordinates = values(geometry.required("DataItem"));
+      coordinates = array(geometry.required("DataItem")).values;
       axes = width;
     }
     if (axes != width || coordinates.size() % width != 0)
@@ -23052,7 +23208,7 @@ class XdmfReader {
   void read_topology(const XmlElement& topology, VtkPiece& piece) const {
     const std::string kind = kind_of(topology, "TopologyType", "none");
     const Shape* uniform = kind == "mixed" ? nullptr : &shape_of(kind, 0, topology.at);
-    const std::vector<double> list = values(topology.required("DataItem"));
+    const std::vector<double> list = array(topology.required("DataItem")).values;
     const auto base = static_cast<double>(topology.count("BaseOffset", "0"));
     const auto usual =
         static_cast<double>(topology.count("NodesPerElement", kind == "polyline" ? "2" : "1"));
@@ -23085,8 +23241,8 @@ class XdmfReader {
           fmt::format("The attribute \"{}\" is no plain array on nodes or cells, and is left out.",
                       printable(attribute.attribute("Name"))));
     }
-    RawField field{std::string(attribute.attribute("Name")), 1, values(*item),
-                   type_of(resolved(*item)).kind != NumberType::Kind::real};
+    RawField field = array(*item);
+    field.name = attribute.attribute("Name");
     field.components = std::max<std::size_t>(1, field.values.size() / items);
     require_items(field, items, centre == "node" ? "nodes" : "cells", attribute.at);
     (centre == "node" ? piece.point_data : piece.cell_data).push_back(std::move(field));
@@ -23185,7 +23341,7 @@ inline void refuse_lookalike(std::string_view start, const std::string& extensio
   if (start.starts_with("# vtk")) return LegacyVtkReader(file, sources).read();
   if (word.starts_with('<')) return parse_xml_mesh(file, sources);
   if (word.starts_with('$')) return GmshReader(file, sources).read();
-  if (word == "meshversionformatted" || MeditReader::is_binary(file.content))
+  if (word.starts_with("meshversionformatted") || MeditReader::is_binary(file.content))
     return MeditReader(file).read();
   if (word.starts_with('*') || extension == ".inp")
     return AbaqusAssembler(AbaqusParser(std::move(file), sources).read(), sources).assemble();
@@ -23498,6 +23654,12 @@ void print_vtu_array(std::string& text, std::string_view name, std::size_t compo
   regions.resize(ends.size());
   if (!cells.labels.empty()) print_vtu_array(text, "region", 1, regions);
   if (!facets.labels.empty()) print_vtu_array(text, "surface", 1, surfaces);
+  constexpr std::size_t most_overlapping = 100;  // since each takes an array
+  if (overlapping.size() > most_overlapping) {
+    mesh.notice(fmt::format("Of {} regions that overlap others, {} are written.",
+                            overlapping.size(), most_overlapping));
+    overlapping.resize(most_overlapping);
+  }
   for (const RawLabel& region : overlapping) {
     std::vector<int> inside(ends.size());
     for (const int c : region.members) inside[c] = 1;
@@ -24201,105 +24363,6 @@ template <int Dim>
   raw.elements[raw.dimension()].fields.clear();
   attach_fibres(raw, sources.text(source.file));
   return {mesh.whole<Dim>(), raw, required_axes(raw, source, source.file.string())};
-}
-
-}  // namespace myofem
-
-// ---- myofem/io/settings.hpp
-/// Config files of lines `key = value`, as people type them.
-
-#include <algorithm>
-#include <filesystem>
-#include <map>
-#include <string>
-#include <string_view>
-#include <utility>
-#include <vector>
-
-namespace myofem {
-
-struct Setting {
-  std::string key;    ///< in lower case, with hyphens between words and none in front
-  std::string value;  ///< without quotes; "true" for a key alone
-  std::string file;
-  std::size_t line = 0;
-
-  /// The value, which may have a decimal comma or an exponent D.
-  [[nodiscard]] double number() const {
-    if (detail::may_group_thousands(value, ',')) {
-      fail(
-          fmt::format("{} is \"{}\", in which the comma may mark decimals or thousands. Use a "
-                      "point, or no mark.",
-                      key, value));
-    }
-    std::string digits = value;
-    std::replace(digits.begin(), digits.end(), ',', '.');
-    if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
-    const auto x = detail::parse_number<double>(digits);
-    if (!x || !std::isfinite(*x))
-      fail(fmt::format("{} is \"{}\". Give a number, without a unit.", key, value));
-    return *x;
-  }
-
-  /// Throws an `InputError` with the file and the line.
-  [[noreturn]] void fail(std::string_view cause) const { throw InputError(file, line, cause); }
-};
-
-namespace detail {
-
-/// Backslashes stay as they are, since Windows has them in paths.
-[[nodiscard]] inline std::string_view setting_value(std::string_view text, const FileLine& at) {
-  constexpr std::array<std::array<std::string_view, 2>, 4> quotes{
-      {{"\"", "\""}, {"'", "'"}, {"\u201C", "\u201D"}, {"\u2018", "\u2019"}}};
-  for (const auto& [open, close] : quotes) {
-    if (!text.starts_with(open)) continue;
-    const std::size_t end = text.find(close, open.size());
-    if (end == std::string_view::npos) at.fail("a quote is not closed. Close it on the same line.");
-    const std::string_view rest = trimmed(text.substr(end + close.size()));
-    if (!rest.empty() && rest[0] != '#' && rest[0] != ';')
-      at.fail("\"{}\" follows the quoted value. Remove it.", printable(rest));
-    return text.substr(open.size(), end - open.size());
-  }
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if ((text[i] == '#' || text[i] == ';') && (i == 0 || is_space(text[i - 1])))
-      text = text.substr(0, i);
-  }
-  if (text.empty()) at.fail("the key has no value. Give it one, or remove the line.");
-  return trimmed(text);
-}
-
-[[nodiscard]] inline std::vector<Setting> parse_settings(std::string_view content,
-                                                         const std::string& file) {
-  std::vector<Setting> settings;
-  std::map<std::string, std::size_t> lines;
-  for (Scanner in(content, {file}); !in.at_end();) {
-    const std::string_view text = in.whole_line("a setting");
-    if (text.starts_with(';')) continue;
-    if (text.starts_with('[')) {
-      if (simplified(text) != "default")
-        in.fail("sections such as {} are not used. Remove the line.", printable(text));
-      continue;
-    }
-    const std::size_t end = std::min(text.find_first_of("=:#"), text.size());
-    std::string key = lowered(trimmed(text.substr(0, end)));
-    std::erase(key, '"');
-    std::replace(key.begin(), key.end(), '_', '-');
-    key.erase(0, key.find_first_not_of('-'));
-    if (const auto [first, is_new] = lines.try_emplace(key, in.line); !is_new)
-      in.fail("{} is set on line {} already. Keep one of them.", printable(key), first->second);
-    const bool alone = end == text.size() || text[end] == '#';
-    settings.push_back(
-        {key, clean_name(alone ? "true" : setting_value(trimmed(text.substr(end + 1)), in)), file,
-         in.line});
-  }
-  return settings;
-}
-
-}  // namespace detail
-
-/// A colon may stand for the equals sign, and # or ; starts a comment. A key may stand only once.
-[[nodiscard]] inline std::vector<Setting> read_settings(const std::filesystem::path& path) {
-  return detail::parse_settings(read_file(path), path.string());
 }
 
 }  // namespace myofem

@@ -11,7 +11,7 @@ set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 seconds=${1:-180}
 parsers=("${@:2}")
-[ ${#parsers[@]} -gt 0 ] || parsers=(gmsh vtk vtu xdmf carp tetgen abaqus medit csv settings)
+[ ${#parsers[@]} -gt 0 ] || parsers=(gmsh vtk vtu xdmf carp tetgen abaqus medit csv config)
 compile=("${CXX:-clang++-16}" -std=c++20 -DFMT_HEADER_ONLY -DMYOFEM_WITH_ZLIB -D_GLIBCXX_ASSERTIONS "-I$root/include")
 
 mkdir -p "$root/build/fuzz"

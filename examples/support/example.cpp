@@ -4,8 +4,8 @@
 #include <myofem/core/error.hpp>
 #include <myofem/core/pack.hpp>
 #include <myofem/core/parallel.hpp>
+#include <myofem/io/config.hpp>
 #include <myofem/io/file.hpp>
-#include <myofem/io/settings.hpp>
 
 #include <sys/resource.h>
 #include <CLI/CLI.hpp>
@@ -39,22 +39,22 @@ struct Example::State {
 
   /// Sets the flags that the command line left alone.
   void read_config() {
-    for (const myofem::Setting& setting : myofem::read_settings(config)) {
-      CLI::Option* option = app.get_option_no_throw("--" + setting.key);
+    for (const myofem::ConfigEntry& entry : myofem::read_config(config)) {
+      CLI::Option* option = app.get_option_no_throw("--" + entry.key);
       if (option == nullptr || !option->get_configurable()) {
-        setting.fail(fmt::format(
+        entry.fail(fmt::format(
             R"(there is no key "{}". The keys are the flags of --help, as in `out = "beat"`.)",
-            setting.key));
+            entry.key));
       }
       if (option->count() > 0) continue;
       const std::string type = option->get_type_name();
       const bool number =
           option->get_expected_min() > 0 && (type.starts_with("FLOAT") || type.starts_with("INT"));
       try {
-        option->add_result(number ? fmt::format("{}", setting.number()) : setting.value);
+        option->add_result(number ? fmt::format("{}", entry.number()) : entry.value);
         option->run_callback();
       } catch (const CLI::ParseError& error) {
-        setting.fail(fmt::format("{}. See --help.", error.what()));
+        entry.fail(fmt::format("{}. See --help.", error.what()));
       }
     }
   }

@@ -40,12 +40,15 @@ class HeartFileFlags {
       return std::ranges::count(names, surface.name) > 0;
     };
     if (usual && std::ranges::none_of(result.surfaces(), wanted)) {
-      const std::string missing =
+      std::string missing =
           fmt::format("The mesh has none of the surfaces {}", fmt::join(names, ", "));
+      for (const Surface& other : result.surfaces())
+        missing += fmt::format("{} \"{}\"", &other == result.surfaces().data() ? ", but has" : ",",
+                               other.name);
       explain(
           fmt::format("--surfaces, {}", label_flags), [&] { result = find(result); },
           missing + ". ");
-      print_notice(missing + ", so they were found from its shape.");
+      print_notice(missing + ". They were found from its shape.");
     }
     explain(label_flags, [&] { labels.check(result); });
     if (given() && !file_.has_unit()) explain("--unit", [&] { require_human_size(result); });

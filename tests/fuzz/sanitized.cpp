@@ -118,7 +118,7 @@ std::vector<std::pair<std::string, std::string>> seeds(Random& random) {
   std::vector<std::pair<std::string, std::string>> all{
       {"csv", "Shear\r\n\r\nGAMMA;note;Mode\r\n-0,25;\"a;\"\"b\"\"\";fs\r\n1,250;;sf\r\n"},
       {"csv", "mode,gamma\nfs,\"1,5\"\n# last\nsf,2.5D-1"},
-      {"settings", "[default]\n# a beat\n--Step = 0,5 ; ms\nout: \"a # b\"\nquick\n"},
+      {"config", "[default]\n# a beat\n--Step = 0,5 ; ms\nout: \"a # b\"\nquick\n"},
       {"gmsh", samples::gmsh + "\n==> surface.vtp\n" + samples::legacy + "\n==> rows.lon\n" +
                    samples::points}};
   for (const samples::Sample& sample : samples::all())

@@ -2,9 +2,9 @@
 /// `InputError` and nothing else.
 #pragma once
 
+#include <myofem/io/config.hpp>
 #include <myofem/io/csv.hpp>
 #include <myofem/io/formats.hpp>
-#include <myofem/io/settings.hpp>
 #include <myofem/io/surface_files.hpp>
 
 #include <cstdlib>
@@ -86,10 +86,9 @@ inline std::string run(std::string_view parser, std::string_view input) try {
     const CsvFile file(decoded(std::string(input)), "m.csv", {"mode", "gamma"});
     for (int row = 0; row < file.rows(); ++row)
       require(std::isfinite(file.number(row, 1)), "numbers are finite");
-  } else if (parser == "settings") {
-    for (const Setting& setting : parse_settings(decoded(std::string(input)), "m.toml")) {
-      if (setting.key.starts_with('s'))
-        require(std::isfinite(setting.number()), "numbers are finite");
+  } else if (parser == "config") {
+    for (const ConfigEntry& entry : parse_config(decoded(std::string(input)), "m.toml")) {
+      if (entry.key.starts_with('s')) require(std::isfinite(entry.number()), "numbers are finite");
     }
   } else {
     const FileSet files = unpacked(main_file(parser), input);

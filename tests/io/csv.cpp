@@ -27,7 +27,7 @@ TEST_SUITE("io") {
   TEST_CASE("a config file reads alike however it was typed") {
     const auto read = [](std::string_view content) {
       write_file(scratch("run.toml"), content);
-      const std::vector<Setting> all = read_settings(scratch("run.toml"));
+      const std::vector<ConfigEntry> all = read_config(scratch("run.toml"));
       return fmt::format("{}={} {}={}", all.at(0).key, all[0].number(), all.at(1).key,
                          all[1].value);
     };

@@ -184,6 +184,12 @@ B.Scar
     CHECK(mesh.normal(mesh.surface("Slant").at(0)).x() == near(1 / std::sqrt(3.0)));
     CHECK(mesh.surface("A.Low") == std::vector{Facet{0, 3}});
     CHECK(mesh.surface("All").size() == 4);
+
+    // A system at (5, 0, 0), whose x axis is y and whose y axis is z.
+    const Mesh<3> turned =
+        read_changed("m.inp", "*Node\n", "*System\n5., 0., 0., 5., 2., 0.\n5., 1., 3.\n*Node\n");
+    CHECK(turned.vertices()[1].isApprox(Point(5, 1, 0)));
+    CHECK(turned.vertices()[3].isApprox(Point(6, 0, 0)));
   }
 
   TEST_CASE("surfaces from other files are matched by position") {

@@ -29,12 +29,10 @@ namespace myofem::detail {
   if (length == 0) return x;
   for (double& a : axis) a /= length;
   const double angle = placement[9] * std::numbers::pi / 180;
-  const double along = axis[0] * arm[0] + axis[1] * arm[1] + axis[2] * arm[2];
-  for (int i = 0; i < 3; ++i) {
-    const double across =
-        axis[(i + 1) % 3] * arm[(i + 2) % 3] - axis[(i + 2) % 3] * arm[(i + 1) % 3];
-    x[i] += std::sin(angle) * across + (1 - std::cos(angle)) * (along * axis[i] - arm[i]);
-  }
+  const Position across = cross(axis, arm);
+  const Position inward = cross(axis, across);
+  for (int i = 0; i < 3; ++i)
+    x[i] += std::sin(angle) * across[i] + (1 - std::cos(angle)) * inward[i];
   return x;
 }
 

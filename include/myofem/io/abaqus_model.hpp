@@ -67,8 +67,8 @@ class AbaqusParser {
       if (key_.name == "surface") read_surface();
       if (key_.name == "part" || key_.name == "instance") open_scope();
       if (key_.name == "endpart" || key_.name == "endinstance") current_ = 0;
-      if (is_one_of(key_.name, "ngen nfill ncopy nmap elgen elcopy") ||
-          (key_.name == "system" && deck_.next_data() != nullptr))
+      if (key_.name == "system") read_system();
+      if (is_one_of(key_.name, "ngen nfill ncopy nmap elgen elcopy"))
         key_.at.fail("*{} computes nodes or elements, which is not supported. Write them out.",
                      key_.name);
     }
@@ -132,6 +132,41 @@ class AbaqusParser {
     model_.scopes.push_back(std::move(opened));
   }
 
+  /// Nodes that follow are in a system of these points: its origin, one on its x axis, and one in
+  /// its xy plane. Without the last, z keeps its direction; without data, the system ends.
+  void read_system() {
+    std::vector<double> given;
+    while (const auto* entries = deck_.next_data()) {
+      if (!given.empty()) given.resize(6);
+      for (const std::string_view entry : *entries) given.push_back(real(entry));
+    }
+    const std::size_t points = (given.size() + 2) / 3;
+    given.resize(9);
+    origin_ = {given[0], given[1], given[2]};
+    axes_.clear();
+    if (points < 2) return;
+    const auto arm = [&](int k) {
+      return Position{given[k] - given[0], given[k + 1] - given[1], given[k + 2] - given[2]};
+    };
+    const Position z = points > 2 ? cross(arm(3), arm(6)) : Position{0, 0, 1};
+    const Position y = cross(z, arm(3));
+    axes_ = {cross(y, z), y, z};
+    for (Position& axis : axes_) {
+      const double length = std::sqrt(inner(axis, axis));
+      if (!(length > 0)) key_.at.fail("the points of the system lie on one line. Correct them.");
+      for (double& x : axis) x /= length;
+    }
+  }
+
+  [[nodiscard]] Position in_model(const Position& local) const {
+    Position x = origin_;
+    for (int i = 0; i < 3; ++i) {
+      x[i] += axes_.empty() ? local[i] : inner(local, {axes_[0][i], axes_[1][i], axes_[2][i]});
+      x[i] = deck_.at().finite(x[i], "a coordinate");
+    }
+    return x;
+  }
+
   void read_nodes() {
     if (key_.has("system") && lowered(key_["system"]) != "r")
       key_.at.fail("only Cartesian coordinates are supported. Convert the nodes.");
@@ -150,7 +185,7 @@ class AbaqusParser {
       const std::int64_t number = id(entries->front());
       if (!scope().node_of.add(number, static_cast<int>(scope().positions.size())))
         deck_.at().fail("node {} is defined twice. Renumber one of them.", number);
-      scope().positions.push_back(x);
+      scope().positions.push_back(in_model(x));
       if (set != nullptr) add_number(*set, number, -1);
     }
   }
@@ -193,10 +228,10 @@ class AbaqusParser {
   void add_entry(Model::Set& set, Model::Kind kind, std::string_view entry, int from, int face) {
     std::string name = lowered(entry);
     std::erase(name, '"');
-    if (const std::size_t dot = name.find('.');
-        dot != std::string::npos && instances_.contains(name.substr(0, dot))) {
-      from = instances_[name.substr(0, dot)];
-      name.erase(0, dot + 1);
+    if (const std::size_t end = name.find('.');
+        end != std::string::npos && instances_.contains(name.substr(0, end))) {
+      from = instances_[name.substr(0, end)];
+      name.erase(0, end + 1);
     }
     if (const auto number = parse_number<std::uint32_t>(name))
       return add_number(set, *number, from, face);
@@ -214,9 +249,8 @@ class AbaqusParser {
   }
 
   void read_set(Model::Kind kind, const std::string& name) {
-    if (kind == Model::node_set && key_.has("elset"))
-      key_.at.fail("a node set from an element set is not supported. List its nodes.");
     Model::Set& set = set_named(kind, name);
+    if (kind == Model::node_set && key_.has("elset")) return;  // it stays empty, and is reported
     const int from = named_instance();
     while (const auto* entries = deck_.next_data()) {
       if (key_.has("generate")) {
@@ -256,6 +290,8 @@ class AbaqusParser {
   AbaqusKeyword key_;
   Model model_;
   int current_ = 0;
+  Position origin_{};
+  std::vector<Position> axes_;
   std::map<std::string, int> parts_;
   std::map<std::string, int> instances_;
 };

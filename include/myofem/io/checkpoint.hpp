@@ -75,8 +75,8 @@ class Checkpoint {
       std::vector<std::uint64_t> sums;
       const auto piece = [&](int rank) -> const detail::Archive::Entries& {
         if (!pieces.contains(rank))
-          pieces[rank] = detail::checkpoint_entries(
-              read_file(rank == 0 ? path_ : detail::piece_path(path_, rank, sums[rank - 1])));
+          pieces[rank] = detail::checkpoint_entries(detail::read_bytes(
+              rank == 0 ? path_ : detail::piece_path(path_, rank, sums[rank - 1])));
         return pieces[rank];
       };
       detail::Archive(piece, 1, 0, false).value("pieces", sums);

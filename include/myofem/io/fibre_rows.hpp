@@ -158,21 +158,18 @@ struct AxisField {
 /// weighs most, and f beside -f gives f. It is zero only if all are.
 [[nodiscard]] inline Position mean_axis(std::span<const Position> axes,
                                         std::span<const double> weights) {
-  const auto dot = [](const Position& a, const Position& b) {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-  };
   std::size_t lead = 0;
   for (std::size_t k = 1; k < axes.size(); ++k) {
-    if (dot(axes[k], axes[k]) > 0 &&
-        (weights[k] > weights[lead] || dot(axes[lead], axes[lead]) == 0))
+    if (inner(axes[k], axes[k]) > 0 &&
+        (weights[k] > weights[lead] || inner(axes[lead], axes[lead]) == 0))
       lead = k;
   }
   Position mean{};
   for (std::size_t k = 0; k < axes.size(); ++k) {
-    const double length = std::sqrt(dot(axes[k], axes[k]));
+    const double length = std::sqrt(inner(axes[k], axes[k]));
     if (length == 0) continue;
     const double weight =
-        std::copysign(std::max(weights[k], 1e-30) / length, dot(axes[k], axes[lead]));
+        std::copysign(std::max(weights[k], 1e-30) / length, inner(axes[k], axes[lead]));
     for (int i = 0; i < 3; ++i) mean[i] += weight * axes[k][i];
   }
   return mean;

@@ -67,7 +67,7 @@ inline void refuse_lookalike(std::string_view start, const std::string& extensio
   if (start.starts_with("# vtk")) return LegacyVtkReader(file, sources).read();
   if (word.starts_with('<')) return parse_xml_mesh(file, sources);
   if (word.starts_with('$')) return GmshReader(file, sources).read();
-  if (word == "meshversionformatted" || MeditReader::is_binary(file.content))
+  if (word.starts_with("meshversionformatted") || MeditReader::is_binary(file.content))
     return MeditReader(file).read();
   if (word.starts_with('*') || extension == ".inp")
     return AbaqusAssembler(AbaqusParser(std::move(file), sources).read(), sources).assemble();

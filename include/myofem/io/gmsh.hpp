@@ -45,10 +45,14 @@ class GmshReader {
     int nodes;
   };
 
-  /// Binary data may hold anything, so the end of a section is sought only at the start of a line.
+  /// A section ends with a line, but binary data may precede its end there.
   void skip_past(const std::string& end) {
     const std::string what = printable(end);
-    while (!equal_ignoring_case(in_.word(what), end)) in_.rest_of_line();
+    for (std::string_view line; !equal_ignoring_case(line, end);) {
+      if (in_.bytes_left() == 0) in_.fail_at_end(what);
+      line = in_.rest_of_line();
+      line.remove_prefix(line.size() - std::min(line.size(), end.size()));
+    }
   }
 
   /// False for a section that holds nothing of the mesh.

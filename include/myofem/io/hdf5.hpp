@@ -1,13 +1,14 @@
 /// Arrays from HDF5 files. They need MYOFEM_WITH_HDF5, as myofem::hdf5 defines.
 #pragma once
 
-#include "myofem/io/sources.hpp"
+#include "myofem/io/raw_mesh.hpp"
 
 #ifdef MYOFEM_WITH_HDF5
 #include <hdf5.h>
 #endif
 
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace myofem::detail {
@@ -45,8 +46,8 @@ class QuietHdf5 {
   void* data_ = nullptr;
 };
 
-[[nodiscard]] inline std::vector<double> read_hdf5(const Path& path, const std::string& name,
-                                                   Sources& sources, const FileLine& at) {
+[[nodiscard]] inline RawField read_hdf5(const Path& path, const std::string& name, Sources& sources,
+                                        const FileLine& at) {
   std::error_code error;
   const std::uintmax_t bytes = sources.on_disk() ? std::filesystem::file_size(path, error) : 0;
   const QuietHdf5 quiet;
@@ -68,13 +69,14 @@ class QuietHdf5 {
     at.fail("\"{}\" of {} cannot be read as numbers. Save it anew, without special filters.",
             printable(name), path.string());
   }
-  return values;
+  const Hdf5Handle type(H5Dget_type(*data));
+  return {.values = std::move(values), .integers = H5Tget_class(*type) == H5T_INTEGER};
 }
 
 #else
 
-[[noreturn]] inline std::vector<double> read_hdf5(const Path& /*path*/, const std::string& /*name*/,
-                                                  Sources& /*sources*/, const FileLine& at) {
+[[noreturn]] inline RawField read_hdf5(const Path& /*path*/, const std::string& /*name*/,
+                                       Sources& /*sources*/, const FileLine& at) {
   at.fail(
       "the data are in HDF5, which this program lacks. Install serial HDF5 and link myofem::hdf5 "
       "(or use -DMYOFEM_WITH_HDF5 -lhdf5), or convert the mesh to VTU.");

@@ -293,6 +293,12 @@ void print_vtu_array(std::string& text, std::string_view name, std::size_t compo
   regions.resize(ends.size());
   if (!cells.labels.empty()) print_vtu_array(text, "region", 1, regions);
   if (!facets.labels.empty()) print_vtu_array(text, "surface", 1, surfaces);
+  constexpr std::size_t most_overlapping = 100;  // since each takes an array
+  if (overlapping.size() > most_overlapping) {
+    mesh.notice(fmt::format("Of {} regions that overlap others, {} are written.",
+                            overlapping.size(), most_overlapping));
+    overlapping.resize(most_overlapping);
+  }
   for (const RawLabel& region : overlapping) {
     std::vector<int> inside(ends.size());
     for (const int c : region.members) inside[c] = 1;

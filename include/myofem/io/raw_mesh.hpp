@@ -18,6 +18,13 @@ namespace myofem::detail {
 
 using Position = std::array<double, 3>;
 
+[[nodiscard]] inline double inner(const Position& a, const Position& b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+[[nodiscard]] inline Position cross(const Position& a, const Position& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+
 inline constexpr std::size_t most_items = 1 << 27;  // nodes, or elements of one dimension
 inline constexpr std::size_t most_fields = 10000;
 inline constexpr std::size_t most_labels = 1000000;

@@ -173,6 +173,15 @@ inline void merge_repeated_cells(RawMesh& mesh) {
   return any && field.components == 1;
 }
 
+/// A field with more than a thousand values numbers something, unless the user says otherwise.
+[[nodiscard]] inline bool has_few_values(const RawField& field) {
+  std::set<double> values;
+  for (const double x : field.values) {
+    if (!std::isnan(x) && values.insert(x).second && values.size() > 1000) return false;
+  }
+  return true;
+}
+
 /// The field that holds the tags of regions or surfaces, by the names that programs give it; or
 /// else the only one of integers.
 [[nodiscard]] inline const RawField* tag_field(const std::vector<RawField>& fields, int dimension,
@@ -188,7 +197,7 @@ inline void merge_repeated_cells(RawMesh& mesh) {
     const bool other = name.starts_with("vtk") || contains(name, "global") ||
                        contains(name, "voltage") || contains(field.name, "region:") ||
                        is_one_of(name, "id ids cellid cellids elementid");
-    if (!other && could_be_tags(field)) candidates.push_back(&field);
+    if (!other && could_be_tags(field) && has_few_values(field)) candidates.push_back(&field);
   }
   for (std::string_view rest = words; !rest.empty();) {
     const std::string_view word = take_until(rest, ' ');

@@ -128,7 +128,7 @@ class XdmfReader {
   [[nodiscard]] const XmlElement* part_of(const XmlElement& grid, std::string_view name) const {
     if (const XmlElement* own = grid.child(name)) return &resolved(*own);
     for (const XmlElement& child : grid.children) {
-      if (!child.is("xi:include")) continue;
+      if (!child.name.ends_with("include")) continue;  // with any prefix
       if (!child.attribute("href").empty())
         child.at.fail("XML from another file is not included. Name that file instead.");
       if (const XmlElement* target = pointed_at(child.attribute("xpointer"), name, child.at))
@@ -137,10 +137,13 @@ class XdmfReader {
     return nullptr;
   }
 
+  [[nodiscard]] static std::string_view type_name(const XmlElement& item) {
+    return item.attribute("NumberType", item.attribute("DataType", "Float"));
+  }
+
   [[nodiscard]] static NumberType type_of(const XmlElement& item) {
     using Kind = NumberType::Kind;
-    const std::string name =
-        lowered(item.attribute("NumberType", item.attribute("DataType", "Float")));
+    const std::string name = lowered(type_name(item));
     const std::uint64_t size = item.count("Precision", contains(name, "char") ? "1" : "4");
     const bool real = name == "float";
     if (size != 4 && size != 8 && (real || (size != 1 && size != 2)))
@@ -150,16 +153,16 @@ class XdmfReader {
   }
 
   [[nodiscard]] static bool is_plain(const XmlElement& item) {
-    return kind_of(item, "ItemType", "Uniform") == "uniform";
+    return !is_one_of(kind_of(item, "ItemType", ""),
+                      "hyperslab function coordinates collection tree");
   }
 
-  [[nodiscard]] std::vector<double> stored_values(const XmlElement& item,
-                                                  std::uint64_t size) const {
+  [[nodiscard]] RawField stored_values(const XmlElement& item, std::uint64_t size) const {
     const std::string format = lowered(item.attribute("Format", "XML"));
     if (format == "xml") {
       for (const XmlElement::Text& text : item.texts)
         sources_->spend(text.characters.size() / 2, item.at);
-      return item.numbers({});
+      return {.values = item.numbers({})};
     }
     const std::string place(trimmed(document_->unescaped(item.text())));
     if (format == "binary") {
@@ -167,8 +170,8 @@ class XdmfReader {
       Scanner in(file.content, item.at);
       in.bytes(item.count("Seek", "0"), 1, "the data");
       const NumberType type = type_of(item);
-      return binary_values(in.bytes(size, type.size, "the data"), type,
-                           equal_ignoring_case(item.attribute("Endian"), "Big"));
+      return {.values = binary_values(in.bytes(size, type.size, "the data"), type,
+                                      equal_ignoring_case(item.attribute("Endian"), "Big"))};
     }
     const std::size_t colon = place.rfind(':');
     if (!format.starts_with("hdf") || colon == std::string::npos)
@@ -177,7 +180,7 @@ class XdmfReader {
                      *sources_, item.at);
   }
 
-  [[nodiscard]] std::vector<double> values(const XmlElement& reference) const {
+  [[nodiscard]] RawField array(const XmlElement& reference) const {
     const XmlElement& item = resolved(reference);
     if (!is_plain(item))
       item.at.fail("hyperslabs and functions are not supported. Store the array itself.");
@@ -186,10 +189,11 @@ class XdmfReader {
     const bool announced = !dimensions.at_end();
     while (!dimensions.at_end())
       size = std::min(0x1p60, size * dimensions.text_number<std::uint32_t>("a dimension"));
-    std::vector<double> result = stored_values(item, static_cast<std::uint64_t>(size));
-    if (announced && static_cast<double>(result.size()) != size)
+    RawField result = stored_values(item, static_cast<std::uint64_t>(size));
+    result.integers |= !equal_ignoring_case(type_name(item), "Float");
+    if (announced && static_cast<double>(result.values.size()) != size)
       item.at.fail("the item announces {} numbers, but has {}. Correct its dimensions.", size,
-                   result.size());
+                   result.values.size());
     return result;
   }
 
@@ -203,7 +207,7 @@ class XdmfReader {
     if (contains(kind, "_")) {
       for (const XmlElement& item : geometry.children) {
         if (!item.is("DataItem")) continue;
-        const std::vector<double> axis = values(item);
+        const std::vector<double> axis = array(item).values;
         if (axes == 0) coordinates.resize(axis.size() * width);
         if (axes == width || axis.size() * width != coordinates.size())
           item.at.fail("the axes differ in size or number. Correct them.");
@@ -211,7 +215,7 @@ class XdmfReader {
         ++axes;
       }
     } else {
-      coordinates = values(geometry.required("DataItem"));
+      coordinates = array(geometry.required("DataItem")).values;
       axes = width;
     }
     if (axes != width || coordinates.size() % width != 0)
@@ -259,7 +263,7 @@ class XdmfReader {
   void read_topology(const XmlElement& topology, VtkPiece& piece) const {
     const std::string kind = kind_of(topology, "TopologyType", "none");
     const Shape* uniform = kind == "mixed" ? nullptr : &shape_of(kind, 0, topology.at);
-    const std::vector<double> list = values(topology.required("DataItem"));
+    const std::vector<double> list = array(topology.required("DataItem")).values;
     const auto base = static_cast<double>(topology.count("BaseOffset", "0"));
     const auto usual =
         static_cast<double>(topology.count("NodesPerElement", kind == "polyline" ? "2" : "1"));
@@ -292,8 +296,8 @@ class XdmfReader {
           fmt::format("The attribute \"{}\" is no plain array on nodes or cells, and is left out.",
                       printable(attribute.attribute("Name"))));
     }
-    RawField field{std::string(attribute.attribute("Name")), 1, values(*item),
-                   type_of(resolved(*item)).kind != NumberType::Kind::real};
+    RawField field = array(*item);
+    field.name = attribute.attribute("Name");
     field.components = std::max<std::size_t>(1, field.values.size() / items);
     require_items(field, items, centre == "node" ? "nodes" : "cells", attribute.at);
     (centre == "node" ? piece.point_data : piece.cell_data).push_back(std::move(field));

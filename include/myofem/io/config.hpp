@@ -14,7 +14,7 @@
 
 namespace myofem {
 
-struct Setting {
+struct ConfigEntry {
   std::string key;    ///< in lower case, with hyphens between words and none in front
   std::string value;  ///< without quotes; "true" for a key alone
   std::string file;
@@ -44,7 +44,7 @@ struct Setting {
 namespace detail {
 
 /// Backslashes stay as they are, since Windows has them in paths.
-[[nodiscard]] inline std::string_view setting_value(std::string_view text, const FileLine& at) {
+[[nodiscard]] inline std::string_view config_value(std::string_view text, const FileLine& at) {
   constexpr std::array<std::array<std::string_view, 2>, 4> quotes{
       {{"\"", "\""}, {"'", "'"}, {"\u201C", "\u201D"}, {"\u2018", "\u2019"}}};
   for (const auto& [open, close] : quotes) {
@@ -64,12 +64,12 @@ namespace detail {
   return trimmed(text);
 }
 
-[[nodiscard]] inline std::vector<Setting> parse_settings(std::string_view content,
-                                                         const std::string& file) {
-  std::vector<Setting> settings;
+[[nodiscard]] inline std::vector<ConfigEntry> parse_config(std::string_view content,
+                                                           const std::string& file) {
+  std::vector<ConfigEntry> entries;
   std::map<std::string, std::size_t> lines;
   for (Scanner in(content, {file}); !in.at_end();) {
-    const std::string_view text = in.whole_line("a setting");
+    const std::string_view text = in.whole_line("a key");
     if (text.starts_with(';')) continue;
     if (text.starts_with('[')) {
       if (simplified(text) != "default")
@@ -84,18 +84,18 @@ namespace detail {
     if (const auto [first, is_new] = lines.try_emplace(key, in.line); !is_new)
       in.fail("{} is set on line {} already. Keep one of them.", printable(key), first->second);
     const bool alone = end == text.size() || text[end] == '#';
-    settings.push_back(
-        {key, clean_name(alone ? "true" : setting_value(trimmed(text.substr(end + 1)), in)), file,
-         in.line});
+    entries.push_back({key,
+                       clean_name(alone ? "true" : config_value(trimmed(text.substr(end + 1)), in)),
+                       file, in.line});
   }
-  return settings;
+  return entries;
 }
 
 }  // namespace detail
 
 /// A colon may stand for the equals sign, and # or ; starts a comment. A key may stand only once.
-[[nodiscard]] inline std::vector<Setting> read_settings(const std::filesystem::path& path) {
-  return detail::parse_settings(read_file(path), path.string());
+[[nodiscard]] inline std::vector<ConfigEntry> read_config(const std::filesystem::path& path) {
+  return detail::parse_config(read_file(path), path.string());
 }
 
 }  // namespace myofem
