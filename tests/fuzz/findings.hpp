@@ -1,4 +1,4 @@
-/// Inputs that are built to exhaust memory or time, and those that fuzzing found.
+/// Inputs that are built to exhaust memory or time, and any that a fuzzer finds.
 #pragma once
 
 #include "../io/samples.hpp"

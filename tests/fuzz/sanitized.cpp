@@ -149,7 +149,7 @@ int main(int argc, char** argv) {
   for (const Finding& finding : findings()) {
     const std::string message = run(finding.parser, finding.input);
     require(finding.message.empty() ? message.empty() : contains(message, finding.message),
-            fmt::format("\"{}\" says \"{}\"", message, finding.message));
+            fmt::format(R"("{}" says "{}")", message, finding.message));
   }
   int refused = 0;
   int runs = 0;

@@ -268,7 +268,7 @@ B.Scar
   }
 
   TEST_CASE("a written mesh comes back with its labels and fields") {
-    // meshio_reads_meshes.py opens these files too.
+    // read_meshes.py opens these files too.
     const auto left = [](const Point& x) { return x.x() <= 1.0; };
     const Mesh<3> mesh = with_region(box_mesh<3>({2, 1, 1}, {2, 1, 1}), "<scar> & 'é'", left);
     const auto position = [](const Point& x) { return x; };

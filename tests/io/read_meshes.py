@@ -1,7 +1,7 @@
 """Opens the meshes that the tests left in a folder with meshio, VTK and NumPy.
 
-They are of the box from (0, 0, 0) to (4, 2, 2) in twelve cells, of which the six left of x = 2 are a
-region. The fields hold half the position.
+They are of the box from (0, 0, 0) to (4, 2, 2) in twelve cells, of which the six left of x = 2 are
+a region. The fields hold half the position.
 """
 
 import sys
