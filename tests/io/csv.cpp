@@ -37,7 +37,7 @@ TEST_SUITE("io") {
         read("\xEF\xBB\xBF; a beat\r\n\r\n\tTISSUE_STEP:\t0,05 # ms\r\n--mesh=“C:\\cœur #1.msh”") ==
         clean);
     CHECK(read("[default]\rtissue-step=5D-2\rmesh='C:\\cœur #1.msh' ; here\r") == clean);
-    CHECK(read("a = 1\nmesh = my caf\xE9.msh\n") == "a=1 mesh=my café.msh");
+    CHECK(read("a =\u00A0 1\nmesh = my caf\xE9.msh\n") == "a=1 mesh=my café.msh");
     CHECK_FAILS(InputError, "run.toml:1: step is \"1,000\", in which the comma",
                 read("step=1,000\nb=c"));
     CHECK_FAILS(InputError, "run.toml:1: step is \"2 ms\"", read("step=2 ms\nb=c"));

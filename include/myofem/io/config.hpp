@@ -68,7 +68,13 @@ namespace detail {
                                                            const std::string& file) {
   std::vector<ConfigEntry> entries;
   std::map<std::string, std::size_t> lines;
-  for (Scanner in(content, {file}); !in.at_end();) {
+  std::string plain;  // text from a web page or a word processor has no-break spaces
+  for (std::size_t i = 0; i < content.size(); ++i) {
+    const bool no_break = content.substr(i).starts_with("\u00A0");
+    plain += no_break ? ' ' : content[i];
+    i += no_break ? 1 : 0;
+  }
+  for (Scanner in(plain, {file}); !in.at_end();) {
     const std::string_view text = in.whole_line("a key");
     if (text.starts_with(';')) continue;
     if (text.starts_with('[')) {

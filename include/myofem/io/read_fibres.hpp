@@ -73,40 +73,51 @@ class FileFibres {
 
 namespace detail {
 
+/// The fields of a mesh with their numbers of components, for a message.
+[[nodiscard]] inline std::string list_fields(const RawMesh& raw) {
+  std::string names;
+  for (const auto* fields : {&raw.elements[raw.dimension()].fields, &raw.fields}) {
+    for (const RawField& field : *fields)
+      names +=
+          fmt::format("{}\"{}\" ({})", names.empty() ? "" : ", ", field.name, field.components);
+  }
+  return names.empty() ? "none" : names;
+}
+
+inline void require_finite_axis(const RawMesh& raw, const AxisField& axis,
+                                const std::string& file) {
+  const RawElements& cells = raw.elements[raw.dimension()];
+  for (int c = 0; c < cells.size(); ++c) {
+    for (const int v : raw.corners(raw.dimension(), c)) {
+      const Position x = axis[axis.by_cell ? c : v];
+      if (std::isfinite(x[0] + x[1] + x[2])) continue;
+      throw InputError(
+          fmt::format("{}: \"{}\" is not finite in cell {}. Give it a direction, or zero where "
+                      "there is no muscle.",
+                      file, axis.field->name, cells.origins[c].number));
+    }
+  }
+}
+
 /// Throws unless there is just one field for the fibre, at most one for the sheet, and both are
 /// finite.
 [[nodiscard]] inline std::array<AxisField, 2> required_axes(const RawMesh& raw,
                                                             const FibreSource& source,
                                                             const std::string& file) {
   const std::array<AxisField, 2> axes = find_axes(raw, source.fibre, source.sheet);
-  const RawElements& cells = raw.elements[raw.dimension()];
   for (const int a : {0, 1}) {
+    if (axes[a].field != nullptr) {
+      require_finite_axis(raw, axes[a], file);
+      continue;
+    }
     const std::string& name = a == 0 ? source.fibre : source.sheet;
-    if (axes[a].field == nullptr) {
-      const std::size_t found = axis_candidates(raw, a, name).size();
-      if (a == 1 && found == 0 && name.empty()) continue;
-      std::string names;
-      for (const auto* fields : {&cells.fields, &raw.fields}) {
-        for (const RawField& field : *fields)
-          names +=
-              fmt::format("{}\"{}\" ({})", names.empty() ? "" : ", ", field.name, field.components);
-      }
-      throw InputError(
-          fmt::format("{} has {} for the {}. Name one of its fields of vectors. Its fields and "
-                      "their components: {}.",
-                      file, found == 0 ? "no field" : "several fields",
-                      name.empty() ? axis_names[a] : name, names.empty() ? "none" : names));
-    }
-    for (int c = 0; c < cells.size(); ++c) {
-      for (const int v : raw.corners(raw.dimension(), c)) {
-        const Position x = axes[a][axes[a].by_cell ? c : v];
-        if (std::isfinite(x[0] + x[1] + x[2])) continue;
-        throw InputError(
-            fmt::format("{}: \"{}\" is not finite in cell {}. Give it a direction, or zero where "
-                        "there is no muscle.",
-                        file, axes[a].field->name, cells.origins[c].number));
-      }
-    }
+    const std::size_t found = axis_candidates(raw, a, name).size();
+    if (a == 1 && found == 0 && name.empty()) continue;
+    throw InputError(
+        fmt::format("{} has {} for the {}. Name one of its fields of vectors. Its fields and their "
+                    "components: {}.",
+                    file, found == 0 ? "no field" : "several fields",
+                    name.empty() ? axis_names[a] : name, list_fields(raw)));
   }
   return axes;
 }
