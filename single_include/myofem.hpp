@@ -9493,7 +9493,7 @@ class Archive {
     value(name, there);
     if (there == here) return;
     throw InputError(
-        fmt::format("it is from another mesh or model: {}{} is \"{}\" there, but \"{}\" here.",
+        fmt::format(R"(it is from another mesh or model: {}{} is "{}" there, but "{}" here.)",
                     scope_, name, there, here));
   }
 
@@ -13934,6 +13934,7 @@ class Equilibrium {
 #include <cmath>
 #include <deque>
 #include <functional>
+#include <vector>
 
 namespace myofem {
 
@@ -13999,8 +14000,8 @@ class Predictor {
   /// For a `Checkpoint`. `solution(x)` persists one of `size` unknowns.
   void persist(detail::Archive& archive, Eigen::Index size,
                const std::function<void(Vector&)>& solution) {
-    std::vector<double> positions;
-    for (const Entry& entry : history_) positions.push_back(entry.position);
+    std::vector<double> positions(history_.size());
+    std::ranges::transform(history_, positions.begin(), &Entry::position);
     archive.value("path", positions);
     history_.resize(positions.size());
     for (int k = 0; k < detail::count(positions); ++k) {
@@ -21039,7 +21040,13 @@ namespace detail {
                                                            const std::string& file) {
   std::vector<ConfigEntry> entries;
   std::map<std::string, std::size_t> lines;
-  for (Scanner in(content, {file}); !in.at_end();) {
+  std::string plain;  // text from a web page or a word processor has no-break spaces
+  for (std::size_t i = 0; i < content.size(); ++i) {
+    const bool no_break = content.substr(i).starts_with("\u00A0");
+    plain += no_break ? ' ' : content[i];
+    i += no_break ? 1 : 0;
+  }
+  for (Scanner in(plain, {file}); !in.at_end();) {
     const std::string_view text = in.whole_line("a key");
     if (text.starts_with(';')) continue;
     if (text.starts_with('[')) {
@@ -24308,40 +24315,51 @@ class FileFibres {
 
 namespace detail {
 
+/// The fields of a mesh with their numbers of components, for a message.
+[[nodiscard]] inline std::string list_fields(const RawMesh& raw) {
+  std::string names;
+  for (const auto* fields : {&raw.elements[raw.dimension()].fields, &raw.fields}) {
+    for (const RawField& field : *fields)
+      names +=
+          fmt::format("{}\"{}\" ({})", names.empty() ? "" : ", ", field.name, field.components);
+  }
+  return names.empty() ? "none" : names;
+}
+
+inline void require_finite_axis(const RawMesh& raw, const AxisField& axis,
+                                const std::string& file) {
+  const RawElements& cells = raw.elements[raw.dimension()];
+  for (int c = 0; c < cells.size(); ++c) {
+    for (const int v : raw.corners(raw.dimension(), c)) {
+      const Position x = axis[axis.by_cell ? c : v];
+      if (std::isfinite(x[0] + x[1] + x[2])) continue;
+      throw InputError(
+          fmt::format("{}: \"{}\" is not finite in cell {}. Give it a direction, or zero where "
+                      "there is no muscle.",
+                      file, axis.field->name, cells.origins[c].number));
+    }
+  }
+}
+
 /// Throws unless there is just one field for the fibre, at most one for the sheet, and both are
 /// finite.
 [[nodiscard]] inline std::array<AxisField, 2> required_axes(const RawMesh& raw,
                                                             const FibreSource& source,
                                                             const std::string& file) {
   const std::array<AxisField, 2> axes = find_axes(raw, source.fibre, source.sheet);
-  const RawElements& cells = raw.elements[raw.dimension()];
   for (const int a : {0, 1}) {
+    if (axes[a].field != nullptr) {
+      require_finite_axis(raw, axes[a], file);
+      continue;
+    }
     const std::string& name = a == 0 ? source.fibre : source.sheet;
-    if (axes[a].field == nullptr) {
-      const std::size_t found = axis_candidates(raw, a, name).size();
-      if (a == 1 && found == 0 && name.empty()) continue;
-      std::string names;
-      for (const auto* fields : {&cells.fields, &raw.fields}) {
-        for (const RawField& field : *fields)
-          names +=
-              fmt::format("{}\"{}\" ({})", names.empty() ? "" : ", ", field.name, field.components);
-      }
-      throw InputError(
-          fmt::format("{} has {} for the {}. Name one of its fields of vectors. Its fields and "
-                      "their components: {}.",
-                      file, found == 0 ? "no field" : "several fields",
-                      name.empty() ? axis_names[a] : name, names.empty() ? "none" : names));
-    }
-    for (int c = 0; c < cells.size(); ++c) {
-      for (const int v : raw.corners(raw.dimension(), c)) {
-        const Position x = axes[a][axes[a].by_cell ? c : v];
-        if (std::isfinite(x[0] + x[1] + x[2])) continue;
-        throw InputError(
-            fmt::format("{}: \"{}\" is not finite in cell {}. Give it a direction, or zero where "
-                        "there is no muscle.",
-                        file, axes[a].field->name, cells.origins[c].number));
-      }
-    }
+    const std::size_t found = axis_candidates(raw, a, name).size();
+    if (a == 1 && found == 0 && name.empty()) continue;
+    throw InputError(
+        fmt::format("{} has {} for the {}. Name one of its fields of vectors. Its fields and their "
+                    "components: {}.",
+                    file, found == 0 ? "no field" : "several fields",
+                    name.empty() ? axis_names[a] : name, list_fields(raw)));
   }
   return axes;
 }

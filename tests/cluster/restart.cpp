@@ -37,7 +37,7 @@ void check_restarts(double stop, double end) {
 TEST_SUITE("cluster") {
   TEST_CASE("a checkpoint goes on on the same ranks or on others") {
     check_restarts<Pump>(20, 30);
-    check_restarts<Strip>(3, 6);
+    check_restarts<Patch>(3, 6);
     CHECK_FAILS(InputError, "material has other", [] {
       Pump().checkpoint(scratch("parts")).save();
       Pump({.modulus = 11}).checkpoint(scratch("parts")).load();

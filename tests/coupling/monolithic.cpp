@@ -34,7 +34,7 @@ template <class Parts>
 void check_blocks(Parts& sheet, const Contraction& contraction) {
   Staggered(sheet.tissue, sheet.wall, contraction, {.step = 0.5}).advance(4);
   detail::CoupledSystem<2> coupled(sheet.tissue, sheet.wall, contraction);
-  const Index m = sheet.wall.unknowns();
+  const auto m = static_cast<Index>(sheet.wall.unknowns());
   const auto admissible = [&](Vector dz) {
     coupled.parts.solver().model.constraints.project(dz);
     return dz;

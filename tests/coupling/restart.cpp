@@ -37,7 +37,7 @@ TEST_SUITE("coupling") {
   TEST_CASE("a resumed run has the bits of an unbroken one") {
     check_same_bits<Pump>(73, 200);
     check_same_bits<Pump>(0, 12);
-    check_same_bits<Strip>(3, 8);
+    check_same_bits<Patch>(3, 8);
   }
 
   TEST_CASE("a bidomain resumes by itself, in the middle of a shock") {
@@ -74,7 +74,7 @@ TEST_SUITE("coupling") {
     CHECK_FAILS(InputError, "stimulation has other", load({.stimulus = 61}));
     CHECK_FAILS(InputError, "pump/wall/material has other", load({.modulus = 10.1}));
     CHECK_FAILS(InputError, "circulation has other", load({.resistance = 41}));
-    CHECK_FAILS(InputError, "it has no strip/coupling", Strip().checkpoint(scratch("run")).load());
+    CHECK_FAILS(InputError, "it has no strip/coupling", Patch().checkpoint(scratch("run")).load());
 
     Pump weaker({.contraction = {.contractility = 10}});
     Pump untouched({.contraction = {.contractility = 10}});
@@ -150,14 +150,14 @@ TEST_SUITE("coupling") {
     const std::filesystem::path file =
         std::filesystem::path(MYOFEM_TESTS_DIR) / "coupling/version_1.checkpoint";
     Pump pump;
-    Strip strip;
+    Patch strip;
     pump.checkpoint(file).add("strip", strip.heart).load();
     CHECK(pump.heart.time() == 30);
     CHECK(strip.heart.time() == 3);
     Pump fresh_pump;
-    Strip fresh_strip;
+    Patch fresh_strip;
     for (Pump* each : {&pump, &fresh_pump}) each->run_to(40);
-    for (Strip* each : {&strip, &fresh_strip}) each->run_to(6);
+    for (Patch* each : {&strip, &fresh_strip}) each->run_to(6);
     CHECK(difference(pump.outcome(), fresh_pump.outcome()) < 1e-4);
     CHECK(difference(strip.outcome(), fresh_strip.outcome()) < 1e-4);
   }

@@ -82,7 +82,7 @@ struct Pump {
 };
 
 /// A monolithic bidomain, on elements with a pressure in each cell.
-struct Strip {
+struct Patch {
   Mesh<2> mesh = box_mesh<2>({4, 2}, {4, 2});
   Bidomain<2> tissue{mesh,
                      {},
@@ -98,7 +98,7 @@ struct Strip {
                 {.elements = Elements::three_field, .tolerance = 1e-8}};
   Monolithic<2> heart{tissue, (wall.remove_rigid_motions(), wall), NashPanfilov{}, {.step = 1}};
 
-  Strip() { tissue.stimulate({.where = Sphere{Point::Zero(), 1.6}, .current = 60}); }
+  Patch() { tissue.stimulate({.where = Sphere{Point::Zero(), 1.6}, .current = 60}); }
 
   [[nodiscard]] Checkpoint checkpoint(const std::filesystem::path& path) {
     return Checkpoint(path).add("strip", heart);

@@ -157,7 +157,7 @@ class Archive {
     value(name, there);
     if (there == here) return;
     throw InputError(
-        fmt::format("it is from another mesh or model: {}{} is \"{}\" there, but \"{}\" here.",
+        fmt::format(R"(it is from another mesh or model: {}{} is "{}" there, but "{}" here.)",
                     scope_, name, there, here));
   }
 

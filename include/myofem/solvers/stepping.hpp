@@ -9,6 +9,7 @@
 #include <cmath>
 #include <deque>
 #include <functional>
+#include <vector>
 
 namespace myofem {
 
@@ -74,8 +75,8 @@ class Predictor {
   /// For a `Checkpoint`. `solution(x)` persists one of `size` unknowns.
   void persist(detail::Archive& archive, Eigen::Index size,
                const std::function<void(Vector&)>& solution) {
-    std::vector<double> positions;
-    for (const Entry& entry : history_) positions.push_back(entry.position);
+    std::vector<double> positions(history_.size());
+    std::ranges::transform(history_, positions.begin(), &Entry::position);
     archive.value("path", positions);
     history_.resize(positions.size());
     for (int k = 0; k < detail::count(positions); ++k) {
