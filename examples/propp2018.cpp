@@ -155,7 +155,8 @@ void sensitivity(Example& example, const CoupledRun& couple) {
     vary("gamma").viscosity.gamma *= factor;
   }
   for (const Setting& s : settings)
-    Slab(couple, s, couple.size(coarse, {0.5, 4, 0.1, 4}, published), couple.size(12 * ms, 160 * ms, 432 * ms))
+    Slab(couple, s, couple.size(coarse, {0.5, 4, 0.1, 4}, published),
+         couple.size(12 * ms, 160 * ms, 432 * ms))
         .report(example, s.name);
 }
 
