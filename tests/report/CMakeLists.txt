@@ -1,0 +1,32 @@
+# report_tests writes pages, which Chromium then opens.
+
+myofem_test(report_page_is_fresh
+  ${CMAKE_COMMAND} -DCHECK=ON -P ${PROJECT_SOURCE_DIR}/tools/report_page.cmake)
+
+add_library(report_tests_objects OBJECT reports.cpp)
+target_link_libraries(report_tests_objects PRIVATE myofem_flags doctest::doctest)
+target_compile_options(report_tests_objects PRIVATE -O1 -UNDEBUG)
+target_compile_definitions(report_tests_objects PRIVATE MYOFEM_PROJECT_VERSION="${PROJECT_VERSION}")
+myofem_link_programs(report_tests)
+myofem_test(report report_tests)
+set_tests_properties(report PROPERTIES FIXTURES_SETUP pages)
+
+find_program(MYOFEM_PYTHON python3 HINTS /usr/bin REQUIRED)
+myofem_test(report_in_browser ${CMAKE_COMMAND} -E env MYOFEM_PAGES=${scratch}/report
+  PYTHONPATH=${PROJECT_SOURCE_DIR}/tools ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_page.py --verbose)
+set_tests_properties(report_in_browser PROPERTIES FIXTURES_REQUIRED pages)
+
+myofem_test(report_of_examples ${CMAKE_COMMAND} -E env MYOFEM_EXAMPLES=$<TARGET_FILE:examples>
+  ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_examples.py)
+
+# Three ranks write the same bytes as one process.
+if(TARGET report_tests_ranks)
+  myofem_test(report_on_ranks ${CMAKE_COMMAND} -E env OMP_NUM_THREADS=1 ${PROJECT_SOURCE_DIR}/tools/launch.sh 3
+    $<TARGET_FILE:report_tests_ranks> --test-suite-exclude=refusals)
+  set_tests_properties(report_on_ranks PROPERTIES FIXTURES_SETUP pages_of_ranks)
+  foreach(page cube names sheet ventricle)
+    myofem_test(report_on_ranks_equals_${page} ${CMAKE_COMMAND} -E compare_files
+      ${scratch}/report/${page}.html ${scratch}/report_on_ranks/${page}.html)
+    set_tests_properties(report_on_ranks_equals_${page} PROPERTIES FIXTURES_REQUIRED "pages;pages_of_ranks")
+  endforeach()
+endif()

@@ -1,0 +1,254 @@
+"""Works the pages of reports.cpp in headless Chromium, and measures what they draw."""
+
+import math
+import os
+import sys
+import time
+import unittest
+from contextlib import closing
+from pathlib import Path
+
+from browser import Browser, find_chromium
+
+PAGES = Path(os.environ["MYOFEM_PAGES"])
+CHROMIUM = find_chromium()
+
+PIXELS = """
+    const view = document.getElementById("view");
+    const {width, height} = view;
+    const copy = new OffscreenCanvas(width, height).getContext("2d");
+    copy.drawImage(view, 0, 0);
+    const {data} = copy.getImageData(0, 0, width, height);
+    let [left, right, top, bottom, area] = [width, 0, height, 0, 0];
+    for (let k = 0; k < width * height; ++k) {
+      if (data[4 * k + 3] < 128) continue;
+      const [x, y] = [k % width, Math.floor(k / width)];
+      [left, right] = [Math.min(left, x), Math.max(right, x + 1)];
+      [top, bottom] = [Math.min(top, y), Math.max(bottom, y + 1)];
+      ++area;
+    }
+    const pixel = (across, down) => {
+      const x = Math.floor(left + across * (right - left));
+      const k = 4 * (Math.floor(top + down * (bottom - top)) * width + x);
+      return [...data.slice(k, k + 4)];
+    };
+"""
+
+
+class Page(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.browser = Browser(CHROMIUM)
+        cls.addClassCleanup(cls.browser.close)
+
+    def open(self, name):
+        self.browser.open(PAGES / f"{name}.html", 1100, 900)
+
+    def tearDown(self):
+        self.assertEqual(self.browser.errors, [])
+        self.assertEqual(len([u for u in self.browser.requests if not u.startswith("data:")]), 1)
+
+    def texts(self, selector):
+        return self.browser.evaluate(
+            f"[...document.querySelectorAll('{selector}')].map((e) => e.textContent.trim())")
+
+    def mouse(self, selector, across=0.5, down=0.5, drag=(0, 0)):
+        """Presses the button at shares of an element's sides, drags, and lets go."""
+        box = self.browser.box(selector)
+        x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
+        for kind, moved in ("mousePressed", 0), ("mouseMoved", 1), ("mouseReleased", 1):
+            self.browser.call(
+                "Input.dispatchMouseEvent", type=kind, x=x + moved * drag[0], y=y + moved * drag[1],
+                button="left", buttons=int(kind != "mouseReleased"), clickCount=1)
+        self.browser.settle()
+
+    def choose(self, label):
+        self.browser.set_control("field", self.texts("#field option").index(label))
+        self.assertEqual(self.texts("#colours .bar-title"), [label])
+
+    def now(self):
+        return float(self.texts("#now")[0].removesuffix(" ms"))
+
+    def outline(self):
+        """The width, height and area of the tissue in pixels."""
+        return self.browser.evaluate(PIXELS + "[right - left, bottom - top, area]")
+
+    def pixel(self, across=0.5, down=0.5):
+        return self.browser.evaluate(PIXELS + f"pixel({across}, {down})")
+
+    def reading(self, across=0.5, down=0.5):
+        """The value of a pixel, read as a person would: from the colour bar and its numbers."""
+        colour = self.pixel(across, down)
+        self.assertEqual(colour[3], 255)
+        ramp, ticks = self.browser.evaluate("""
+            [Array.from({length: 501}, (_, k) => colourAt(k / 500)),
+             [...document.querySelectorAll("#colours .ramp span")].map((tick) =>
+               [parseFloat(tick.style.left) / 100, Number(tick.textContent.replace("−", "-"))])]""")
+        distance, k = min((math.dist(entry, colour[:3]), k) for k, entry in enumerate(ramp))
+        self.assertLess(distance, 4)
+        (start, first), (end, last) = ticks[0], ticks[-1]
+        return first + (k / 500 - start) / (end - start) * (last - first)
+
+    def test_scrubbing_moves_and_colours_the_cube(self):
+        self.open("cube")
+        self.assertEqual(self.texts("#colours .bar-title"), ["Membrane potential (mV)"])
+        for share in 0.02, 0.45, 0.98:
+            self.mouse("#time", share)
+            now = self.now()
+            self.assertAlmostEqual(now, 100 * share, delta=3)
+            width, height, _ = self.outline()
+            self.assertAlmostEqual(height / width, 1 - now / 200, delta=0.01)
+            self.assertAlmostEqual(self.reading(), now - 80, delta=1.5)
+
+    def test_dragging_turns_the_cube(self):
+        self.open("cube")
+        self.choose("Depth (mm)")
+        side = self.outline()[0]
+        self.assertAlmostEqual(self.reading(0.75), 0, delta=0.15)
+        eighth = 150 * math.pi / 4
+        self.mouse("#view", 0.3, drag=(eighth, 0))
+        self.assertAlmostEqual(self.outline()[0] / side, math.sqrt(2), delta=0.02)
+        # The front has gone to the right, so the depth now grows towards the left.
+        self.mouse("#view", 0.3, drag=(eighth, 0))
+        self.assertAlmostEqual(self.reading(0.25), 7.5, delta=0.15)
+        self.mouse("#reset")
+        self.mouse("#view", 0.5, 0.2, drag=(0, 2 * eighth))
+        self.assertAlmostEqual(self.reading(0.5, 0.25), 7.5, delta=0.15)
+
+    def test_a_cut_shows_the_field_inside(self):
+        self.open("cube")
+        self.choose("Core")
+        self.assertAlmostEqual(self.reading(), 0, delta=0.02)
+        for cut in "top", "side", "front":
+            self.browser.set_control("cut", cut)
+            self.assertAlmostEqual(self.reading(), 1, delta=0.02)
+            self.assertAlmostEqual(self.reading(0.25), 0.75, delta=0.02)
+        self.choose("Depth (mm)")
+        self.browser.set_control("depth", 0.3)
+        self.assertAlmostEqual(self.reading(), 3, delta=0.15)
+
+    def test_playing(self):
+        self.open("cube")
+        height = self.outline()[1]
+        self.mouse("#play")
+        deadline = time.monotonic() + 120
+        while self.now() < 15 and time.monotonic() < deadline:
+            self.browser.settle()
+        self.mouse("#play")
+        now = self.now()
+        self.assertGreaterEqual(now, 15)
+        self.assertAlmostEqual(self.outline()[1] / height, 1 - now / 200, delta=0.01)
+        time.sleep(0.3)
+        self.browser.settle()
+        self.assertEqual(self.now(), now)
+
+    def test_cell_values_and_a_map_on_another_mesh(self):
+        self.open("cube")
+        self.choose("Active tension (kPa)")
+        self.assertAlmostEqual(self.reading(0.1), 0, delta=0.6)
+        self.assertAlmostEqual(self.reading(0.9), 40, delta=0.6)
+        self.choose("Activation time (ms)")
+        self.assertAlmostEqual(self.reading(0.325), 32.5, delta=1)
+        self.assertEqual(self.pixel(0.9), [170, 170, 170, 255])
+        self.assertEqual(self.texts("#colours .legend"), ["never"])
+
+    def test_traces_follow_the_cursor(self):
+        self.open("cube")
+
+        def centre(selector):
+            box = self.browser.box(selector)
+            return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+        self.browser.set_control("time", 25)
+        self.assertEqual(self.texts(".traces output"), ["110 mmHg", "25 mmHg", "80 mL"])
+        for chart in ".traces", ".panels":
+            curve = self.browser.box(f"{chart} .curve")
+            self.assertAlmostEqual(
+                centre(f"{chart} .cursor")[0], curve["x"] + curve["width"] / 4, delta=2)
+        loop = self.browser.box(".loop .curve")
+        top = loop["x"] + loop["width"] / 2, loop["y"]
+        self.assertLess(math.dist(centre(".loop .dot"), top), 2)
+        self.assertEqual(self.texts(".loop .legend span"), ["LV pressure", "RV pressure"])
+        self.assertEqual(len(self.texts(".panels figure")), 12)
+        self.mouse(".traces .curve", 0.7)
+        self.assertAlmostEqual(self.now(), 70, delta=1)
+
+    def test_bullseye_has_the_standard_layout(self):
+        self.open("cube")
+        # A ring's first segment, its number of segments, and its radius as a share of the whole.
+        rings = (1, 6, 0.87), (7, 6, 0.6), (13, 4, 0.33), (17, 1, 0)
+        for first, count, radius in rings:
+            for k in range(count):
+                angle = 2 * math.pi * k / count  # from the top, through the left
+                tip, fill = self.browser.evaluate(f"""
+                    document.querySelector(".bullseye").scrollIntoView({{block: "center"}});
+                    const box = document.querySelector(".bullseye svg").getBoundingClientRect();
+                    const radius = {radius} * box.width * 130 / 440;
+                    const segment = document.elementFromPoint(
+                      box.x + box.width / 2 - radius * {math.sin(angle)},
+                      box.y + box.height / 2 - radius * {math.cos(angle)});
+                    [segment.textContent, segment.getAttribute("fill")]""")
+                number = first + k
+                self.assertRegex(tip, f"^{number}, .*: {'–' if number == 12 else number} %")
+                self.assertEqual(fill == "rgb(170,170,170)", number == 12)
+        self.assertIn("2, basal anteroseptal: 2 %", self.texts(".segment"))
+
+    def test_results_read_plainly(self):
+        self.open("cube")
+        self.assertEqual(dict(zip(self.texts("#results dt"), self.texts("#results dd"))), {
+            "LV end-diastolic volume": "12.35 mL", "Peak pressure": "12.35 mmHg",
+            "Twist": "12.35 °", "QRS": "–", "LV stroke work": "12.35 J",
+            "LV dP/dt max": "12.35 mmHg/s", "Global longitudinal strain": "12.35 %"})
+        self.assertEqual(self.texts("#parameters dl > div > *"), ["--step", "2", ""])
+        self.assertIn("not a medical device", self.texts(".caution")[0])
+        self.assertRegex(self.texts("footer")[0], r"myofem \d+\.\d+\.\d+")
+
+    def test_names_stay_text(self):
+        self.open("names")
+        name = '</script><b>&"<!--<script>\\@DATA@ÿ'
+        for place in ("h1", "#description", "#failure", "#field option", ".bar-title", "figcaption",
+                      ".traces h2", ".traces .legend", ".loop text", ".plot .legend",
+                      ".bullseye h2", "#results dt", "#parameters dt", "#parameters dd"):
+            self.assertIn(name, " ".join(self.texts(place)), place)
+        self.assertEqual(self.texts("b"), [])
+        self.assertAlmostEqual(self.reading(0.25), 5, delta=0.3)
+
+    def test_a_thinned_sheet_keeps_its_shape_times_and_spike(self):
+        self.open("sheet")
+        self.assertRegex(self.texts("#about-view")[0], r"drawn coarser\. \d+ of 301 frames")
+        width, height, area = self.outline()
+        self.assertAlmostEqual(area / width / height, 1, delta=0.01)
+        self.assertAlmostEqual(self.reading(0.3), 30, delta=1.5)
+        times = self.browser.evaluate("tissue.times")
+        self.assertEqual((times[0], times[-1], self.now()), (500, 800, 500))
+        gaps = [b - a for a, b in zip(times, times[1:])]
+        self.assertLessEqual(max(gaps), 2 * min(gaps))
+        spike, axes = (self.browser.box(f".traces .{part}")["height"] for part in ("curve", "axis"))
+        self.assertGreater(spike / axes, 0.8)
+
+    def test_a_coarsened_ventricle_keeps_its_wall(self):
+        """It is 66 mm wide and 86 mm long, and its wall is from 23 to 33 mm at the equator."""
+        self.open("ventricle")
+        self.assertIn("drawn coarser", self.texts("#about-view")[0])
+        self.mouse("#view", drag=(0, -45))  # to face the cut
+        width, height, _ = self.outline()
+        self.assertAlmostEqual(width / height, 66 / 86, delta=0.02)
+        for radius in 25, 31:
+            self.assertAlmostEqual(self.reading(0.5 + radius / 66, 15 / 86), radius, delta=0.7)
+
+    def test_without_webgl(self):
+        self.open("cube")
+        self.assertEqual(self.browser.box("#no-webgl")["height"], 0)
+        with closing(Browser(CHROMIUM, "--disable-3d-apis")) as plain:
+            plain.open(PAGES / "cube.html")
+            self.assertGreater(plain.box("#no-webgl")["height"], 0)
+            plain.set_control("time", 25)
+            self.assertIn("110 mmHg", plain.evaluate("document.body.innerText"))
+            self.assertEqual(plain.errors, [])
+
+
+if __name__ == "__main__":
+    if CHROMIUM is None:
+        print("SKIPPED: Chromium is not on the PATH, and MYOFEM_CHROMIUM names none")
+        sys.exit()
+    unittest.main()
