@@ -51,11 +51,13 @@ int main(int argc, char** argv) {
     const int steps = static_cast<int>(std::ceil(10 * ms / step.value_or(c.step)));
     Table trace = arostica::empty_trace();
     VtkSeries series(example.path("wall"));
+    example.page().set_view(Point::UnitX(), -Point::UnitZ());
     for (Progress progress(duration);;) {
       const Vector u = probes(wall.displacement().values());
       trace.add_row({wall.time(), u[0], u[1], u[2], u[3], u[4], u[5]});
       write_csv(example.path("displacement.csv"), trace);
       series.write(wall.time(), {wall.displacement()});
+      example.page().add_frame(wall.time(), {wall.displacement()});
       if (wall.time() == 480 * ms) {
         for (int k = 0; k < 6; ++k) example.report(arostica::columns[k] + "_mm", u[k]);
       }
@@ -71,7 +73,8 @@ int main(int argc, char** argv) {
       example.report(fmt::format("p{}_distance_percent", point),
                      100 * arostica::distance(trace, means, point));
     }
-    write_svg(example.path("displacement.svg"), arostica::plot(trace, means));
+    example.page().add_traces("Displacement of two points", trace, "mm");
+    example.draw("displacement.svg", arostica::plot(trace, means));
     save_solid(example, wall);
   });
 }

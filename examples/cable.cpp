@@ -37,8 +37,11 @@ int main(int argc, char** argv) {
     while (!tissue.last_activation() && tissue.time() < tissue.activation_time().max() + 200 * ms) {
       tissue.advance(std::max(0.1 * ms, options.adaptive_step.value_or(options.step)));
       probes.record(tissue.time(), tissue.potential());
+      example.page().add_frame(tissue.time(), {tissue.potential()});
     }
     write_csv(example.path("probes.csv"), probes.table());
+    example.page().add_traces(model.name(), probes.table(), "potential (mV)");
+    example.page().add_map(tissue.activation_time());
     write_svg(example.path("probes.svg"),
               plot(probes.table(), model.name(), "time (ms)", "potential (mV)"));
     write_vtu(example.path("activation.vtu"), {tissue.activation_time()});

@@ -43,8 +43,8 @@ void report(Example& example, const std::string& title, const SingleCell& cell) 
     trace.add_row(row);
   }
   write_csv(example.path("states.csv"), trace);
-  write_svg(example.path("potential.svg"),
-            {title, "time (ms)", "potential (mV)", {{cell.times(), trace[names[1]]}}});
+  example.draw("potential.svg",
+               {title, "time (ms)", "potential (mV)", {{cell.times(), trace[names[1]]}}});
 
   const std::optional<ActionPotential> beat = measured_beat(cell, true);
   if (!beat) fmt::print(stderr, "The cell did not fire. See --amplitude and --duration.\n");
@@ -60,22 +60,22 @@ void report(Example& example, const std::string& title, const SingleCell& cell) 
     example.report("cycle_length_ms", beats.back().activation - beats.end()[-2].activation);
   if (!cell.membrane().has_state("calcium")) return;
   example.report("calcium_peak_millimolar", std::ranges::max(trace["calcium"]));
-  write_svg(example.path("calcium.svg"),
-            {title, "time (ms)", "calcium (mM)", {{cell.times(), trace["calcium"]}}});
+  example.draw("calcium.svg",
+               {title, "time (ms)", "calcium (mM)", {{cell.times(), trace["calcium"]}}});
 }
 
-void draw_restitution(const Example& example, const Membrane& membrane, const Pacing& pacing) {
+void draw_restitution(Example& example, const Membrane& membrane, const Pacing& pacing) {
   std::vector<double> intervals{pacing.period};
   while (intervals.back() > 50) intervals.push_back(0.97 * intervals.back());
   Table curve{"coupling_interval_ms", "diastolic_interval_ms", "apd90_ms"};
   for (const auto& [coupling, diastolic, apd90] : restitution(membrane, intervals, pacing))
     curve.add_row({coupling, diastolic, apd90});
   write_csv(example.path("restitution.csv"), curve);
-  write_svg(example.path("restitution.svg"),
-            {"S1-S2 restitution",
-             "diastolic interval (ms)",
-             "APD90 (ms)",
-             {{curve["diastolic_interval_ms"], curve["apd90_ms"], "", true}}});
+  example.draw("restitution.svg",
+               {"S1-S2 restitution",
+                "diastolic interval (ms)",
+                "APD90 (ms)",
+                {{curve["diastolic_interval_ms"], curve["apd90_ms"], "", true}}});
 }
 
 }  // namespace

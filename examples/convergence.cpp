@@ -36,10 +36,12 @@ int main(int argc, char** argv) {
         plot.curves[k].y.push_back(std::log10(error[k]));
       }
       progress.update(n * n);
-      if (n == finest) save_solid(example, solid);
+      if (n < finest) continue;
+      save_solid(example, solid);
+      example.page().add_frame(0, solid.fields());
     }
 
-    write_svg(example.path("errors.svg"), plot);
+    example.draw("errors.svg", plot);
     for (const std::string& norm : norms)
       example.report(norm + "_rate", std::log2(errors[norm].end()[-2] / errors[norm].back()));
   });

@@ -57,6 +57,6 @@ int main(int argc, char** argv) {
     example.report("velocity_mm_per_ms", 10 * mm / (times[1] - times[0]));
     Plot traces = plot(probes.table(), "Fenton-Karma", "time (ms)", "potential (mV)");
     traces.curves.push_back({cell.times(), cell.trace("potential"), "single cell"});
-    write_svg(example.path("potential.svg"), traces);
+    example.draw("potential.svg", traces);
   });
 }

@@ -49,8 +49,7 @@ int main(int argc, char** argv) {
 
     example.report("force_mn", computed.y.back());
     example.report("largest_error_percent", 100 * worst);
-    write_svg(example.path("force.svg"),
-              {"A block of 1 mm³", "stretch", "force (mN)", {theory, computed}});
+    example.draw("force.svg", {"A block of 1 mm³", "stretch", "force (mN)", {theory, computed}});
     save_solid(example, block);
   });
 }

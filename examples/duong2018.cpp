@@ -40,6 +40,7 @@ int main(int argc, char** argv) {
       septum += once[v] * (plain.vertices()[v] - axis.base);
     plain.communicator().sum({septum.data(), 3});
     const Point lateral = -(septum - septum.dot(axis.direction()) * axis.direction()).normalized();
+    example.page().set_view(-axis.direction(), lateral.cross(-axis.direction()));
     const Point site = best_vertex(plain, {}, [&](const Point& x) {
       return x.dot(lateral) - 20 * std::abs(axis.position(x) - 0.45);
     });
@@ -85,14 +86,13 @@ int main(int argc, char** argv) {
       example.report(state + "_apex_lift_mm", curve.y.back());
       example.report(state + "_highest_apex_lift_mm", std::ranges::max(curve.y));
       example.report(state + "_mean_newton_iterations", newton.mean);
-      write_svg(
-          example.path(state + ".svg"),
-          {"Activation, " + state,
-           "mm",
-           "mm",
-           {},
-           slice(tissue.activation_time(), {axis.base, lateral, -axis.direction(), "ms", never})});
+      example.draw(state + ".svg", {"Activation, " + state,
+                                    "mm",
+                                    "mm",
+                                    {},
+                                    slice(tissue.activation_time(),
+                                          {axis.base, lateral, -axis.direction(), "ms", never})});
     }
-    write_svg(example.path("apex.svg"), plot);
+    example.draw("apex.svg", plot);
   });
 }

@@ -97,7 +97,7 @@ int main(int argc, char** argv) {
       plot.curves.push_back({measured.x, measured.y, "", true, colour});
       plot.curves.push_back({fitted.x, fitted.y, mode, false, colour});
     }
-    write_svg(example.path("fit.svg"), plot);
+    example.draw("fit.svg", plot);
     if (!result.converged)
       throw SolverError("The fit did not converge. The summary holds its last parameters.");
   });

@@ -39,6 +39,9 @@ int main(int argc, char** argv) {
                {.volume_penalty = penalty.value_or(rubber ? 0 : 100)});
     wall.support(labels.base, Clamp{});
 
+    Report& page = example.page();
+    page.set_unit("time", "kPa");  // the frames follow the pressure
+    page.set_view(-LongAxis(mesh, labels).direction());
     Table curve{"pressure_kpa", "volume_ml"};
     const auto record = [&] {
       const CavityState cavity = wall.cavity(labels.endo);
@@ -53,6 +56,11 @@ int main(int argc, char** argv) {
                  "pressure (kPa)",
                  {{curve["volume_ml"], curve["pressure_kpa"]}}});
       save_solid(example, wall);
+      page.add_frame(cavity.pressure / kPa, wall.fields());
+    };
+    const auto draw = [&] {
+      page.add_loop("Passive filling", curve, "volume_ml", "pressure_kpa", "volume (mL)",
+                    "pressure (kPa)");
     };
 
     Progress progress(steps);
@@ -62,10 +70,12 @@ int main(int argc, char** argv) {
         wall.solve();
       } catch (const SolverError&) {
         record();  // the wall is at the last pressure that it could bear
+        draw();
         throw;
       }
       record();
       progress.update(k);
     }
+    draw();
   });
 }

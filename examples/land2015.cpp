@@ -23,6 +23,7 @@ void beam(Example& example, double spacing) {
 
   example.report("tip_z_mm", 1 + solid.displacement({10, 0.5, 1}).z());
   save_solid(example, solid);
+  example.page().add_frame(0, solid.fields());
   draw_lines(example, solid,
              {[](double s) { return Point(10 * s, 0.5, 0); },
               [](double s) { return Point(10 * s, 0.5, 1); }},
@@ -71,6 +72,7 @@ void ventricle(Example& example, double spacing, bool contracts) {
   example.report("midwall_twist_deg", std::atan2(middle.y(), middle.x()) / degree);
   example.report("cavity_mm3", wall.cavity("ENDO").volume);
   save_solid(example, wall);
+  example.page().add_frame(0, wall.fields());
   draw_lines(example, wall, {std::bind_front(meridian, 0.0), std::bind_front(meridian, 1.0)}, true);
 }
 

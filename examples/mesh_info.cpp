@@ -45,6 +45,8 @@ void describe_cells(Example& example, const Mesh<Dim>& mesh) {
     longest = std::max(longest, own);
     qualities.push_back(quality(cell, own));
   }
+  example.page().add_map(
+      Field(Space(mesh, 0), Vector::Map(qualities.data(), mesh.cell_count()), "cell_quality"));
   std::ranges::sort(qualities);
   example.report("shortest_edge", shortest);
   example.report("longest_edge", longest);
@@ -55,8 +57,7 @@ void describe_cells(Example& example, const Mesh<Dim>& mesh) {
     curve.x.push_back(static_cast<double>(percent));
     curve.y.push_back(qualities[(qualities.size() - 1) * percent / 100]);
   }
-  write_svg(example.path("quality.svg"),
-            {"Cell quality", "cells, worst first (%)", "1 is regular", {curve}});
+  example.draw("quality.svg", {"Cell quality", "cells, worst first (%)", "1 is regular", {curve}});
 }
 
 template <int Dim>

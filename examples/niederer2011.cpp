@@ -32,10 +32,12 @@ int main(int argc, char** argv) {
 
     for (Progress progress(1); !progress.done() && tissue.time() < 500 * ms;) {
       tissue.advance(1 * ms);
+      example.page().add_frame(tissue.time(), {tissue.potential()});
       progress.update(tissue.activation_time().fraction_above(never));
     }
     const Field<3> times = tissue.activation_time();
     write_vtu(example.path("activation.vtu"), {times});
+    example.page().add_map(times);
     if (!tissue.last_activation())
       throw SolverError(
           "The wave stalled before it had crossed the slab. Use a smaller --dx or --dt.");
@@ -50,12 +52,11 @@ int main(int argc, char** argv) {
     Table diagonal{"distance_mm", "activation_ms"};
     for (int i = 0; i <= 100; ++i) diagonal.add_row({points[9 + i].norm(), at[9 + i]});
     write_csv(example.path("diagonal.csv"), diagonal);
-    write_svg(example.path("diagonal.svg"),
-              {"From P1 to P8",
-               "distance (mm)",
-               "activation (ms)",
-               {{diagonal["distance_mm"], diagonal["activation_ms"]}}});
-    write_svg(example.path("activation.svg"),
-              {"Activation at z = 0", "x (mm)", "y (mm)", {}, slice(times, {.label = "ms"})});
+    example.draw("diagonal.svg", {"From P1 to P8",
+                                  "distance (mm)",
+                                  "activation (ms)",
+                                  {{diagonal["distance_mm"], diagonal["activation_ms"]}}});
+    example.draw("activation.svg",
+                 {"Activation at z = 0", "x (mm)", "y (mm)", {}, slice(times, {.label = "ms"})});
   });
 }

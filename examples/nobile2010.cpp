@@ -61,7 +61,7 @@ void fibre(Example& example, const std::string& name, const Membrane& membrane,
     example.report(fmt::format("{}_{}_mm_per_ms", name, state), 3 * mm / (times[2] - times[0]));
     plot.curves.push_back({probes.table()["time_ms"], probes.table()["middle"], state});
   }
-  write_svg(example.path(name + ".svg"), plot);
+  example.draw(name + ".svg", plot);
 }
 
 /// Section 4.2: a square of 1 cm that is held at its lower edge.
@@ -92,13 +92,14 @@ void slab(Example& example, const CoupledRun& couple) {
     example.report(name + "_mean_newton_iterations", newton.mean);
     example.report(name + "_most_newton_iterations", newton.most);
   }
-  write_svg(example.path("slab.svg"), plot);
+  example.draw("slab.svg", plot);
 }
 
 /// Sections 4.3 and 4.4: a bidomain that is held at its base, and stimulated at its apex.
 void ventricles(Example& example, const CoupledRun& couple, Bidomain<3> tissue, Solid<3> wall,
                 const Contraction& contraction, const std::string& base, const LongAxis& axis,
                 int beats) {
+  example.page().set_view(-axis.direction());
   wall.support(base, Clamp{});
   tissue.stimulate({.where = Sphere{axis.apex, 15 * mm},
                     .duration = 1 * ms,
@@ -113,13 +114,13 @@ void ventricles(Example& example, const CoupledRun& couple, Bidomain<3> tissue, 
     example.report(fmt::format("beat_{}_activated_percent", beat),
                    100 * times.fraction_above(never));
     example.report(fmt::format("beat_{}_last_activation_ms", beat), tissue.last_activation());
-    write_svg(example.path(fmt::format("activation_{}.svg", beat)),
-              {"Activation",
-               "mm",
-               "mm",
-               {},
-               slice(times, {axis.base, axis.direction().cross(Point::UnitY()), -axis.direction(),
-                             "ms", never})});
+    example.draw(fmt::format("activation_{}.svg", beat),
+                 {"Activation",
+                  "mm",
+                  "mm",
+                  {},
+                  slice(times, {axis.base, axis.direction().cross(Point::UnitY()),
+                                -axis.direction(), "ms", never})});
     tissue.reset_maps();
   };
   int beat = 1;
@@ -144,6 +145,7 @@ void ventricles(Example& example, const CoupledRun& couple, Bidomain<3> tissue, 
   example.report("electrical_nodes", tissue.mesh().total_vertex_count());
   example.report("wall_imbalance", wall.mesh().imbalance());
   example.report("tissue_imbalance", tissue.mesh().imbalance());
+  example.page().add_traces("The apex, towards the base", trace, "mm");
   write_svg(example.path("apex.svg"), plot(trace, "The apex, towards the base", "time (ms)", "mm"));
 }
 

@@ -45,6 +45,8 @@ int main(int argc, char** argv) {
     const Point site =
         best_vertex(coarse, labels.endo, [&](const Point& x) { return axis.position(x); });
 
+    Report& page = example.page();
+    page.set_view(-axis.direction());
     const auto beat = [&](auto tissue, const auto& layer) {
       tissue.set_conduction("fast layer", layer);
       tissue.stimulate({.where = Selection(labels.endo) & Sphere{site, 8 * mm}, .current = 300});
@@ -55,20 +57,24 @@ int main(int argc, char** argv) {
       Progress progress(duration);
       for (int k = 0; !progress.done(); ++k) {
         if (k % 10 == 0) series.write(tissue.time(), tissue.fields());
+        if (k % 5 == 0) page.add_frame(tissue.time(), tissue.fields());
         tissue.advance(std::min(2 * ms, duration - tissue.time()));
         ecg.record(tissue);
         progress.update(tissue.time());
       }
       const Field<3> activation = tissue.activation_time();
-      write_vtu(example.path("maps.vtu"),
-                {activation, tissue.repolarisation_time(), tissue.action_potential_duration(),
-                 wave_velocity(activation)});
-      write_svg(example.path("activation.svg"),
-                {"Activation along the long axis",
-                 "mm",
-                 "mm",
-                 {},
-                 slice(activation, {centre, across, -axis.direction(), "ms", never})});
+      const std::vector<Field<3>> maps{activation, tissue.repolarisation_time(),
+                                       tissue.action_potential_duration(),
+                                       wave_velocity(activation)};
+      write_vtu(example.path("maps.vtu"), maps);
+      for (const Field<3>& map : maps) page.add_map(map);
+      page.add_traces("Pseudo-ECG, 10 cm from the centre", ecg.table(), "mV");
+      example.draw("activation.svg",
+                   {"Activation along the long axis",
+                    "mm",
+                    "mm",
+                    {},
+                    slice(activation, {centre, across, -axis.direction(), "ms", never})});
       write_csv(example.path("ecg.csv"), ecg.table());
       write_svg(example.path("ecg.svg"),
                 plot(ecg.table(), "Pseudo-ECG, 10 cm from the centre", "time (ms)", "mV"));

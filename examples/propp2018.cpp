@@ -86,7 +86,7 @@ void convergence(Example& example, const CoupledRun& couple) {
                            {std::log2(first[k]), std::log2(fine[k])},
                            propp::Manufactured::fields[k]});
   }
-  write_svg(example.path("errors.svg"), plot);
+  example.draw("errors.svg", plot);
 }
 
 /// Table 4.3, whose h is the diagonal of a square, and on to a resolved mesh. The tissue is at
@@ -107,7 +107,7 @@ void velocity(Example& example, const CoupledRun& /*couple*/) {
   for (const double h : {3.817, 1.909, 1.527, 1.273, 0.849, 0.4, 0.2})
     table.add_row({h, speed(h, 0.05), speed(h, 0.1), speed(h, 0.3)});
   write_csv(example.path("velocity.csv"), table);
-  write_svg(example.path("velocity.svg"), plot(table, "Speed along the fibres", "h (mm)", "mm/ms"));
+  example.draw("velocity.svg", plot(table, "Speed along the fibres", "h (mm)", "mm/ms"));
   example.report("converged_mm_per_ms", example.quick() ? speed(0.1, 0.01) : speed(0.05, 0.002));
 }
 
@@ -118,8 +118,9 @@ void slab(Example& example, const CoupledRun& couple) {
     result.report(example, s.name);
     example.report(s.name + "_excited_percent",
                    100 * result.tissue.potential().fraction_above(-20 * mV));
-    write_svg(example.path(s.name + ".svg"),
-              {s.name, "x (mm)", "y (mm)", {}, slice(result.tissue.potential(), {.label = "mV"})});
+    example.draw(
+        s.name + ".svg",
+        {s.name, "x (mm)", "y (mm)", {}, slice(result.tissue.potential(), {.label = "mV"})});
   }
 }
 
@@ -137,8 +138,7 @@ void stabilisation(Example& example, const CoupledRun& couple) {
       jumps += square(p.values()[f.inside.cell] - p.values()[f.outside.cell]);
     example.report(s.name + "_pressure_jump_kpa",
                    std::sqrt(jumps / static_cast<double>(facets.size())));
-    write_svg(example.path(s.name + ".svg"),
-              {s.name, "x (mm)", "y (mm)", {}, slice(p, {.label = "kPa"})});
+    example.draw(s.name + ".svg", {s.name, "x (mm)", "y (mm)", {}, slice(p, {.label = "kPa"})});
   }
 }
 
@@ -250,13 +250,13 @@ void ventricle(Example& example, const CoupledRun& couple) {
     example.report(s.name + "_s2_ms", s2);
     example.report(s.name + "_reached_percent",
                    100 * tissue.activation_time().fraction_above(never));
-    write_svg(example.path(s.name + ".svg"),
-              {"The last wave, " + s.name,
-               "mm",
-               "mm",
-               {},
-               slice(tissue.activation_time(),
-                     {{0, 0, -30}, Point::UnitX(), Point::UnitY(), "ms", never})});
+    example.draw(s.name + ".svg",
+                 {"The last wave, " + s.name,
+                  "mm",
+                  "mm",
+                  {},
+                  slice(tissue.activation_time(),
+                        {{0, 0, -30}, Point::UnitX(), Point::UnitY(), "ms", never})});
   }
 }
 
@@ -269,6 +269,8 @@ void activation(Example& example, const CoupledRun& couple) {
     wall.solve();
     heart.report(example, name, wall);
     write_vtu(example.path(name + ".vtu"), wall.fields());
+    example.page().add_frame(0, wall.fields());
+    example.page().set_description(fmt::format("The picture is of the run \"{}\".", name));
   };
   contract("stress_of_thesis", ActiveStress{passive, {0.3, 0.3}, Cauchy{}}, 5 * kPa);
   contract("stress_along_fibre", ActiveStress{passive, {}, Cauchy{}}, 0.7 * 5 * kPa);

@@ -26,6 +26,7 @@ int main(int argc, char** argv) {
     const Fibres fibres =
         heart.fibres(mesh, {.endo_angle = 65 * degree, .epi_angle = -65 * degree});
     const LongAxis axis(mesh, labels);
+    example.page().set_view(-axis.direction());
 
     // The paper's "epicardial" cell is the M cell, and it gives no conductivities. That cell
     // carries no wave that takes over 2 ms from node to node, so the mesh sets the speeds.
@@ -59,6 +60,8 @@ int main(int argc, char** argv) {
                 }});
 
     write_csv(example.path("site.csv"), trace);
+    example.page().add_traces("Potential, calcium gate and active strain", trace, "");
+    example.page().add_map(tissue.activation_time());
     write_svg(example.path("site.svg"),
               plot(trace, "Potential, calcium gate and active strain", "time (ms)", ""));
     const auto peak = std::ranges::min_element(trace["gamma"]);

@@ -93,11 +93,10 @@ void bar(Example& example, const CoupledRun& couple) {
     ours.y.push_back(bar_speed(couple, model, resolution));
     example.report(model.name + "_m_per_s", ours.y.back());
   }
-  write_svg(example.path("bar.svg"),
-            {"EP, EM, EMM, EM+MEF and EMM+MEF",
-             "model",
-             "speed (m/s)",
-             {ours, {ours.x, {0.394, 0.408, 0.409, 0.419, 0.426}, "Table 3", true}}});
+  example.draw("bar.svg", {"EP, EM, EMM, EM+MEF and EMM+MEF",
+                           "model",
+                           "speed (m/s)",
+                           {ours, {ours.x, {0.394, 0.408, 0.409, 0.419, 0.426}, "Table 3", true}}});
 }
 
 void sweep(Example& example, const CoupledRun& couple) {
@@ -112,8 +111,7 @@ void sweep(Example& example, const CoupledRun& couple) {
                    100 * (speeds["with mass"].back() / speeds["without mass"].back() - 1));
   }
   write_csv(example.path("sweep.csv"), speeds);
-  write_svg(example.path("sweep.svg"),
-            plot(speeds, "Stretch-activated current", "G_s", "speed (m/s)"));
+  example.draw("sweep.svg", plot(speeds, "Stretch-activated current", "G_s", "speed (m/s)"));
 }
 
 /// The paper does not say where its three sites are, or how its fibres run.
@@ -137,7 +135,7 @@ void block(Example& example, const CoupledRun& couple) {
                    }});
     example.report(model.name + "_activation_ms", s.tissue.last_activation());
   }
-  write_svg(example.path("block.svg"), plot);
+  example.draw("block.svg", plot);
 }
 
 void spiral(Example& example, const CoupledRun& couple) {
@@ -171,7 +169,7 @@ void spiral(Example& example, const CoupledRun& couple) {
     }
     example.report(model.name + "_rotations", path.rotations());
     example.report(model.name + "_drift_mm_per_ms", path.drift_speed());
-    write_svg(example.path("centres.svg"), plot);
+    example.draw("centres.svg", plot);
   }
 }
 

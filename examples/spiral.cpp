@@ -54,6 +54,7 @@ int main(int argc, char** argv) {
     Progress progress(duration.value_or(quick ? 1500 * ms : 4000 * ms));
     for (int k = 0; !progress.done(); ++k) {
       if (k % 25 == 0) series.write(tissue.time(), {tissue.potential()});
+      if (k % 4 == 0) example.page().add_frame(tissue.time(), {tissue.potential()});
       tissue.advance(4 * ms);
       tracker.record(tissue.time(), tissue.potential());
       progress.update(tissue.time() - s2);
@@ -64,12 +65,13 @@ int main(int argc, char** argv) {
     for (const SpiralTip& tip : path.tips)
       tips.add_row({tip.time, tip.position.x(), tip.position.y()});
     write_csv(example.path("tip.csv"), tips);
-    write_svg(example.path("spiral.svg"),
-              {fmt::format("{} at {:g} ms", model.name(), tissue.time()),
-               "x (mm)",
-               "y (mm)",
-               {{.x = tips["x_mm"], .y = tips["y_mm"], .name = "tip", .colour = 1}},
-               slice(tissue.potential(), {.label = "mV"})});
+    example.page().add_loop("Path of the tip", tips, "x_mm", "y_mm", "x (mm)", "y (mm)");
+    example.draw("spiral.svg",
+                 {fmt::format("{} at {:g} ms", model.name(), tissue.time()),
+                  "x (mm)",
+                  "y (mm)",
+                  {{.x = tips["x_mm"], .y = tips["y_mm"], .name = "tip", .colour = 1}},
+                  slice(tissue.potential(), {.label = "mV"})});
     example.report("rotations", path.rotations());
     example.report("period_ms", path.period());
     example.report("lifetime_ms", path.lifetime());

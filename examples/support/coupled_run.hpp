@@ -4,6 +4,7 @@
 #include <myofem/coupling/monolithic.hpp>
 #include <myofem/coupling/staggered.hpp>
 #include <myofem/io/progress.hpp>
+#include <myofem/io/report.hpp>
 #include <myofem/io/vtk.hpp>
 
 #include "example.hpp"
@@ -63,6 +64,7 @@ class CoupledRun {
     int most;
   };
 
+  /// The report shows the frames of the last run.
   template <int Dim>
   NewtonCounts operator()(myofem::Tissue<Dim>& tissue, myofem::Solid<Dim>& wall,
                           const myofem::Contraction& contraction, const Plan& plan) const {
@@ -70,6 +72,11 @@ class CoupledRun {
     const double dt = step_.value_or(plan.step);
     const double duration = this->duration(plan);
     int most = 0;
+    Report& page = example_->page();
+    page.clear_frames();
+    page.set_description(fmt::format("The moving picture is of the run \"{}\".", plan.name));
+    page.set_unit("activation",
+                  contraction.activation_kind() == ActivationKind::tension ? "kPa" : "");
     const auto follow = [&](auto heart) {
       VtkSeries series(example_->path(plan.name));
       Progress progress(duration);
@@ -77,7 +84,9 @@ class CoupledRun {
       std::chrono::duration<double, std::ratio<3600>> hours{};
       for (int k = 1; !progress.done(); ++k) {
         if (heart.time() >= next_frame) {
-          series.write(heart.time(), heart.fields());
+          const std::vector<Field<Dim>> fields = heart.fields();
+          series.write(heart.time(), fields);
+          page.add_frame(heart.time(), fields);
           next_frame += duration / 40;
         }
         const SolidStatistics& work = wall.statistics();
@@ -92,6 +101,7 @@ class CoupledRun {
         most = std::max(most, (work.newton_iterations - before[1] + steps - 1) / steps);
         progress.update(plan.observe(heart.time()) ? heart.time() : duration, plan.name);
       }
+      page.add_frame(heart.time(), heart.fields());
     };
     if (coupling_ == "staggered") {
       follow(Staggered(tissue, wall, contraction,

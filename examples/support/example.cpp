@@ -6,6 +6,7 @@
 #include <myofem/core/parallel.hpp>
 #include <myofem/io/config.hpp>
 #include <myofem/io/file.hpp>
+#include <myofem/io/report.hpp>
 
 #include <sys/resource.h>
 #include <CLI/CLI.hpp>
@@ -27,6 +28,13 @@ double peak_memory_mb() {
 #endif
 }
 
+/// What the command line or the config file gave, or else the default.
+std::string value_of(const CLI::Option& option) {
+  if (option.get_expected_min() == 0) return option.count() > 0 && option.as<bool>() ? "yes" : "no";
+  if (option.count() > 0) return option.results().back();
+  return option.get_default_str().empty() ? "not given" : option.get_default_str();
+}
+
 }  // namespace
 
 struct Example::State {
@@ -36,6 +44,7 @@ struct Example::State {
   bool quick = false;
   std::optional<int> threads;
   nlohmann::ordered_json summary = nlohmann::ordered_json::object();
+  myofem::Report page{""};
 
   /// Sets the flags that the command line left alone.
   void read_config() {
@@ -65,13 +74,27 @@ struct Example::State {
                        summary.dump(2, ' ', false, replace) + '\n');
   }
 
+  void write_page() {
+    if (page.empty()) return;
+    for (const auto& [key, value] : summary.items()) {
+      if (value.is_string()) continue;
+      page.add_result(key, value.is_null() ? std::nullopt : std::optional(value.get<double>()));
+    }
+    page.add_parameter("example", app.get_name());
+    for (const CLI::Option* option : app.get_options()) {
+      if (option != app.get_help_ptr())
+        page.add_parameter(option->get_name(), value_of(*option), option->get_description());
+    }
+    page.write(std::filesystem::path(out) / "report.html");
+  }
+
   void print_summary() const {
     for (const auto& [key, value] : summary.items()) {
       fmt::print(
           "{:<34}{:>12}\n", key,
           value.is_number_float() ? fmt::format("{:.5g}", value.get<double>()) : value.dump());
     }
-    fmt::print("The results are in {}.\n", out);
+    fmt::print("The results are in {}.{}\n", out, page.empty() ? "" : " Open report.html there.");
   }
 };
 
@@ -79,6 +102,7 @@ Example::Example(const std::string& name, const std::string& description)
     : state_(std::make_unique<State>()) {
   CLI::App& app = state_->app;
   app.name(name)->description(description);
+  state_->page = myofem::Report(description.substr(0, description.find_last_not_of('.') + 1));
   state_->out = "out/" + name;
   option("--out", state_->out, "The folder for the results");
   app.add_flag("--quick", state_->quick, "A coarse case that takes seconds");
@@ -143,6 +167,8 @@ int Example::run(int argc, char** argv, const std::function<void()>& body) {
     } catch (const myofem::SolverError& error) {
       state_->summary["failure"] = error.what();
       state_->write_summary();
+      if (!page().empty()) page().set_failure(error.what());
+      state_->write_page();
       throw;
     }
     report("simd_lanes", myofem::Pack::lanes);
@@ -152,6 +178,7 @@ int Example::run(int argc, char** argv, const std::function<void()>& body) {
     report("seconds",
            std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
     state_->write_summary();
+    state_->write_page();
     state_->print_summary();
     return 0;
   } catch (const CLI::ParseError& error) {
@@ -169,6 +196,13 @@ bool Example::quick() const { return state_->quick; }
 
 std::filesystem::path Example::path(const std::string& file) const {
   return std::filesystem::path(state_->out) / file;
+}
+
+myofem::Report& Example::page() { return state_->page; }
+
+void Example::draw(const std::string& file, const myofem::Plot& plot) {
+  write_svg(path(file), plot);
+  page().add_plot(plot);
 }
 
 void Example::report(const std::string& key, std::optional<double> value) {

@@ -1,4 +1,4 @@
-/// What all examples share: flags, the output folder, the summary and the exit code.
+/// What all examples share: flags, the output folder, the summary, the report and the exit code.
 #pragma once
 
 #include <cstdint>
@@ -8,6 +8,11 @@
 #include <optional>
 #include <string>
 #include <vector>
+
+namespace myofem {
+class Report;
+struct Plot;
+}  // namespace myofem
 
 /// Every example takes --help, --out, --quick, --config and --threads.
 class Example {
@@ -38,6 +43,12 @@ class Example {
   [[nodiscard]] bool quick() const;
   /// A file in the output folder.
   [[nodiscard]] std::filesystem::path path(const std::string& file) const;
+
+  /// If it holds anything at the end of the run, it gains the summary and the flags, and is written
+  /// as report.html.
+  [[nodiscard]] myofem::Report& page();
+  /// Writes a plot to an SVG file in the output folder, and adds it to the page.
+  void draw(const std::string& file, const myofem::Plot& plot);
 
   /// Adds a result to the summary. Its key ends in its unit. One that is missing is null.
   void report(const std::string& key, std::optional<double> value);

@@ -2,17 +2,19 @@
 #pragma once
 
 #include <myofem/io/plot.hpp>
+#include <myofem/io/report.hpp>
 #include <myofem/io/vtk.hpp>
 #include <myofem/mesh/locator.hpp>
 
 #include "example.hpp"
 
-/// Writes the field for ParaView, and plots it beside `exact` along the diagonal of its mesh.
+/// Writes the field for ParaView and the report, and plots it beside `exact` along the diagonal of
+/// its mesh.
 template <int Dim, class Exact>
-void save_with_profile(const Example& example, const myofem::Field<Dim>& field,
-                       const Exact& exact) {
+void save_with_profile(Example& example, const myofem::Field<Dim>& field, const Exact& exact) {
   using namespace myofem;
   write_vtu(example.path(field.name() + ".vtu"), {field});
+  example.page().add_map(field);
 
   const Box box = field.mesh().bounds();
   Curve theory{.name = "exact"};
@@ -28,6 +30,6 @@ void save_with_profile(const Example& example, const myofem::Field<Dim>& field,
   const Vector values = Transfer(field.space(), points)(field.values());
   computed.y.assign(values.begin(), values.end());
   computed.x = theory.x;
-  write_svg(example.path(field.name() + ".svg"),
-            {"Along the diagonal", "distance (mm)", field.name(), {theory, computed}});
+  example.draw(field.name() + ".svg",
+               {"Along the diagonal", "distance (mm)", field.name(), {theory, computed}});
 }

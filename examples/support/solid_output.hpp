@@ -2,6 +2,7 @@
 #pragma once
 
 #include <myofem/io/plot.hpp>
+#include <myofem/io/report.hpp>
 #include <myofem/io/vtk.hpp>
 #include <myofem/mechanics/solid.hpp>
 
@@ -19,7 +20,7 @@ void save_solid(Example& example, const myofem::Solid<Dim>& solid) {
 
 /// Draws lines of the reference shape, given for a parameter from 0 to 1, before and after the
 /// deformation. The horizontal axis is the distance from the z axis, or x if `about_z` is false.
-inline void draw_lines(const Example& example, const myofem::Solid<3>& solid,
+inline void draw_lines(Example& example, const myofem::Solid<3>& solid,
                        const std::vector<std::function<myofem::Point(double)>>& lines,
                        bool about_z) {
   using namespace myofem;
@@ -41,5 +42,5 @@ inline void draw_lines(const Example& example, const myofem::Solid<3>& solid,
       plot.curves.push_back(curve);
     }
   }
-  write_svg(example.path("shape.svg"), plot);
+  example.draw("shape.svg", plot);
 }
