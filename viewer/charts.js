@@ -21,7 +21,7 @@ class Axes {
     Object.assign(this, { xRange, yRange, width });
     const yTicks = roundTicks(yRange, small ? 3 : height / 50).values;
     const longest = Math.max(3, ...yTicks.map((value) => formatNumber(value, 8).length));
-    this.left = (yLabel ? 26 : 8) + 7 * longest;
+    this.left = (yLabel ? 30 : 8) + 7.5 * longest;
     [this.right, this.top, this.bottom] = [width - 14, 6, height - (xLabel ? 40 : 22)];
     this.element = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img" });
     for (const value of roundTicks(xRange, small ? 3 : 6).values) {
@@ -136,7 +136,7 @@ function panelsCard(item, clock) {
 function loopCard(loops, clock) {
   const curves = unpackCurves(loops.flatMap((loop) => loop.curves));
   const axes = new Axes(padded(rangeOf(curves, "x"), 0.12), padded(rangeOf(curves, "y")), {
-    xLabel: loops[0].x_label, yLabel: loops[0].y_label,
+    height: 280, xLabel: loops[0].x_label, yLabel: loops[0].y_label,
   });
   for (const curve of curves) axes.draw(curve);
   for (const { x, y, times, colour } of curves) {

@@ -35,6 +35,8 @@ const fragmentShader = `#version 300 es
     float slope = fwidth(level);
     if (slope > 1e-4) colour *= 0.6 + 0.4 * smoothstep(0.3, 1.0, abs(level - round(level)) / slope);
     if (shade.y < 0.5) colour = grey;
+    // The edge of a cut is outlined.
+    colour *= 0.45 + 0.55 * smoothstep(0.6, 1.6, -height / max(fwidth(height), 1e-9));
     if (height > 0.0) discard;
     // A face that looks at the viewer has exactly the colour of the bar.
     vec3 n = normalize(facing.z < 0.0 ? -facing : facing);

@@ -73,7 +73,7 @@ class View {
       clipped && `The colours leave out a few extremes: values run from ${lowest} to ${highest}.`,
       moves && !field.moves && "This map is shown on the shape at rest.",
       coarsened && `The mesh of ${formatNumber(meshCells)} cells is drawn coarser.`,
-      thinned && `${times.length} of ${formatNumber(series.offered)} frames are kept.`,
+      thinned && `${formatNumber(times.length)} of ${formatNumber(series.offered)} frames are kept.`,
     ];
     byId("about-view").textContent = notes.filter(Boolean).join(" ");
     this.redraw();
@@ -100,7 +100,7 @@ class View {
     const halfSide = (axis) =>
       Math.max(...reach(this.poses, axis).map((x) => Math.abs(x - dot(axis, this.centre))));
     this.halfSides = [frame.right, frame.up, frame.towards].map(halfSide);
-    this.zoom = 0.92;
+    this.zoom = 0.96;
     this.redraw();
   }
 

@@ -64,7 +64,7 @@ input { accent-color: var(--accent); }
 #stage:has(> #body[hidden]) { display: none; }
 #body { display: flex; flex: 2; flex-direction: column; }
 #beside { display: flex; flex: 1; flex-direction: column; gap: 12px; min-width: 0; }
-#beside .card { flex: auto; }
+#beside .card:not(:only-child) { flex: auto; }
 .controls { display: flex; flex-wrap: wrap; align-items: center; gap: 8px 16px; font-size: 14px; }
 .controls label { display: flex; align-items: center; gap: 7px; min-width: 0; white-space: nowrap; }
 #depth { width: 90px; }
@@ -514,7 +514,7 @@ class Axes {
     Object.assign(this, { xRange, yRange, width });
     const yTicks = roundTicks(yRange, small ? 3 : height / 50).values;
     const longest = Math.max(3, ...yTicks.map((value) => formatNumber(value, 8).length));
-    this.left = (yLabel ? 26 : 8) + 7 * longest;
+    this.left = (yLabel ? 30 : 8) + 7.5 * longest;
     [this.right, this.top, this.bottom] = [width - 14, 6, height - (xLabel ? 40 : 22)];
     this.element = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img" });
     for (const value of roundTicks(xRange, small ? 3 : 6).values) {
@@ -629,7 +629,7 @@ function panelsCard(item, clock) {
 function loopCard(loops, clock) {
   const curves = unpackCurves(loops.flatMap((loop) => loop.curves));
   const axes = new Axes(padded(rangeOf(curves, "x"), 0.12), padded(rangeOf(curves, "y")), {
-    xLabel: loops[0].x_label, yLabel: loops[0].y_label,
+    height: 280, xLabel: loops[0].x_label, yLabel: loops[0].y_label,
   });
   for (const curve of curves) axes.draw(curve);
   for (const { x, y, times, colour } of curves) {
@@ -1009,6 +1009,8 @@ const fragmentShader = `#version 300 es
     float slope = fwidth(level);
     if (slope > 1e-4) colour *= 0.6 + 0.4 * smoothstep(0.3, 1.0, abs(level - round(level)) / slope);
     if (shade.y < 0.5) colour = grey;
+    // The edge of a cut is outlined.
+    colour *= 0.45 + 0.55 * smoothstep(0.6, 1.6, -height / max(fwidth(height), 1e-9));
     if (height > 0.0) discard;
     // A face that looks at the viewer has exactly the colour of the bar.
     vec3 n = normalize(facing.z < 0.0 ? -facing : facing);
@@ -1147,7 +1149,7 @@ class View {
       clipped && `The colours leave out a few extremes: values run from ${lowest} to ${highest}.`,
       moves && !field.moves && "This map is shown on the shape at rest.",
       coarsened && `The mesh of ${formatNumber(meshCells)} cells is drawn coarser.`,
-      thinned && `${times.length} of ${formatNumber(series.offered)} frames are kept.`,
+      thinned && `${formatNumber(times.length)} of ${formatNumber(series.offered)} frames are kept.`,
     ];
     byId("about-view").textContent = notes.filter(Boolean).join(" ");
     this.redraw();
@@ -1174,7 +1176,7 @@ class View {
     const halfSide = (axis) =>
       Math.max(...reach(this.poses, axis).map((x) => Math.abs(x - dot(axis, this.centre))));
     this.halfSides = [frame.right, frame.up, frame.towards].map(halfSide);
-    this.zoom = 0.92;
+    this.zoom = 0.96;
     this.redraw();
   }
 
