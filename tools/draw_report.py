@@ -1,6 +1,6 @@
 """Makes a picture of the top of a report, down to the tissue and the charts beside it.
 
-    python3 tools/draw_report.py out/heartbeat/report.html docs/heartbeat.png --time 40
+    python3 tools/draw_report.py out/heartbeat/report.html docs/heartbeat.png --time 30
 
 Needs Chromium.
 """
