@@ -155,7 +155,7 @@ class MembraneLayout {
   /// The states of cells that have been depolarised for a millisecond.
   [[nodiscard]] static std::vector<double> signature(const Membrane& membrane) {
     StateTable y = membrane.at_rest(3);
-    y.col(0).head(3) += Point(0.5, 45.0, 100.0);
+    y.col(0).head<3>() += Point(0.5, 45.0, 100.0);
     for (int k = 0; k < 100; ++k) membrane.advance({&y, 0, 3, 0.01});
     const Vector states = y.topRows(3).reshaped();
     return {states.begin(), states.end()};
