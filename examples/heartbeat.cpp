@@ -7,7 +7,9 @@
 #include <myofem/myofem.hpp>
 
 #include "checkpoint_flags.hpp"
+#include "clinical_output.hpp"
 #include "example.hpp"
+#include "imaged_wall_flags.hpp"
 #include "ventricle_flags.hpp"
 
 using namespace myofem;
@@ -15,6 +17,7 @@ using namespace myofem;
 int main(int argc, char** argv) {
   Example example("heartbeat", "One beat of a left ventricle, from the end of diastole.");
   VentricleFlags ventricle(example);
+  const ImagedWallFlags imaged(example);
   CheckpointFlags restart(example);
   double duration = 800 * ms;
   std::optional<double> step;
@@ -32,11 +35,28 @@ int main(int argc, char** argv) {
     const bool quick = example.quick();
     const double dt = step.value_or(quick ? 10 * ms : 2 * ms);
     const VentricleLabels& labels = ventricle.labels();
-    const Mesh<3> mesh =
+    const Mesh<3> image =
         ventricle.mesh({.spacing = quick ? 18 * mm : 8.5 * mm, .layers = quick ? 2 : 3});
-    const Fibres fibres = ventricle.fibres(mesh);
 
-    // 1. The wave. It starts where the Purkinje fibres end: on all but the top of the endocardium.
+    // 1. The wall, in its pericardium and between its valves. An imaged one is unloaded first.
+    const auto build = [&](const Mesh<3>& shape, const Fibres& axes, double stiffness) {
+      HolzapfelOgden muscle;
+      for (double* modulus : {&muscle.a, &muscle.a_f, &muscle.a_s, &muscle.a_fs})
+        *modulus *= stiffness;
+      Solid built(shape, axes, {ActiveStress{muscle, {.sheet = 0.4}}, Viscosity{}},
+                  {.elements = imaged.elements(shape), .tolerance = 1e-5});
+      built.support(labels.epi, Spring{.normal = 0.2 * kPa / mm, .tangential = 0.02 * kPa / mm});
+      if (ventricle.given()) built.support(labels.base, valve_rings());
+      built.balance_cavity_load(labels.base);
+      return built;
+    };
+    auto [rest, wall] =
+        imaged.unload(image, ventricle.given(), ventricle.fibres(image), build, {{labels.endo, 1}});
+    wall.enclose(labels.endo, Windkessel{});
+    const Mesh<3>& mesh = rest.mesh;
+    const Fibres& fibres = rest.fibres;
+
+    // 2. The wave. It starts where the Purkinje fibres end: on all but the top of the endocardium.
     Monodomain tissue(refine_to(mesh, tissue_spacing.value_or(quick ? 2 * mm : 1.25 * mm)), fibres,
                       BuenoOrovio{},
                       ConductionVelocity{.fibre = 0.67, .sheet = 0.30, .normal = 0.17},
@@ -45,13 +65,6 @@ int main(int argc, char** argv) {
       return axis.position(x) > 0.25;
     };
     tissue.stimulate({.where = Selection(labels.endo) & below_base, .current = 100});
-
-    // 2. The wall, in its pericardium and between its valves.
-    Solid wall(mesh, fibres, {ActiveStress{HolzapfelOgden{}, {.sheet = 0.4}}, Viscosity{}},
-               {.tolerance = 1e-5});
-    wall.support(labels.epi, Spring{.normal = 0.2 * kPa / mm, .tangential = 0.02 * kPa / mm});
-    wall.balance_cavity_load(labels.base);
-    wall.enclose(labels.endo, Windkessel{});
     example.report("mechanical_unknowns", wall.unknowns());
     example.report("electrical_nodes", tissue.mesh().total_vertex_count());
 
@@ -63,11 +76,13 @@ int main(int argc, char** argv) {
     Beat beat(wall, labels);
     VtkSeries series(example.path("beat"));
     double next_frame = 10 * ms;
-    checkpoint.add("heart", heart)
-        .add("beat", beat)
-        .add("series", series)
-        .add("next frame", next_frame);
-    if (!restart.start(checkpoint)) series.write(0, heart.fields());
+    const auto add_frame = [&] {
+      series.write(heart.time(), heart.fields());
+      example.page().add_frame(heart.time(), heart.fields());
+    };
+    checkpoint.add("heart", heart).add("beat", beat).add("series", series);
+    checkpoint.add("report", example.page()).add("next frame", next_frame);
+    if (!restart.start(checkpoint)) add_frame();
     for (progress.update(heart.time()); !progress.done();) {
       const double before = heart.time();
       heart.advance(std::min(dt, duration - before));
@@ -76,7 +91,7 @@ int main(int argc, char** argv) {
       progress.update(heart.time(),
                       fmt::format("{:.0f} mmHg, {:.0f} mL", pressure / mmHg, volume / mL));
       if (heart.time() >= next_frame || progress.done()) {
-        series.write(heart.time(), heart.fields());
+        add_frame();
         write_csv(example.path("pressure_volume.csv"), beat.trace());
         next_frame += heart.time() >= next_frame ? 10 * ms : 0;
       }
@@ -84,17 +99,20 @@ int main(int argc, char** argv) {
     }
 
     write_svg(example.path("pressure_volume.svg"), beat.loop());
-    write_vtu(example.path("activation.vtu"), {tissue.activation_time()});
+    example.page().add_loop("Pressure-volume loop", beat.trace(), "volume_ml", "pressure_mmhg",
+                            "volume (mL)", "pressure (mmHg)");
+    example.page().add_traces(
+        "Left ventricle", traces(beat.trace(), {{"pressure_mmhg", "pressure"}}), "pressure (mmHg)");
     write_vtu(example.path("fibres.vtu"), {fibres.field(mesh)});
     const BeatMeasures measures = beat.measures();
-    example.report("edv_ml", measures.end_diastolic_volume / mL);
-    example.report("esv_ml", measures.end_systolic_volume / mL);
-    example.report("ejection_fraction_percent", 100 * measures.ejection_fraction);
-    example.report("peak_pressure_mmhg", measures.peak_pressure / mmHg);
+    report_pump(example, "", measures);
+    report_segments(example, AhaSegments(mesh, labels), beat, tissue.activation_time(), 0 * ms);
     example.report("last_activation_ms", tissue.last_activation());
     example.report("long_axis_shortening_percent", 100 * measures.long_axis_shortening);
     example.report("wall_thickening_percent", 100 * measures.wall_thickening);
     example.report("twist_deg", measures.twist / degree);
     example.report("wall_volume_change_percent", 100 * measures.wall_volume_change);
+    example.report("blood_volume_drift",
+                   std::abs(wall.cavity_leak(labels.endo)) / measures.end_diastolic_volume);
   });
 }

@@ -125,6 +125,8 @@ inline constexpr double kPa = 1.0;
 inline constexpr double Pa = 1e-3 * kPa;
 inline constexpr double mmHg = 133.322387415 * Pa;
 
+inline constexpr double joule = 1e6 * kPa * mm * mm * mm;
+
 inline constexpr double degree = std::numbers::pi / 180.0;
 
 namespace detail {
@@ -5275,6 +5277,118 @@ class HeartBoundary {
 
 }  // namespace myofem
 
+// ---- myofem/mesh/surface_distance.hpp
+/// How far a point lies from a labelled surface.
+
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// Each process holds the whole surface. Threads may share one.
+template <int Dim>
+  requires(Dim >= 2)
+class SurfaceDistance {
+ public:
+  SurfaceDistance(const Mesh<Dim>& mesh, std::string_view surface)
+      : facets_(gathered(mesh, surface)), locator_(facets_) {}
+
+  /// In mm.
+  [[nodiscard]] double operator()(const Point& x) const { return locator_.nearest(x).distance; }
+
+  [[nodiscard]] Point nearest_point(const Point& x) const {
+    const Location at = locator_.nearest(x).location;
+    return facets_.simplex(at.cell).point(at.lambda);
+  }
+
+ private:
+  static Mesh<Dim - 1> gathered(const Mesh<Dim>& mesh, std::string_view surface) {
+    std::vector<Simplex<Dim - 1>> facets;
+    for (const Facet facet : mesh.surface(surface)) facets.push_back(mesh.simplex(facet));
+    if (mesh.communicator().all(facets.empty()))
+      throw InputError(fmt::format("Surface \"{}\" has no facets.", surface));
+    return detail::gathered_mesh(mesh.communicator(), std::move(facets));
+  }
+
+  Mesh<Dim - 1> facets_;
+  Locator<Dim - 1> locator_;
+};
+
+template <int Dim>
+SurfaceDistance(Mesh<Dim>, std::string_view) -> SurfaceDistance<Dim>;
+
+}  // namespace myofem
+
+// ---- myofem/anatomy/heart_axes.hpp
+/// Height and angle in a left ventricle, wherever its mesh lies.
+
+#include <cmath>
+#include <concepts>
+#include <numbers>
+
+namespace myofem {
+
+/// `down`, `septal` and `anterior` are unit vectors at right angles.
+struct HeartAxes {
+  Point base;  ///< of the `LongAxis`
+  Point down;  ///< towards its apex
+  Point septal;
+  Point anterior;
+  double depth = 0.0;  ///< mm, of the left cavity along the axis
+
+  /// One ventricle does not show where its septum is, so that lies `towards_septum`.
+  explicit HeartAxes(const Mesh<3>& mesh, const VentricleLabels& labels = {},
+                     const Point& towards_septum = Point::UnitX())
+      : HeartAxes(mesh, LongAxis(mesh, labels), labels.endo) {
+    if (!towards_septum.allFinite() || towards_septum.isZero(0.0))
+      throw InputError("HeartAxes: the direction of the septum must be finite, and not zero.");
+    face(towards_septum);
+  }
+
+  /// It is a template so that labels in bare braces mean one ventricle.
+  template <std::same_as<BiventricleLabels> Labels>
+  HeartAxes(const Mesh<3>& mesh, const Labels& labels)
+      : HeartAxes(mesh, LongAxis(mesh, labels), labels.endo_lv) {
+    const SurfaceDistance left(mesh, labels.endo_lv);
+    const SurfaceDistance outside(mesh, labels.epi);
+    face(detail::mean_over(
+        over_surface(mesh, labels.endo_rv), [&](const IntegrationPoint& at) -> Point {
+          // The septum is the side of the right cavity that is nearer to the left one than to the
+          // outside. The rest counts a little, in case the septum is thick.
+          return (left(at.x) < outside(at.x) ? 1.0 : 1e-3) * radial(at.x).normalized();
+        }));
+  }
+
+  /// 0 at the base, and 1 at the tip of the left cavity.
+  [[nodiscard]] double height(const Point& x) const { return (x - base).dot(down) / depth; }
+  /// From 0 to 2 pi: anterior, then septal, inferior and lateral at each quarter turn.
+  [[nodiscard]] double angle(const Point& x) const {
+    return std::numbers::pi + std::atan2(-(x - base).dot(septal), -(x - base).dot(anterior));
+  }
+  /// From the axis to x, in mm.
+  [[nodiscard]] Point radial(const Point& x) const {
+    return x - base - (x - base).dot(down) * down;
+  }
+
+ private:
+  HeartAxes(const Mesh<3>& mesh, const LongAxis& axis, const std::string& endo)
+      : base(axis.base), down(axis.direction()), septal(Point::Zero()), anterior(Point::Zero()) {
+    const auto along = [&](const Point& x) { return (x - base).dot(down); };
+    depth = along(best_vertex(mesh, endo, along));
+    detail::require_positive("The depth of the left cavity below the base", depth);
+  }
+
+  /// A direction along the axis says nothing, and any other stands in.
+  void face(const Point& direction) {
+    const Point across = radial(base + direction.normalized());
+    septal = across.norm() > 1e-3 ? across.normalized() : down.unitOrthogonal();
+    anterior = septal.cross(down);
+  }
+};
+
+}  // namespace myofem
+
 // ---- myofem/fem/point_routes.hpp
 /// Which process evaluates a field at each of some points, and the way of the values from there.
 
@@ -5489,6 +5603,193 @@ template <int Dim>
   space.sharing().take_from_owners(values);
   return {space, std::move(values), field.name()};
 }
+
+}  // namespace myofem
+
+// ---- myofem/anatomy/segments.hpp
+/// The 17 segments of the American Heart Association, and the strains that imaging reports in them.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <vector>
+
+namespace myofem {
+
+/// One value for each segment, from 1 on. It is NaN where there is none.
+using SegmentValues = std::array<double, 17>;
+
+/// Strains are changes of length as fractions, averaged through the wall; shortening is negative.
+struct WallMotion {
+  SegmentValues longitudinal{};
+  SegmentValues circumferential{};
+  double global_longitudinal = 0.0;  ///< the mean over the volume of segments 1 to 16
+  double global_circumferential = 0.0;
+  /// Radians: the mean rotation of segments 13 to 16 less that of 1 to 6, anticlockwise as seen
+  /// from the apex.
+  double twist = 0.0;
+};
+
+/// The basal, middle and apical rings each span a third of the left cavity's depth, and segment 17
+/// lies beyond its tip. The septum is part of the left wall, and the right free wall of no segment.
+class AhaSegments {
+ public:
+  explicit AhaSegments(const Mesh<3>& mesh, const VentricleLabels& labels = {},
+                       const Point& towards_septum = Point::UnitX())
+      : mesh_(mesh), axes_(mesh, labels, towards_septum) {
+    sample(SurfaceDistance(mesh, labels.endo));
+  }
+
+  template <std::same_as<BiventricleLabels> Labels>
+  AhaSegments(const Mesh<3>& mesh, const Labels& labels) : mesh_(mesh), axes_(mesh, labels) {
+    const SurfaceDistance left(mesh, labels.endo_lv);
+    // A wall lies between the two nearest of the three surfaces.
+    in_right_wall_ = [left, right = SurfaceDistance(mesh, labels.endo_rv),
+                      outside = SurfaceDistance(mesh, labels.epi)](const Point& x) {
+      return left(x) > std::max(right(x), outside(x));
+    };
+    sample(left);
+  }
+
+  [[nodiscard]] const HeartAxes& axes() const { return axes_; }
+
+  /// That of a reference position: 1 to 17, or 0 in the right free wall.
+  [[nodiscard]] int operator()(const Point& x) const {
+    if (in_right_wall_ && in_right_wall_(x)) return 0;
+    const double height = axes_.height(x);
+    if (height > 1.0) return 17;
+    const int ring = std::clamp(static_cast<int>(3.0 * height), 0, 2);
+    const int sectors = ring < 2 ? 6 : 4;
+    const long sector = std::lround(axes_.angle(x) / (2.0 * std::numbers::pi) * sectors) % sectors;
+    return 1 + 6 * ring + static_cast<int>(sector);
+  }
+
+  /// The segment of each cell, to write out.
+  [[nodiscard]] Field<3> field() const {
+    return interpolate(
+        Space<3>(mesh_, 0), [this](const Point& x) { return (*this)(x); }, "segment");
+  }
+
+  /// The means of a scalar field on any mesh of this heart, except near nodes whose value is
+  /// `missing`.
+  [[nodiscard]] SegmentValues means(const Field<3>& field,
+                                    std::optional<double> missing = {}) const {
+    detail::require_size("AhaSegments::means: a value of the field", field.space().components(), 1);
+    std::vector<Point> points(samples_.size());
+    std::ranges::transform(samples_, points.begin(), [](const Sample& s) { return s.at.x; });
+    const Transfer<3> to_samples(field.space(), points);
+    const Vector values = to_samples(field.values());
+    const Vector gaps =
+        to_samples(field.values().unaryExpr([&](double v) { return v == missing ? 1.0 : 0.0; }));
+    return sums([&](Index k) { return std::abs(gaps[k]) > 1e-9 ? std::nan("") : values[k]; })
+        .each();
+  }
+
+  /// Between two displacements of this mesh, such as the ends of diastole and of systole.
+  [[nodiscard]] WallMotion motion(const Field<3>& from, const Field<3>& to) const {
+    for (const Field<3>* u : {&from, &to}) {
+      if (u->mesh() != mesh_ || u->space().components() != 3 || u->space().order() == 0)
+        throw InputError(fmt::format(
+            "AhaSegments::motion: \"{}\" is not a displacement of the mesh of the segments.",
+            u->name()));
+    }
+    const auto strain = [&](Point Sample::*direction) {
+      return sums([&](Index k) {
+        const Sample& s = samples_[k];
+        return moved(to, s.at, s.*direction).norm() / moved(from, s.at, s.*direction).norm() - 1.0;
+      });
+    };
+    const Sums along = strain(&Sample::longitudinal);
+    const Sums around = strain(&Sample::circumferential);
+    return {.longitudinal = along.each(),
+            .circumferential = around.each(),
+            .global_longitudinal = along.mean(1, 16),
+            .global_circumferential = around.mean(1, 16),
+            .twist = twist(from, to)};
+  }
+
+ private:
+  struct Sample {
+    IntegrationPoint at;
+    int segment;
+    Point circumferential;
+    Point longitudinal;
+  };
+  struct Sums {
+    Eigen::Matrix<double, 2, 17> of = Eigen::Matrix<double, 2, 17>::Zero();  // values, and volumes
+
+    [[nodiscard]] double mean(int first, int last) const {
+      const Eigen::Vector2d total = of.middleCols(first - 1, last - first + 1).rowwise().sum();
+      return total[1] > 0.0 ? total[0] / total[1] : std::nan("");
+    }
+    [[nodiscard]] SegmentValues each() const {
+      SegmentValues result;
+      for (int k = 1; k <= 17; ++k) result[k - 1] = mean(k, k);
+      return result;
+    }
+  };
+
+  void sample(const SurfaceDistance<3>& endocardium) {
+    const Domain<3> cells(mesh_);
+    const Quadrature rule = cells.rule(2);
+    for (const auto& piece : cells.pieces()) {
+      cells.for_each_point(piece, rule, [&](const IntegrationPoint& at) {
+        const int segment = (*this)(at.x);
+        if (segment == 0) return;
+        const Point across = (at.x - endocardium.nearest_point(at.x)).normalized();
+        Point around = axes_.down.cross(across);
+        around = around.norm() > 1e-6 ? around.normalized() : axes_.septal;
+        samples_.push_back({at, segment, around, across.cross(around)});
+      });
+    }
+  }
+
+  /// Leaves out the samples whose `value` is NaN.
+  [[nodiscard]] Sums sums(const std::function<double(Index)>& value) const {
+    Sums result;
+    for (Index k = 0; k < detail::count(samples_); ++k) {
+      if (const double v = value(k); !std::isnan(v))
+        result.of.col(samples_[k].segment - 1) += samples_[k].at.weight * Eigen::Vector2d(v, 1.0);
+    }
+    mesh_.communicator().sum({result.of.data(), static_cast<std::size_t>(result.of.size())});
+    return result;
+  }
+
+  [[nodiscard]] static Point moved(const Field<3>& u, const Location& at, const Point& direction) {
+    Point result = direction;
+    for (int i = 0; i < 3; ++i) result[i] += u.gradient(at, i).dot(direction);
+    return result;
+  }
+
+  /// Each ring turns about its own centroid.
+  [[nodiscard]] double twist(const Field<3>& from, const Field<3>& to) const {
+    const auto place = [&](const Field<3>& u, Index k) -> Point {
+      return axes_.radial(samples_[k].at.x + u.vector(samples_[k].at));
+    };
+    const auto rotation = [&](int first, int last) {
+      std::array<Point, 2> centres;
+      for (int i = 0; i < 3; ++i) {
+        centres[0][i] = sums([&](Index k) { return place(from, k)[i]; }).mean(first, last);
+        centres[1][i] = sums([&](Index k) { return place(to, k)[i]; }).mean(first, last);
+      }
+      return sums([&](Index k) {
+               const Point before = place(from, k) - centres[0];
+               const Point after = place(to, k) - centres[1];
+               return std::atan2(before.cross(after).dot(axes_.down), before.dot(after));
+             })
+          .mean(first, last);
+    };
+    const double apical = rotation(13, 16);
+    return apical - rotation(1, 6);
+  }
+
+  Mesh<3> mesh_;
+  HeartAxes axes_;
+  std::function<bool(const Point&)> in_right_wall_;
+  std::vector<Sample> samples_;
+};
 
 }  // namespace myofem
 
@@ -7179,7 +7480,6 @@ namespace myofem {
 /// membrane model's calcium.
 struct Land2017 {
   static constexpr ActivationKind activation_kind = ActivationKind::tension;
-  static constexpr double longest_step = 0.05;  ///< ms
 
   double T_ref = 120.0;     ///< kPa
   double Ca50_ref = 0.805;  ///< µM
@@ -7202,6 +7502,7 @@ struct Land2017 {
   std::string_view signal = "calcium";
   double scale = 1000.0;
   double offset = 0.0;
+  double longest_step = 0.05;  ///< ms; a longer step is taken in sub-steps
 
   template <Scalar T>
   struct State {
@@ -7262,6 +7563,7 @@ struct Land2017 {
     detail::require_non_negative("Land2017: T_ref", T_ref);
     detail::require_positive("Land2017: Ca50 at a stretch of 1.2", Ca50_ref + 0.2 * beta1);
     detail::require_positive("Land2017: scale", scale);
+    detail::require_positive("Land2017: longest_step", longest_step);
   }
 
  private:
@@ -9562,54 +9864,6 @@ inline constexpr std::string_view library_version = "0.1.0";
 
 }  // namespace myofem
 
-// ---- myofem/fem/stored_places.hpp
-/// The nodes of a space in a checkpoint.
-
-#include <cmath>
-#include <string>
-#include <vector>
-
-namespace myofem::detail {
-
-/// Between 1 and 3, and different from place to place. A sum that is weighted with it notices a
-/// change anywhere in a mesh, and does not depend on the order of the cells.
-template <int Dim>
-[[nodiscard]] double signature_weight(const Mesh<Dim>& mesh, Index cell) {
-  return 2.0 + std::sin(mesh.simplex(cell).centre().dot(Point(0.9, 1.3, 1.7)) / mesh.spacing());
-}
-
-/// Refuses another mesh.
-template <int Dim>
-[[nodiscard]] Archive::Places places_of(Archive& archive, const std::string& name,
-                                        const Space<Dim>& space) {
-  const Mesh<Dim>& mesh = space.mesh();
-  archive.require_same(
-      "mesh", fmt::format("{} cells of dimension {} on {} vertices", mesh.total_cell_count(), Dim,
-                          mesh.total_vertex_count()));
-  const double signature =
-      parallel_sum(mesh.cell_count(), [&](Index c) { return signature_weight(mesh, c); });
-  if (!archive.is_close("mesh signature", {mesh.communicator().sum(signature)}, 1e-10))
-    throw InputError("it is from another mesh, which has as many cells in other places.");
-  std::vector<double> coordinates(3L * space.node_count());
-  parallel_for(space.node_count(),
-               [&](Index n) { Eigen::Map<Point>{&coordinates[3L * n]} = space.position(n); });
-  const Box box = mesh.bounds();
-  return archive.places(name, mesh.communicator(), coordinates,
-                        box.min().norm() + box.max().norm());
-}
-
-template <int Dim>
-void persist_field(Archive& archive, const std::string& name, Field<Dim>& field) {
-  archive.within(name, [&] {
-    Vector values = field.values();
-    archive.on(places_of(archive, "nodes", field.space()), "values", values,
-               field.space().components());
-    field = {field.space(), std::move(values), field.name()};
-  });
-}
-
-}  // namespace myofem::detail
-
 // ---- myofem/io/read_file.hpp
 /// Reading whole files. It needs no Eigen, and so neither do the parsers.
 
@@ -9839,6 +10093,98 @@ inline void write_csv(const std::filesystem::path& path, const Table& table) {
 }
 
 }  // namespace myofem
+
+// ---- myofem/coupling/pump.hpp
+/// What a catheter would measure of a ventricle's beat.
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+/// Volumes are the extremes over the beat.
+struct PumpMeasures {
+  double end_diastolic_volume = 0.0;  ///< mm³
+  double end_systolic_volume = 0.0;   ///< mm³
+  double stroke_volume = 0.0;         ///< mm³
+  double ejection_fraction = 0.0;
+  double peak_pressure = 0.0;       ///< kPa
+  double peak_pressure_rate = 0.0;  ///< kPa/ms, between two rows: dP/dt max
+  double stroke_work = 0.0;         ///< µJ: the area of the loop, closed by a straight line
+};
+
+/// Of the columns time_ms, PREFIXpressure_mmhg and PREFIXvolume_ml of one beat.
+[[nodiscard]] inline PumpMeasures measure_pump(const Table& beat, const std::string& prefix = {}) {
+  const std::vector<double>& t = beat["time_ms"];
+  const std::vector<double>& p = beat[prefix + "pressure_mmhg"];
+  const std::vector<double>& V = beat[prefix + "volume_ml"];
+  detail::require_positive("measure_pump: the number of rows", beat.rows());
+  const auto [smallest, largest] = std::ranges::minmax(V);
+  PumpMeasures m{.end_diastolic_volume = largest * mL,
+                 .end_systolic_volume = smallest * mL,
+                 .stroke_volume = (largest - smallest) * mL,
+                 .ejection_fraction = 1.0 - smallest / largest,
+                 .peak_pressure = std::ranges::max(p) * mmHg};
+  for (Index k = 0; k < beat.rows(); ++k) {
+    const Index next = (k + 1) % beat.rows();
+    m.stroke_work += 0.5 * (p[k] + p[next]) * mmHg * (V[k] - V[next]) * mL;
+    if (t[next] > t[k])
+      m.peak_pressure_rate =
+          std::max(m.peak_pressure_rate, (p[next] - p[k]) * mmHg / (t[next] - t[k]));
+  }
+  return m;
+}
+
+}  // namespace myofem
+
+// ---- myofem/fem/stored_places.hpp
+/// The nodes of a space in a checkpoint.
+
+#include <cmath>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Between 1 and 3, and different from place to place. A sum that is weighted with it notices a
+/// change anywhere in a mesh, and does not depend on the order of the cells.
+template <int Dim>
+[[nodiscard]] double signature_weight(const Mesh<Dim>& mesh, Index cell) {
+  return 2.0 + std::sin(mesh.simplex(cell).centre().dot(Point(0.9, 1.3, 1.7)) / mesh.spacing());
+}
+
+/// Refuses another mesh.
+template <int Dim>
+[[nodiscard]] Archive::Places places_of(Archive& archive, const std::string& name,
+                                        const Space<Dim>& space) {
+  const Mesh<Dim>& mesh = space.mesh();
+  archive.require_same(
+      "mesh", fmt::format("{} cells of dimension {} on {} vertices", mesh.total_cell_count(), Dim,
+                          mesh.total_vertex_count()));
+  const double signature =
+      parallel_sum(mesh.cell_count(), [&](Index c) { return signature_weight(mesh, c); });
+  if (!archive.is_close("mesh signature", {mesh.communicator().sum(signature)}, 1e-10))
+    throw InputError("it is from another mesh, which has as many cells in other places.");
+  std::vector<double> coordinates(3L * space.node_count());
+  parallel_for(space.node_count(),
+               [&](Index n) { Eigen::Map<Point>{&coordinates[3L * n]} = space.position(n); });
+  const Box box = mesh.bounds();
+  return archive.places(name, mesh.communicator(), coordinates,
+                        box.min().norm() + box.max().norm());
+}
+
+template <int Dim>
+void persist_field(Archive& archive, const std::string& name, Field<Dim>& field) {
+  archive.within(name, [&] {
+    Vector values = field.values();
+    archive.on(places_of(archive, "nodes", field.space()), "values", values,
+               field.space().components());
+    field = {field.space(), std::move(values), field.name()};
+  });
+}
+
+}  // namespace myofem::detail
 
 // ---- myofem/io/text.hpp
 /// Numbers from text and names into markup, whatever the locale.
@@ -10298,6 +10644,13 @@ struct Slide {
 
 /// A bed of linear springs, in kPa/mm, along the normal of the reference surface and across it.
 struct Spring {
+  SpaceFunction normal{};
+  SpaceFunction tangential{};
+};
+
+/// A `Spring` whose bed is free to translate. It keeps the shape and the direction of a surface,
+/// but not its place, as the fibrous rings of the valves do for the base of a heart.
+struct FloatingSpring {
   SpaceFunction normal{};
   SpaceFunction tangential{};
 };
@@ -12136,6 +12489,8 @@ class DeadLoads {
 // ---- myofem/mechanics/elastic_supports.hpp
 /// The forces of springs and dashpots on a solid.
 
+#include <Eigen/Eigenvalues>
+
 #include <map>
 #include <memory>
 #include <string>
@@ -12153,19 +12508,33 @@ class ElasticSupports {
 
   void add(const std::string& surface, const Spring& spring) {
     beds_.push_back(
-        {surface, matrix("Spring", surface, spring.normal, spring.tangential), Kind::spring, {}});
+        {surface, matrix("Spring", surface, spring.normal, spring.tangential), Kind::spring});
+  }
+  /// The translation of its bed joins the `border`.
+  void add(const std::string& surface, const FloatingSpring& spring, Index& border) {
+    Bed bed{surface, matrix("FloatingSpring", surface, spring.normal, spring.tangential),
+            Kind::floating};
+    const Eigen::MatrixXd translations = Square::Identity().replicate(bed.matrix.rows() / Dim, 1);
+    bed.pull = bed.matrix * translations;
+    bed.total = translations.transpose() * bed.pull;
+    space_->mesh().communicator().sum({bed.total.data(), Dim * Dim});
+    require_positive(fmt::format("FloatingSpring on \"{}\": the stiffness", surface),
+                     bed.total.trace());
+    // Along a direction in which no spring acts, the bed stays where it is.
+    const Eigen::SelfAdjointEigenSolver<Square> axes(bed.total);
+    const double stiffest = axes.eigenvalues()[Dim - 1];
+    for (int i = 0; i < Dim && axes.eigenvalues()[i] < 1e-10 * stiffest; ++i)
+      bed.total += stiffest * axes.eigenvectors().col(i) * axes.eigenvectors().col(i).transpose();
+    bed.slot = std::exchange(border, border + Dim);
+    beds_.push_back(std::move(bed));
   }
   void add(const std::string& surface, const Dashpot& dashpot) {
-    beds_.push_back({surface,
-                     matrix("Dashpot", surface, dashpot.normal, dashpot.tangential),
-                     Kind::dashpot,
-                     {}});
+    beds_.push_back(
+        {surface, matrix("Dashpot", surface, dashpot.normal, dashpot.tangential), Kind::dashpot});
   }
   void add(const std::string& surface, const DeformingSpring& spring) {
-    Bed bed{surface,
-            matrix("DeformingSpring", surface, spring.stiffness, spring.stiffness),
-            Kind::deforming,
-            {}};
+    Bed bed{surface, matrix("DeformingSpring", surface, spring.stiffness, spring.stiffness),
+            Kind::deforming};
     const Domain<Dim> facets = over_surface(space_->mesh(), surface);
     const Quadrature rule = facets.rule(4 * space_->displacement.order() - 2);
     for (const auto& piece : facets.pieces()) {
@@ -12183,7 +12552,12 @@ class ElasticSupports {
     for (const Bed& bed : beds_) {
       Vector force = Vector::Zero(n);
       if (bed.kind != Kind::deforming)
-        force = bed.matrix * (bed.kind == Kind::spring ? Vector(x.head(n)) : velocity.at(x));
+        force = bed.matrix * (bed.kind == Kind::dashpot ? velocity.at(x) : Vector(x.head(n)));
+      if (bed.kind == Kind::floating) {
+        const Index place = space_->size() + bed.slot;
+        force -= bed.pull * x.segment<Dim>(place);
+        r.segment<Dim>(place) = bed.total * x.segment<Dim>(place) - net_pull(bed, x);
+      }
       for (const auto& [at, weight] : bed.points) {
         const Sample s = sample(x, at);
         int a = 0;
@@ -12198,12 +12572,17 @@ class ElasticSupports {
     }
   }
 
-  void add_tangent(const Vector& x, const Affine& velocity, SparseMatrix& K) const {
+  void add_tangent(const Vector& x, const Affine& velocity, BorderedMatrix& K) const {
     for (const Bed& bed : beds_) {
       if (bed.kind != Kind::deforming)
-        add_within_pattern(bed.matrix, K, bed.kind == Kind::spring ? 1.0 : velocity.slope);
+        add_within_pattern(bed.matrix, K.sparse, bed.kind == Kind::dashpot ? velocity.slope : 1.0);
+      if (bed.kind == Kind::floating) {
+        K.right.block(0, bed.slot, bed.pull.rows(), Dim) = -bed.pull;
+        K.bottom.block(0, bed.slot, bed.pull.rows(), Dim) = -bed.pull;
+        K.corner.block(bed.slot, bed.slot, Dim, Dim) = bed.total;
+      }
       for (const auto& [at, weight] : bed.points)
-        add_deforming_tangent(sample(x, at), at.cell, weight, K);
+        add_deforming_tangent(sample(x, at), at.cell, weight, K.sparse);
     }
   }
 
@@ -12212,34 +12591,50 @@ class ElasticSupports {
     Vector force = Vector::Zero(u.size());
     for (const Bed& bed : beds_) {
       if (with_dashpots || bed.kind != Kind::dashpot) force += bed.matrix * u;
+      if (bed.kind == Kind::floating) force -= bed.pull * (bed.total.inverse() * net_pull(bed, u));
     }
     return force;
   }
 
   /// Of the linear springs, in µJ.
-  [[nodiscard]] double energy(const Vector& u) const {
+  [[nodiscard]] double energy(const Vector& x) const {
+    const Vector u = x.head(space_->displacement.size());
     double sum = 0.0;
-    for (const Bed& bed : beds_)
-      sum += bed.kind == Kind::spring ? 0.5 * u.dot(bed.matrix * u) : 0.0;
+    for (const Bed& bed : beds_) {
+      Vector stretch = u;
+      if (bed.kind == Kind::floating)
+        stretch -= x.segment<Dim>(space_->size() + bed.slot).replicate(u.size() / Dim, 1);
+      if (bed.kind == Kind::spring || bed.kind == Kind::floating)
+        sum += 0.5 * stretch.dot(bed.matrix * stretch);
+    }
     return space_->mesh().communicator().sum(sum);
   }
 
   /// Numbers that tell them from others.
   [[nodiscard]] std::vector<double> signature() const {
     std::vector<double> sums(3);
-    for (const Bed& bed : beds_) sums[static_cast<int>(bed.kind)] += bed.matrix.diagonal().sum();
+    for (const Bed& bed : beds_) {
+      if (bed.kind == Kind::floating) sums.resize(4);
+      sums[static_cast<int>(bed.kind)] += bed.matrix.diagonal().sum();
+    }
     space_->mesh().communicator().sum(sums);
     return sums;
   }
 
  private:
-  enum class Kind { spring, dashpot, deforming };
+  using Square = Eigen::Matrix<double, Dim, Dim>;
+  enum class Kind { spring, dashpot, deforming, floating };
   struct Bed {
     std::string surface;
     SparseMatrix matrix;  // of a deforming spring: at rest
     Kind kind;
-    std::vector<std::pair<Location, double>>
-        points;  // of a deforming spring, with weight times stiffness
+    // Of a deforming spring, with weight times stiffness.
+    std::vector<std::pair<Location, double>> points{};
+    // Of a floating one: the forces of a unit translation of its bed, their sums, and its place in
+    // the border.
+    Eigen::MatrixXd pull{};
+    Square total = Square::Zero();
+    Index slot = 0;
   };
   struct Sample {
     typename Lagrange<Dim>::Values N;
@@ -12248,6 +12643,14 @@ class ElasticSupports {
     Eigen::Matrix3d F = Eigen::Matrix3d::Identity();
     Eigen::Matrix3d cofactor{};
   };
+
+  /// The force of a displacement on a floating bed at rest.
+  [[nodiscard]] Eigen::Vector<double, Dim> net_pull(const Bed& bed, const Vector& x) const {
+    Eigen::Vector<double, Dim> sum;
+    for (int i = 0; i < Dim; ++i) sum[i] = bed.pull.col(i).dot(x.head(bed.pull.rows()));
+    space_->mesh().communicator().sum({sum.data(), Dim});
+    return sum;
+  }
 
   [[nodiscard]] SparseMatrix matrix(std::string_view name, const std::string& surface,
                                     const SpaceFunction& normal,
@@ -12815,12 +13218,14 @@ namespace myofem {
 
 /// `inflow(p, dt)` is the volume in mm³ that enters the cavity in a step that ends at pressure p,
 /// for a generic scalar. `advance(p, dt)` completes that step. The beat starts at `preload()`.
+/// A model that keeps account of the cavity has `advance(p, dt, volume)` instead, which also hears
+/// of static solves, with a `dt` of zero.
 /// For a checkpoint, `state(visit)` calls `visit(name, number)` on all that `advance` changes.
 template <class Model>
 concept Circulation = requires(Model model, const Model& fixed, const Dual<double, 1>& p) {
   { fixed.preload() } -> std::convertible_to<double>;
   { fixed.inflow(p, 1.0) } -> std::convertible_to<Dual<double, 1>>;
-  model.advance(1.0, 1.0);
+  requires requires { model.advance(1.0, 1.0); } || requires { model.advance(1.0, 1.0, 1.0); };
 };
 
 /// The cavity fills from a constant pressure through the mitral valve, and empties through the
@@ -12923,11 +13328,12 @@ class PressureLoads {
     load.cavity = Cavity{
         .geometry = geometry,
         .inflow = [model](const Number& p, double dt) -> Number { return model->inflow(p, dt); },
-        .advance = [model](double p, double dt) { model->advance(p, dt); },
+        .advance = [model](double p, double dt, double now) { advance(*model, p, dt, now); },
         .persist = [model](Archive& archive) { persist_circulation(archive, *model); },
         .volume = volume,
         .scale = reference_modulus / std::pow(volume, (Dim - 1.0) / (2 * Dim)),
         .slot = border++};
+    advance(*model, load.pressure.applied, 0.0, volume);
     return load.pressure.applied;
   }
 
@@ -12939,6 +13345,14 @@ class PressureLoads {
     require_positive(fmt::format("The area of \"{}\"", label), area);
     const Index slot = balance_ ? balance_->slot : std::exchange(border, border + Dim);
     balance_ = Balance{shares / area, slot};
+  }
+
+  /// What a cavity has gained in all steps beyond its inflow.
+  [[nodiscard]] double leak(const std::string& label) const {
+    const auto found = loads_.find(label);
+    if (found == loads_.end() || !found->second.cavity)
+      throw InputError(fmt::format("\"{}\" has no circulation. Enclose it first.", label));
+    return found->second.cavity->leak;
   }
 
   [[nodiscard]] CavityState cavity(const std::string& label, const Vector& x) const {
@@ -13014,12 +13428,15 @@ class PressureLoads {
 
   void commit(const Step& step, const Vector& x) {
     for (auto& [label, load] : loads_) {
-      load.pressure.applied = pressure(load, step, x);
+      const double p = load.pressure.applied = pressure(load, step, x);
       if (!load.cavity) continue;
-      load.cavity->volume = load.cavity->geometry.volume(x);
-      if (step.dt == 0.0) continue;
-      load.cavity->advance(load.pressure.applied, step.dt);
-      load.pressure.target = load.pressure.applied;  // which a later static solve holds
+      Cavity& cavity = *load.cavity;
+      const double before = std::exchange(cavity.volume, cavity.geometry.volume(x));
+      if (step.dt > 0.0) {
+        cavity.leak += cavity.volume - before - cavity.inflow(p, step.dt).value();
+        load.pressure.target = p;  // which a later static solve holds
+      }
+      cavity.advance(p, step.dt, cavity.volume);
     }
   }
 
@@ -13038,17 +13455,29 @@ class PressureLoads {
         load.pressure.target = held;
         archive.value("volume", load.cavity->volume);
         load.cavity->persist(archive);
+        archive.cache("account", [&] { archive.value("leak", load.cavity->leak); });
       });
     }
   }
 
  private:
   template <class Model>
+  static void advance(Model& model, double p, double dt, double volume) {
+    if constexpr (requires { model.advance(p, dt, volume); }) {
+      model.advance(p, dt, volume);
+    } else if (dt > 0.0) {
+      model.advance(p, dt);
+    }
+  }
+
+  template <class Model>
   static void persist_circulation(Archive& archive, Model& model) {
     const auto visit = [&](const std::string& name, double& x) {
       archive.value("state " + name, x);
     };
-    if constexpr (requires { model.state(visit); }) {
+    if constexpr (requires { model.persist(archive); }) {
+      model.persist(archive);
+    } else if constexpr (requires { model.state(visit); }) {
       model.state(visit);
     } else if constexpr (!std::is_empty_v<Model>) {
       throw InputError(
@@ -13067,11 +13496,12 @@ class PressureLoads {
   struct Cavity {
     CavityVolume<Dim> geometry;
     std::function<Number(const Number&, double)> inflow;
-    std::function<void(double, double)> advance;
+    std::function<void(double, double, double)> advance;
     std::function<void(Archive&)> persist;
     double volume;
     double scale;  // from a volume to a force
     Index slot;    // in the border
+    double leak = 0.0;
   };
   struct Load {
     MovingSurface<Dim> surface;
@@ -13894,7 +14324,7 @@ class Equilibrium {
     K.corner.setZero(border, border);
     body.add(x, nullptr, &K.sparse);
     pressures.add_tangent(step_, x, K);
-    springs.add_tangent(x, velocity_, K.sparse);
+    springs.add_tangent(x, velocity_, K);
     add_within_pattern(mass, K.sparse, acceleration_.slope);
     add_within_pattern(stabilisation_, K.sparse, 1.0, space->displacement.size());
     if (removal_) removal_->add_tangent(K);
@@ -14090,6 +14520,20 @@ class Continuation {
   void model_changed() {
     state.unknowns.conservativeResizeLike(Vector::Zero(model.size()));
     checked_for_time_.reset();
+  }
+
+  /// A static solve in one step from the solution of a like problem on the same cells, and with its
+  /// linear solver. If that fails, the solid is still at rest.
+  [[nodiscard]] bool solve_from(const Continuation& other) {
+    require_size("The solid to start from", other.state.unknowns.size(), state.unknowns.size());
+    linear_ = other.linear_;
+    newton_ = Newton(linear_);
+    begin(false);
+    const Step step{.start = state.clock.time()};
+    Vector x = other.state.unknowns;
+    if (!solve(step, state.motion, x, tolerance_, other.state.force_scale)) return false;
+    accept(step, std::move(x));
+    return true;
   }
 
   /// A step in time as Newton sees it, for a solver that has more to do before it is taken.
@@ -14410,7 +14854,8 @@ namespace myofem {
 namespace detail {
 template <int Dim>
 class Coupling;
-}
+class Unloading;
+}  // namespace detail
 
 /// Two dimensions are plane strain, with a depth of 1 mm. Materials, supports, loads and the
 /// activation take effect in the next `solve` or `advance`; a load that changes at once is ramped
@@ -14429,12 +14874,14 @@ class Solid {
     solver_.model_changed();
   }
 
-  /// A `Clamp` or a `Slide` replaces an earlier one on that surface. A `Spring`, a `Dashpot` or a
-  /// `DeformingSpring` adds to what is there.
+  /// A `Clamp` or a `Slide` replaces an earlier one on that surface. Springs and dashpots add to
+  /// what is there.
   template <class Support>
   void support(const std::string& surface, const Support& kind) {
     if constexpr (std::same_as<Support, Clamp> || std::same_as<Support, Slide>) {
       model().constraints.add(surface, kind);
+    } else if constexpr (std::same_as<Support, FloatingSpring>) {
+      model().springs.add(surface, kind, model().border);
     } else {
       model().springs.add(surface, kind);
     }
@@ -14534,6 +14981,11 @@ class Solid {
   [[nodiscard]] CavityState cavity(const std::string& surface) const {
     return model().pressures.cavity(surface, state().unknowns);
   }
+  /// The volume in mm³ that an enclosed cavity has gained in all steps beyond what its valves let
+  /// in. It shrinks with the tolerance.
+  [[nodiscard]] double cavity_leak(const std::string& surface) const {
+    return model().pressures.leak(surface);
+  }
 
   /// The force in mN with which the supports of a surface hold the solid.
   [[nodiscard]] Point reaction(const std::string& surface) const {
@@ -14598,7 +15050,7 @@ class Solid {
             model().body.rule(),
             model().body.states(state().unknowns),
             {.kinetic = mesh().communicator().sum(kinetic),
-             .springs = model().springs.energy(state().motion.displacement())}};
+             .springs = model().springs.energy(state().unknowns)}};
   }
 
   /// Displacement, pressure and the fields of the `results`, to write out.
@@ -14615,6 +15067,7 @@ class Solid {
 
  private:
   friend class detail::Coupling<Dim>;
+  friend class detail::Unloading;
 
   static const SolidOptions& checked(const Mesh<Dim>& mesh, const SolidOptions& options) {
     options.validate();
@@ -14645,20 +15098,16 @@ Solid(Mesh<Dim>, Fibres, Material, SolidOptions = {}) -> Solid<Dim>;
 
 namespace myofem {
 
-/// Volumes are the extremes over the beat. Changes of shape are fractions, from the first record to
-/// the end of ejection; `VentricleShape` defines what changes.
-struct BeatMeasures {
-  double end_diastolic_volume = 0.0;  ///< mm³
-  double end_systolic_volume = 0.0;   ///< mm³
-  double ejection_fraction = 0.0;
-  double peak_pressure = 0.0;  ///< kPa
+/// Changes of shape are fractions, from the end of diastole to the end of ejection;
+/// `VentricleShape` defines what changes.
+struct BeatMeasures : PumpMeasures {
   double long_axis_shortening = 0.0;
   double wall_thickening = 0.0;
   double twist = 0.0;  ///< radians
   double wall_volume_change = 0.0;
 };
 
-/// Follows a wall whose endocardium encloses a cavity, from the end of diastole.
+/// Follows a wall whose endocardium encloses a cavity, from any moment before it ejects.
 class Beat {
  public:
   explicit Beat(const Solid<3>& wall, VentricleLabels labels = {})
@@ -14671,9 +15120,14 @@ class Beat {
 
   void record(const Solid<3>& wall) {
     const CavityState cavity = wall.cavity(labels_.endo);
+    const double largest =
+        trace_.rows() > 0 ? std::ranges::max(trace_["volume_ml"]) * mL : HUGE_VAL;
     trace_.add_row({wall.time(), cavity.pressure / mmHg, cavity.volume / mL});
     // With both valves shut the volume wavers by the solver's tolerance, while the shape moves on.
-    if (cavity.volume < (1.0 - 1e-4) * contracted_volume_) {
+    const bool fills =
+        cavity.volume > (1.0 + 1e-4) * largest && contracted_volume_ > 0.99 * largest;
+    if (fills) relaxed_ = wall.displacement();
+    if (fills || cavity.volume < (1.0 - 1e-4) * contracted_volume_) {
       contracted_volume_ = cavity.volume;
       contracted_ = wall.displacement();
     }
@@ -14681,6 +15135,10 @@ class Beat {
 
   /// The columns are time_ms, pressure_mmhg and volume_ml.
   [[nodiscard]] const Table& trace() const { return trace_; }
+
+  /// The displacements as the valves shut.
+  [[nodiscard]] const Field<3>& end_diastole() const { return relaxed_; }
+  [[nodiscard]] const Field<3>& end_systole() const { return contracted_; }
 
   [[nodiscard]] Plot loop() const {
     return {"Pressure-volume loop",
@@ -14690,17 +15148,11 @@ class Beat {
   }
 
   [[nodiscard]] BeatMeasures measures() const {
-    const auto [smallest, largest] = std::ranges::minmax(trace_["volume_ml"]);
     const VentricleShape before = measure_shape(relaxed_, labels_);
     const VentricleShape after = measure_shape(contracted_, labels_);
-    return {.end_diastolic_volume = largest * mL,
-            .end_systolic_volume = smallest * mL,
-            .ejection_fraction = 1.0 - smallest / largest,
-            .peak_pressure = std::ranges::max(trace_["pressure_mmhg"]) * mmHg,
-            .long_axis_shortening = 1.0 - after.length / before.length,
-            .wall_thickening = after.wall_thickness / before.wall_thickness - 1.0,
-            .twist = after.twist - before.twist,
-            .wall_volume_change = after.wall_volume / before.wall_volume - 1.0};
+    return {measure_pump(trace_), 1.0 - after.length / before.length,
+            after.wall_thickness / before.wall_thickness - 1.0, after.twist - before.twist,
+            after.wall_volume / before.wall_volume - 1.0};
   }
 
   /// For a `Checkpoint`.
@@ -14717,6 +15169,593 @@ class Beat {
   Field<3> contracted_;
   double contracted_volume_;
   Table trace_{"time_ms", "pressure_mmhg", "volume_ml"};
+};
+
+}  // namespace myofem
+
+// ---- myofem/coupling/closed_loop_options.hpp
+/// The constants and the first state of a closed circulation.
+
+#include <cmath>
+#include <numbers>
+#include <string_view>
+
+namespace myofem {
+
+/// Its pressure is elastance(phase) (volume - rest_volume). Times are shares of the period.
+struct Chamber {
+  double active_elastance = 0.0;  ///< kPa/mm³, added at the peak
+  double passive_elastance = 0.0;
+  double onset = 0.0;
+  double contraction = 0.0;
+  double relaxation = 0.0;
+  double rest_volume = 0.0;  ///< mm³
+  double volume = 0.0;       ///< at the start
+
+  [[nodiscard]] double elastance(double phase) const {
+    const double s = phase - onset - std::floor(phase - onset);
+    const double turn = s < contraction ? s / contraction : 1.0 + (s - contraction) / relaxation;
+    return passive_elastance +
+           (turn < 2.0 ? 0.5 * active_elastance * (1.0 - std::cos(std::numbers::pi * turn)) : 0.0);
+  }
+
+  void validate(std::string_view name) const {
+    const auto of = [&](std::string_view what) { return fmt::format("{}: {}", name, what); };
+    detail::require_non_negative(of("active_elastance"), active_elastance);
+    detail::require_positive(of("passive_elastance"), passive_elastance);
+    detail::require_finite(of("onset"), onset);
+    detail::require_positive(of("contraction"), contraction);
+    detail::require_positive(of("relaxation"), relaxation);
+    detail::require_non_negative(of("1 - contraction - relaxation"),
+                                 1.0 - contraction - relaxation);
+    detail::require_finite(of("rest_volume"), rest_volume);
+    detail::require_positive(of("volume"), volume);
+  }
+};
+
+/// A compliance that drains through a resistance and an inertance.
+struct Vessels {
+  double resistance = 0.0;  ///< kPa ms/mm³
+  double compliance = 0.0;  ///< mm³/kPa
+  double inertance = 0.0;   ///< kPa ms²/mm³
+  double pressure = 0.0;    ///< kPa, at the start
+  double flow = 0.0;        ///< mm³/ms, at the start
+
+  void validate(std::string_view name) const {
+    const auto of = [&](std::string_view what) { return fmt::format("{}: {}", name, what); };
+    detail::require_positive(of("resistance"), resistance);
+    detail::require_positive(of("compliance"), compliance);
+    detail::require_non_negative(of("inertance"), inertance);
+    detail::require_finite(of("pressure"), pressure);
+    detail::require_finite(of("flow"), flow);
+  }
+};
+
+namespace detail {
+
+// Each takes its numbers in mmHg, mL and s.
+
+[[nodiscard]] constexpr Chamber atrium(double active, double passive) {
+  return {active * mmHg / mL, passive * mmHg / mL, 0.8, 0.17, 0.17, 4.0 * mL, 65.0 * mL};
+}
+[[nodiscard]] constexpr Chamber ventricle(double active, double passive, double rest,
+                                          double volume) {
+  return {active * mmHg / mL, passive * mmHg / mL, 0.0, 0.34, 0.17, rest * mL, volume * mL};
+}
+[[nodiscard]] constexpr Vessels vessels(double R, double C, double L, double pressure) {
+  return {R * mmHg * second / mL, C * mL / mmHg, L * mmHg * second * second / mL, pressure * mmHg};
+}
+
+}  // namespace detail
+
+/// The model is that of Regazzoni et al. (2022), and the defaults those of Regazzoni's
+/// `cardioemulator`, at 75 beats a minute. The first state sets the volume of blood.
+struct ClosedLoopOptions {
+  double period = 800.0 * ms;
+  double phase = 0.0;  ///< the share of the period that has passed at time 0
+  Chamber left_atrium = detail::atrium(0.07, 0.09);
+  Chamber left_ventricle = detail::ventricle(2.75, 0.08, 5.0, 120.0);
+  Vessels systemic_arteries = detail::vessels(0.8, 1.2, 5e-3, 80.0);
+  Vessels systemic_veins = detail::vessels(0.26, 60.0, 5e-4, 30.0);
+  Chamber right_atrium = detail::atrium(0.06, 0.07);
+  Chamber right_ventricle = detail::ventricle(0.55, 0.05, 10.0, 145.0);
+  Vessels pulmonary_arteries = detail::vessels(0.1625, 10.0, 5e-4, 35.0);
+  Vessels pulmonary_veins = detail::vessels(0.1625, 16.0, 5e-4, 24.0);
+  double open_valve = 0.0075 * mmHg * second / mL;  ///< the resistance of each of the four
+  double shut_valve = 75006.2 * mmHg * second / mL;
+  double step = 0.1 * ms;  ///< the longest, unless a wall sets the steps
+
+  void validate() const {
+    detail::require_positive("ClosedLoopOptions: period", period);
+    detail::require_finite("ClosedLoopOptions: phase", phase);
+    left_atrium.validate("The left atrium");
+    left_ventricle.validate("The left ventricle");
+    systemic_arteries.validate("The systemic arteries");
+    systemic_veins.validate("The systemic veins");
+    right_atrium.validate("The right atrium");
+    right_ventricle.validate("The right ventricle");
+    pulmonary_arteries.validate("The pulmonary arteries");
+    pulmonary_veins.validate("The pulmonary veins");
+    detail::require_positive("ClosedLoopOptions: open_valve", open_valve);
+    detail::require_positive("ClosedLoopOptions: 1 - open_valve / shut_valve",
+                             shut_valve > 0.0 ? 1.0 - open_valve / shut_valve : shut_valve);
+    detail::require_positive("ClosedLoopOptions: step", step);
+  }
+};
+
+}  // namespace myofem
+
+// ---- myofem/coupling/blood_ring.hpp
+/// A step of the closed circulation, which is implicit in the pressures of the ventricles.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace myofem::detail {
+
+/// Blood passes eight compartments. Those of the left side come first, and then those of the right.
+enum Compartment { in_atrium, in_ventricle, in_arteries, in_veins, per_side };
+
+struct BloodState {
+  double time = 0.0;
+  std::array<double, 8> volume{};
+  std::array<double, 8> pressure{};
+  std::array<double, 8> flow{};  ///< out of each
+};
+
+/// A ventricle whose pressure at the end of a step is `pressure + elastance (V - volume)`.
+struct LinearVentricle {
+  double pressure;
+  double elastance;
+  double volume;
+};
+
+/// The flows in the vessels are advanced first, and then those through the valves. So within a step
+/// neither ventricle depends on the other, and every volume that leaves one compartment enters the
+/// next.
+class BloodRing {
+ public:
+  explicit BloodRing(const ClosedLoopOptions& options)
+      : options_(options),
+        chambers_{{{options.left_atrium, options.left_ventricle},
+                   {options.right_atrium, options.right_ventricle}}},
+        vessels_{{{options.systemic_arteries, options.systemic_veins},
+                  {options.pulmonary_arteries, options.pulmonary_veins}}} {
+    options.validate();
+  }
+
+  [[nodiscard]] const ClosedLoopOptions& options() const { return options_; }
+
+  [[nodiscard]] BloodState first_state() const {
+    BloodState s;
+    for (int i = 0; i < 8; ++i) {
+      s.volume[i] = is_chamber(i) ? chamber(i).volume : vessels(i).compliance * vessels(i).pressure;
+      s.flow[i] = is_chamber(i) ? 0.0 : vessels(i).flow;
+      update_pressure(s, i);
+    }
+    return s;
+  }
+
+  /// The state after a step in which all valves stay shut.
+  [[nodiscard]] BloodState drained(BloodState s, double dt) const {
+    s.time += dt;
+    for (int i = 0; i < 8; ++i) {
+      if (is_chamber(i)) continue;
+      const Vessels& v = vessels(i);
+      s.flow[i] = (v.inertance * s.flow[i] + dt * (s.pressure[i] - s.pressure[next(i)])) /
+                  (v.inertance + dt * v.resistance);
+      pass(s, i, dt * s.flow[i]);
+    }
+    for (int i = 0; i < 8; ++i) {
+      if (i % per_side != in_ventricle) update_pressure(s, i);
+    }
+    return s;
+  }
+
+  /// The flows into and out of a ventricle whose step ends at pressure p. `s` is `drained`.
+  template <Scalar T>
+  [[nodiscard]] std::array<T, 2> valve_flows(const BloodState& s, int side, const T& p,
+                                             double dt) const {
+    const int v = ventricle_of(side);
+    const auto flow = [&](const T& drop, int neighbour) -> T {
+      return drop * select(drop > 0.0, T(conductance(s, neighbour, true, dt)),
+                           T(conductance(s, neighbour, false, dt)));
+    };
+    return {flow(s.pressure[v - 1] - p, v - 1), flow(p - s.pressure[v + 1], v + 1)};
+  }
+
+  /// The pressure at which the step of such a ventricle ends.
+  [[nodiscard]] double pressure_of(const LinearVentricle& law, const BloodState& s, int side,
+                                   double dt) const {
+    const int v = ventricle_of(side);
+    const double shut = law.pressure + law.elastance * (s.volume[v] - law.volume);
+    // The excess grows with p, so its sign where a valve opens tells whether that one is open.
+    const auto excess = [&](double p) {
+      const auto [in, out] = valve_flows(s, side, p, dt);
+      return p - shut - law.elastance * dt * (in - out);
+    };
+    const double before = s.pressure[v - 1];
+    const double after = s.pressure[v + 1];
+    const double in = law.elastance * dt * conductance(s, v - 1, excess(before) > 0.0, dt);
+    const double out = law.elastance * dt * conductance(s, v + 1, excess(after) < 0.0, dt);
+    return (shut + in * before + out * after) / (1.0 + in + out);
+  }
+
+  [[nodiscard]] LinearVentricle lumped_ventricle(int side, double time) const {
+    const int v = ventricle_of(side);
+    return {0.0, elastance(v, time), chamber(v).rest_volume};
+  }
+
+  /// Completes the step of one side.
+  void open_valves(BloodState& s, int side, double p, double dt) const {
+    const int v = ventricle_of(side);
+    const auto [in, out] = valve_flows(s, side, p, dt);
+    s.flow[v - 1] = in;
+    s.flow[v] = out;
+    pass(s, v - 1, dt * in);
+    pass(s, v, dt * out);
+    s.pressure[v] = p;
+    update_pressure(s, v - 1);
+    update_pressure(s, v + 1);
+  }
+
+  /// Gives a ventricle this volume, out of compartment `from`.
+  void top_up(BloodState& s, int side, double volume, int from) const {
+    s.volume[from] -= volume - s.volume[ventricle_of(side)];
+    s.volume[ventricle_of(side)] = volume;
+    update_pressure(s, from);
+  }
+
+  /// A bound below which the explicit flows in the vessels are stable.
+  [[nodiscard]] double longest_step() const {
+    const auto stiffest = [&](int i) {
+      return is_chamber(i) ? chamber(i).passive_elastance + chamber(i).active_elastance
+                           : 1.0 / vessels(i).compliance;
+    };
+    double longest = HUGE_VAL;
+    for (int i = 0; i < 8; ++i) {
+      if (is_chamber(i)) continue;
+      const double E = 2.0 * (stiffest(i) + stiffest(next(i)));
+      const double R = vessels(i).resistance;
+      longest = std::min(longest, (R + std::sqrt(R * R + 4.0 * E * vessels(i).inertance)) / E);
+    }
+    return longest;
+  }
+
+  [[nodiscard]] static int ventricle_of(int side) { return side * per_side + in_ventricle; }
+
+ private:
+  [[nodiscard]] static int next(int i) { return (i + 1) % 8; }
+  [[nodiscard]] static bool is_chamber(int i) { return i % per_side < in_arteries; }
+  [[nodiscard]] const Chamber& chamber(int i) const { return chambers_[i / per_side][i % 2]; }
+  [[nodiscard]] const Vessels& vessels(int i) const { return vessels_[i / per_side][i % 2]; }
+
+  [[nodiscard]] double elastance(int i, double time) const {
+    return is_chamber(i) ? chamber(i).elastance(options_.phase + time / options_.period)
+                         : 1.0 / vessels(i).compliance;
+  }
+
+  /// Of a valve, in series with the give of the compartment beyond it.
+  [[nodiscard]] double conductance(const BloodState& s, int neighbour, bool open, double dt) const {
+    return 1.0 /
+           ((open ? options_.open_valve : options_.shut_valve) + dt * elastance(neighbour, s.time));
+  }
+
+  void update_pressure(BloodState& s, int i) const {
+    s.pressure[i] =
+        elastance(i, s.time) * (s.volume[i] - (is_chamber(i) ? chamber(i).rest_volume : 0.0));
+  }
+
+  static void pass(BloodState& s, int from, double volume) {
+    s.volume[from] -= volume;
+    s.volume[next(from)] += volume;
+  }
+
+  ClosedLoopOptions options_;
+  std::array<std::array<Chamber, 2>, 2> chambers_;
+  std::array<std::array<Vessels, 2>, 2> vessels_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/coupling/blood_history.hpp
+/// The last period of a closed circulation, whose ventricles may be walls.
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <deque>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+class BloodHistory {
+ public:
+  BloodRing ring;
+  std::deque<BloodState> states;  ///< the last is the present
+  std::array<bool, 2> is_wall{};
+
+  explicit BloodHistory(const ClosedLoopOptions& options)
+      : ring(options), states{ring.first_state()} {}
+
+  /// Of a circulation without walls.
+  void advance(double duration) {
+    const int steps = step_count(duration, std::min(ring.options().step, ring.longest_step()));
+    for (int k = 0; k < steps; ++k) step(duration / steps);
+  }
+
+  /// A wall has finished a step, or with a `dt` of zero a static solve. The circulation follows
+  /// when all its walls have.
+  void hear_wall(int side, double pressure, double dt, double volume) {
+    if (dt == 0.0) {
+      BloodState now = states.back();
+      now.pressure[BloodRing::ventricle_of(side)] = pressure;
+      now.volume[BloodRing::ventricle_of(side)] = volume;
+      states = {now};
+      return;
+    }
+    if (dt > ring.longest_step()) {
+      throw InputError(
+          fmt::format("The circulation is unstable at steps of {:g} ms. Take {:.3g} ms at most.",
+                      dt, ring.longest_step()));
+    }
+    const std::optional<WallStep>& other = heard_[1 - side];
+    if (heard_[side] || (other && other->dt != dt)) {
+      throw InputError(
+          "The ventricles of a ClosedLoop must take the same steps. Enclose both in one solid, and "
+          "call left() and right() only for those that are enclosed.");
+    }
+    heard_[side] = {pressure, dt, volume};
+    if (other || !is_wall[1 - side]) step(dt);
+  }
+
+  [[nodiscard]] bool spans_period() const {
+    return std::abs(states.back().time - states.front().time - ring.options().period) < slack();
+  }
+
+  /// See `ClosedLoop::change`.
+  [[nodiscard]] static double change(const std::deque<BloodState>& beat) {
+    const auto volume = [](const BloodState& s) { return s.volume[in_ventricle]; };
+    const auto [smallest, largest] = std::ranges::minmax(beat, {}, volume);
+    double most = 0.0;
+    for (int i = 0; i < 8; ++i)
+      most = std::max(most, std::abs(beat.back().volume[i] - beat.front().volume[i]));
+    return most / (volume(largest) - volume(smallest));
+  }
+
+  /// See `ClosedLoop::settle`. With walls, the states must span a period.
+  void settle() {
+    constexpr int most_beats = 500;
+    const BloodState now = states.back();
+    BloodHistory cheap = *this;
+    cheap.is_wall = {};
+    for (int beats = 0; beats == 0 || change(cheap.states) > 1e-6; ++beats) {
+      if (beats == most_beats)
+        throw SolverError(fmt::format("The circulation does not repeat after {} beats.", beats));
+      cheap.states = {cheap.states.back()};
+      cheap.states[0].time = now.time;
+      if (is_wall[0] || is_wall[1]) {
+        cheap.replay(*this);
+      } else {
+        cheap.advance(ring.options().period);
+      }
+    }
+    BloodState settled = cheap.states.back();
+    settled.time = now.time;
+    for (int side = 0; side < 2; ++side) {
+      if (!is_wall[side]) continue;
+      // A wall keeps its state, and will draw the difference from the veins that fill it.
+      const int v = BloodRing::ventricle_of(side);
+      ring.top_up(settled, side, now.volume[v], (1 - side) * per_side + in_veins);
+      settled.pressure[v] = now.pressure[v];
+    }
+    states = {settled};
+  }
+
+  void persist(Archive& archive) {
+    using Row = std::array<double, sizeof(BloodState) / sizeof(double)>;
+    archive.require_same("walls", fmt::format("left {}, right {}", is_wall[0], is_wall[1]));
+    archive.require_close("circulation", signature());
+    std::vector<Row> rows(states.size());
+    std::ranges::transform(states, rows.begin(), std::bit_cast<Row, BloodState>);
+    archive.value("last period", rows);
+    require_positive("The number of the circulation's states", count(rows));
+    states.resize(rows.size());
+    std::ranges::transform(rows, states.begin(), std::bit_cast<BloodState, Row>);
+  }
+
+ private:
+  struct WallStep {
+    double pressure;
+    double dt;
+    double volume;
+  };
+
+  [[nodiscard]] double slack() const { return 1e-7 * ring.options().period; }
+
+  /// A side without a law or a wall has its lumped ventricle.
+  void step(double dt, const std::array<std::optional<LinearVentricle>, 2>& laws = {}) {
+    BloodState s = ring.drained(states.back(), dt);
+    for (int side = 0; side < 2; ++side) {
+      if (const std::optional<WallStep> wall = std::exchange(heard_[side], {})) {
+        ring.open_valves(s, side, wall->pressure, dt);
+        // The wall meets the flows only to Newton's tolerance, and the atrium makes up the rest.
+        ring.top_up(s, side, wall->volume, side * per_side + in_atrium);
+      } else {
+        const LinearVentricle law = laws[side].value_or(ring.lumped_ventricle(side, s.time));
+        ring.open_valves(s, side, ring.pressure_of(law, s, side, dt), dt);
+      }
+    }
+    states.push_back(s);
+    while (states[1].time < s.time - ring.options().period + slack()) states.pop_front();
+  }
+
+  /// One beat in the steps of a recorded one. Each wall is a linear law through its recorded
+  /// pressure and volume, so a beat that repeats is a fixed point whatever the slope. The slope
+  /// only sets how fast that is reached. It takes the pressure as the fifth power of the volume in
+  /// filling, and as its square in systole.
+  void replay(const BloodHistory& recorded) {
+    const std::deque<BloodState>& beat = recorded.states;
+    std::array<BloodState, 2> fullest;
+    for (int side = 0; side < 2; ++side) {
+      const int v = BloodRing::ventricle_of(side);
+      // Without the filling, the volume would be as large while the pressure rises.
+      fullest[side] = std::ranges::max(
+          beat, {}, [&](const BloodState& s) { return s.flow[v - 1] > 0.0 ? s.volume[v] : 0.0; });
+    }
+    for (Index k = 1; k < count(beat); ++k) {
+      std::array<std::optional<LinearVentricle>, 2> laws;
+      for (int side = 0; side < 2; ++side) {
+        const int v = BloodRing::ventricle_of(side);
+        const double p = beat[k].pressure[v];
+        const double V = beat[k].volume[v];
+        const double filling =
+            5.0 * std::max(fullest[side].pressure[v], 1.0 * mmHg) / fullest[side].volume[v];
+        if (recorded.is_wall[side]) laws[side] = {p, std::max(filling, 2.0 * p / V), V};
+      }
+      step(beat[k].time - beat[k - 1].time, laws);
+    }
+  }
+
+  /// The volumes after one lumped beat, which all constants affect.
+  [[nodiscard]] std::vector<double> signature() const {
+    ClosedLoopOptions options = ring.options();
+    options.step = options.period / 100;
+    BloodHistory probe(options);
+    probe.advance(options.period);
+    return {probe.states.back().volume.begin(), probe.states.back().volume.end()};
+  }
+
+  std::array<std::optional<WallStep>, 2> heard_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/coupling/closed_loop.hpp
+/// The four chambers of the heart and the vessels of body and lungs, as one circuit.
+
+#include <array>
+#include <memory>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// Alone, it runs by `advance`. `wall.enclose(surface, loop.left())` replaces a ventricle by a
+/// wall, whose steps then carry the loop along. Steps keep the volume of blood; a static solve of
+/// the wall adds what it fills the cavity with.
+class ClosedLoop {
+ public:
+  /// A `Circulation`. It shares the loop's state, and may outlive the loop.
+  class Ventricle {
+   public:
+    /// The pressure of its atrium.
+    [[nodiscard]] double preload() const {
+      return history_->states.back().pressure[detail::BloodRing::ventricle_of(side_) - 1];
+    }
+    template <Scalar T>
+    [[nodiscard]] T inflow(const T& pressure, double dt) const {
+      const detail::BloodRing& ring = history_->ring;
+      const auto [in, out] =
+          ring.valve_flows(ring.drained(history_->states.back(), dt), side_, pressure, dt);
+      return dt * (in - out);
+    }
+    void advance(double pressure, double dt, double volume) {
+      history_->hear_wall(side_, pressure, dt, volume);
+    }
+    void persist(detail::Archive& archive) { history_->persist(archive); }
+
+   private:
+    friend ClosedLoop;
+    Ventricle(std::shared_ptr<detail::BloodHistory> history, int side)
+        : history_(std::move(history)), side_(side) {
+      history_->is_wall[side] = true;
+    }
+
+    std::shared_ptr<detail::BloodHistory> history_;
+    int side_;
+  };
+
+  explicit ClosedLoop(const ClosedLoopOptions& options = {})
+      : history_(std::make_shared<detail::BloodHistory>(options)) {}
+  ~ClosedLoop() = default;
+  ClosedLoop(ClosedLoop&&) = default;
+  ClosedLoop& operator=(ClosedLoop&&) = default;
+  ClosedLoop(const ClosedLoop&) = delete;
+  ClosedLoop& operator=(const ClosedLoop&) = delete;
+
+  /// Each takes that ventricle out of the loop, for a wall to enclose.
+  [[nodiscard]] Ventricle left() { return {history_, 0}; }
+  [[nodiscard]] Ventricle right() { return {history_, 1}; }
+
+  /// By `duration` ms.
+  void advance(double duration) {
+    detail::require_positive("ClosedLoop::advance: the duration", duration);
+    if (has_wall()) throw InputError("This ClosedLoop has a wall. Advance the wall instead.");
+    history_->advance(duration);
+  }
+
+  /// Moves blood between the compartments to where a repeating beat has it at this moment. The time
+  /// and the volume of blood stay. A wall stays as it is, and a cheap model of its last beat stands
+  /// for it; so call this after each beat until the `change` is small. It restarts `last_beat`.
+  void settle() {
+    if (has_wall() && !history_->spans_period()) {
+      throw InputError(
+          "To settle, a ClosedLoop needs one whole period of its walls. Advance them by the "
+          "period, or settle before they are enclosed.");
+    }
+    history_->settle();
+  }
+
+  /// How far the last period is from repeating: the largest gain or loss of any compartment, as a
+  /// share of the left stroke volume. Empty unless `last_beat` spans exactly one.
+  [[nodiscard]] std::optional<double> change() const {
+    if (!history_->spans_period()) return {};
+    return detail::BloodHistory::change(history_->states);
+  }
+
+  [[nodiscard]] const ClosedLoopOptions& options() const { return history_->ring.options(); }
+  [[nodiscard]] double time() const { return history_->states.back().time; }
+  /// In mm³: that of the chambers, and what distends the vessels.
+  [[nodiscard]] double blood_volume() const {
+    const auto& volume = history_->states.back().volume;
+    return std::accumulate(volume.begin(), volume.end(), 0.0);
+  }
+
+  /// Every step of the last period. After time_ms come NAME_pressure_mmhg, NAME_volume_ml and
+  /// NAME_outflow_ml_per_s for la, lv, aorta, systemic_veins, ra, rv, pulmonary_artery and
+  /// pulmonary_veins.
+  [[nodiscard]] Table last_beat() const {
+    std::vector<std::string> names{"time_ms"};
+    for (const std::string name : {"la", "lv", "aorta", "systemic_veins", "ra", "rv",
+                                   "pulmonary_artery", "pulmonary_veins"}) {
+      names.insert(names.end(),
+                   {name + "_pressure_mmhg", name + "_volume_ml", name + "_outflow_ml_per_s"});
+    }
+    Table table(names);
+    for (const detail::BloodState& s : history_->states) {
+      std::vector<double> row{s.time};
+      for (int i = 0; i < 8; ++i)
+        row.insert(row.end(), {s.pressure[i] / mmHg, s.volume[i] / mL, s.flow[i] * second / mL});
+      table.add_row(row);
+    }
+    return table;
+  }
+
+  /// For a `Checkpoint`. A wall saves its loop by itself.
+  void persist(detail::Archive& archive) { history_->persist(archive); }
+
+ private:
+  [[nodiscard]] bool has_wall() const { return history_->is_wall[0] || history_->is_wall[1]; }
+
+  std::shared_ptr<detail::BloodHistory> history_;
 };
 
 }  // namespace myofem
@@ -15859,7 +16898,7 @@ class MembraneLayout {
   /// The states of cells that have been depolarised for a millisecond.
   [[nodiscard]] static std::vector<double> signature(const Membrane& membrane) {
     StateTable y = membrane.at_rest(3);
-    y.col(0).head(3) += Point(0.5, 45.0, 100.0);
+    y.col(0).head<3>() += Point(0.5, 45.0, 100.0);
     for (int k = 0; k < 100; ++k) membrane.advance({&y, 0, 3, 0.01});
     const Vector states = y.topRows(3).reshaped();
     return {states.begin(), states.end()};
@@ -16608,6 +17647,9 @@ class Tissue {
   [[nodiscard]] const TissueStatistics& statistics() const { return statistics_; }
   /// Of the vertices, after the last `deform`.
   [[nodiscard]] const std::vector<Point>& positions() const { return shape_.positions(); }
+
+  /// False in scar and bath.
+  [[nodiscard]] bool conducts(Index cell) const { return inside_.conducts(cell); }
 
   /// A state of the membrane at each vertex. It is zero where the model has no such state.
   [[nodiscard]] Field<Dim> state(const std::string& name) const {
@@ -18251,6 +19293,52 @@ Bidomain(Mesh<Dim>, Fibres, Membrane, BidomainConductivity, TissueOptions = {}) 
 
 }  // namespace myofem
 
+// ---- myofem/electro/cell_layers.hpp
+/// Membrane models that change through the wall.
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+/// The cells from a depth outwards: 0 is an endocardium, and 1 the epicardium.
+struct CellLayer {
+  double from;
+  Membrane membrane;
+};
+
+/// The depth is the distance to the nearest of the `endocardia`, as a share of that and the
+/// distance to the epicardium. So a septum has endocardial cells on both sides, and none of the
+/// outer layers. The `layers` go outwards, and nodes before the first keep their cells.
+inline void set_cell_layers(Tissue<3>& tissue, const std::vector<std::string>& endocardia,
+                            const std::string& epicardium, const std::vector<CellLayer>& layers) {
+  if (endocardia.empty()) throw InputError("set_cell_layers needs an endocardium.");
+  const Mesh<3>& mesh = tissue.mesh();
+  std::vector<SurfaceDistance<3>> inside;
+  inside.reserve(endocardia.size());
+  for (const std::string& surface : endocardia) inside.emplace_back(mesh, surface);
+  const SurfaceDistance outside(mesh, epicardium);
+  const auto depth = [&](const Point& x) {
+    double inner = HUGE_VAL;
+    for (const SurfaceDistance<3>& distance : inside) inner = std::min(inner, distance(x));
+    return inner > 0.0 ? inner / (inner + outside(x)) : 0.0;
+  };
+  double last = -HUGE_VAL;
+  for (const CellLayer& layer : layers) {
+    if (!(layer.from > last && layer.from >= 0.0 && layer.from <= 1.0)) {
+      throw InputError(fmt::format(
+          "set_cell_layers: the depths must rise from 0 to 1, but {} does not.", layer.from));
+    }
+    last = layer.from;
+  }
+  for (const CellLayer& layer : layers)
+    tissue.set_membrane([&](const Point& x) { return depth(x) >= layer.from - 1e-9; },
+                        layer.membrane);
+}
+
+}  // namespace myofem
+
 // ---- myofem/electro/monodomain.hpp
 /// The monodomain equation: chi Cm (dV/dt - membrane rate) = div(sigma grad V) + stimulus.
 
@@ -18346,6 +19434,7 @@ Monodomain(Mesh<Dim>, Fibres, Membrane, Conduction, TissueOptions = {}) -> Monod
 /// Traces that a driver records from tissue: at probes, and as an electrocardiogram.
 
 #include <numbers>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -18424,18 +19513,26 @@ Probes(Space<Dim>, std::vector<Site>) -> Probes<Dim>;
 /// too.
 class PseudoEcg {
  public:
-  /// `conductivity` is that of the body, in S/m.
-  explicit PseudoEcg(const std::vector<Site>& electrodes, double conductivity = 0.2)
+  /// `conductivity` is that of the body, in S/m. With `intracellular`, the currents are those of
+  /// that isotropic conductivity and not the tissue's own. That suits calibrated velocities and
+  /// fast layers, whose conductivities are far above the real ones.
+  explicit PseudoEcg(const std::vector<Site>& electrodes, double conductivity = 0.2,
+                     std::optional<double> intracellular = {})
       : table_(detail::trace_table(electrodes)),
         electrodes_(detail::positions_of(electrodes)),
-        conductivity_(conductivity) {
+        conductivity_(conductivity),
+        intracellular_(intracellular) {
     detail::require_positive("PseudoEcg: the conductivity", conductivity);
+    detail::require_positive("PseudoEcg: the intracellular conductivity",
+                             intracellular.value_or(1.0));
   }
 
   template <int Dim>
   void record(Tissue<Dim>& tissue) {
     const double radius = 0.5 * tissue.mesh().spacing();
-    const Vector current = tissue.space().sharing().owned(tissue.membrane_current());
+    const Vector current = intracellular_
+                               ? isotropic_current(tissue, *intracellular_)
+                               : tissue.space().sharing().owned(tissue.membrane_current());
     const std::vector<Point>& x = tissue.positions();
     Vector potentials(electrodes_.size());
     for (int k = 0; k < detail::count(electrodes_); ++k) {
@@ -18457,10 +19554,94 @@ class PseudoEcg {
   void persist(detail::Archive& archive) { table_.persist(archive); }
 
  private:
+  /// This part's share of it at each vertex.
+  template <int Dim>
+  [[nodiscard]] static Vector isotropic_current(const Tissue<Dim>& tissue, double conductivity) {
+    const Vector v = tissue.potential().values();
+    Vector current = Vector::Zero(v.size());
+    for (Index c = 0; c < tissue.mesh().cell_count(); ++c) {
+      if (!tissue.conducts(c)) continue;
+      const auto& corners = tissue.mesh().cells()[c];
+      const Simplex<Dim> cell = detail::simplex_of<Dim>(tissue.positions(), corners);
+      const auto gradients = cell.gradients();
+      Point flux = Point::Zero();
+      for (int a = 0; a <= Dim; ++a) flux -= v[corners[a]] * gradients[a];
+      flux *= conductivity * cell.measure();
+      for (int a = 0; a <= Dim; ++a) current[corners[a]] += flux.dot(gradients[a]);
+    }
+    return current;
+  }
+
   Table table_;
   std::vector<Point> electrodes_;
   double conductivity_;
+  std::optional<double> intracellular_;
 };
+
+}  // namespace myofem
+
+// ---- myofem/electro/rhythm.hpp
+/// Where and when a beat starts in a pair of ventricles.
+
+#include <cmath>
+#include <numbers>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+/// A pacing lead, or a place where the conduction system ends.
+struct PacingSite {
+  Point position = Point::Zero();
+  double delay = 0.0;  ///< ms
+  double radius = 6.0 * mm;
+  double current = 60.0;  ///< µA/mm³, for 2 ms
+
+  /// For a beat at `start`, and then after each `period`.
+  [[nodiscard]] Stimulus stimulus(double start = 0.0, std::optional<double> period = {}) const {
+    detail::require_non_negative("PacingSite: delay", delay);
+    detail::require_positive("PacingSite: radius", radius);
+    return {.where = Sphere{position, radius},
+            .start = start + delay,
+            .current = current,
+            .period = period};
+  }
+};
+
+enum class Rhythm {
+  sinus,                     ///< three sites of the left bundle branch, and two of the right
+  left_bundle_branch_block,  ///< those of the right alone
+  biventricular_pacing,  ///< that block, with leads in the right apex and on the left lateral wall
+};
+
+/// Each is a vertex of the mesh. They are meant for a tissue with fast layers under both
+/// endocardia.
+[[nodiscard]] inline std::vector<PacingSite> pacing_sites(const Mesh<3>& mesh, Rhythm rhythm,
+                                                          const BiventricleLabels& labels = {}) {
+  const HeartAxes axes(mesh, labels);
+  // The right endocardium passes each height and angle twice, and `outward` says which is meant.
+  const auto site = [&](const std::string& surface, double height, double angle, double delay,
+                        double outward = 0.0) -> PacingSite {
+    const auto score = [&](const Point& x) {
+      const double turn = std::remainder(axes.angle(x) - angle, 2.0 * std::numbers::pi);
+      return outward * axes.radial(x).norm() / axes.depth -
+             std::hypot(axes.height(x) - height, 0.4 * turn);
+    };
+    return {best_vertex(mesh, surface, score), delay};
+  };
+  std::vector sites{site(labels.endo_rv, 0.5, 90 * degree, 10 * ms, -0.5),
+                    site(labels.endo_rv, 0.45, 80 * degree, 5 * ms, 0.5)};
+  if (rhythm == Rhythm::sinus) {
+    sites.insert(sites.end(), {site(labels.endo_lv, 0.3, 0 * degree, 0 * ms),
+                               site(labels.endo_lv, 0.5, 90 * degree, 0 * ms),
+                               site(labels.endo_lv, 0.6, 200 * degree, 0 * ms)});
+  } else if (rhythm == Rhythm::biventricular_pacing) {
+    sites.insert(sites.end(), {site(labels.endo_rv, 0.8, 90 * degree, 0 * ms),
+                               site(labels.epi, 0.35, 270 * degree, 0 * ms)});
+  }
+  return sites;
+}
 
 }  // namespace myofem
 
@@ -18632,6 +19813,64 @@ class SpiralTracker {
   std::vector<SpiralTip> present_;
   std::vector<SpiralPath> paths_;
 };
+
+}  // namespace myofem
+
+// ---- myofem/electro/twelve_leads.hpp
+/// The clinical electrocardiogram of a heart that has no torso.
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+/// RA, LA, LL and V1 to V6 for a `PseudoEcg`, where they would be if the heart lay in an adult's
+/// chest as hearts usually do. They are not a patient's own, so neither is the ECG's axis.
+[[nodiscard]] inline std::vector<Site> standard_electrodes(const HeartAxes& axes) {
+  // The body's axes point to its left, its back and its head.
+  const Point down = Point(0.65, -0.58, -0.49).normalized();
+  const Point anterior = Point(-0.6, -0.75, 0.1).cross(down).normalized();
+  const Point centre = axes.base + 0.5 * axes.depth * axes.down + 10 * mm * axes.septal;
+  std::vector<Site> sites{{"RA", {-190, 20, 170}}, {"LA", {150, 20, 170}},  {"LL", {60, 20, -320}},
+                          {"V1", {-45, -85, 10}},  {"V2", {-5, -90, 10}},   {"V3", {25, -88, -10}},
+                          {"V4", {60, -80, -30}},  {"V5", {100, -50, -30}}, {"V6", {125, 0, -30}}};
+  for (Site& site : sites) {
+    const Point x = site.position;
+    site.position = centre + x.dot(down) * axes.down + x.dot(anterior) * axes.anterior +
+                    x.dot(down.cross(anterior)) * axes.septal;
+  }
+  return sites;
+}
+
+/// I, II, III, aVR, aVL, aVF and V1 to V6, from a record of the `standard_electrodes`.
+[[nodiscard]] inline Table twelve_leads(const Table& electrodes) {
+  Table leads{"time_ms", "I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"};
+  for (Index k = 0; k < electrodes.rows(); ++k) {
+    const double right = electrodes["RA"][k];
+    const double left = electrodes["LA"][k];
+    const double foot = electrodes["LL"][k];
+    const double wilson = (right + left + foot) / 3.0;
+    std::vector<double> row{electrodes["time_ms"][k], left - right, foot - right, foot - left};
+    for (const double limb : {right, left, foot}) row.push_back(1.5 * (limb - wilson));
+    for (int v = 1; v <= 6; ++v) row.push_back(electrodes[fmt::format("V{}", v)][k] - wilson);
+    leads.add_row(row);
+  }
+  return leads;
+}
+
+/// In ms, from the first activation of a tissue's maps to the last. Empty until every cell has
+/// activated.
+template <int Dim>
+[[nodiscard]] std::optional<double> qrs_duration(const Tissue<Dim>& tissue) {
+  const std::optional<double> last = tissue.last_activation();
+  if (!last) return {};
+  double first = *last;
+  const Field<Dim> times = tissue.activation_time();
+  for (const double time : times.values()) first = time == never ? first : std::min(first, time);
+  return *last - tissue.mesh().communicator().min(first);
+}
 
 }  // namespace myofem
 
@@ -27841,6 +29080,42 @@ Fit<Law> fit(const Law& start, const std::vector<FreeParameter<Law>>& free,
 
 }  // namespace myofem
 
+// ---- myofem/mechanics/pericardium.hpp
+/// What holds a heart: its pericardium, and the rings of its valves.
+
+#include <algorithm>
+#include <cmath>
+
+namespace myofem {
+
+/// Stiffnesses are in kPa/mm. A stiff apex and a soft base let the valve plane descend, while the
+/// outer contour stays.
+struct Pericardium {
+  double apex = 1.0 * kPa / mm;
+  double base = 0.3 * kPa / mm;
+  double sliding = 0.1;  ///< the stiffness along the surface, as a share of that across it
+
+  /// For the epicardium. The stiffness is a smooth step along the axis.
+  [[nodiscard]] Spring spring(const LongAxis& axis) const {
+    detail::require_non_negative("Pericardium: apex", apex);
+    detail::require_non_negative("Pericardium: base", base);
+    detail::require_non_negative("Pericardium: sliding", sliding);
+    const auto normal = [*this, axis](const Point& x) {
+      const double s = std::clamp(axis.position(x), 0.0, 1.0);
+      return std::lerp(base, apex, s * s * (3.0 - 2.0 * s));
+    };
+    return {normal, [normal, share = sliding](const Point& x) { return share * normal(x); }};
+  }
+};
+
+/// For the base. A mesh that is cut there ends in a thin free rim, which the load of the cavities
+/// would fold. This keeps the rim in its plane, and lets that plane descend.
+[[nodiscard]] inline FloatingSpring valve_rings() {
+  return {.normal = 10.0 * kPa / mm, .tangential = 1.0 * kPa / mm};
+}
+
+}  // namespace myofem
+
 // ---- myofem/mechanics/tissue_tests.hpp
 /// Homogeneous tests of a small, incompressible piece of tissue, without a mesh.
 
@@ -27938,6 +29213,289 @@ class ShearMode {
 
 }  // namespace myofem
 
+// ---- myofem/solvers/anderson.hpp
+/// Anderson's acceleration of a fixed-point iteration.
+
+#include <Eigen/Cholesky>
+
+#include <deque>
+#include <utility>
+
+namespace myofem::detail {
+
+/// Seeks r(x) = 0 where the Jacobian of r is not far from the identity.
+class Anderson {
+ public:
+  Anderson(Sharing sharing, int memory) : sharing_(std::move(sharing)), memory_(memory) {}
+
+  /// Hears r at x, and returns the step from there.
+  [[nodiscard]] Vector step(const Vector& x, const Vector& r) {
+    const int n = count(past_);
+    Eigen::MatrixXd gram(n, n);
+    Vector right(n);
+    // Differences of neighbours are far less parallel than differences from one iterate.
+    past_.push_back({x, r});
+    const auto change = [&](int k) -> Vector { return past_[k + 1].r - past_[k].r; };
+    for (int i = 0; i < n; ++i) {
+      const Vector d = change(i);
+      right[i] = sharing_.dot(d, r);
+      for (int j = 0; j <= i; ++j) gram(i, j) = gram(j, i) = sharing_.dot(d, change(j));
+    }
+    gram.diagonal() *= 1.0 + 1e-6;
+    const Vector weights = n > 0 ? Vector(gram.ldlt().solve(right)) : right;
+    Vector result = -r;
+    for (int k = 0; k < n; ++k) result -= weights[k] * (past_[k + 1].x - past_[k].x - change(k));
+    if (count(past_) > memory_) past_.pop_front();
+    return result;
+  }
+
+  void forget() { past_.clear(); }
+
+ private:
+  struct Iterate {
+    Vector x;
+    Vector r;
+  };
+  Sharing sharing_;
+  int memory_;
+  std::deque<Iterate> past_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/unloading.hpp
+/// The stress-free shape of a heart that was imaged under pressure.
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct CavityPressure {
+  std::string surface;
+  double pressure;  ///< kPa
+};
+
+/// Builds the wall with its supports on a mesh, with its passive moduli times `stiffness`.
+using WallBuilder = std::function<Solid<3>(const Mesh<3>&, const Fibres&, double stiffness)>;
+
+struct UnloadingOptions {
+  double tolerance = 0.05 * mm;  ///< for every vertex
+  int max_inflations = 100;
+  /// A point of the first cavity's filling curve other than the image, such as a measured end of
+  /// diastole. The stiffness is scaled to meet its volume within 0.2 %, while the other pressures
+  /// keep their ratio to the first.
+  std::optional<CavityState> measured{};
+  /// Hears the largest distance from the image after each inflation.
+  std::function<void(double)> observe{};
+};
+
+struct Unloaded {
+  Mesh<3> image;
+  Mesh<3> mesh;   ///< with the image's cells, vertices and labels, in their order
+  Fibres fibres;  ///< which inflation turns into those of the image
+  double stiffness = 1.0;
+  int inflations = 0;
+
+  /// The largest distance in mm of a displaced vertex of the mesh from its place in the image.
+  [[nodiscard]] double distance(const Field<3>& displacement) const {
+    return largest(misfit(displacement));
+  }
+
+  /// Where a point of the image lies in the mesh.
+  [[nodiscard]] Point position(const Point& in_image) const {
+    return Transfer<3>(Space<3>(image, 1), std::vector{in_image})(coordinates(mesh));
+  }
+
+ private:
+  friend class detail::Unloading;
+
+  [[nodiscard]] static Vector coordinates(const Mesh<3>& of) {
+    return Eigen::Map<const Vector>(reinterpret_cast<const double*>(of.vertices().data()),
+                                    3L * of.vertex_count());
+  }
+  [[nodiscard]] Vector misfit(const Field<3>& displacement) const {
+    if (displacement.mesh() != mesh || displacement.space().components() != 3)
+      throw InputError("Unloaded: the field is not a displacement of the unloaded mesh.");
+    return coordinates(mesh) + transfer(displacement, Space<3>(mesh, 1)).values() -
+           coordinates(image);
+  }
+  [[nodiscard]] double largest(const Vector& vectors) const {
+    const auto columns = vectors.reshaped(3, mesh.vertex_count());
+    return mesh.communicator().max(vectors.size() > 0 ? columns.colwise().norm().maxCoeff() : 0.0);
+  }
+};
+
+namespace detail {
+
+/// The backward displacements of Sellier (2011), accelerated: inflate, and move each vertex back by
+/// what it misses the image. Each inflation starts from the last, and keeps its factorisation.
+class Unloading {
+ public:
+  Unloading(const Mesh<3>& image, const Fibres& fibres, WallBuilder build,
+            std::vector<CavityPressure> pressures, UnloadingOptions options)
+      : fibres_(fibres),
+        build_(std::move(build)),
+        pressures_(std::move(pressures)),
+        options_(std::move(options)),
+        best_{image, image, fibres} {
+    require_positive("unload: the number of cavities", count(pressures_));
+    for (const CavityPressure& cavity : pressures_)
+      require_non_negative(fmt::format("unload: the pressure on \"{}\"", cavity.surface),
+                           cavity.pressure);
+    require_positive("UnloadingOptions: tolerance", options_.tolerance);
+    require_positive("UnloadingOptions: max_inflations", options_.max_inflations);
+  }
+
+  [[nodiscard]] Unloaded run() {
+    if (options_.measured) {
+      fit_stiffness(*options_.measured);
+    } else {
+      find_shape();
+    }
+    return best_;
+  }
+
+ private:
+  /// The secant method, in the logarithms of the stiffness and of the gain in volume.
+  void fit_stiffness(const CavityState& measured) {
+    const CavityState imaged{pressures_[0].pressure,
+                             cavity_volume(best_.image, pressures_[0].surface)};
+    const double wanted = measured.volume - imaged.volume;
+    require_non_negative("UnloadingOptions: the measured pressure", measured.pressure);
+    if (!(wanted * (measured.pressure - imaged.pressure) > 0.0 && measured.volume > 0.0)) {
+      throw InputError(
+          fmt::format("No stiffness takes the image's {:.4g} mL at {:.3g} mmHg to {:.4g} mL at "
+                      "{:.3g} mmHg. The "
+                      "volume must rise with the pressure.",
+                      imaged.volume / mL, imaged.pressure / mmHg, measured.volume / mL,
+                      measured.pressure / mmHg));
+    }
+    double last_excess = 0.0;
+    for (double step = 0.0;; best_.stiffness *= std::exp(step)) {
+      find_shape();
+      const double gain = volume_at(measured.pressure) - imaged.volume;
+      if (std::abs(gain - wanted) < 2e-3 * measured.volume) return;
+      const double excess = std::log(std::max(gain / wanted, 1e-3));
+      const double slope = step == 0.0 ? 0.5 : std::clamp((last_excess - excess) / step, 0.05, 1.5);
+      step = std::clamp(excess / slope, -0.7, 1.4);
+      last_excess = excess;
+      if (std::abs(std::log(best_.stiffness) + step) > std::log(100.0)) {
+        throw SolverError(fmt::format(
+            "No stiffness within a factor of 100 gives {:.4g} mL at {:.3g} mmHg: {:.3g} times the "
+            "wall's gives {:.4g} mL. Check the measurement, and the supports.",
+            measured.volume / mL, measured.pressure / mmHg, best_.stiffness,
+            (imaged.volume + gain) / mL));
+      }
+    }
+  }
+
+  [[nodiscard]] double volume_at(double pressure) {
+    const double first = pressures_[0].pressure;
+    Solid<3> wall = build_(best_.mesh, best_.fibres, best_.stiffness);
+    for (const auto& [surface, imaged] : pressures_)
+      wall.press(surface, first > 0.0                        ? imaged * pressure / first
+                          : surface == pressures_[0].surface ? pressure
+                                                             : imaged);
+    wall.solve();
+    return wall.cavity(pressures_[0].surface).volume;
+  }
+
+  void find_shape() {
+    Anderson anderson(best_.image.sharing().with_width(3), 10);
+    for (Vector misfit = inflate(best_); best_.largest(misfit) > options_.tolerance;) {
+      const Vector from = Unloaded::coordinates(best_.mesh);
+      const Vector step = anderson.step(from, misfit);
+      std::string failure = "every step would flatten a cell";
+      double length = 1.0;
+      for (; length > 1e-2; length *= 0.5) {
+        if (best_.inflations >= options_.max_inflations) {
+          failure = fmt::format("it has taken {} inflations", best_.inflations);
+        } else if (const std::optional<Unloaded> next = shape_at(from + length * step)) {
+          try {
+            misfit = inflate(*next);
+            best_.mesh = next->mesh;
+            best_.fibres = next->fibres;
+            break;
+          } catch (const SolverError& error) {
+            failure = error.what();
+          }
+        }
+      }
+      if (length > 1e-2) continue;
+      throw SolverError(
+          fmt::format("Unloading stays {:.3g} mm from the image: {}. The wall may be too soft for "
+                      "the pressure; "
+                      "stiffen it or its supports, or lower the pressure.",
+                      best_.largest(misfit), failure));
+    }
+  }
+
+  /// Empty if a cell would lose nine tenths of its volume.
+  [[nodiscard]] std::optional<Unloaded> shape_at(const Vector& coordinates) const {
+    const Mesh<3>& image = best_.image;
+    MeshData<3> data = image.data();
+    for (Index v = 0; v < image.vertex_count(); ++v)
+      data.vertices[v] = coordinates.segment<3>(3L * v);
+    const bool sound = std::ranges::all_of(data.cells, [&](const auto& cell) {
+      return edges(simplex_of<3>(data.vertices, cell)).determinant() >
+             0.1 * edges(simplex_of<3>(image.vertices(), cell)).determinant();
+    });
+    if (!image.communicator().all(sound)) return {};
+    const Mesh<3> mesh(std::move(data));
+    const auto axes = [image, mesh, fibres = fibres_, locator = Locator<3>(mesh)](const Point& x) {
+      const Location at = locator.locate(x);
+      const Simplex<3> imaged = image.simplex(at.cell);
+      const Fibres::Sample given = fibres.sample(imaged.point(at.lambda));
+      Frame back = edges(mesh.simplex(at.cell)) * edges(imaged).inverse() * given.frame;
+      back.rightCols(3 - given.given).setZero();
+      return std::pair<Point, Point>(back.col(0), back.col(1));
+    };
+    return Unloaded{image, mesh, axes, best_.stiffness};
+  }
+
+  [[nodiscard]] static Eigen::Matrix3d edges(const Simplex<3>& cell) {
+    return (Eigen::Matrix3d() << cell.edge(0), cell.edge(1), cell.edge(2)).finished();
+  }
+
+  /// Returns the misfit at each vertex.
+  [[nodiscard]] Vector inflate(const Unloaded& shape) {
+    ++best_.inflations;
+    auto wall = std::make_unique<Solid<3>>(build_(shape.mesh, shape.fibres, shape.stiffness));
+    for (const auto& [surface, pressure] : pressures_) wall->press(surface, pressure);
+    if (!last_ || !wall->solver_.solve_from(last_->solver_)) wall->solve();
+    Vector misfit = shape.misfit(wall->displacement());
+    last_ = std::move(wall);
+    if (options_.observe) options_.observe(shape.largest(misfit));
+    return misfit;
+  }
+
+  Fibres fibres_;
+  WallBuilder build_;
+  std::vector<CavityPressure> pressures_;
+  UnloadingOptions options_;
+  Unloaded best_;
+  std::unique_ptr<Solid<3>> last_;
+};
+
+}  // namespace detail
+
+/// The shape that the `pressures` inflate to the `image`, whose `fibres` are given. Springs are at
+/// rest in that shape. If there is none to be found, it throws a `SolverError`.
+[[nodiscard]] inline Unloaded unload(const Mesh<3>& image, const Fibres& fibres,
+                                     const WallBuilder& wall,
+                                     const std::vector<CavityPressure>& pressures,
+                                     const UnloadingOptions& options = {}) {
+  return detail::Unloading(image, fibres, wall, pressures, options).run();
+}
+
+}  // namespace myofem
+
 // ---- myofem/mesh/layer.hpp
 /// The cells along a surface.
 
@@ -27957,24 +29515,21 @@ template <int Dim>
 [[nodiscard]] Mesh<Dim> with_layer(const Mesh<Dim>& mesh, const std::string& name,
                                    const std::string& surface, double depth) {
   detail::require_non_negative("with_layer: the depth", depth);
-  std::vector<Simplex<Dim - 1>> skin;
   std::vector<Index> corners;
   for (const Facet facet : mesh.surface(surface)) {
-    skin.push_back(mesh.simplex(facet));
     for (const Index v : mesh.facet_vertices(facet)) corners.push_back(v);
   }
-  if (mesh.communicator().all(skin.empty()))
+  if (mesh.communicator().all(corners.empty()))
     throw InputError(fmt::format("with_layer: surface \"{}\" has no facets.", surface));
   std::vector<char> on_surface(mesh.vertex_count());
   for (const Index v : mesh.sharing().listed_anywhere(corners)) on_surface[v] = 1;
-  std::optional<Locator<Dim - 1>> locator;
-  if (depth > 0.0) locator.emplace(detail::gathered_mesh(mesh.communicator(), std::move(skin)));
+  std::optional<SurfaceDistance<Dim>> distance;
+  if (depth > 0.0) distance.emplace(mesh, surface);
   std::vector<char> inside(mesh.cell_count());
   parallel_for(mesh.cell_count(), [&](Index c) {
     const bool touches =
         std::ranges::any_of(mesh.cells()[c], [&](Index v) { return on_surface[v] != 0; });
-    inside[c] =
-        touches || (locator && locator->nearest(mesh.simplex(c).centre()).distance <= depth);
+    inside[c] = touches || (distance && (*distance)(mesh.simplex(c).centre()) <= depth);
   });
   MeshData<Dim> data = mesh.data();
   data.regions.push_back({.name = name});

@@ -91,7 +91,7 @@ struct Example::State {
   void print_summary() const {
     for (const auto& [key, value] : summary.items()) {
       fmt::print(
-          "{:<34}{:>12}\n", key,
+          "{:<38}{:>12}\n", key,
           value.is_number_float() ? fmt::format("{:.5g}", value.get<double>()) : value.dump());
     }
     fmt::print("The results are in {}.{}\n", out, page.empty() ? "" : " Open report.html there.");

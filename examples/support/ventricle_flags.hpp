@@ -126,6 +126,8 @@ class VentricleFlags {
 
   [[nodiscard]] const myofem::VentricleLabels& labels() const { return labels_; }
 
+  [[nodiscard]] bool given() const { return file_.given(); }
+
   /// The user's mesh in mm, or else the generated one.
   [[nodiscard]] myofem::Mesh<3> mesh(const myofem::EllipsoidOptions& generated) const {
     const auto names = [](const myofem::VentricleLabels& of) {

@@ -22,7 +22,7 @@ TEST_SUITE("cells") {
       auto y = model.rest(input);
       std::pair<double, double> highest{0, 0};
       for (int k = 0; k < 4000; ++k) {
-        const double dt = Land2017::longest_step;
+        const double dt = model.longest_step;
         input.signal = calcium_transient((k + 0.5) * dt);
         y = rush_larsen(model, y, dt, input);
         highest = std::max(highest, {model.activation(y, input), (k + 1) * dt});

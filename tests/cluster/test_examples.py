@@ -54,9 +54,9 @@ class Agreement(unittest.TestCase):
     # Each tolerance is ten times that of the example's loosest solver.
     def test_heartbeat(self):
         # The cell model has switches, which any small difference can move by one step of 0.1 ms.
-        # The change in volume is zero, so it is measured against the volume.
+        # Changes in volume are zero, so they are measured against the volume.
         out = self.agree("heartbeat --quick", 1e-4, last_activation_ms=0.1,
-                         wall_volume_change_percent=100 * 1e-4)
+                         wall_volume_change_percent=100 * 1e-4, blood_volume_drift=1e-4)
         self.assertIn("beat/00080.pvtu", (out / "beat.pvd").read_text())
         self.assertTrue((out / "beat/00080_parts/2.vtu").exists())
 

@@ -82,6 +82,32 @@ TEST_SUITE("cluster") {
     });
   }
 
+  TEST_CASE("an unloaded ventricle in a closed loop") {
+    check_all_cuts(1e-5, [](Cut cut, Findings& found) {
+      const Mesh<3> image =
+          cut_mesh(cut, [] { return ellipsoid_mesh({.spacing = 30, .layers = 1}); });
+      const auto build = [](const Mesh<3>& mesh, const Fibres& fibres, double /*stiffness*/) {
+        Solid wall(mesh, fibres, ActiveStress{NeoHooke{.mu = 20}},
+                   {.elements = Elements::equal_order, .tolerance = 1e-9});
+        wall.support("EPI", Pericardium{}.spring(LongAxis(mesh)));
+        wall.support("BASE", valve_rings());
+        return wall;
+      };
+      const Unloaded rest = unload(image, rule_based_fibres(image), build, {{"ENDO", 1}});
+      ClosedLoop loop;
+      Solid wall = build(rest.mesh, rest.fibres, 1);
+      wall.enclose("ENDO", loop.left());
+      wall.solve();
+      const Field<3> filled = wall.displacement();
+      wall.activate(8);
+      wall.advance(10);
+      found.add("pressure", loop.last_beat()["lv_pressure_mmhg"].back());
+      found.add("place", rest.position({28, 0, 0}));
+      found.add("strain",
+                AhaSegments(rest.mesh).motion(filled, wall.displacement()).global_longitudinal);
+    });
+  }
+
   TEST_CASE("staggered coupling, with a smoothed signal") {
     check_coupling<Staggered, Monodomain<2>>(
         Conductivity{0.7, 0.3},

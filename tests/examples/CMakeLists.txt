@@ -60,17 +60,28 @@ example_test(missing_label heartbeat FLAGS --endo LV EXIT 2 MESSAGE "no surface 
 example_test(heartbeat heartbeat FLAGS --quick
   RANGES ejection_fraction_percent 45 65 peak_pressure_mmhg 100 140 last_activation_ms 50 120
          long_axis_shortening_percent 8 25 wall_thickening_percent 20 70 twist_deg 5 25
-         wall_volume_change_percent -2 2
-  FILES beat.pvd beat/00080.vtu pressure_volume.csv pressure_volume.svg activation.vtu fibres.vtu)
+         wall_volume_change_percent -2 2 blood_volume_drift 0 0.001
+  FILES beat.pvd beat/00080.vtu pressure_volume.csv pressure_volume.svg activation.vtu fibres.vtu
+        segments.csv report.html)
 
 find_program(MYOFEM_PYTHON python3 HINTS /usr/bin REQUIRED)
 myofem_test(heartbeat_resumes ${CMAKE_COMMAND} -E env MYOFEM_EXAMPLES=$<TARGET_FILE:examples>
   ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_resume.py)
 
+# The references are from SciPy's LSODA, and the ranges 0.5 %.
+example_test(circulation circulation FILES circulation.csv report.html
+  RANGES lv_edv_ml 121.08 122.30 lv_esv_ml 48.57 49.05 lv_peak_pressure_mmhg 125.72 126.98
+         blood_volume_drift 0 1e-12)
+example_test(exsanguination circulation FLAGS --transfusion -2000 EXIT 2 MESSAGE "above -1800 mL")
+example_test(half_a_measurement heartbeat FLAGS --quick --edp 12 EXIT 2 MESSAGE "--edp and --edv together")
+myofem_test(whole_heart ${CMAKE_COMMAND} -E env MYOFEM_EXAMPLES=$<TARGET_FILE:examples>
+  ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_whole_heart.py)
+
 set(patient ${MYOFEM_SHARED}/meshes/hearts/lv_patient/lv_patient.msh)
 set(in_cm ${MYOFEM_SHARED}/meshes/hearts/lv_fibres/lv_fibres.msh)
 example_test(heartbeat_patient heartbeat NEEDS ${patient} FLAGS --quick --mesh ${patient} --duration 300
-  RANGES ejection_fraction_percent 10 75 long_axis_shortening_percent 1 25 wall_volume_change_percent -2 2)
+  RANGES ejection_fraction_percent 10 75 long_axis_shortening_percent 1 25 wall_volume_change_percent -2 2
+         unloading_error_mm 0 0.1)
 example_test(undeclared_unit heartbeat NEEDS ${in_cm} FLAGS --mesh ${in_cm}
   EXIT 2 MESSAGE "would fit in cm.*--unit")
 

@@ -14,6 +14,7 @@ void check_tangent(const Mesh<Dim>& mesh, double dt, Elements elements = Element
   model.springs.add("EPI", Spring{.normal = 0.2, .tangential = 0.02});
   model.springs.add("EPI", Dashpot{.normal = 3});
   model.springs.add("BASE", DeformingSpring{5.0});
+  model.springs.add("BASE", FloatingSpring{.normal = 4, .tangential = 1}, model.border);
   model.pressures.prescribe("EPI", 0.5);
   model.pressures.balance_on("BASE", model.border);
   model.pressures.enclose("ENDO", std::make_shared<Windkessel>(), Vector::Zero(model.size()),

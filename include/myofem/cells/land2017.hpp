@@ -14,7 +14,6 @@ namespace myofem {
 /// membrane model's calcium.
 struct Land2017 {
   static constexpr ActivationKind activation_kind = ActivationKind::tension;
-  static constexpr double longest_step = 0.05;  ///< ms
 
   double T_ref = 120.0;     ///< kPa
   double Ca50_ref = 0.805;  ///< µM
@@ -37,6 +36,7 @@ struct Land2017 {
   std::string_view signal = "calcium";
   double scale = 1000.0;
   double offset = 0.0;
+  double longest_step = 0.05;  ///< ms; a longer step is taken in sub-steps
 
   template <Scalar T>
   struct State {
@@ -97,6 +97,7 @@ struct Land2017 {
     detail::require_non_negative("Land2017: T_ref", T_ref);
     detail::require_positive("Land2017: Ca50 at a stretch of 1.2", Ca50_ref + 0.2 * beta1);
     detail::require_positive("Land2017: scale", scale);
+    detail::require_positive("Land2017: longest_step", longest_step);
   }
 
  private:

@@ -25,6 +25,8 @@ inline constexpr double kPa = 1.0;
 inline constexpr double Pa = 1e-3 * kPa;
 inline constexpr double mmHg = 133.322387415 * Pa;
 
+inline constexpr double joule = 1e6 * kPa * mm * mm * mm;
+
 inline constexpr double degree = std::numbers::pi / 180.0;
 
 namespace detail {

@@ -3,6 +3,7 @@
 
 #include "myofem/anatomy/ventricle_shape.hpp"
 #include "myofem/core/units.hpp"
+#include "myofem/coupling/pump.hpp"
 #include "myofem/fem/stored_places.hpp"
 #include "myofem/io/plot.hpp"
 #include "myofem/io/table.hpp"
@@ -13,20 +14,16 @@
 
 namespace myofem {
 
-/// Volumes are the extremes over the beat. Changes of shape are fractions, from the first record to
-/// the end of ejection; `VentricleShape` defines what changes.
-struct BeatMeasures {
-  double end_diastolic_volume = 0.0;  ///< mm³
-  double end_systolic_volume = 0.0;   ///< mm³
-  double ejection_fraction = 0.0;
-  double peak_pressure = 0.0;  ///< kPa
+/// Changes of shape are fractions, from the end of diastole to the end of ejection;
+/// `VentricleShape` defines what changes.
+struct BeatMeasures : PumpMeasures {
   double long_axis_shortening = 0.0;
   double wall_thickening = 0.0;
   double twist = 0.0;  ///< radians
   double wall_volume_change = 0.0;
 };
 
-/// Follows a wall whose endocardium encloses a cavity, from the end of diastole.
+/// Follows a wall whose endocardium encloses a cavity, from any moment before it ejects.
 class Beat {
  public:
   explicit Beat(const Solid<3>& wall, VentricleLabels labels = {})
@@ -39,9 +36,14 @@ class Beat {
 
   void record(const Solid<3>& wall) {
     const CavityState cavity = wall.cavity(labels_.endo);
+    const double largest =
+        trace_.rows() > 0 ? std::ranges::max(trace_["volume_ml"]) * mL : HUGE_VAL;
     trace_.add_row({wall.time(), cavity.pressure / mmHg, cavity.volume / mL});
     // With both valves shut the volume wavers by the solver's tolerance, while the shape moves on.
-    if (cavity.volume < (1.0 - 1e-4) * contracted_volume_) {
+    const bool fills =
+        cavity.volume > (1.0 + 1e-4) * largest && contracted_volume_ > 0.99 * largest;
+    if (fills) relaxed_ = wall.displacement();
+    if (fills || cavity.volume < (1.0 - 1e-4) * contracted_volume_) {
       contracted_volume_ = cavity.volume;
       contracted_ = wall.displacement();
     }
@@ -49,6 +51,10 @@ class Beat {
 
   /// The columns are time_ms, pressure_mmhg and volume_ml.
   [[nodiscard]] const Table& trace() const { return trace_; }
+
+  /// The displacements as the valves shut.
+  [[nodiscard]] const Field<3>& end_diastole() const { return relaxed_; }
+  [[nodiscard]] const Field<3>& end_systole() const { return contracted_; }
 
   [[nodiscard]] Plot loop() const {
     return {"Pressure-volume loop",
@@ -58,17 +64,11 @@ class Beat {
   }
 
   [[nodiscard]] BeatMeasures measures() const {
-    const auto [smallest, largest] = std::ranges::minmax(trace_["volume_ml"]);
     const VentricleShape before = measure_shape(relaxed_, labels_);
     const VentricleShape after = measure_shape(contracted_, labels_);
-    return {.end_diastolic_volume = largest * mL,
-            .end_systolic_volume = smallest * mL,
-            .ejection_fraction = 1.0 - smallest / largest,
-            .peak_pressure = std::ranges::max(trace_["pressure_mmhg"]) * mmHg,
-            .long_axis_shortening = 1.0 - after.length / before.length,
-            .wall_thickening = after.wall_thickness / before.wall_thickness - 1.0,
-            .twist = after.twist - before.twist,
-            .wall_volume_change = after.wall_volume / before.wall_volume - 1.0};
+    return {measure_pump(trace_), 1.0 - after.length / before.length,
+            after.wall_thickness / before.wall_thickness - 1.0, after.twist - before.twist,
+            after.wall_volume / before.wall_volume - 1.0};
   }
 
   /// For a `Checkpoint`.

@@ -7,6 +7,7 @@
 #include "myofem/io/table.hpp"
 
 #include <numbers>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -85,18 +86,26 @@ Probes(Space<Dim>, std::vector<Site>) -> Probes<Dim>;
 /// too.
 class PseudoEcg {
  public:
-  /// `conductivity` is that of the body, in S/m.
-  explicit PseudoEcg(const std::vector<Site>& electrodes, double conductivity = 0.2)
+  /// `conductivity` is that of the body, in S/m. With `intracellular`, the currents are those of
+  /// that isotropic conductivity and not the tissue's own. That suits calibrated velocities and
+  /// fast layers, whose conductivities are far above the real ones.
+  explicit PseudoEcg(const std::vector<Site>& electrodes, double conductivity = 0.2,
+                     std::optional<double> intracellular = {})
       : table_(detail::trace_table(electrodes)),
         electrodes_(detail::positions_of(electrodes)),
-        conductivity_(conductivity) {
+        conductivity_(conductivity),
+        intracellular_(intracellular) {
     detail::require_positive("PseudoEcg: the conductivity", conductivity);
+    detail::require_positive("PseudoEcg: the intracellular conductivity",
+                             intracellular.value_or(1.0));
   }
 
   template <int Dim>
   void record(Tissue<Dim>& tissue) {
     const double radius = 0.5 * tissue.mesh().spacing();
-    const Vector current = tissue.space().sharing().owned(tissue.membrane_current());
+    const Vector current = intracellular_
+                               ? isotropic_current(tissue, *intracellular_)
+                               : tissue.space().sharing().owned(tissue.membrane_current());
     const std::vector<Point>& x = tissue.positions();
     Vector potentials(electrodes_.size());
     for (int k = 0; k < detail::count(electrodes_); ++k) {
@@ -118,9 +127,28 @@ class PseudoEcg {
   void persist(detail::Archive& archive) { table_.persist(archive); }
 
  private:
+  /// This part's share of it at each vertex.
+  template <int Dim>
+  [[nodiscard]] static Vector isotropic_current(const Tissue<Dim>& tissue, double conductivity) {
+    const Vector v = tissue.potential().values();
+    Vector current = Vector::Zero(v.size());
+    for (Index c = 0; c < tissue.mesh().cell_count(); ++c) {
+      if (!tissue.conducts(c)) continue;
+      const auto& corners = tissue.mesh().cells()[c];
+      const Simplex<Dim> cell = detail::simplex_of<Dim>(tissue.positions(), corners);
+      const auto gradients = cell.gradients();
+      Point flux = Point::Zero();
+      for (int a = 0; a <= Dim; ++a) flux -= v[corners[a]] * gradients[a];
+      flux *= conductivity * cell.measure();
+      for (int a = 0; a <= Dim; ++a) current[corners[a]] += flux.dot(gradients[a]);
+    }
+    return current;
+  }
+
   Table table_;
   std::vector<Point> electrodes_;
   double conductivity_;
+  std::optional<double> intracellular_;
 };
 
 }  // namespace myofem

@@ -124,6 +124,9 @@ class Tissue {
   /// Of the vertices, after the last `deform`.
   [[nodiscard]] const std::vector<Point>& positions() const { return shape_.positions(); }
 
+  /// False in scar and bath.
+  [[nodiscard]] bool conducts(Index cell) const { return inside_.conducts(cell); }
+
   /// A state of the membrane at each vertex. It is zero where the model has no such state.
   [[nodiscard]] Field<Dim> state(const std::string& name) const {
     require_sound();

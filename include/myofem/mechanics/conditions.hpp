@@ -69,6 +69,13 @@ struct Spring {
   SpaceFunction tangential{};
 };
 
+/// A `Spring` whose bed is free to translate. It keeps the shape and the direction of a surface,
+/// but not its place, as the fibrous rings of the valves do for the base of a heart.
+struct FloatingSpring {
+  SpaceFunction normal{};
+  SpaceFunction tangential{};
+};
+
 /// A bed of linear dampers, in kPa ms/mm.
 struct Dashpot {
   SpaceFunction normal{};

@@ -61,6 +61,20 @@ class Continuation {
     checked_for_time_.reset();
   }
 
+  /// A static solve in one step from the solution of a like problem on the same cells, and with its
+  /// linear solver. If that fails, the solid is still at rest.
+  [[nodiscard]] bool solve_from(const Continuation& other) {
+    require_size("The solid to start from", other.state.unknowns.size(), state.unknowns.size());
+    linear_ = other.linear_;
+    newton_ = Newton(linear_);
+    begin(false);
+    const Step step{.start = state.clock.time()};
+    Vector x = other.state.unknowns;
+    if (!solve(step, state.motion, x, tolerance_, other.state.force_scale)) return false;
+    accept(step, std::move(x));
+    return true;
+  }
+
   /// A step in time as Newton sees it, for a solver that has more to do before it is taken.
   struct Trial {
     Step step;

@@ -5,6 +5,9 @@
 #include "myofem/mechanics/conditions.hpp"
 #include "myofem/mechanics/mixed_space.hpp"
 #include "myofem/mechanics/motion.hpp"
+#include "myofem/solvers/linear_solver.hpp"
+
+#include <Eigen/Eigenvalues>
 
 #include <map>
 #include <memory>
@@ -23,19 +26,33 @@ class ElasticSupports {
 
   void add(const std::string& surface, const Spring& spring) {
     beds_.push_back(
-        {surface, matrix("Spring", surface, spring.normal, spring.tangential), Kind::spring, {}});
+        {surface, matrix("Spring", surface, spring.normal, spring.tangential), Kind::spring});
+  }
+  /// The translation of its bed joins the `border`.
+  void add(const std::string& surface, const FloatingSpring& spring, Index& border) {
+    Bed bed{surface, matrix("FloatingSpring", surface, spring.normal, spring.tangential),
+            Kind::floating};
+    const Eigen::MatrixXd translations = Square::Identity().replicate(bed.matrix.rows() / Dim, 1);
+    bed.pull = bed.matrix * translations;
+    bed.total = translations.transpose() * bed.pull;
+    space_->mesh().communicator().sum({bed.total.data(), Dim * Dim});
+    require_positive(fmt::format("FloatingSpring on \"{}\": the stiffness", surface),
+                     bed.total.trace());
+    // Along a direction in which no spring acts, the bed stays where it is.
+    const Eigen::SelfAdjointEigenSolver<Square> axes(bed.total);
+    const double stiffest = axes.eigenvalues()[Dim - 1];
+    for (int i = 0; i < Dim && axes.eigenvalues()[i] < 1e-10 * stiffest; ++i)
+      bed.total += stiffest * axes.eigenvectors().col(i) * axes.eigenvectors().col(i).transpose();
+    bed.slot = std::exchange(border, border + Dim);
+    beds_.push_back(std::move(bed));
   }
   void add(const std::string& surface, const Dashpot& dashpot) {
-    beds_.push_back({surface,
-                     matrix("Dashpot", surface, dashpot.normal, dashpot.tangential),
-                     Kind::dashpot,
-                     {}});
+    beds_.push_back(
+        {surface, matrix("Dashpot", surface, dashpot.normal, dashpot.tangential), Kind::dashpot});
   }
   void add(const std::string& surface, const DeformingSpring& spring) {
-    Bed bed{surface,
-            matrix("DeformingSpring", surface, spring.stiffness, spring.stiffness),
-            Kind::deforming,
-            {}};
+    Bed bed{surface, matrix("DeformingSpring", surface, spring.stiffness, spring.stiffness),
+            Kind::deforming};
     const Domain<Dim> facets = over_surface(space_->mesh(), surface);
     const Quadrature rule = facets.rule(4 * space_->displacement.order() - 2);
     for (const auto& piece : facets.pieces()) {
@@ -53,7 +70,12 @@ class ElasticSupports {
     for (const Bed& bed : beds_) {
       Vector force = Vector::Zero(n);
       if (bed.kind != Kind::deforming)
-        force = bed.matrix * (bed.kind == Kind::spring ? Vector(x.head(n)) : velocity.at(x));
+        force = bed.matrix * (bed.kind == Kind::dashpot ? velocity.at(x) : Vector(x.head(n)));
+      if (bed.kind == Kind::floating) {
+        const Index place = space_->size() + bed.slot;
+        force -= bed.pull * x.segment<Dim>(place);
+        r.segment<Dim>(place) = bed.total * x.segment<Dim>(place) - net_pull(bed, x);
+      }
       for (const auto& [at, weight] : bed.points) {
         const Sample s = sample(x, at);
         int a = 0;
@@ -68,12 +90,17 @@ class ElasticSupports {
     }
   }
 
-  void add_tangent(const Vector& x, const Affine& velocity, SparseMatrix& K) const {
+  void add_tangent(const Vector& x, const Affine& velocity, BorderedMatrix& K) const {
     for (const Bed& bed : beds_) {
       if (bed.kind != Kind::deforming)
-        add_within_pattern(bed.matrix, K, bed.kind == Kind::spring ? 1.0 : velocity.slope);
+        add_within_pattern(bed.matrix, K.sparse, bed.kind == Kind::dashpot ? velocity.slope : 1.0);
+      if (bed.kind == Kind::floating) {
+        K.right.block(0, bed.slot, bed.pull.rows(), Dim) = -bed.pull;
+        K.bottom.block(0, bed.slot, bed.pull.rows(), Dim) = -bed.pull;
+        K.corner.block(bed.slot, bed.slot, Dim, Dim) = bed.total;
+      }
       for (const auto& [at, weight] : bed.points)
-        add_deforming_tangent(sample(x, at), at.cell, weight, K);
+        add_deforming_tangent(sample(x, at), at.cell, weight, K.sparse);
     }
   }
 
@@ -82,34 +109,50 @@ class ElasticSupports {
     Vector force = Vector::Zero(u.size());
     for (const Bed& bed : beds_) {
       if (with_dashpots || bed.kind != Kind::dashpot) force += bed.matrix * u;
+      if (bed.kind == Kind::floating) force -= bed.pull * (bed.total.inverse() * net_pull(bed, u));
     }
     return force;
   }
 
   /// Of the linear springs, in µJ.
-  [[nodiscard]] double energy(const Vector& u) const {
+  [[nodiscard]] double energy(const Vector& x) const {
+    const Vector u = x.head(space_->displacement.size());
     double sum = 0.0;
-    for (const Bed& bed : beds_)
-      sum += bed.kind == Kind::spring ? 0.5 * u.dot(bed.matrix * u) : 0.0;
+    for (const Bed& bed : beds_) {
+      Vector stretch = u;
+      if (bed.kind == Kind::floating)
+        stretch -= x.segment<Dim>(space_->size() + bed.slot).replicate(u.size() / Dim, 1);
+      if (bed.kind == Kind::spring || bed.kind == Kind::floating)
+        sum += 0.5 * stretch.dot(bed.matrix * stretch);
+    }
     return space_->mesh().communicator().sum(sum);
   }
 
   /// Numbers that tell them from others.
   [[nodiscard]] std::vector<double> signature() const {
     std::vector<double> sums(3);
-    for (const Bed& bed : beds_) sums[static_cast<int>(bed.kind)] += bed.matrix.diagonal().sum();
+    for (const Bed& bed : beds_) {
+      if (bed.kind == Kind::floating) sums.resize(4);
+      sums[static_cast<int>(bed.kind)] += bed.matrix.diagonal().sum();
+    }
     space_->mesh().communicator().sum(sums);
     return sums;
   }
 
  private:
-  enum class Kind { spring, dashpot, deforming };
+  using Square = Eigen::Matrix<double, Dim, Dim>;
+  enum class Kind { spring, dashpot, deforming, floating };
   struct Bed {
     std::string surface;
     SparseMatrix matrix;  // of a deforming spring: at rest
     Kind kind;
-    std::vector<std::pair<Location, double>>
-        points;  // of a deforming spring, with weight times stiffness
+    // Of a deforming spring, with weight times stiffness.
+    std::vector<std::pair<Location, double>> points{};
+    // Of a floating one: the forces of a unit translation of its bed, their sums, and its place in
+    // the border.
+    Eigen::MatrixXd pull{};
+    Square total = Square::Zero();
+    Index slot = 0;
   };
   struct Sample {
     typename Lagrange<Dim>::Values N;
@@ -118,6 +161,14 @@ class ElasticSupports {
     Eigen::Matrix3d F = Eigen::Matrix3d::Identity();
     Eigen::Matrix3d cofactor{};
   };
+
+  /// The force of a displacement on a floating bed at rest.
+  [[nodiscard]] Eigen::Vector<double, Dim> net_pull(const Bed& bed, const Vector& x) const {
+    Eigen::Vector<double, Dim> sum;
+    for (int i = 0; i < Dim; ++i) sum[i] = bed.pull.col(i).dot(x.head(bed.pull.rows()));
+    space_->mesh().communicator().sum({sum.data(), Dim});
+    return sum;
+  }
 
   [[nodiscard]] SparseMatrix matrix(std::string_view name, const std::string& surface,
                                     const SpaceFunction& normal,

@@ -108,7 +108,7 @@ class Equilibrium {
     K.corner.setZero(border, border);
     body.add(x, nullptr, &K.sparse);
     pressures.add_tangent(step_, x, K);
-    springs.add_tangent(x, velocity_, K.sparse);
+    springs.add_tangent(x, velocity_, K);
     add_within_pattern(mass, K.sparse, acceleration_.slope);
     add_within_pattern(stabilisation_, K.sparse, 1.0, space->displacement.size());
     if (removal_) removal_->add_tangent(K);

@@ -54,11 +54,12 @@ class PressureLoads {
     load.cavity = Cavity{
         .geometry = geometry,
         .inflow = [model](const Number& p, double dt) -> Number { return model->inflow(p, dt); },
-        .advance = [model](double p, double dt) { model->advance(p, dt); },
+        .advance = [model](double p, double dt, double now) { advance(*model, p, dt, now); },
         .persist = [model](Archive& archive) { persist_circulation(archive, *model); },
         .volume = volume,
         .scale = reference_modulus / std::pow(volume, (Dim - 1.0) / (2 * Dim)),
         .slot = border++};
+    advance(*model, load.pressure.applied, 0.0, volume);
     return load.pressure.applied;
   }
 
@@ -70,6 +71,14 @@ class PressureLoads {
     require_positive(fmt::format("The area of \"{}\"", label), area);
     const Index slot = balance_ ? balance_->slot : std::exchange(border, border + Dim);
     balance_ = Balance{shares / area, slot};
+  }
+
+  /// What a cavity has gained in all steps beyond its inflow.
+  [[nodiscard]] double leak(const std::string& label) const {
+    const auto found = loads_.find(label);
+    if (found == loads_.end() || !found->second.cavity)
+      throw InputError(fmt::format("\"{}\" has no circulation. Enclose it first.", label));
+    return found->second.cavity->leak;
   }
 
   [[nodiscard]] CavityState cavity(const std::string& label, const Vector& x) const {
@@ -145,12 +154,15 @@ class PressureLoads {
 
   void commit(const Step& step, const Vector& x) {
     for (auto& [label, load] : loads_) {
-      load.pressure.applied = pressure(load, step, x);
+      const double p = load.pressure.applied = pressure(load, step, x);
       if (!load.cavity) continue;
-      load.cavity->volume = load.cavity->geometry.volume(x);
-      if (step.dt == 0.0) continue;
-      load.cavity->advance(load.pressure.applied, step.dt);
-      load.pressure.target = load.pressure.applied;  // which a later static solve holds
+      Cavity& cavity = *load.cavity;
+      const double before = std::exchange(cavity.volume, cavity.geometry.volume(x));
+      if (step.dt > 0.0) {
+        cavity.leak += cavity.volume - before - cavity.inflow(p, step.dt).value();
+        load.pressure.target = p;  // which a later static solve holds
+      }
+      cavity.advance(p, step.dt, cavity.volume);
     }
   }
 
@@ -169,17 +181,29 @@ class PressureLoads {
         load.pressure.target = held;
         archive.value("volume", load.cavity->volume);
         load.cavity->persist(archive);
+        archive.cache("account", [&] { archive.value("leak", load.cavity->leak); });
       });
     }
   }
 
  private:
   template <class Model>
+  static void advance(Model& model, double p, double dt, double volume) {
+    if constexpr (requires { model.advance(p, dt, volume); }) {
+      model.advance(p, dt, volume);
+    } else if (dt > 0.0) {
+      model.advance(p, dt);
+    }
+  }
+
+  template <class Model>
   static void persist_circulation(Archive& archive, Model& model) {
     const auto visit = [&](const std::string& name, double& x) {
       archive.value("state " + name, x);
     };
-    if constexpr (requires { model.state(visit); }) {
+    if constexpr (requires { model.persist(archive); }) {
+      model.persist(archive);
+    } else if constexpr (requires { model.state(visit); }) {
       model.state(visit);
     } else if constexpr (!std::is_empty_v<Model>) {
       throw InputError(
@@ -198,11 +222,12 @@ class PressureLoads {
   struct Cavity {
     CavityVolume<Dim> geometry;
     std::function<Number(const Number&, double)> inflow;
-    std::function<void(double, double)> advance;
+    std::function<void(double, double, double)> advance;
     std::function<void(Archive&)> persist;
     double volume;
     double scale;  // from a volume to a force
     Index slot;    // in the border
+    double leak = 0.0;
   };
   struct Load {
     MovingSurface<Dim> surface;

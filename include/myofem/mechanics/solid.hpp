@@ -19,7 +19,8 @@ namespace myofem {
 namespace detail {
 template <int Dim>
 class Coupling;
-}
+class Unloading;
+}  // namespace detail
 
 /// Two dimensions are plane strain, with a depth of 1 mm. Materials, supports, loads and the
 /// activation take effect in the next `solve` or `advance`; a load that changes at once is ramped
@@ -38,12 +39,14 @@ class Solid {
     solver_.model_changed();
   }
 
-  /// A `Clamp` or a `Slide` replaces an earlier one on that surface. A `Spring`, a `Dashpot` or a
-  /// `DeformingSpring` adds to what is there.
+  /// A `Clamp` or a `Slide` replaces an earlier one on that surface. Springs and dashpots add to
+  /// what is there.
   template <class Support>
   void support(const std::string& surface, const Support& kind) {
     if constexpr (std::same_as<Support, Clamp> || std::same_as<Support, Slide>) {
       model().constraints.add(surface, kind);
+    } else if constexpr (std::same_as<Support, FloatingSpring>) {
+      model().springs.add(surface, kind, model().border);
     } else {
       model().springs.add(surface, kind);
     }
@@ -143,6 +146,11 @@ class Solid {
   [[nodiscard]] CavityState cavity(const std::string& surface) const {
     return model().pressures.cavity(surface, state().unknowns);
   }
+  /// The volume in mm³ that an enclosed cavity has gained in all steps beyond what its valves let
+  /// in. It shrinks with the tolerance.
+  [[nodiscard]] double cavity_leak(const std::string& surface) const {
+    return model().pressures.leak(surface);
+  }
 
   /// The force in mN with which the supports of a surface hold the solid.
   [[nodiscard]] Point reaction(const std::string& surface) const {
@@ -207,7 +215,7 @@ class Solid {
             model().body.rule(),
             model().body.states(state().unknowns),
             {.kinetic = mesh().communicator().sum(kinetic),
-             .springs = model().springs.energy(state().motion.displacement())}};
+             .springs = model().springs.energy(state().unknowns)}};
   }
 
   /// Displacement, pressure and the fields of the `results`, to write out.
@@ -224,6 +232,7 @@ class Solid {
 
  private:
   friend class detail::Coupling<Dim>;
+  friend class detail::Unloading;
 
   static const SolidOptions& checked(const Mesh<Dim>& mesh, const SolidOptions& options) {
     options.validate();

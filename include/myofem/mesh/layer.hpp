@@ -2,9 +2,8 @@
 #pragma once
 
 #include "myofem/core/parallel.hpp"
-#include "myofem/mesh/distribute.hpp"
-#include "myofem/mesh/locator.hpp"
 #include "myofem/mesh/mesh.hpp"
+#include "myofem/mesh/surface_distance.hpp"
 
 #include <algorithm>
 #include <optional>
@@ -22,24 +21,21 @@ template <int Dim>
 [[nodiscard]] Mesh<Dim> with_layer(const Mesh<Dim>& mesh, const std::string& name,
                                    const std::string& surface, double depth) {
   detail::require_non_negative("with_layer: the depth", depth);
-  std::vector<Simplex<Dim - 1>> skin;
   std::vector<Index> corners;
   for (const Facet facet : mesh.surface(surface)) {
-    skin.push_back(mesh.simplex(facet));
     for (const Index v : mesh.facet_vertices(facet)) corners.push_back(v);
   }
-  if (mesh.communicator().all(skin.empty()))
+  if (mesh.communicator().all(corners.empty()))
     throw InputError(fmt::format("with_layer: surface \"{}\" has no facets.", surface));
   std::vector<char> on_surface(mesh.vertex_count());
   for (const Index v : mesh.sharing().listed_anywhere(corners)) on_surface[v] = 1;
-  std::optional<Locator<Dim - 1>> locator;
-  if (depth > 0.0) locator.emplace(detail::gathered_mesh(mesh.communicator(), std::move(skin)));
+  std::optional<SurfaceDistance<Dim>> distance;
+  if (depth > 0.0) distance.emplace(mesh, surface);
   std::vector<char> inside(mesh.cell_count());
   parallel_for(mesh.cell_count(), [&](Index c) {
     const bool touches =
         std::ranges::any_of(mesh.cells()[c], [&](Index v) { return on_surface[v] != 0; });
-    inside[c] =
-        touches || (locator && locator->nearest(mesh.simplex(c).centre()).distance <= depth);
+    inside[c] = touches || (distance && (*distance)(mesh.simplex(c).centre()) <= depth);
   });
   MeshData<Dim> data = mesh.data();
   data.regions.push_back({.name = name});

@@ -1,0 +1,48 @@
+/// Membrane models that change through the wall.
+#pragma once
+
+#include "myofem/electro/tissue.hpp"
+#include "myofem/mesh/surface_distance.hpp"
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+/// The cells from a depth outwards: 0 is an endocardium, and 1 the epicardium.
+struct CellLayer {
+  double from;
+  Membrane membrane;
+};
+
+/// The depth is the distance to the nearest of the `endocardia`, as a share of that and the
+/// distance to the epicardium. So a septum has endocardial cells on both sides, and none of the
+/// outer layers. The `layers` go outwards, and nodes before the first keep their cells.
+inline void set_cell_layers(Tissue<3>& tissue, const std::vector<std::string>& endocardia,
+                            const std::string& epicardium, const std::vector<CellLayer>& layers) {
+  if (endocardia.empty()) throw InputError("set_cell_layers needs an endocardium.");
+  const Mesh<3>& mesh = tissue.mesh();
+  std::vector<SurfaceDistance<3>> inside;
+  inside.reserve(endocardia.size());
+  for (const std::string& surface : endocardia) inside.emplace_back(mesh, surface);
+  const SurfaceDistance outside(mesh, epicardium);
+  const auto depth = [&](const Point& x) {
+    double inner = HUGE_VAL;
+    for (const SurfaceDistance<3>& distance : inside) inner = std::min(inner, distance(x));
+    return inner > 0.0 ? inner / (inner + outside(x)) : 0.0;
+  };
+  double last = -HUGE_VAL;
+  for (const CellLayer& layer : layers) {
+    if (!(layer.from > last && layer.from >= 0.0 && layer.from <= 1.0)) {
+      throw InputError(fmt::format(
+          "set_cell_layers: the depths must rise from 0 to 1, but {} does not.", layer.from));
+    }
+    last = layer.from;
+  }
+  for (const CellLayer& layer : layers)
+    tissue.set_membrane([&](const Point& x) { return depth(x) >= layer.from - 1e-9; },
+                        layer.membrane);
+}
+
+}  // namespace myofem

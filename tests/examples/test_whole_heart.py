@@ -1,0 +1,102 @@
+"""Physiology that nothing in the whole heart prescribes, on a coarse mesh."""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+import unittest
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+SCRATCH = Path(os.environ["MYOFEM_SCRATCH"])
+CASES = {
+    "healthy": [],
+    "filled": ["--transfusion", "500"],
+    "loaded": ["--afterload", "1.6"],
+    "infarcted": ["--infarct-radius", "38"],
+    "blocked": ["--rhythm", "lbbb", "--beats", "1"],
+    "paced": ["--rhythm", "biventricular", "--beats", "1"],
+    "first": ["--beats", "1", "--checkpoint-every", "700"],
+}
+
+
+def run(name, *flags):
+    command = [os.environ["MYOFEM_EXAMPLES"], "whole_heart", "--quick", "--elements", "equal-order",
+               "--threads", "1", "--out", SCRATCH / name, *flags]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def summary(name, *flags):
+    done = run(name, *flags)
+    assert done.returncode == 0, done.stderr
+    return json.loads((SCRATCH / name / "summary.json").read_text())
+
+
+def segments(name, column):
+    with open(SCRATCH / name / "segments.csv") as file:
+        return {int(row["segment"]): float(row[column]) for row in csv.DictReader(file)}
+
+
+class WholeHeart(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        shutil.rmtree(SCRATCH, ignore_errors=True)
+        with ThreadPoolExecutor(2) as pool:
+            cls.of = dict(zip(CASES, pool.map(lambda name: summary(name, *CASES[name]), CASES)))
+
+    def ratio(self, name, key):
+        return self.of[name][key] / self.of["healthy"][key]
+
+    def test_healthy_adult(self):
+        heart = self.of["healthy"]
+        for key, lowest, highest in [
+                ("lv_ejection_fraction_percent", 45, 65), ("lv_peak_pressure_mmhg", 100, 140),
+                ("rv_peak_pressure_mmhg", 18, 45), ("qrs_ms", 60, 110), ("beats", 2, 4),
+                ("global_longitudinal_strain_percent", -25, -12), ("twist_deg", 2, 20),
+                ("global_circumferential_strain_percent", -25, -10)]:
+            self.assertTrue(lowest <= heart[key] <= highest, (key, heart[key]))
+        self.assertAlmostEqual(heart["rv_stroke_volume_ml"] / heart["lv_stroke_volume_ml"], 1,
+                               delta=0.05)
+        self.assertTrue((SCRATCH / "healthy/report.html").exists())
+
+    def test_blood_is_kept(self):
+        for name, heart in self.of.items():
+            self.assertLess(heart["blood_volume_drift"], 1e-12, name)
+
+    def test_more_filling_gives_a_larger_stroke(self):
+        self.assertGreater(self.ratio("filled", "lv_edv_ml"), 1.03)
+        self.assertGreater(self.ratio("filled", "lv_stroke_volume_ml"), 1.03)
+
+    def test_more_afterload_gives_a_smaller_stroke(self):
+        self.assertGreater(self.ratio("loaded", "lv_peak_pressure_mmhg"), 1.1)
+        self.assertLess(self.ratio("loaded", "lv_stroke_volume_ml"), 0.97)
+
+    def test_infarct_lowers_the_ejection_fraction(self):
+        self.assertLess(self.ratio("infarcted", "lv_ejection_fraction_percent"), 0.95)
+        strain = segments("infarcted", "circumferential_strain_percent")
+        self.assertGreater(strain[11], 0.5 * strain[8])  # lateral against septal
+
+    def test_block_widens_the_qrs_and_pacing_narrows_it(self):
+        block = self.of["blocked"]["qrs_ms"]
+        self.assertLess(self.of["first"]["qrs_ms"], block - 25)
+        self.assertLess(self.of["paced"]["qrs_ms"], block - 10)
+        times = segments("blocked", "activation_ms")
+        self.assertGreater(times[11], times[8] + 30)
+
+    def test_resumed_run_goes_on_to_the_same_beat(self):
+        summary("first", "--resume")
+        for name in ("circulation.csv", "ecg.csv", "segments.csv", "beat.pvd"):
+            self.assertTrue((SCRATCH / "first" / name).read_bytes()
+                            == (SCRATCH / "healthy" / name).read_bytes(), name)
+
+    def test_sites_are_checked(self):
+        for row, message in [("300;0;0;0", "sites.csv:2: .*outside"), ("0;0;-66;-5", "negative")]:
+            (SCRATCH / "sites.csv").write_text("x_mm;y_mm;z_mm;delay_ms\n" + row)
+            done = run("refused", "--sites", SCRATCH / "sites.csv")
+            self.assertEqual(done.returncode, 2)
+            self.assertRegex(done.stderr, message)
+
+
+if __name__ == "__main__":
+    unittest.main()
