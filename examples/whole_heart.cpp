@@ -91,11 +91,13 @@ int main(int argc, char** argv) {
     set_cell_layers(
         tissue, {labels.endo_lv, labels.endo_rv}, labels.epi,
         {{0.3, cell(TenTusscherPanfilov::mid())}, {0.6, cell(TenTusscherPanfilov::epi())}});
-    tissue.set_conduction("left bundle", ConductionVelocity{1.5, 1.5, 1.5});
+    if (illness.left_bundle_conducts())
+      tissue.set_conduction("left bundle", ConductionVelocity{1.5, 1.5, 1.5});
     tissue.set_conduction("right bundle", ConductionVelocity{1.5, 1.5, 1.5});
     if (illness.infarct()) tissue.set_scar(*illness.infarct());
     for (PacingSite site : sites) {
       site.position = rest.position(site.position);
+      site.radius = std::max(site.radius, 3 * fine.spacing());
       tissue.stimulate(site.stimulus(delay, period));
     }
     example.report("mechanical_unknowns", wall.unknowns());

@@ -15558,7 +15558,7 @@ class BloodHistory {
   void persist(Archive& archive) {
     using Row = std::array<double, sizeof(BloodState) / sizeof(double)>;
     archive.require_same("walls", fmt::format("left {}, right {}", is_wall[0], is_wall[1]));
-    archive.require_close("circulation", signature());
+    archive.require_close("closed circulation", signature());
     std::vector<Row> rows(states.size());
     std::ranges::transform(states, rows.begin(), std::bit_cast<Row, BloodState>);
     archive.value("last period", rows);
@@ -19594,9 +19594,9 @@ namespace myofem {
 /// A pacing lead, or a place where the conduction system ends.
 struct PacingSite {
   Point position = Point::Zero();
-  double delay = 0.0;  ///< ms
-  double radius = 6.0 * mm;
-  double current = 60.0;  ///< µA/mm³, for 2 ms
+  double delay = 0.0;        ///< ms
+  double radius = 6.0 * mm;  ///< it may start no wave unless this spans about three cells
+  double current = 60.0;     ///< µA/mm³, for 2 ms
 
   /// For a beat at `start`, and then after each `period`.
   [[nodiscard]] Stimulus stimulus(double start = 0.0, std::optional<double> period = {}) const {
@@ -19610,13 +19610,13 @@ struct PacingSite {
 };
 
 enum class Rhythm {
-  sinus,                     ///< three sites of the left bundle branch, and two of the right
+  sinus,                     ///< three sites of each bundle branch
   left_bundle_branch_block,  ///< those of the right alone
   biventricular_pacing,  ///< that block, with leads in the right apex and on the left lateral wall
 };
 
-/// Each is a vertex of the mesh. They are meant for a tissue with fast layers under both
-/// endocardia.
+/// Each is a vertex of the mesh. They are meant for a tissue with a fast layer under the right
+/// endocardium, and in sinus rhythm under the left too.
 [[nodiscard]] inline std::vector<PacingSite> pacing_sites(const Mesh<3>& mesh, Rhythm rhythm,
                                                           const BiventricleLabels& labels = {}) {
   const HeartAxes axes(mesh, labels);
@@ -19631,7 +19631,8 @@ enum class Rhythm {
     return {best_vertex(mesh, surface, score), delay};
   };
   std::vector sites{site(labels.endo_rv, 0.5, 90 * degree, 10 * ms, -0.5),
-                    site(labels.endo_rv, 0.45, 80 * degree, 5 * ms, 0.5)};
+                    site(labels.endo_rv, 0.45, 65 * degree, 5 * ms, 0.5),
+                    site(labels.endo_rv, 0.45, 120 * degree, 10 * ms, 0.5)};
   if (rhythm == Rhythm::sinus) {
     sites.insert(sites.end(), {site(labels.endo_lv, 0.3, 0 * degree, 0 * ms),
                                site(labels.endo_lv, 0.5, 90 * degree, 0 * ms),
@@ -22063,7 +22064,7 @@ class Checkpoint {
   explicit Checkpoint(std::filesystem::path path) : path_(std::move(path)) {}
 
   /// A tissue, `Solid`, coupling (with its tissue and wall), `Beat`, `Probes`, `PseudoEcg`,
-  /// `Table`, `VtkSeries`, number or string. It must outlive this object.
+  /// `Table`, `VtkSeries`, `Report`, `ClosedLoop`, number or string. It must outlive this object.
   template <class Part>
   Checkpoint& add(const std::string& name, Part& part) {
     if (std::ranges::count(parts_, name, &NamedPart::first) > 0)
@@ -29428,11 +29429,16 @@ class Unloading {
         }
       }
       if (length > 1e-2) continue;
-      throw SolverError(
-          fmt::format("Unloading stays {:.3g} mm from the image: {}. The wall may be too soft for "
-                      "the pressure; "
-                      "stiffen it or its supports, or lower the pressure.",
-                      best_.largest(misfit), failure));
+      throw SolverError(fmt::format(
+          "Unloading stays {:.3g} mm from the image{}: {}. The wall may be too soft for "
+          "the pressure; "
+          "stiffen it or its supports, or lower the pressure.",
+          best_.largest(misfit),
+          options_.measured
+              ? fmt::format(", at {:.3g} times the stiffness on the way to the measured point",
+                            best_.stiffness)
+              : "",
+          failure));
     }
   }
 

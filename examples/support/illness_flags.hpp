@@ -25,6 +25,8 @@ class IllnessFlags {
   IllnessFlags(const IllnessFlags&) = delete;
   IllnessFlags& operator=(const IllnessFlags&) = delete;
 
+  [[nodiscard]] bool left_bundle_conducts() const { return rhythm_ == "sinus"; }
+
   /// The name of its region.
   [[nodiscard]] std::optional<std::string> infarct() const {
     return radius_ ? "ball of scar" : region_;

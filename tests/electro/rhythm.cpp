@@ -1,7 +1,6 @@
 #include "support.hpp"
 
 TEST_SUITE("electro") {
-  // Clinically a QRS below 120 ms is narrow, and a complete block takes it above.
   TEST_CASE("a left bundle branch block widens the QRS, and pacing both ventricles narrows it") {
     const Mesh<3> coarse = biventricle_mesh({.spacing = 16, .layers = 1});
     const Fibres fibres = biventricle_fibres(coarse);
@@ -10,8 +9,8 @@ TEST_SUITE("electro") {
     const auto qrs = [&](Rhythm rhythm) {
       Monodomain tissue(mesh, fibres, BuenoOrovio{}, ConductionVelocity{0.67, 0.40, 0.27},
                         {.step = 0.2});
-      for (const char* layer : {"left", "right"})
-        tissue.set_conduction(layer, ConductionVelocity{1.5, 1.5, 1.5});
+      tissue.set_conduction("right", ConductionVelocity{1.5, 1.5, 1.5});
+      if (rhythm == Rhythm::sinus) tissue.set_conduction("left", ConductionVelocity{1.5, 1.5, 1.5});
       for (const PacingSite& site : pacing_sites(coarse, rhythm))
         tissue.stimulate(site.stimulus(10));
       while (!qrs_duration(tissue) && tissue.time() < 300) tissue.advance(10);

@@ -101,7 +101,7 @@ class BloodHistory {
   void persist(Archive& archive) {
     using Row = std::array<double, sizeof(BloodState) / sizeof(double)>;
     archive.require_same("walls", fmt::format("left {}, right {}", is_wall[0], is_wall[1]));
-    archive.require_close("circulation", signature());
+    archive.require_close("closed circulation", signature());
     std::vector<Row> rows(states.size());
     std::ranges::transform(states, rows.begin(), std::bit_cast<Row, BloodState>);
     archive.value("last period", rows);

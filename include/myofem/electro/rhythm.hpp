@@ -16,9 +16,9 @@ namespace myofem {
 /// A pacing lead, or a place where the conduction system ends.
 struct PacingSite {
   Point position = Point::Zero();
-  double delay = 0.0;  ///< ms
-  double radius = 6.0 * mm;
-  double current = 60.0;  ///< µA/mm³, for 2 ms
+  double delay = 0.0;        ///< ms
+  double radius = 6.0 * mm;  ///< it may start no wave unless this spans about three cells
+  double current = 60.0;     ///< µA/mm³, for 2 ms
 
   /// For a beat at `start`, and then after each `period`.
   [[nodiscard]] Stimulus stimulus(double start = 0.0, std::optional<double> period = {}) const {
@@ -32,13 +32,13 @@ struct PacingSite {
 };
 
 enum class Rhythm {
-  sinus,                     ///< three sites of the left bundle branch, and two of the right
+  sinus,                     ///< three sites of each bundle branch
   left_bundle_branch_block,  ///< those of the right alone
   biventricular_pacing,  ///< that block, with leads in the right apex and on the left lateral wall
 };
 
-/// Each is a vertex of the mesh. They are meant for a tissue with fast layers under both
-/// endocardia.
+/// Each is a vertex of the mesh. They are meant for a tissue with a fast layer under the right
+/// endocardium, and in sinus rhythm under the left too.
 [[nodiscard]] inline std::vector<PacingSite> pacing_sites(const Mesh<3>& mesh, Rhythm rhythm,
                                                           const BiventricleLabels& labels = {}) {
   const HeartAxes axes(mesh, labels);
@@ -53,7 +53,8 @@ enum class Rhythm {
     return {best_vertex(mesh, surface, score), delay};
   };
   std::vector sites{site(labels.endo_rv, 0.5, 90 * degree, 10 * ms, -0.5),
-                    site(labels.endo_rv, 0.45, 80 * degree, 5 * ms, 0.5)};
+                    site(labels.endo_rv, 0.45, 65 * degree, 5 * ms, 0.5),
+                    site(labels.endo_rv, 0.45, 120 * degree, 10 * ms, 0.5)};
   if (rhythm == Rhythm::sinus) {
     sites.insert(sites.end(), {site(labels.endo_lv, 0.3, 0 * degree, 0 * ms),
                                site(labels.endo_lv, 0.5, 90 * degree, 0 * ms),

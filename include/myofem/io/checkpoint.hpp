@@ -26,7 +26,7 @@ class Checkpoint {
   explicit Checkpoint(std::filesystem::path path) : path_(std::move(path)) {}
 
   /// A tissue, `Solid`, coupling (with its tissue and wall), `Beat`, `Probes`, `PseudoEcg`,
-  /// `Table`, `VtkSeries`, number or string. It must outlive this object.
+  /// `Table`, `VtkSeries`, `Report`, `ClosedLoop`, number or string. It must outlive this object.
   template <class Part>
   Checkpoint& add(const std::string& name, Part& part) {
     if (std::ranges::count(parts_, name, &NamedPart::first) > 0)

@@ -168,11 +168,16 @@ class Unloading {
         }
       }
       if (length > 1e-2) continue;
-      throw SolverError(
-          fmt::format("Unloading stays {:.3g} mm from the image: {}. The wall may be too soft for "
-                      "the pressure; "
-                      "stiffen it or its supports, or lower the pressure.",
-                      best_.largest(misfit), failure));
+      throw SolverError(fmt::format(
+          "Unloading stays {:.3g} mm from the image{}: {}. The wall may be too soft for "
+          "the pressure; "
+          "stiffen it or its supports, or lower the pressure.",
+          best_.largest(misfit),
+          options_.measured
+              ? fmt::format(", at {:.3g} times the stiffness on the way to the measured point",
+                            best_.stiffness)
+              : "",
+          failure));
     }
   }
 
