@@ -19,7 +19,7 @@ function padded(range, share = 0.06) {
 class Axes {
   constructor(xRange, yRange, { width = 440, height = 250, xLabel = "", yLabel = "", small = false }) {
     Object.assign(this, { xRange, yRange, width });
-    const yTicks = roundTicks(yRange, small ? 3 : height / 50).values;
+    const yTicks = roundTicks(yRange, small ? 4 : height / 50).values;
     const longest = Math.max(3, ...yTicks.map((value) => formatNumber(value, 8).length));
     this.left = (yLabel ? 30 : 8) + 7.5 * longest;
     [this.right, this.top, this.bottom] = [width - 14, 6, height - (xLabel ? 40 : 22)];
