@@ -18,7 +18,7 @@ enum class Cut {
 /// Of the mesh that `make()` generates.
 template <class Make>
 auto cut_mesh(Cut cut, const Make& make) {
-  const auto whole = [&] {
+  auto whole = [&] {
     const OneProcess alone;
     return make();
   }();
