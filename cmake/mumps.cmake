@@ -8,7 +8,7 @@ find_library(MYOFEM_METIS_LIBRARY metis)
 
 if(MYOFEM_MUMPS_INCLUDE_DIR AND MYOFEM_MUMPS_LIBRARY AND MYOFEM_METIS_INCLUDE_DIR
    AND MYOFEM_METIS_LIBRARY)
-  message(STATUS "Sparse factorisation: MUMPS")
+  message(STATUS "myofem::mumps is available")
   add_library(myofem_mumps INTERFACE)
   add_library(myofem::mumps ALIAS myofem_mumps)
   target_compile_definitions(myofem_mumps INTERFACE MYOFEM_WITH_MUMPS)
@@ -18,6 +18,4 @@ if(MYOFEM_MUMPS_INCLUDE_DIR AND MYOFEM_MUMPS_LIBRARY AND MYOFEM_METIS_INCLUDE_DI
     myofem::myofem ${MYOFEM_MUMPS_LIBRARY} ${MYOFEM_METIS_LIBRARY} ${CMAKE_DL_LIBS})
   set_target_properties(myofem_mumps PROPERTIES
     INTERFACE_MYOFEM_MPI stand-in COMPATIBLE_INTERFACE_STRING MYOFEM_MPI)
-else()
-  message(STATUS "Sparse factorisation: Eigen (sequential MUMPS with METIS would be faster)")
 endif()

@@ -38,19 +38,25 @@ target_compile_definitions(myofem_formats PUBLIC MYOFEM_COMPILED_FORMATS)
 target_compile_options(myofem_formats PRIVATE -O1)
 
 # The back ends, compiled once. A program chooses one when it is linked, so its own objects serve both.
-file(CONFIGURE OUTPUT myofem_direct.cpp CONTENT "#include <myofem/solvers/mumps.hpp>\n")
-add_library(myofem_direct OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/myofem_direct.cpp)
-target_link_libraries(myofem_direct PRIVATE myofem_flags $<TARGET_NAME_IF_EXISTS:myofem::mumps>)
+if(TARGET myofem::mumps)
+  file(CONFIGURE OUTPUT myofem_mumps.cpp CONTENT "#include <myofem/solvers/mumps.hpp>\n")
+  add_library(myofem_direct OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/myofem_mumps.cpp)
+  target_link_libraries(myofem_direct PRIVATE myofem_flags myofem::mumps)
+endif()
 if(TARGET myofem::petsc)
   add_library(myofem_cluster OBJECT EXCLUDE_FROM_ALL ${backend})
   target_link_libraries(myofem_cluster PRIVATE myofem_flags myofem::petsc)
 endif()
 
 # myofem_link_programs(NAME [EXCLUDE_FROM_ALL]) makes the objects NAME_objects into the program NAME,
-# and with PETSc into NAME_ranks too.
+# and with PETSc into NAME_ranks too. NAME_mumps is built on request.
 function(myofem_link_programs name)
   add_executable(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE ${name}_objects myofem_direct)
+  target_link_libraries(${name} PRIVATE ${name}_objects)
+  if(TARGET myofem_direct)
+    add_executable(${name}_mumps EXCLUDE_FROM_ALL)
+    target_link_libraries(${name}_mumps PRIVATE ${name}_objects myofem_direct)
+  endif()
   if(TARGET myofem_cluster)
     add_executable(${name}_ranks ${ARGN})
     target_link_libraries(${name}_ranks PRIVATE ${name}_objects myofem_cluster)

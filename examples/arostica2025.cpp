@@ -31,19 +31,7 @@ int main(int argc, char** argv) {
                              ? renumber(read_mesh<3>(*file, {metre}))
                              : arostica::mesh(spacing.value_or(example.quick() ? 14 * mm : 5 * mm));
 
-    const HolzapfelOgdenVariant<Isochoric::matrix, TensionSwitch::smooth> law{
-        .a = c.a, .a_f = c.a_f, .a_s = c.a_s, .a_fs = c.a_fs};
-    Solid wall(mesh, arostica::fibres(mesh),
-               {ActiveStress{law}, SimoTaylorVolumetric{.kappa = 1000 * kPa},
-                Viscosity{.eta = 100 * Pa * second}},
-               {.elements = Elements::quadratic,
-                .density = 1,
-                .scheme = {.alpha_m = 0.2, .alpha_f = 0.4, .beta = 0.36, .gamma = 0.7},
-                .tolerance = 1e-5});
-    wall.support("EPI", Spring{.normal = 1e8 * Pa / metre});
-    wall.support("EPI", Dashpot{.normal = 5e3 * Pa * second / metre});
-    wall.support("BASE", Spring{1e5 * Pa / metre, 1e5 * Pa / metre});
-    wall.support("BASE", Dashpot{5e3 * Pa * second / metre, 5e3 * Pa * second / metre});
+    Solid wall = arostica::wall(mesh, arostica::fibres(mesh), c);
     wall.press("ENDO", arostica::pressure(c));
     const TimeFunction tension = arostica::tension(c);
 

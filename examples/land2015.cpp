@@ -4,6 +4,7 @@
 
 #include <myofem/myofem.hpp>
 
+#include "land.hpp"
 #include "solid_output.hpp"
 
 using namespace myofem;
@@ -37,30 +38,11 @@ Point meridian(double depth, double s) {
   return {(7 + 3 * depth) * std::sin(angle), 0, -length * std::cos(angle)};
 }
 
-Point fibre(const Point& x) {
-  const double r = x.head<2>().norm();
-  double depth = 0.5;  // by bisection
-  for (double half = 0.25; half > 1e-9; half /= 2) {
-    depth += std::hypot(r / (7 + 3 * depth), x.z() / (17 + 3 * depth)) > 1 ? half : -half;
-  }
-  const Point out = r > 0 ? Point(x.x() / r, x.y() / r, 0) : Point(1, 0, 0);
-  const Point up = -x.z() * square((7 + 3 * depth) / (17 + 3 * depth)) * out + r * Point::UnitZ();
-  const double helix = (90 - 180 * depth) * degree;
-  return std::sin(helix) * up.normalized() + std::cos(helix) * Point::UnitZ().cross(out);
-}
-
 /// Problem 2 inflates an isotropic ventricle. Problem 3 gives it fibres, and contracts it too.
 void ventricle(Example& example, double spacing, bool contracts) {
-  const Mesh<3> mesh = ellipsoid_mesh({.endo_radius = 7,
-                                       .endo_length = 17,
-                                       .epi_radius = 10,
-                                       .epi_length = 20,
-                                       .base_height = 5,
-                                       .spacing = spacing,
-                                       .apex_spacing = spacing / 3,
-                                       .layers = contracts && !example.quick() ? 3 : 2});
+  const Mesh<3> mesh = land::mesh(spacing, contracts && !example.quick() ? 3 : 2);
   const Guccione law = contracts ? Guccione{} : Guccione{.c = 10, .b_f = 1, .b_t = 1, .b_fs = 1};
-  Solid wall(mesh, fibre, ActiveStress{law});
+  Solid wall(mesh, land::fibre, ActiveStress{law});
   wall.support("BASE", Clamp{});
   wall.press("ENDO", contracts ? 15 * kPa : 10 * kPa);
   wall.activate(contracts ? 60 * kPa : 0);

@@ -205,6 +205,7 @@ template <class Container>
 /// Loops on threads: OpenMP where the compiler has it, and one thread elsewhere.
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
 #include <numeric>
 #include <vector>
@@ -292,6 +293,20 @@ template <class Term>
   return std::accumulate(parts.begin(), parts.end(), 0.0);
 }
 
+namespace detail {
+
+/// Calls `body(i)` for tasks of uneven length, each on the next thread that is free. A single task
+/// may use the threads itself.
+template <class Body>
+void parallel_tasks(Index size, const Body& body) {
+  if (size == 1) return body(0);
+  std::atomic<Index> next = 0;
+  parallel_ranges(thread_count(), 1, [&](Index /*begin*/, Index /*end*/) {
+    for (Index i = next++; i < size; i = next++) body(i);
+  });
+}
+
+}  // namespace detail
 }  // namespace myofem
 
 // ---- myofem/core/scalar.hpp
@@ -3599,27 +3614,48 @@ inline void add_within_pattern(const SparseMatrix& term, SparseMatrix& A, double
 }  // namespace myofem::detail
 
 // ---- myofem/core/pack.hpp
-/// A SIMD register of doubles that behaves as one number.
+/// A SIMD register that behaves as one number.
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <concepts>
 #include <cstdint>
 #include <cstring>
 #include <numbers>
 #include <utility>
 
 namespace myofem {
+namespace detail {
 
-/// As many doubles as the widest register of the target processor holds, one cell or node a lane.
+inline constexpr std::size_t register_bytes =
+    std::max<std::size_t>(2, Eigen::internal::packet_traits<double>::size) * sizeof(double);
+
+template <class Real>
+struct Registers {
+  using Values = double __attribute__((vector_size(register_bytes)));
+  using Bits = std::uint64_t __attribute__((vector_size(register_bytes)));
+};
+template <>
+struct Registers<float> {
+  using Values = float __attribute__((vector_size(register_bytes)));
+  using Bits = std::uint32_t __attribute__((vector_size(register_bytes)));
+};
+
+}  // namespace detail
+
+/// As many numbers as the widest register of the target processor holds, one cell or node a lane.
 /// Arithmetic uses the vector extension of g++ and Clang; log and sqrt are Eigen's.
-class Pack {
+template <std::floating_point Real>
+class BasicPack {
  public:
-  static constexpr int lanes = std::max<int>(2, Eigen::internal::packet_traits<double>::size);
+  static constexpr int lanes = detail::register_bytes / sizeof(Real);
 
  private:
-  using Register = double __attribute__((vector_size(lanes * sizeof(double))));
-  using Lanes = Eigen::Array<double, lanes, 1>;
+  using Register = typename detail::Registers<Real>::Values;
+  using Bits = typename detail::Registers<Real>::Bits;
+  using Lanes = Eigen::Array<Real, lanes, 1>;
+  static constexpr bool single = std::same_as<Real, float>;
 
  public:
   /// The result of a comparison, lane by lane. Pass it to `select`.
@@ -3638,78 +3674,74 @@ class Pack {
     [[nodiscard]] bool all() const { return !(!*this).any(); }
   };
 
-  Pack() = default;
+  BasicPack() = default;
   /// The same value in every lane.
-  Pack(double value) : values_(value - Register{}) {}
+  BasicPack(double value) : values_(static_cast<Real>(value) - Register{}) {}
 
-  [[nodiscard]] static Pack load(const double* source) {
-    Pack result;
+  [[nodiscard]] static BasicPack load(const Real* source) {
+    BasicPack result;
     std::memcpy(&result.values_, source, sizeof(Register));
     return result;
   }
   /// `value(lane)` in each lane.
   template <class Value>
-  [[nodiscard]] static Pack gather(const Value& value) {
+  [[nodiscard]] static BasicPack gather(const Value& value) {
     return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
-      return wrap(Register{value(Lane)...});
+      return wrap(Register{static_cast<Real>(value(Lane))...});
     }(std::make_integer_sequence<int, lanes>());
   }
-  void store(double* target) const { std::memcpy(target, &values_, sizeof(Register)); }
+  void store(Real* target) const { std::memcpy(target, &values_, sizeof(Register)); }
 
-  [[nodiscard]] double operator[](int lane) const { return values_[lane]; }
-  void set(int lane, double value) { values_[lane] = value; }
+  [[nodiscard]] Real operator[](int lane) const { return values_[lane]; }
+  void set(int lane, Real value) { values_[lane] = value; }
+  [[nodiscard]] Real sum() const { return to_lanes().sum(); }
 
-  friend Pack operator+(const Pack& a, const Pack& b) { return wrap(a.values_ + b.values_); }
-  friend Pack operator-(const Pack& a, const Pack& b) { return wrap(a.values_ - b.values_); }
-  friend Pack operator*(const Pack& a, const Pack& b) { return wrap(a.values_ * b.values_); }
-  friend Pack operator/(const Pack& a, const Pack& b) { return wrap(a.values_ / b.values_); }
-  friend Pack operator-(const Pack& a) { return wrap(-a.values_); }
-  Pack& operator+=(const Pack& b) { return *this = *this + b; }
-  Pack& operator-=(const Pack& b) { return *this = *this - b; }
-  Pack& operator*=(const Pack& b) { return *this = *this * b; }
-  Pack& operator/=(const Pack& b) { return *this = *this / b; }
+  friend BasicPack operator+(const BasicPack& a, const BasicPack& b) {
+    return wrap(a.values_ + b.values_);
+  }
+  friend BasicPack operator-(const BasicPack& a, const BasicPack& b) {
+    return wrap(a.values_ - b.values_);
+  }
+  friend BasicPack operator*(const BasicPack& a, const BasicPack& b) {
+    return wrap(a.values_ * b.values_);
+  }
+  friend BasicPack operator/(const BasicPack& a, const BasicPack& b) {
+    return wrap(a.values_ / b.values_);
+  }
+  friend BasicPack operator-(const BasicPack& a) { return wrap(-a.values_); }
+  BasicPack& operator+=(const BasicPack& b) { return *this = *this + b; }
+  BasicPack& operator-=(const BasicPack& b) { return *this = *this - b; }
+  BasicPack& operator*=(const BasicPack& b) { return *this = *this * b; }
+  BasicPack& operator/=(const BasicPack& b) { return *this = *this / b; }
 
-  friend Mask operator<(const Pack& a, const Pack& b) { return {a.values_ < b.values_}; }
-  friend Mask operator<=(const Pack& a, const Pack& b) { return {a.values_ <= b.values_}; }
-  friend Mask operator>(const Pack& a, const Pack& b) { return b < a; }
-  friend Mask operator>=(const Pack& a, const Pack& b) { return b <= a; }
+  friend Mask operator<(const BasicPack& a, const BasicPack& b) { return {a.values_ < b.values_}; }
+  friend Mask operator<=(const BasicPack& a, const BasicPack& b) {
+    return {a.values_ <= b.values_};
+  }
+  friend Mask operator>(const BasicPack& a, const BasicPack& b) { return b < a; }
+  friend Mask operator>=(const BasicPack& a, const BasicPack& b) { return b <= a; }
 
   /// `select` on lanes; see the free function.
-  [[nodiscard]] static Pack blend(const Mask& mask, const Pack& if_true, const Pack& if_false) {
+  [[nodiscard]] static BasicPack blend(const Mask& mask, const BasicPack& if_true,
+                                       const BasicPack& if_false) {
     return wrap(mask.bits != 0 ? if_true.values_ : if_false.values_);
   }
 
-  /// Zero below -708 and infinite above 709. Cell models spend most of their time here, and unlike
-  /// Eigen's this one needs no division.
-  friend Pack exp(const Pack& x) {
-#ifdef __FAST_MATH__  // which would optimise the rounding below away
-    return from_lanes(x.to_lanes().exp());
-#else
-    // x = k ln 2 + r, with |r| <= ln 2 / 2. Adding the shift rounds k, and leaves it in the low
-    // bits.
-    constexpr double shift = 0x1.8p52 + 1023.0;
-    const Pack shifted = x * std::numbers::log2e + shift;
-    const Pack k = shifted - shift;
-    const Pack r = (x - k * 0x1.62e42fee00000p-1) - k * 0x1.a39ef35793c76p-33;
-    Pack series = 0.0;
-    double factorial = 479001600.0;
-#pragma GCC unroll 13
-    for (int n = 12; n >= 0; factorial /= std::max(n--, 1)) series = series * r + 1.0 / factorial;
-    using Bits = std::uint64_t __attribute__((vector_size(sizeof(Register))));
-    const Pack power = wrap(std::bit_cast<Register>(std::bit_cast<Bits>(shifted.values_) << 52U));
-    return blend(x < -708.0, 0.0, blend(x > 709.0, HUGE_VAL, series * power));
-#endif
-  }
-  friend Pack log(const Pack& x) { return from_lanes(x.to_lanes().log()); }
-  friend Pack sqrt(const Pack& x) { return from_lanes(x.to_lanes().sqrt()); }
-  friend Pack abs(const Pack& x) { return blend(x < 0.0, -x, x); }
+  /// Doubles give zero below -708 and infinity above 709; floats level off near 1e-35 and 1e35.
+  /// Cell models spend most of their time here, and unlike Eigen's this one needs no division.
+  friend BasicPack exp(const BasicPack& x) { return x.exponential(0.0); }
+  /// exp(x) - 1, to rounding near zero too.
+  friend BasicPack expm1(const BasicPack& x) { return blend(x < -40.0, -1.0, x.exponential(1.0)); }
+  friend BasicPack log(const BasicPack& x) { return from_lanes(x.to_lanes().log()); }
+  friend BasicPack sqrt(const BasicPack& x) { return from_lanes(x.to_lanes().sqrt()); }
+  friend BasicPack abs(const BasicPack& x) { return blend(x < 0.0, -x, x); }
   /// Accurate to rounding relative to 1, not relative to a result near zero.
-  friend Pack tanh(const Pack& x) { return 1.0 - 2.0 / (exp(2.0 * x) + 1.0); }
-  friend Pack pow(const Pack& x, double power) {
+  friend BasicPack tanh(const BasicPack& x) { return 1.0 - 2.0 / (exp(2.0 * x) + 1.0); }
+  friend BasicPack pow(const BasicPack& x, double power) {
     if (power != std::trunc(power) || std::abs(power) > 1e9) return exp(power * log(x));
     // A whole power is defined for negative x too.
-    Pack result = 1.0;
-    Pack factor = power < 0.0 ? 1.0 / x : x;
+    BasicPack result = 1.0;
+    BasicPack factor = power < 0.0 ? 1.0 / x : x;
     for (auto n = static_cast<int>(std::abs(power)); n > 0; n /= 2, factor *= factor) {
       if (n % 2 == 1) result *= factor;
     }
@@ -3717,27 +3749,85 @@ class Pack {
   }
 
  private:
-  static Pack wrap(const Register& values) {
-    Pack result;
+  static BasicPack wrap(const Register& values) {
+    BasicPack result;
     result.values_ = values;
     return result;
   }
+
+  /// exp(x) - less, from x = (k + r) ln 2 with a whole k and |r| <= 1/2.
+  [[nodiscard]] BasicPack exponential(double less) const {
+    const BasicPack& x = *this;
+    // Adding the shift rounds k, and leaves it in the low bits with the bias of an exponent.
+    constexpr auto shift = static_cast<Real>(single ? 0x1.8p23 + 127.0 : 0x1.8p52 + 1023.0);
+#ifdef __FAST_MATH__  // which would optimise that rounding away
+    const BasicPack k = from_lanes((x * std::numbers::log2e).to_lanes().round());
+    const BasicPack shifted = k + shift;
+#else
+    const BasicPack shifted = x * std::numbers::log2e + shift;
+    const BasicPack k = shifted - shift;
+#endif
+    auto bits = std::bit_cast<Bits>(shifted.values_);
+    const auto finish = [&](const BasicPack& excess) {
+      const BasicPack power = wrap(std::bit_cast<Register>(bits << (single ? 23U : 52U)));
+      return power * excess + (power - less);
+    };
+    if constexpr (single) {
+      constexpr auto low = std::bit_cast<std::int32_t>(shift - 116.0F);
+      constexpr auto high = std::bit_cast<std::int32_t>(shift + 116.0F);
+      auto ordered = std::bit_cast<decltype(Mask::bits)>(bits);  // integers clamp in fewer steps
+      const auto [lowest, highest] =
+          std::pair(low + decltype(ordered){}, high + decltype(ordered){});
+      ordered = ordered > lowest ? ordered : lowest;
+      bits = std::bit_cast<Bits>(ordered < highest ? ordered : highest);
+      // (2^r - 1) / r, interpolated at five Chebyshev points, is within 6e-7.
+      const BasicPack r = x * std::numbers::log2e - k;
+      return finish(r * (0.6931471806 +
+                         r * (0.2402234904 +
+                              r * (0.05550381014 + r * (0.009666368515 + r * 0.001338130254)))));
+    } else {
+      // The first part of ln 2 has exact multiples.
+      const BasicPack r = (x - k * 0x1.62e42fee00000p-1) - k * 0x1.a39ef35793c76p-33;
+      double factorial = 479001600.0;
+      BasicPack series = 1.0 / factorial;
+#pragma GCC unroll 11
+      for (int n = 12; n > 1; --n) series = series * r + 1.0 / (factorial /= n);
+      return blend(x < -708.0, -less, blend(x > 709.0, HUGE_VAL, finish(series * r)));
+    }
+  }
+
   [[nodiscard]] Lanes to_lanes() const {
     Lanes result;
     store(result.data());
     return result;
   }
-  static Pack from_lanes(const Lanes& values) { return load(values.data()); }
+  static BasicPack from_lanes(const Lanes& values) { return load(values.data()); }
 
   Register values_;
 };
+
+using Pack = BasicPack<double>;
 
 [[nodiscard]] inline Pack select(const Pack::Mask& mask, const Pack& if_true,
                                  const Pack& if_false) {
   return Pack::blend(mask, if_true, if_false);
 }
 
+[[nodiscard]] inline BasicPack<float> select(const BasicPack<float>::Mask& mask,
+                                             const BasicPack<float>& if_true,
+                                             const BasicPack<float>& if_false) {
+  return BasicPack<float>::blend(mask, if_true, if_false);
+}
+
+/// Its exponential needs no cap.
+[[nodiscard]] inline BasicPack<float> logistic(const BasicPack<float>& x) {
+  return 1.0 / (1.0 + exp(-x));
+}
+
 namespace detail {
+
+/// Twice the lanes of a `Pack`.
+using FloatPack = BasicPack<float>;
 
 /// What Eigen must know to hold a scalar of ours in its matrices.
 template <class T>
@@ -4340,7 +4430,7 @@ namespace myofem::detail {
 }  // namespace myofem::detail
 
 // ---- myofem/solvers/factorisation.hpp
-/// Sparse symmetric factorisations, and the one that needs only Eigen.
+/// What a sparse symmetric factorisation is, and a simple one for small matrices.
 
 #include <functional>
 #include <memory>
@@ -4375,18 +4465,21 @@ class Factorisation {
 
 namespace detail {
 
-/// From its RINFOG(3) and INFOG(29), which counts in millions if it is negative.
-[[nodiscard]] inline double mumps_cost_in_solves(double operations, double stored) {
+[[nodiscard]] inline double frontal_cost_in_solves(double operations, double entries) {
   // Dense kernels do an operation of the factorisation about this much faster than a solve,
   // which streams the factor through memory. Reading the matrix in costs a few solves more.
   constexpr double speed_ratio = 8.0;
   constexpr double preparation = 10.0;
-  const double entries = stored < 0.0 ? -1e6 * stored : stored;
   return preparation + operations / (4.0 * entries * speed_ratio);
 }
 
+/// From its RINFOG(3) and INFOG(29), which counts in millions if it is negative.
+[[nodiscard]] inline double mumps_cost_in_solves(double operations, double stored) {
+  return frontal_cost_in_solves(operations, stored < 0.0 ? -1e6 * stored : stored);
+}
+
 /// Set before `main`, in a program that links myofem::mumps.
-inline std::unique_ptr<Factorisation> (*faster_factorisation)() = nullptr;
+inline std::unique_ptr<Factorisation> (*linked_factorisation)() = nullptr;
 }  // namespace detail
 
 /// Eigen's simplicial factorisation in minimum-degree order. It does not pivot.
@@ -4661,14 +4754,14 @@ class PositiveSolver {
   }
 
   /// `A` may have moved on from the preconditioner's matrix. On entry `x` is the first guess.
-  LinearReport solve(const SparseMatrix& A, const Vector& b, Vector& x,
+  LinearReport solve(const LinearOperator& A, const Vector& b, Vector& x,
                      const KrylovOptions& options) const {
     if (!cluster_) {
       const OneProcess alone;
       return cg(A, b, x, own_, options);
     }
-    const auto product = [&, share = LinearOperator(A)](const Vector& in, Vector& out) {
-      share(in, out);
+    const auto product = [&](const Vector& in, Vector& out) {
+      A(in, out);
       sharing_.sum(out);
     };
     return cluster_->solve(product, b, x, options);
@@ -6230,7 +6323,8 @@ inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(doubl
 /// The first state is the potential in mV, and its rate leaves out stimulus and diffusion.
 /// `state_names` lets contraction models and output find the states; cytosolic calcium is
 /// "calcium", in mM. Optional members are `longest_step`, in ms; `stimulus(time)`, a protocol in
-/// mV/ms; and `stimulus_effect()`, the change of the state for each mV of stimulus.
+/// mV/ms; `stimulus_effect()`, the change of the state for each mV of stimulus; and the constant
+/// `single_precision_rates`, which lets `RushLarsen` evaluate the rates in `float`.
 template <class Model>
 concept MembraneModel = requires(const Model& model, const StateOf<Model, double>& y) {
   { model.rest() } -> std::same_as<StateOf<Model, double>>;
@@ -6509,6 +6603,7 @@ struct BuenoOrovio {
   };
   static constexpr std::array<std::string_view, 4> state_names{"potential", "v", "w", "s"};
   static constexpr double longest_step = 0.1;  ///< ms
+  static constexpr bool single_precision_rates = true;
 
   [[nodiscard]] State<double> rest() const { return {offset + scale * u_o, 1.0, 1.0, 0.0}; }
 
@@ -7041,6 +7136,92 @@ class Contraction {
 
 }  // namespace myofem
 
+// ---- myofem/cells/single_precision.hpp
+/// The step of Rush and Larsen with rates in single precision, on twice the lanes.
+///
+/// The states stay in double, and only their changes are rounded. So a concentration that moves by
+/// a billionth of itself in a step still moves, and a slow gate keeps its pace.
+
+#include <algorithm>
+#include <bit>
+#include <tuple>
+#include <utility>
+
+namespace myofem::detail {
+
+[[nodiscard]] inline FloatPack change_of(const FloatPack& /*y*/, const FloatPack& rate, double dt) {
+  return dt * rate;
+}
+
+[[nodiscard]] inline FloatPack change_of(const FloatPack& y, const Gate<FloatPack>& gate,
+                                         double dt) {
+  return (y - gate.steady) * expm1(-dt / gate.tau);
+}
+
+/// The values of two packs, as one.
+[[nodiscard]] inline FloatPack narrowed(const double* low, const double* high) {
+  using Half = float __attribute__((vector_size(register_bytes / 2)));
+  const auto half = [](const double* source) {
+    return __builtin_convertvector(std::bit_cast<Registers<double>::Values>(Pack::load(source)),
+                                   Half);
+  };
+  return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+    return std::bit_cast<FloatPack>(__builtin_shufflevector(half(low), half(high), Lane...));
+  }(std::make_integer_sequence<int, FloatPack::lanes>());
+}
+
+/// Adds the lanes of `change` from `First` on to the pack at `target`.
+template <int First>
+void add_half(const FloatPack& change, double* target) {
+  const auto all = std::bit_cast<Registers<float>::Values>(change);
+  const auto half = [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+    return __builtin_convertvector(__builtin_shufflevector(all, all, (First + Lane)...),
+                                   Registers<double>::Values);
+  }(std::make_integer_sequence<int, Pack::lanes>());
+  (Pack::load(target) + std::bit_cast<Pack>(half)).store(target);
+}
+
+/// The model is a copy, which the stores cannot alias.
+template <class Model>
+[[gnu::flatten]] void step_in_single_precision(Model model, const StateBlock& block) {
+  using Values = StateArray<Model, FloatPack>;
+  constexpr auto states = std::make_index_sequence<state_count<Model>>();
+  const Eigen::Index stride = block.states->rows();
+  for (Index i = block.begin; i < block.end; i += FloatPack::lanes) {
+    double* const first = block.states->data() + i;
+    const int second = i + Pack::lanes < block.end ? Pack::lanes : 0;  // or the first again
+    Values y;
+    // Processors do not follow so many streams by themselves.
+    const Eigen::Index ahead = std::min<Eigen::Index>(2 * FloatPack::lanes, stride - 1 - i);
+    for (int k = 0; k < state_count<Model>; ++k) {
+      y[k] = narrowed(first + k * stride, first + k * stride + second);
+      __builtin_prefetch(first + k * stride + ahead);
+    }
+
+    // Second order takes the rates in the middle of the step. A loop keeps one copy of the model.
+    Values at = y;
+    Values change{};
+#pragma GCC unroll 1
+    for (int left = block.second_order ? 2 : 1; left > 0; --left) {
+      const bool halfway = left == 2;
+      const double dt = halfway ? 0.5 * block.dt : block.dt;
+      const auto rates = model.rates(std::bit_cast<StateOf<Model, FloatPack>>(at));
+      change = [&]<std::size_t... I>(std::index_sequence<I...>) {
+        return Values{change_of(y[I], std::get<I>(rates), dt)...};
+      }(states);
+      if (!halfway) break;
+      for (int k = 0; k < state_count<Model>; ++k) at[k] = y[k] + change[k];
+    }
+
+    for (int k = 0; k < state_count<Model>; ++k) {
+      add_half<0>(change[k], first + k * stride);
+      if (second > 0) add_half<Pack::lanes>(change[k], first + k * stride + second);
+    }
+  }
+}
+
+}  // namespace myofem::detail
+
 // ---- myofem/cells/stiff_steps.hpp
 /// Steps of a pack of cells that use the derivatives of their rates. They see no model's type.
 
@@ -7274,6 +7455,12 @@ template <class Model>
       return next;
     });
   };
+}
+
+template <class Model>
+  requires(Model::single_precision_rates)
+[[nodiscard]] BlockStep block_step(const Model& model, const RushLarsen& /*method*/) {
+  return [model](const StateBlock& block) { step_in_single_precision(model, block); };
 }
 
 template <class Model, std::size_t... I>
@@ -7634,6 +7821,7 @@ struct LuoRudy {
   static constexpr std::array<std::string_view, 8> state_names{"potential", "calcium", "m", "h",
                                                                "j",         "d",       "f", "X"};
   static constexpr double longest_step = 0.05;  ///< ms
+  static constexpr bool single_precision_rates = true;
 
   [[nodiscard]] static State<double> rest() {
     return {-83.853, 2e-4, 0.00187018, 0.9804713, 0.98767124, 0.00316354, 0.99427859, 0.16647703};
@@ -8405,6 +8593,7 @@ struct TenTusscherPanfilov {
       "potential", "calcium", "Ca_SR", "Ca_ss", "Na_i", "K_i", "R_prime", "m",   "h", "j",
       "d",         "f",       "f2",    "fCass", "r",    "s",   "Xr1",     "Xr2", "Xs"};
   static constexpr double longest_step = 0.05;  ///< ms
+  static constexpr bool single_precision_rates = true;
 
   [[nodiscard]] State<double> rest() const {
     if (layer == Layer::endo) {
@@ -11530,6 +11719,116 @@ class CellBatches {
 
 }  // namespace myofem::detail
 
+// ---- myofem/mechanics/cell_stiffness.hpp
+/// From the tangent at the quadrature points of a cell to the cell's matrix.
+///
+/// The gradients of quadratic shape functions are linear, so the matrix needs only the integrals of
+/// the tangent against products of two barycentric coordinates. Most gradients vanish at most
+/// corners, and a tetrahedron takes 20,000 products in place of 49,000.
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+namespace myofem::detail {
+
+template <int Dim>
+class CellStiffness {
+ public:
+  /// One for each pair of corners.
+  static constexpr int moment_count = (Dim + 1) * (Dim + 2) / 2;
+  using Tangents = std::vector<EdgeTangent<Dim>>;
+
+  CellStiffness(const Lagrange<Dim>& element, const Quadrature& rule)
+      : corners_(element.order() == 1 ? 1 : Dim + 1), terms_(element.size()) {
+    for (int m = 0; m < corners_; ++m) {
+      const auto dN = element.reference_gradients(Barycentric::Unit(m));
+      for (int a = 0; a < element.size(); ++a) {
+        for (int k = 0; k < Dim; ++k) {
+          if (dN(k, a) != 0.0) terms_[a].push_back({m, k, dN(k, a)});
+        }
+      }
+    }
+    for (const QuadraturePoint& point : rule) {
+      const Barycentric lambda = corners_ == 1 ? Barycentric::Unit(0) : point.lambda;
+      auto& products = products_.emplace_back();
+      for (int m = 0; m <= Dim; ++m) {
+        for (int n = 0; n <= m; ++n) products[pair(m, n)] = lambda[m] * lambda[n];
+      }
+    }
+  }
+
+  /// `at_points` holds the weights of the quadrature.
+  void integrate(const Tangents& at_points, Tangents& moments) const {
+    corners_ == 1 ? integrate<1>(at_points, moments) : integrate<moment_count>(at_points, moments);
+  }
+
+  /// The derivatives of the force on node `a` in all displacements, in `result[i][Dim * c + j]`.
+  template <class Rows>
+  [[gnu::flatten]] void rows(int a, const Tangents& moments, Rows& result) const {
+    using Block = std::array<Pack, Dim * Dim>;
+    std::array<std::array<Block, Dim>, Dim + 1> half;  // by corner and edge of the other gradient
+    for (int n = 0; n < corners_; ++n) {
+      for (int l = 0; l < Dim; ++l) {
+        half[n][l] = combine(a, [&](const Term& term, int k) {
+          return moments[pair(term.corner, n)][term.edge][k / Dim][k % Dim][l];
+        });
+      }
+    }
+    for (int c = 0; c < count(terms_); ++c) {
+      const Block block =
+          combine(c, [&](const Term& term, int k) { return half[term.corner][term.edge][k]; });
+      for (int k = 0; k < Dim * Dim; ++k) result[k / Dim][Dim * c + k % Dim] = block[k];
+    }
+  }
+
+ private:
+  /// The derivative of a shape function along an edge, at a corner.
+  struct Term {
+    int corner;
+    int edge;
+    double value;
+  };
+
+  static constexpr int pair(int m, int n) {
+    return std::max(m, n) * (std::max(m, n) + 1) / 2 + std::min(m, n);
+  }
+
+  template <int Count>
+  [[gnu::flatten]] void integrate(const Tangents& at_points, Tangents& moments) const {
+    for (int k = 0; k < Dim * Dim * Dim * Dim; ++k) {
+      const auto entry = [k](auto& A) -> auto& {
+        return A[k / (Dim * Dim * Dim)][k / (Dim * Dim) % Dim][k / Dim % Dim][k % Dim];
+      };
+      std::array<Pack, Count> sums;
+      for (int p = 0; p < Count; ++p) sums[p] = products_[0][p] * entry(at_points[0]);
+      for (int q = 1; q < count(products_); ++q) {
+        const Pack value = entry(at_points[q]);
+        for (int p = 0; p < Count; ++p) sums[p] += products_[q][p] * value;
+      }
+      for (int p = 0; p < Count; ++p) entry(moments[p]) = sums[p];
+    }
+  }
+
+  /// The sum over the terms of a node's gradient, for each entry k of a block.
+  template <class Entry>
+  [[nodiscard]] std::array<Pack, Dim * Dim> combine(int node, const Entry& entry) const {
+    std::array<Pack, Dim * Dim> block;
+    const std::vector<Term>& terms = terms_[node];
+    for (int k = 0; k < Dim * Dim; ++k) block[k] = terms[0].value * entry(terms[0], k);
+    for (int t = 1; t < count(terms); ++t) {
+      for (int k = 0; k < Dim * Dim; ++k) block[k] += terms[t].value * entry(terms[t], k);
+    }
+    return block;
+  }
+
+  int corners_;                                           // 1 if the gradients are constant
+  std::vector<std::vector<Term>> terms_;                  // of each node
+  std::vector<std::array<Pack, moment_count>> products_;  // of each point
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/mechanics/material_layout.hpp
 /// Which material each cell of a solid has, in the form that packs of cells need.
 
@@ -11998,6 +12297,7 @@ class Body {
         cells_(space_->mesh().cell_count()),
         schedule_(space_->pattern.connectivity()),
         batches_(space_, fibres, options),
+        stiffness_(space_->displacement.element(), rule()),
         points_(count(batches_.rule())),
         fixed_(batches_.size() * points_),
         materials_(cells_, points_) {
@@ -12233,7 +12533,7 @@ class Body {
           volume(n),
           pressure(n),
           A(with_tangent ? n : 0),
-          half(A.size()) {}
+          moments(with_tangent ? CellStiffness<Dim>::moment_count : 0) {}
     std::vector<MaterialPoint<Pack>> points;
     std::vector<MaterialResponse<Pack>> responses;
     std::vector<MaterialResponse<Pack>> slopes;  // in the activation
@@ -12242,7 +12542,7 @@ class Body {
     std::vector<VolumeResponse> volume;
     std::vector<Pack> pressure;
     std::vector<EdgeTangent<Dim>> A;
-    std::vector<typename EdgeTangent<Dim>::value_type> half;  // A with one test function applied
+    std::vector<EdgeTangent<Dim>> moments;
   };
 
   [[nodiscard]] Pack at_point(const Vector& values, Index b, int q) const {
@@ -12340,11 +12640,12 @@ class Body {
       if (pressure_nodes_ > 0)
         add_pressure_rows(batches_.rule()[q], weight, work.volume[q], pressure_rows);
     }
+    stiffness_.integrate(work.A, work.moments);
     for (int m = 0; m < pressure_nodes_; ++m)
       batches_.template scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
     for (int a = 0; a < nodes_; ++a) {
       std::array<Unknowns, Dim> rows;
-      displacement_rows(a, work, rows);
+      stiffness_.rows(a, work.moments, rows);
       for (int i = 0; i < Dim; ++i) {
         for (int m = 0; m < pressure_nodes_; ++m)
           rows[i][Dim * nodes_ + m] = pressure_rows[m][Dim * a + i];
@@ -12371,33 +12672,6 @@ class Body {
     }
   }
 
-  /// The derivatives of the force on node `a` in all displacements.
-  [[gnu::flatten]] void displacement_rows(int a, Workspace& work,
-                                          std::array<Unknowns, Dim>& rows) const {
-    for (int q = 0; q < points_; ++q) {
-      const Point dN = batches_.rule()[q].dN.col(a);
-      for (int i = 0; i < Dim; ++i) {
-        for (int j = 0; j < Dim; ++j) {
-          for (int l = 0; l < Dim; ++l) {
-            Pack sum = dN[0] * work.A[q][0][i][j][l];
-            for (int k = 1; k < Dim; ++k) sum += dN[k] * work.A[q][k][i][j][l];
-            work.half[q][i][j][l] = sum;
-          }
-        }
-      }
-    }
-    for (int c = 0; c < nodes_; ++c) {
-      std::array<Pack, Dim * Dim> block{};
-      for (int q = 0; q < points_; ++q) {
-        for (int l = 0; l < Dim; ++l) {
-          const Pack dN = batches_.rule()[q].dN(l, c);
-          for (int k = 0; k < Dim * Dim; ++k) block[k] += dN * work.half[q][k / Dim][k % Dim][l];
-        }
-      }
-      for (int k = 0; k < Dim * Dim; ++k) rows[k / Dim][Dim * c + k % Dim] = block[k];
-    }
-  }
-
   std::shared_ptr<const MixedSpace<Dim>> space_;
 
   double penalty_;
@@ -12408,6 +12682,7 @@ class Body {
   Index cells_;
   Schedule schedule_;
   CellBatches<Dim> batches_;
+  CellStiffness<Dim> stiffness_;
   int points_;  // in each cell
   std::vector<StepPoint> fixed_;
   MaterialLayout materials_;
@@ -13721,7 +13996,7 @@ class RigidMotionRemoval {
 }  // namespace myofem::detail
 
 // ---- myofem/solvers/mumps.hpp
-/// The factorisation of sequential MUMPS, in single precision and METIS order.
+/// The factorisation of sequential MUMPS, in single precision and METIS order. It pivots.
 /// The CMake target myofem::mumps defines MYOFEM_WITH_MUMPS and makes this the default. Its library
 /// holds a stand-in for MPI, so a program must not link it beside a real MPI.
 
@@ -13739,7 +14014,7 @@ namespace detail {
 
 /// The position of each unknown in METIS's nested dissection, counted from 1. Debian's MUMPS lacks
 /// METIS and would use Scotch, whose order changes from run to run.
-[[nodiscard]] inline std::vector<MUMPS_INT> nested_dissection(const Factorisation::Triangle& A) {
+[[nodiscard]] inline std::vector<MUMPS_INT> metis_positions(const Factorisation::Triangle& A) {
   const Factorisation::Triangle full = A.selfadjointView<Eigen::Lower>();
   std::vector<idx_t> starts{0};
   std::vector<idx_t> neighbours;
@@ -13793,7 +14068,7 @@ class MumpsFactorisation final : public Factorisation {
         columns_.push_back(j + 1);
       }
     }
-    position_ = detail::nested_dissection(A);
+    position_ = detail::metis_positions(A);
     mumps_.n = static_cast<MUMPS_INT>(A.cols());
     mumps_.nnz = A.nonZeros();
     mumps_.irn = rows_.data();
@@ -13865,7 +14140,7 @@ class MumpsFactorisation final : public Factorisation {
 
 namespace detail {
 inline const bool mumps_is_default = [] {
-  faster_factorisation = []() -> std::unique_ptr<Factorisation> {
+  linked_factorisation = []() -> std::unique_ptr<Factorisation> {
     return std::make_unique<MumpsFactorisation>();
   };
   return true;
@@ -13875,6 +14150,829 @@ inline const bool mumps_is_default = [] {
 }  // namespace myofem
 
 #endif
+
+// ---- myofem/solvers/dense_front.hpp
+/// The dense kernels of a sparse factorisation, in single precision.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Subtracts the share of the eliminated columns [first, last) from the lower triangle of the
+/// columns [last, end).
+inline void update_columns(Eigen::MatrixXf& F, Index first, Index last, Index end) {
+  const auto size = static_cast<Index>(F.rows());
+  const auto L = F.middleCols(first, last - first);
+  const Eigen::MatrixXf scaled =
+      L.middleRows(last, end - last) * F.diagonal().segment(first, last - first).asDiagonal();
+  // Strips of columns, each a triangle and a rectangle. Eigen would put a lone product on threads
+  // of its own, and round it by their number.
+  const Index strip = end - last < 576 ? end - last : 192;
+  const Index tasks = 2 * ceil_div(end - last, strip) - (end == size ? 1 : 0);
+  parallel_tasks(tasks, [&](Index k) {
+    const Index from = last + k / 2 * strip;
+    const Index width = std::min(strip, end - from);
+    const Index below = size - from - width;
+    const auto right = scaled.middleRows(from - last, width).transpose();
+    if (k % 2 == 0) {
+      F.block(from, from, width, width).triangularView<Eigen::Lower>() -=
+          L.middleRows(from, width) * right;
+    } else {
+      F.block(from + width, from, below, width).noalias() -= L.bottomRows(below) * right;
+    }
+  });
+}
+
+/// Overwrites the columns [first, end) of a lower triangle by those of L, with D on the diagonal.
+/// False at a pivot that is zero or not finite.
+[[nodiscard]] inline bool eliminate_columns(Eigen::MatrixXf& F, Index first, Index end) {
+  constexpr Index narrow = 12;
+  if (end - first > narrow) {
+    const Index middle = (first + end) / 2;
+    if (!eliminate_columns(F, first, middle)) return false;
+    update_columns(F, first, middle, end);
+    return eliminate_columns(F, middle, end);
+  }
+  for (Index j = first; j < end; ++j) {
+    const Eigen::Index rows = F.rows() - j;
+    for (Index i = first; i < j; ++i)
+      F.col(j).tail(rows) -= (F(j, i) * F(i, i)) * F.col(i).tail(rows);
+    if (!std::isnormal(F(j, j))) return false;
+    const float inverse = 1.0F / F(j, j);
+    // Products of tinier entries would be subnormal, which some processors take very slowly.
+    float* const column = &F(j, j);
+    for (Eigen::Index i = 1; i < rows; ++i)
+      column[i] = std::abs(column[i] * inverse) < 1e-15F ? 0.0F : column[i] * inverse;
+  }
+  return true;
+}
+
+/// The columns of L and D that a front eliminates, laid out so that a solve reads them as one
+/// stream: panels of four columns, each a small triangle and then tiles of one pack a column.
+class FrontFactor {
+ public:
+  /// The zeros that must follow the vector of a solve.
+  static constexpr Index padding = FloatPack::lanes + 4;
+
+  void assign(const Eigen::MatrixXf& F, Index width) {
+    rows_ = static_cast<Index>(F.rows());
+    inverse_pivots_ = F.diagonal().head(width).cwiseInverse();
+    Eigen::Index size = 0;
+    for (Index j = 0; j < width; j += panel) size += length(j);
+    values_.setZero(size);
+    float* target = values_.data();
+    for (Index j = 0; j < width; target += length(j), j += panel) {
+      for (Index c = 0; c < std::min(panel, width - j); ++c) {
+        const float* const column = &F(0, j + c);
+        for (Index r = c + 1; r < std::min(panel, rows_ - j); ++r)
+          target[panel * c + r] = column[j + r];
+        float* tile = target + panel * panel + c * lanes;
+        Index i = j + panel;
+        for (; i + lanes <= rows_; i += lanes, tile += panel * lanes)
+          FloatPack::load(column + i).store(tile);
+        for (; i < rows_; ++i) *tile++ = column[i];
+      }
+    }
+  }
+
+  /// Applies the inverse of these columns of L, and then that of D.
+  void forward(float* w) const {
+    const float* value = values_.data();
+    for (Index j = 0; j < inverse_pivots_.size(); j += panel) {
+      std::array<FloatPack, panel> x;
+      for (Index c = 0; c < panel; ++c) {
+        for (Index r = c + 1; r < panel; ++r) w[j + r] -= value[panel * c + r] * w[j + c];
+        x[c] = w[j + c];
+      }
+      value += panel * panel;
+      for (Index i = j + panel; i < rows_; i += lanes) {
+        FloatPack sum = FloatPack::load(w + i);
+        for (Index c = 0; c < panel; ++c, value += lanes) sum -= FloatPack::load(value) * x[c];
+        sum.store(w + i);
+      }
+    }
+    Eigen::VectorXf::Map(w, inverse_pivots_.size()).array() *= inverse_pivots_.array();
+  }
+
+  /// Applies the inverse of their transpose.
+  void backward(float* w) const {
+    const float* end = values_.data() + values_.size();
+    for (Index j = (count(inverse_pivots_) - 1) / panel * panel; j >= 0; j -= panel) {
+      const float* const triangle = end - length(j);
+      std::array<FloatPack, panel> sums{};
+      // From the far end, so that the stream has one direction.
+      for (Index i = j + panel + (tiles(j) - 1) * lanes; i >= j + panel; i -= lanes) {
+        end -= panel * lanes;
+        for (Index c = 0; c < panel; ++c)
+          sums[c] += FloatPack::load(end + c * lanes) * FloatPack::load(w + i);
+      }
+      for (Index c = panel - 1; c >= 0; --c) {
+        w[j + c] -= sums[c].sum();
+        for (Index r = c + 1; r < panel; ++r) w[j + c] -= triangle[panel * c + r] * w[j + r];
+      }
+      end = triangle;
+    }
+  }
+
+ private:
+  static constexpr Index panel = 4;
+  static constexpr Index lanes = FloatPack::lanes;
+
+  /// Of the panel that starts at column j.
+  [[nodiscard]] Index tiles(Index j) const {
+    return ceil_div(std::max(rows_ - j - panel, 0), lanes);
+  }
+  [[nodiscard]] Index length(Index j) const { return panel * (panel + tiles(j) * lanes); }
+
+  Index rows_ = 0;
+  Eigen::VectorXf values_;
+  Eigen::VectorXf inverse_pivots_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/solvers/graph.hpp
+/// The graph of a sparse symmetric matrix, and the smaller graphs that are made from it.
+
+#include <algorithm>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Each edge is listed at both of its ends.
+struct Graph {
+  struct Edge {
+    Index to;
+    Index weight;
+  };
+  std::vector<std::size_t> starts{0};
+  std::vector<Edge> edges;
+  std::vector<Index> weights;  ///< of the vertices
+
+  [[nodiscard]] Index size() const { return count(weights); }
+  [[nodiscard]] std::span<const Edge> at(Index v) const {
+    return {edges.data() + starts[v], edges.data() + starts[v + 1]};
+  }
+  /// Its edges are those that were added since the last vertex.
+  void add_vertex(Index weight) {
+    weights.push_back(weight);
+    starts.push_back(edges.size());
+  }
+};
+
+/// The items of each group in ascending order, from the group of each item.
+class Groups {
+ public:
+  explicit Groups(const std::vector<Index>& group_of) : items_(group_of.size()) {
+    starts_.resize(group_of.empty() ? 2 : std::ranges::max(group_of) + 3);
+    for (const Index group : group_of) ++starts_[group + 2];
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    for (Index i = 0; i < count(group_of); ++i) items_[starts_[group_of[i] + 1]++] = i;
+  }
+
+  [[nodiscard]] Index size() const { return count(starts_) - 2; }
+  [[nodiscard]] std::span<const Index> operator[](Index group) const {
+    return {items_.data() + starts_[group], items_.data() + starts_[group + 1]};
+  }
+
+ private:
+  std::vector<Index> starts_;
+  std::vector<Index> items_;
+};
+
+/// With each group of vertices as one. Weights add up.
+[[nodiscard]] inline Graph contracted(const Graph& graph, const std::vector<Index>& group_of) {
+  const Groups groups(group_of);
+  Graph result;
+  result.edges.reserve(graph.edges.size());
+  std::vector<std::size_t> end_of(groups.size());  // of the last edge that led to each group
+  for (Index group = 0; group < groups.size(); ++group) {
+    Index weight = 0;
+    for (const Index v : groups[group]) {
+      weight += graph.weights[v];
+      for (const Graph::Edge& edge : graph.at(v)) {
+        const Index to = group_of[edge.to];
+        if (to == group) continue;
+        if (end_of[to] > result.starts.back()) {
+          result.edges[end_of[to] - 1].weight += edge.weight;
+        } else {
+          result.edges.push_back({to, edge.weight});
+          end_of[to] = result.edges.size();
+        }
+      }
+    }
+    result.add_vertex(weight);
+  }
+  return result;
+}
+
+/// Of these vertices, numbered as they are listed.
+[[nodiscard]] inline Graph subgraph(const Graph& graph, const std::vector<Index>& vertices) {
+  std::vector<Index> number(graph.size(), -1);
+  for (Index k = 0; k < count(vertices); ++k) number[vertices[k]] = k;
+  Graph result;
+  for (const Index v : vertices) {
+    for (const Graph::Edge& edge : graph.at(v)) {
+      if (number[edge.to] >= 0) result.edges.push_back({number[edge.to], edge.weight});
+    }
+    result.add_vertex(graph.weights[v]);
+  }
+  return result;
+}
+
+/// Unknowns that are coupled to the same others, as those of a node are, make one vertex.
+struct CompressedGraph {
+  std::vector<Index> vertex_of;
+  Graph graph;
+
+  /// From one triangle of the matrix.
+  explicit CompressedGraph(const Eigen::SparseMatrix<double, Eigen::ColMajor, Index>& lower)
+      : vertex_of(lower.cols(), -1) {
+    const auto n = static_cast<Index>(lower.cols());
+    // The coupled unknowns of each, itself among them, in ascending order.
+    std::vector<std::vector<Index>> rows(n);
+    for (Index j = 0; j < n; ++j) {
+      rows[j].push_back(j);
+      for (Eigen::SparseMatrix<double, Eigen::ColMajor, Index>::InnerIterator entry(lower, j);
+           entry; ++entry) {
+        if (entry.index() <= j) continue;
+        rows[j].push_back(entry.index());
+        rows[entry.index()].push_back(j);
+      }
+    }
+    std::vector<Index> leaders;
+    std::vector<Index> weights;
+    for (Index j = 0; j < n; ++j) {
+      if (vertex_of[j] >= 0) continue;
+      weights.push_back(0);
+      for (const Index i : rows[j]) {
+        if (vertex_of[i] >= 0 || rows[i] != rows[j]) continue;
+        vertex_of[i] = count(leaders);
+        ++weights.back();
+      }
+      leaders.push_back(j);
+    }
+    for (const Index j : leaders) {
+      for (const Index i : rows[j]) {
+        if (i != j && leaders[vertex_of[i]] == i) graph.edges.push_back({vertex_of[i], 1});
+      }
+      graph.add_vertex(weights[vertex_of[j]]);
+    }
+  }
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/solvers/dissection.hpp
+/// Nested dissection: an order of elimination that keeps the factor of a mesh's matrix small.
+///
+/// Separators are found on a coarsened graph and improved on the way back to the fine one (Karypis
+/// and Kumar 1998). The order is the same in every run, and on any number of threads.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <numeric>
+#include <queue>
+#include <random>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Two sides, 0 and 1, that no edge joins, and the vertices between them.
+class Separation {
+ public:
+  static constexpr std::int8_t between = 2;
+
+  Separation(const Graph& graph, std::vector<std::int8_t> sides)
+      : graph_(&graph), sides_(std::move(sides)) {
+    for (Index v = 0; v < graph.size(); ++v) weights_[sides_[v]] += graph.weights[v];
+  }
+
+  /// Grows side 0 from `seed` until it is the heavier.
+  Separation(const Graph& graph, Index seed)
+      : Separation(graph, std::vector<std::int8_t>(graph.size(), 1)) {
+    std::vector<Index> queue;
+    for (std::size_t done = 0; weights_[0] < weights_[1]; ++done) {
+      if (done == queue.size()) {  // the graph may be in pieces
+        while (sides_[seed] != 1) seed = (seed + 1) % graph.size();
+        queue.push_back(seed);
+      }
+      move(queue[done], 0);
+      for (const Graph::Edge& edge : graph.at(queue[done])) {
+        if (sides_[edge.to] != 1) continue;
+        move(edge.to, between);
+        queue.push_back(edge.to);
+      }
+    }
+  }
+
+  [[nodiscard]] const std::vector<std::int8_t>& sides() const { return sides_; }
+
+  /// Low for a light separator between even sides, and infinite if a side is empty.
+  [[nodiscard]] double cost() const {
+    const double product = static_cast<double>(weights_[0]) * weights_[1];
+    return product > 0.0 ? (weights_[between] + 1) / product : HUGE_VAL;
+  }
+
+  void improve() {
+    std::int8_t side = weights_[0] < weights_[1] ? 0 : 1;
+    for (int failures = 0; failures < 2; side = side == 0 ? 1 : 0)
+      failures = push_from(side) ? 0 : failures + 1;
+  }
+
+ private:
+  void move(Index v, std::int8_t side) {
+    weights_[sides_[v]] -= graph_->weights[v];
+    weights_[side] += graph_->weights[v];
+    sides_[v] = side;
+  }
+
+  /// Moves vertices of the separator to `side`, the best first, while their neighbours on the other
+  /// side take their place. It goes on for a while uphill, and keeps the best state that it met
+  /// (Fiduccia and Mattheyses 1982). True if that is a new one.
+  bool push_from(std::int8_t side) {
+    const int other = 1 - side;
+    std::vector<Index> gain(graph_->size());
+    std::priority_queue<std::pair<Index, Index>> best_first;
+    const auto enter = [&](Index v) {
+      gain[v] = graph_->weights[v];
+      for (const Graph::Edge& edge : graph_->at(v))
+        gain[v] -= sides_[edge.to] == other ? graph_->weights[edge.to] : 0;
+      best_first.emplace(gain[v], v);
+    };
+    for (Index v = 0; v < graph_->size(); ++v) {
+      if (sides_[v] == between) enter(v);
+    }
+    std::vector<std::pair<Index, std::int8_t>> undo;
+    const auto pull_in = [&](Index v) {
+      undo.emplace_back(v, sides_[v]);
+      move(v, between);
+      for (const Graph::Edge& edge : graph_->at(v)) {
+        if (sides_[edge.to] == between)
+          best_first.emplace(gain[edge.to] += graph_->weights[v], edge.to);
+      }
+      enter(v);
+    };
+
+    const double first = cost();
+    double best = first;
+    const std::size_t patience = std::min<std::size_t>(3 * best_first.size(), 600);
+    while (!best_first.empty() && undo.size() <= patience) {
+      const Index v = best_first.top().second;
+      best_first.pop();
+      if (sides_[v] != between) continue;  // an entry from before its gain grew
+      undo.emplace_back(v, between);
+      move(v, side);
+      for (const Graph::Edge& edge : graph_->at(v)) {
+        if (sides_[edge.to] == other) pull_in(edge.to);
+      }
+      if (cost() >= best) continue;
+      best = cost();
+      undo.clear();
+    }
+    for (; !undo.empty(); undo.pop_back()) move(undo.back().first, undo.back().second);
+    return best < first;
+  }
+
+  const Graph* graph_;
+  std::vector<std::int8_t> sides_;
+  std::array<Index, 3> weights_{};
+};
+
+/// The pair of each vertex, when each in a random order takes its heaviest free edge.
+[[nodiscard]] inline std::vector<Index> heavy_pairs(const Graph& graph, std::minstd_rand& random) {
+  std::vector<Index> order(graph.size());
+  std::iota(order.begin(), order.end(), 0);
+  for (Index v = 1; v < graph.size(); ++v)  // std::shuffle differs between libraries
+    std::swap(order[v], order[random() % (v + 1)]);
+  std::vector<Index> partner(graph.size(), -1);
+  for (const Index v : order) {
+    if (partner[v] >= 0) continue;
+    Graph::Edge best{v, 0};
+    for (const Graph::Edge& edge : graph.at(v)) {
+      if (partner[edge.to] < 0 && edge.weight > best.weight) best = edge;
+    }
+    partner[v] = best.to;
+    partner[best.to] = v;
+  }
+  std::vector<Index> pair(graph.size());
+  for (Index v = 0, pairs = 0; v < graph.size(); ++v)
+    pair[v] = partner[v] < v ? pair[partner[v]] : pairs++;
+  return pair;
+}
+
+/// The best of several tries, which differ below the size `branch`.
+[[nodiscard]] inline Separation separate(const Graph& graph, std::minstd_rand& random,
+                                         Index branch) {
+  constexpr Index coarsest = 60;
+  const bool branches = graph.size() <= branch;
+  const auto attempt = [&] {
+    if (graph.size() > coarsest) {
+      const std::vector<Index> pair = heavy_pairs(graph, random);
+      const Graph coarse = contracted(graph, pair);
+      if (coarse.size() < 0.9 * graph.size()) {
+        const Separation rough = separate(coarse, random, branches ? 0 : branch);
+        std::vector<std::int8_t> sides(graph.size());
+        for (Index v = 0; v < graph.size(); ++v) sides[v] = rough.sides()[pair[v]];
+        return Separation(graph, std::move(sides));
+      }
+    }
+    return Separation(graph, static_cast<Index>(random() % graph.size()));
+  };
+  Separation best = attempt();
+  best.improve();
+  for (int tries = branches ? 4 : graph.size() <= coarsest ? 2 : 1; tries > 1; --tries) {
+    Separation next = attempt();
+    next.improve();
+    if (next.cost() < best.cost()) best = std::move(next);
+  }
+  return best;
+}
+
+/// The vertices in the order of their elimination.
+[[nodiscard]] inline std::vector<Index> nested_dissection(const Graph& whole) {
+  constexpr Index smallest = 12;
+  struct Piece {
+    Graph graph;
+    std::span<Index> vertices;  // its stretch of the order
+  };
+  std::vector<Index> order(whole.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto fewest_neighbours_first = [&](std::span<Index> vertices) {
+    std::ranges::sort(vertices, {}, [&](Index v) { return std::pair(whole.at(v).size(), v); });
+  };
+  const auto divide = [&](const Piece& piece, Piece* halves) {
+    if (piece.graph.size() <= smallest) return fewest_neighbours_first(piece.vertices);
+    std::minstd_rand random(piece.graph.size());
+    const Separation cut = separate(piece.graph, random, piece.graph.size() / 4);
+    if (cut.cost() == HUGE_VAL) return fewest_neighbours_first(piece.vertices);
+    std::array<std::vector<Index>, 3> parts;
+    for (Index v = 0; v < piece.graph.size(); ++v) parts[cut.sides()[v]].push_back(v);
+    const std::vector<Index> before(piece.vertices.begin(), piece.vertices.end());
+    for (std::size_t side = 0, first = 0; side < 3; first += parts[side++].size()) {
+      const std::span<Index> stretch = piece.vertices.subspan(first, parts[side].size());
+      std::ranges::transform(parts[side], stretch.begin(), [&](Index v) { return before[v]; });
+      if (side < 2) halves[side] = {subgraph(piece.graph, parts[side]), stretch};
+    }
+  };
+  for (std::vector<Piece> pieces{{whole, order}}; !pieces.empty();) {
+    std::vector<Piece> halves(2 * pieces.size());
+    parallel_tasks(count(pieces), [&](Index k) { divide(pieces[k], &halves[2 * k]); });
+    std::erase_if(halves, [](const Piece& piece) { return piece.vertices.empty(); });
+    pieces = std::move(halves);
+  }
+  return order;
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/solvers/front_tree.hpp
+/// The shape of a sparse factor: a tree of dense fronts (Duff and Reid 1983).
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <iterator>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A dense symmetric matrix whose first unknowns are eliminated. What that leaves of the others is
+/// added to its parent.
+struct Front {
+  struct Entry {
+    Index source;  ///< among the values of the sparse matrix
+    Index row;
+    Index column;
+  };
+  std::vector<Index> pivots;  ///< the unknowns that it eliminates
+  std::vector<Index> places;  ///< of its other rows in the parent, in ascending order
+  std::vector<Entry> entries;
+  std::vector<Index> children;
+  Index parent = -1;
+
+  [[nodiscard]] Index width() const { return count(pivots); }
+  [[nodiscard]] Index size() const { return count(pivots) + count(places); }
+  /// Of its part of the factor.
+  [[nodiscard]] double values() const { return width() * (size() - 0.5 * (width() - 1)); }
+  [[nodiscard]] double operations() const {
+    return (std::pow(size(), 3) - std::pow(count(places), 3)) / 3.0;
+  }
+};
+
+/// Vertices that are eliminated together.
+struct Supernode {
+  std::vector<Index> vertices;
+  std::vector<Index> later;  ///< the vertices that they are coupled to, by their turn
+  std::vector<Index> children;
+  Index width = 0;   ///< the weight of `vertices`
+  Index height = 0;  ///< that of `later`
+};
+
+/// Eliminates the vertices of a graph in the order of their numbers. Each supernode stands at its
+/// last vertex, and the other places are empty.
+[[nodiscard]] inline std::vector<Supernode> find_supernodes(const Graph& graph) {
+  std::vector<Supernode> nodes(graph.size());
+  for (Index v = 0; v < graph.size(); ++v) {
+    Supernode& node = nodes[v];
+    for (const Graph::Edge& edge : graph.at(v)) {
+      if (edge.to > v) node.later.push_back(edge.to);
+    }
+    std::ranges::sort(node.later);
+    for (const Index c : node.children) {
+      std::vector<Index> both;
+      std::set_union(node.later.begin(), node.later.end(), nodes[c].later.begin() + 1,
+                     nodes[c].later.end(), std::back_inserter(both));
+      node.later = std::move(both);
+    }
+    for (const Index other : node.later) node.height += graph.weights[other];
+    node.vertices = {v};
+    node.width = graph.weights[v];
+
+    // A child joins it if the zeros that this stores cost less than handing its rows on.
+    std::vector<Index> children = std::exchange(node.children, {});
+    std::ranges::sort(children, {}, [&](Index c) { return std::pair(-nodes[c].height, c); });
+    for (const Index c : children) {
+      Supernode& child = nodes[c];
+      const double zeros =
+          static_cast<double>(child.width) * (node.width + node.height - child.height);
+      if (zeros > 3.0 * child.height + 32.0) {
+        node.children.push_back(c);
+        continue;
+      }
+      child.vertices.insert(child.vertices.end(), node.vertices.begin(), node.vertices.end());
+      node.vertices = std::move(child.vertices);
+      node.children.insert(node.children.end(), child.children.begin(), child.children.end());
+      node.width += child.width;
+      child = {};
+    }
+    if (!node.later.empty()) nodes[node.later[0]].children.push_back(v);
+  }
+  return nodes;
+}
+
+class FrontTree {
+ public:
+  /// Each comes after its children, and a subtree is one stretch.
+  std::vector<Front> fronts;
+
+  FrontTree() = default;
+  explicit FrontTree(const Factorisation::Triangle& A) {
+    CompressedGraph compressed(A);
+    const std::vector<Index> order = nested_dissection(compressed.graph);
+    std::vector<Index> turn(order.size());
+    for (Index k = 0; k < count(order); ++k) turn[order[k]] = k;
+    for (Index& vertex : compressed.vertex_of) vertex = turn[vertex];
+    const std::vector<Supernode> nodes = find_supernodes(subgraph(compressed.graph, order));
+    place(A, nodes, link(nodes), Groups(compressed.vertex_of));
+    plan();
+  }
+
+  /// Calls `visit(front)` on threads, after all its children.
+  void upwards(const std::function<void(Index)>& visit) const {
+    for (const std::vector<Stretch>& stage : stages_) {
+      parallel_tasks(count(stage), [&](Index k) {
+        for (Index f = stage[k].first; f <= stage[k].last; ++f) visit(f);
+      });
+    }
+  }
+  /// The same, after its parent.
+  void downwards(const std::function<void(Index)>& visit) const {
+    for (Index s = count(stages_) - 1; s >= 0; --s) {
+      parallel_tasks(count(stages_[s]), [&](Index k) {
+        for (Index f = stages_[s][k].last; f >= stages_[s][k].first; --f) visit(f);
+      });
+    }
+  }
+
+ private:
+  struct Stretch {
+    Index first;
+    Index last;
+    double values;
+  };
+
+  /// Makes the fronts, and returns the supernode of each.
+  std::vector<Index> link(const std::vector<Supernode>& nodes) {
+    std::vector<Index> waiting;
+    for (Index v = 0; v < count(nodes); ++v) {
+      if (nodes[v].width > 0 && nodes[v].later.empty()) waiting.push_back(v);
+    }
+    std::vector<Index> node_of;
+    while (!waiting.empty()) {
+      const std::vector<Index>& children = nodes[node_of.emplace_back(waiting.back())].children;
+      waiting.pop_back();
+      waiting.insert(waiting.end(), children.begin(), children.end());
+    }
+    std::ranges::reverse(node_of);
+    fronts.resize(node_of.size());
+    std::vector<Index> front_of(nodes.size());
+    for (Index f = 0; f < count(fronts); ++f) {
+      front_of[node_of[f]] = f;
+      for (const Index c : nodes[node_of[f]].children)
+        fronts[fronts[f].children.emplace_back(front_of[c])].parent = f;
+    }
+    return node_of;
+  }
+
+  /// Finds the row of every unknown and entry.
+  void place(const Factorisation::Triangle& A, const std::vector<Supernode>& nodes,
+             const std::vector<Index>& node_of, const Groups& unknowns_of) {
+    const auto unknowns = [&](const std::vector<Index>& vertices) {
+      std::vector<Index> all;
+      for (const Index v : vertices)
+        all.insert(all.end(), unknowns_of[v].begin(), unknowns_of[v].end());
+      return all;
+    };
+    std::vector<Index> turn(A.cols());
+    std::vector<Index> owner(A.cols());
+    for (Index f = 0, next = 0; f < count(fronts); ++f) {
+      // Pressures have the highest numbers, and their pivots come from the displacements.
+      fronts[f].pivots = unknowns(nodes[node_of[f]].vertices);
+      std::ranges::sort(fronts[f].pivots);
+      for (const Index i : fronts[f].pivots) {
+        turn[i] = next++;
+        owner[i] = f;
+      }
+    }
+    for (Index j = 0; j < A.cols(); ++j) {
+      for (Factorisation::Triangle::InnerIterator entry(A, j); entry; ++entry) {
+        const auto source = static_cast<Index>(&entry.value() - A.valuePtr());
+        const Index i = entry.index();
+        fronts[std::min(owner[i], owner[j])].entries.push_back(
+            {source, std::max(turn[i], turn[j]), std::min(turn[i], turn[j])});
+      }
+    }
+    // Until its parent is placed, a front lists the turns of its rows.
+    std::vector<Index> row(A.cols());
+    for (Index f = 0; f < count(fronts); ++f) {
+      Front& front = fronts[f];
+      front.places = unknowns(nodes[node_of[f]].later);
+      for (Index& i : front.places) i = turn[i];
+      std::ranges::sort(front.places);
+      Index rows = 0;
+      for (const Index i : front.pivots) row[turn[i]] = rows++;
+      for (const Index t : front.places) row[t] = rows++;
+      front.entries.shrink_to_fit();
+      for (Front::Entry& entry : front.entries)
+        entry = {entry.source, row[entry.row], row[entry.column]};
+      for (const Index c : front.children) {
+        for (Index& t : fronts[c].places) t = row[t];
+      }
+    }
+  }
+
+  /// Small subtrees are the tasks of the first stage. Each front above them is a task of its own,
+  /// in the stage before its parent's.
+  void plan() {
+    std::vector<Stretch> subtrees;
+    double total = 0.0;
+    for (Index f = 0; f < count(fronts); ++f) {
+      Stretch all{f, f, fronts[f].values()};
+      total += all.values;
+      for (const Index c : fronts[f].children)
+        all = {std::min(all.first, subtrees[c].first), f, all.values + subtrees[c].values};
+      subtrees.push_back(all);
+    }
+    const double small = std::max(total / (4 * thread_count()), 2e4);
+    std::vector<Stretch> leaves;
+    std::vector<Index> depth(fronts.size());
+    for (Index f = count(fronts) - 1; f >= 0; --f) {
+      if (subtrees[f].values <= small) {
+        f = leaves.emplace_back(subtrees[f]).first;
+        continue;
+      }
+      if (fronts[f].parent >= 0) depth[f] = depth[fronts[f].parent] + 1;
+      if (depth[f] == count(stages_)) stages_.emplace_back();
+      stages_[depth[f]].push_back({f, f, fronts[f].values()});
+    }
+    stages_.push_back(std::move(leaves));
+    std::ranges::reverse(stages_);
+    for (std::vector<Stretch>& stage : stages_)
+      std::ranges::sort(stage, std::greater(), &Stretch::values);
+  }
+
+  std::vector<std::vector<Stretch>> stages_;  // the stretches of one can run at once
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/solvers/supernodal.hpp
+/// The default factorisation: multifrontal L D Lᵀ in single precision, on threads.
+
+#include <atomic>
+#include <vector>
+
+namespace myofem {
+
+/// It does not pivot, so the matrix should be definite or quasi-definite, and scaled to pivots near
+/// 1. `ReusedFactorisation` sees to both.
+class SupernodalFactorisation final : public Factorisation {
+ public:
+  void analyse(const Triangle& A) override {
+    tree_ = detail::FrontTree(A);
+    factors_.assign(tree_.fronts.size(), {});
+    vectors_.clear();
+    for (const detail::Front& front : tree_.fronts)
+      vectors_.emplace_back(front.size() + detail::FrontFactor::padding);
+  }
+
+  [[nodiscard]] bool factorise(const Triangle& A) override {
+    std::vector<Eigen::MatrixXf> matrices(tree_.fronts.size());
+    std::atomic<bool> regular = true;
+    tree_.upwards([&](Index f) {
+      if (!regular) return;
+      const detail::Front& front = tree_.fronts[f];
+      const Index size = front.size();
+      Eigen::MatrixXf& F = matrices[f];
+      F.resize(size, size);
+      for (Index j = 0; j < size; ++j) F.col(j).tail(size - j).setZero();
+      for (const auto& [source, row, column] : front.entries)
+        F(row, column) = static_cast<float>(A.valuePtr()[source]);
+      for (const Index c : front.children) {
+        add_rest(matrices[c], tree_.fronts[c].places, F);
+        matrices[c] = {};
+      }
+      if (!detail::eliminate_columns(F, 0, front.width())) {
+        regular = false;
+        return;
+      }
+      if (size > front.width()) detail::update_columns(F, 0, front.width(), size);
+      factors_[f].assign(F, front.width());
+    });
+    return regular;
+  }
+
+  void solve(Eigen::Ref<Vector> x) override {
+    const double scale = x.lpNorm<Eigen::Infinity>();  // into the range of float
+    if (scale == 0.0) return;
+    tree_.upwards([&, inverse = 1.0 / scale](Index f) {
+      const detail::Front& front = tree_.fronts[f];
+      float* const w = vectors_[f].setZero().data();
+      for (Index i = 0; i < front.width(); ++i)
+        w[i] = static_cast<float>(inverse * x[front.pivots[i]]);
+      for (const Index c : front.children) {
+        const float* rest = vectors_[c].data() + tree_.fronts[c].width();
+        for (const Index place : tree_.fronts[c].places) w[place] += *rest++;
+      }
+      factors_[f].forward(w);
+    });
+    tree_.downwards([&](Index f) {
+      const detail::Front& front = tree_.fronts[f];
+      float* const w = vectors_[f].data();
+      float* rest = w + front.width();
+      for (const Index place : front.places) *rest++ = vectors_[front.parent][place];
+      factors_[f].backward(w);
+      for (Index i = 0; i < front.width(); ++i) x[front.pivots[i]] = scale * w[i];
+    });
+  }
+
+  [[nodiscard]] double cost_in_solves() const override {
+    return detail::frontal_cost_in_solves(operations(), entries());
+  }
+
+  /// Of a factorisation.
+  [[nodiscard]] double operations() const {
+    double sum = 0.0;
+    for (const detail::Front& front : tree_.fronts) sum += front.operations();
+    return sum;
+  }
+  /// Of the factor.
+  [[nodiscard]] double entries() const {
+    double sum = 0.0;
+    for (const detail::Front& front : tree_.fronts) sum += front.values();
+    return sum;
+  }
+
+ private:
+  /// Adds what the elimination has left of a child.
+  static void add_rest(const Eigen::MatrixXf& child, const std::vector<Index>& places,
+                       Eigen::MatrixXf& F) {
+    const Index rows = detail::count(places);
+    const auto rest = child.bottomRightCorner(rows, rows);
+    for (Index j = 0; j < rows; ++j) {
+      float* const target = &F(0, places[j]);
+      const float* const source = rest.col(j).data();
+      for (Index i = j; i < rows; ++i) target[places[i]] += source[i];
+    }
+  }
+
+  detail::FrontTree tree_;
+  std::vector<detail::FrontFactor> factors_;
+  std::vector<Eigen::VectorXf> vectors_;  // each front's part of a solve
+};
+
+}  // namespace myofem
 
 // ---- myofem/solvers/reused_factorisation.hpp
 /// GMRES on the true matrix, preconditioned by the factorisation of an earlier one.
@@ -13888,10 +14986,10 @@ inline const bool mumps_is_default = [] {
 
 namespace myofem {
 
-/// MUMPS in a program that links myofem::mumps, and Eigen otherwise.
+/// MUMPS in a program that links myofem::mumps, and the supernodal one otherwise.
 [[nodiscard]] inline std::unique_ptr<Factorisation> default_factorisation() {
-  if (detail::faster_factorisation != nullptr) return detail::faster_factorisation();
-  return std::make_unique<EigenFactorisation>();
+  if (detail::linked_factorisation != nullptr) return detail::linked_factorisation();
+  return std::make_unique<SupernodalFactorisation>();
 }
 
 namespace detail {
@@ -14136,6 +15234,7 @@ struct [[nodiscard]] NewtonReport {
   int iterations = 0;
   int linear_iterations = 0;
   std::vector<double> residuals{};  ///< at the start and after each iteration
+  double target = 0.0;              ///< the residual that meets the tolerances
   std::string failure{};            ///< the cause, if it did not converge
 };
 
@@ -14155,6 +15254,7 @@ class Newton {
     if (!std::isfinite(current.norm)) return fail("the residual is undefined at the first guess");
     const double first = current.norm;
     const double target = std::max(options.absolute_tolerance, options.relative_tolerance * first);
+    report.target = target;
     report.residuals.push_back(first);
 
     while (current.norm > target) {
@@ -18162,6 +19262,130 @@ class CondensedCells {
 
 }  // namespace myofem::detail
 
+// ---- myofem/solvers/sliced_matrix.hpp
+/// A copy of a sparse matrix for many products, with one row in each lane of a pack (Kreutzer et
+/// al. 2014).
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+namespace myofem::detail {
+
+/// For short rows of nearly one length, as linear elements have.
+class SlicedMatrix {
+ public:
+  /// `A` must be square and compressed. If it has the pattern of the last one, only its values are
+  /// copied.
+  void assign(const SparseMatrix& A) {
+    const std::span starts(A.outerIndexPtr(), A.rows() + 1);
+    const std::span indices(A.innerIndexPtr(), A.nonZeros());
+    if (!std::ranges::equal(starts, starts_) || !std::ranges::equal(indices, indices_)) {
+      starts_.assign(starts.begin(), starts.end());
+      indices_.assign(indices.begin(), indices.end());
+      lay_out(A);
+    }
+    parallel_for(static_cast<Index>(A.rows()), [&](Index i) {
+      Pack* const slice = &values_[slices_[i / lanes].first_value];
+      for (Index k = A.outerIndexPtr()[i]; k < A.outerIndexPtr()[i + 1]; ++k)
+        slice[terms_[k]].set(i % lanes, A.valuePtr()[k]);
+    });
+  }
+
+  void multiply(const Vector& x, Vector& y) const {
+    y.resize(rows_);
+    parallel_ranges(count(slices_), 256, [&](Index begin, Index end) {
+      for (Index s = begin; s < end; ++s) {
+        const Slice& slice = slices_[s];
+        const Pack* const values = values_.data() + slice.first_value;
+        const Index* const columns = columns_.data() + slice.first_column;
+        Pack sum = 0.0;
+        if (slice.banded) {
+          for (Index t = 0; t < slice.terms; ++t)
+            sum += values[t] * Pack::load(x.data() + columns[t]);
+        } else {
+          for (Index t = 0; t < slice.terms; ++t)
+            sum += values[t] * Pack::gather([&](int lane) { return x[columns[lanes * t + lane]]; });
+        }
+        if ((s + 1) * lanes <= rows_) {
+          sum.store(y.data() + s * lanes);
+        } else {
+          for (Index i = s * lanes; i < rows_; ++i) y[i] = sum[i % lanes];
+        }
+      }
+    });
+  }
+
+ private:
+  static constexpr Index lanes = Pack::lanes;
+
+  /// Each of its terms is a pack of values, with a column for each lane. In a banded one, as
+  /// regular grids have, those columns follow each other and only the first is stored.
+  struct Slice {
+    std::size_t first_value;
+    std::size_t first_column;
+    Index terms;
+    bool banded;
+  };
+
+  void lay_out(const SparseMatrix& A) {
+    rows_ = static_cast<Index>(A.rows());
+    slices_.clear();
+    columns_.clear();
+    terms_.resize(A.nonZeros());
+    std::size_t values = 0;
+    for (Index first = 0; first < rows_; first += lanes) {
+      slices_.push_back(add_slice(A, first, values));
+      values += slices_.back().terms;
+    }
+    values_.assign(values + 1, 0.0);
+  }
+
+  [[nodiscard]] Slice add_slice(const SparseMatrix& A, Index first, std::size_t first_value) {
+    const Index* const starts = A.outerIndexPtr() + first;
+    const Index* const column = A.innerIndexPtr();
+    const auto for_each_entry = [&](const auto& visit) {
+      for (Index lane = 0; lane < std::min(lanes, rows_ - first); ++lane) {
+        for (Index k = starts[lane]; k < starts[lane + 1]; ++k) visit(lane, k);
+      }
+    };
+    std::vector<Index> bands;
+    Index longest = 0;
+    for_each_entry([&](Index lane, Index k) {
+      terms_[k] = k - starts[lane];
+      longest = std::max(longest, terms_[k] + 1);
+      const auto place = std::ranges::lower_bound(bands, column[k] - lane);
+      if (place == bands.end() || *place != column[k] - lane) bands.insert(place, column[k] - lane);
+    });
+    const std::size_t first_column = columns_.size();
+    if (longest > 0 && 2 * count(bands) <= 3 * longest && bands.front() >= 0 &&
+        bands.back() + lanes <= A.cols()) {
+      for_each_entry([&](Index lane, Index k) {
+        terms_[k] =
+            static_cast<Index>(std::ranges::lower_bound(bands, column[k] - lane) - bands.begin());
+      });
+      columns_.insert(columns_.end(), bands.begin(), bands.end());
+      return {first_value, first_column, count(bands), true};
+    }
+    // Short rows are filled with zeros, in a column that the slice reads anyway.
+    if (longest > 0) columns_.resize(first_column + lanes * longest, column[starts[0]]);
+    for_each_entry([&](Index lane, Index k) {
+      columns_[first_column + lanes * terms_[k] + lane] = column[k];
+    });
+    return {first_value, first_column, longest, false};
+  }
+
+  Index rows_ = 0;
+  std::vector<Index> starts_;  // and `indices_`: the pattern that it is laid out for
+  std::vector<Index> indices_;
+  std::vector<Slice> slices_;
+  std::vector<Pack> values_;
+  std::vector<Index> columns_;
+  std::vector<Index> terms_;  // of each entry of the matrix
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/electro/diffusion_steps.hpp
 /// The explicit and the implicit way to take a step of M dv/dt = source - outflow(v).
 
@@ -18234,6 +19458,7 @@ class ExplicitDiffusion {
 [[nodiscard]] inline std::shared_ptr<const SparseMatrix> shared_matrix(SparseMatrix&& A) {
   auto shared = std::make_shared<SparseMatrix>();
   shared->swap(A);
+  shared->makeCompressed();
   return shared;
 }
 
@@ -18299,8 +19524,9 @@ class FixedSystem {
     if (!std::exchange(stale_, false)) return;
     any_fixed_ = sharing_.world().any(!fixed.empty());
     full_ = shared_matrix(matrix(step_));
-    free_ = any_fixed_ ? shared_matrix(decoupled(*full_, fixed)) : full_;
-    if (!solver_.has_source()) solver_.set_source(free_, kinds());
+    const auto free = any_fixed_ ? shared_matrix(decoupled(*full_, fixed)) : full_;
+    free_.assign(*free);
+    if (!solver_.has_source()) solver_.set_source(free, kinds());
   }
 
   /// Unless the matrix `varies`, the preconditioner is made again from it.
@@ -18329,7 +19555,7 @@ class FixedSystem {
     const double size = sharing_.norm(b);
     const LinearReport report =
         solver_.get(name_, sharing_)
-            .solve(*free_, b, x,
+            .solve([&](const Vector& in, Vector& out) { free_.multiply(in, out); }, b, x,
                    {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
     x(fixed_) = values(fixed_);
     ++statistics.linear_solves;
@@ -18345,7 +19571,7 @@ class FixedSystem {
   std::string name_;
   Sharing sharing_;
   std::shared_ptr<const SparseMatrix> full_;
-  std::shared_ptr<const SparseMatrix> free_;
+  SlicedMatrix free_;
   KeptSolver solver_;
   std::vector<Index> fixed_;
   double step_ = 0.0;
@@ -19369,6 +20595,7 @@ class Monodomain final : public Tissue<Dim> {
     diffusion_.emplace(this->space(), cells, this->options().feedback.conduction);
     system_ = {"tissue", this->space().sharing()};
     change_.setZero(this->size());
+    earlier_change_ = change_;
   }
 
   [[nodiscard]] std::vector<detail::DiffusionOperator<Dim>*> operators() override {
@@ -19378,6 +20605,9 @@ class Monodomain final : public Tissue<Dim> {
   void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
                          bool varies) override {
     archive.on(nodes, "change", change_);
+    if (!archive.cache("earlier", [&] { archive.value("change", earlier_change_); }))
+      earlier_change_ = change_;
+    detail::require_size("The earlier change", earlier_change_.size(), change_.size());
     system_.persist(archive, varies);
   }
 
@@ -19410,8 +20640,15 @@ class Monodomain final : public Tissue<Dim> {
           return std::vector{
               detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};
         });
-    Vector b = -outflow();
-    if (drive.source.size() > 0) b += drive.source;
+    Vector b = outflow();
+    // The halves of a second-order step differ, so only whole steps are extrapolated.
+    const double trend = this->second_order() ? 0.0 : 1.0;
+    change_.swap(earlier_change_);
+    detail::for_parts(b.size(), [&](auto part) {
+      part(b) = -part(b);
+      if (drive.source.size() > 0) part(b) += part(drive.source);
+      part(change_) = (1.0 + trend) * part(earlier_change_) - trend * part(change_);
+    });
     drive.held.aim(v, theta, change_);
     system_.solve(std::move(b), change_, this->options().tolerance, mass.least_current,
                   this->work());
@@ -19422,7 +20659,9 @@ class Monodomain final : public Tissue<Dim> {
   double radius_ = 0.0;
   detail::ExplicitDiffusion explicit_;
   detail::FixedSystem system_;
-  Vector change_;  // of the last implicit step, and the first guess of the next
+  // Of the last two implicit steps, which give the first guess of the next.
+  Vector change_;
+  Vector earlier_change_;
 };
 
 template <int Dim>
@@ -26984,7 +28223,7 @@ class Axes {
     const yTicks = roundTicks(yRange, small ? 4 : height / 50).values;
     const longest = Math.max(3, ...yTicks.map((value) => formatNumber(value, 8).length));
     this.left = (yLabel ? 30 : 8) + 7.5 * longest;
-    [this.right, this.top, this.bottom] = [width - 14, 6, height - (xLabel ? 40 : 22)];
+    [this.right, this.top, this.bottom] = [width - 20, 6, height - (xLabel ? 40 : 22)];
     this.element = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img" });
     for (const value of roundTicks(xRange, small ? 3 : 6).values) {
       const x = this.x(value);

@@ -2,7 +2,8 @@
 # Functions that install what is missing, for ./run and .ci/run.
 # With MYOFEM_INSTALL=0 they install nothing, and CMake downloads the libraries it needs.
 
-cluster_packages=(pkg-config petsc-dev libopenmpi-dev openmpi-bin)
+cluster_packages=(pkg-config petsc-dev libopenmpi-dev openmpi-bin libmetis-dev libopenblas-dev)
+mumps_packages=(libmumps-seq-dev libmetis-dev libopenblas-dev)
 
 # Runs a command as root, if that takes no password or there is a terminal to ask on.
 as_root() {
@@ -40,19 +41,19 @@ brew_install() {
   brew install "${missing[@]}"
 }
 
-# install_dependencies test|bench|EXAMPLE [RANKS]
+# install_dependencies test|bench|peers|EXAMPLE [RANKS]
 install_dependencies() {
   [ "${MYOFEM_INSTALL:-1}" != 0 ] || return 0
-  local apt=(ccache libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev
-    libmumps-seq-dev libmetis-dev libopenblas-dev zlib1g-dev libhdf5-dev)
+  local apt=(ccache libeigen3-dev libfmt-dev libcli11-dev nlohmann-json3-dev zlib1g-dev libhdf5-dev)
   local brew=(ccache eigen fmt cli11 nlohmann-json libomp hdf5)
   command -v "${CXX:-c++}" > /dev/null || apt+=(g++)
   command -v make > /dev/null || apt+=(make)
   command -v cmake > /dev/null || { apt+=(cmake) && brew+=(cmake); }
   command -v python3 > /dev/null || { apt+=(python3) && brew+=(python); } # for CellML files
   case "$1" in
-    test) apt+=(doctest-dev) && brew+=(doctest) ;;
+    test) apt+=(doctest-dev "${mumps_packages[@]}") && brew+=(doctest) ;;
     bench) apt+=(libbenchmark-dev) && brew+=(google-benchmark) ;;
+    peers) apt+=(libbenchmark-dev python3-dolfinx python3-dev python3-setuptools openmpi-bin "${mumps_packages[@]}") ;;
   esac
   [ -z "${2:-}" ] || { apt+=("${cluster_packages[@]}") && brew+=(pkgconf petsc metis); }
   if command -v apt-get > /dev/null; then

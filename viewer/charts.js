@@ -22,7 +22,7 @@ class Axes {
     const yTicks = roundTicks(yRange, small ? 4 : height / 50).values;
     const longest = Math.max(3, ...yTicks.map((value) => formatNumber(value, 8).length));
     this.left = (yLabel ? 30 : 8) + 7.5 * longest;
-    [this.right, this.top, this.bottom] = [width - 14, 6, height - (xLabel ? 40 : 22)];
+    [this.right, this.top, this.bottom] = [width - 20, 6, height - (xLabel ? 40 : 22)];
     this.element = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img" });
     for (const value of roundTicks(xRange, small ? 3 : 6).values) {
       const x = this.x(value);

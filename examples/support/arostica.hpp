@@ -60,6 +60,24 @@ inline Fibres fibres(const Mesh<3>& mesh) {
   };
 }
 
+/// On its supports, and without loads.
+inline Solid<3> wall(const Mesh<3>& mesh, const Fibres& fibres, const Case& c) {
+  const HolzapfelOgdenVariant<Isochoric::matrix, TensionSwitch::smooth> law{
+      .a = c.a, .a_f = c.a_f, .a_s = c.a_s, .a_fs = c.a_fs};
+  Solid solid(mesh, fibres,
+              {ActiveStress{law}, SimoTaylorVolumetric{.kappa = 1000 * kPa},
+               Viscosity{.eta = 100 * Pa * second}},
+              {.elements = Elements::quadratic,
+               .density = 1,
+               .scheme = {.alpha_m = 0.2, .alpha_f = 0.4, .beta = 0.36, .gamma = 0.7},
+               .tolerance = 1e-5});
+  solid.support("EPI", Spring{.normal = 1e8 * Pa / metre});
+  solid.support("EPI", Dashpot{.normal = 5e3 * Pa * second / metre});
+  solid.support("BASE", Spring{1e5 * Pa / metre, 1e5 * Pa / metre});
+  solid.support("BASE", Dashpot{5e3 * Pa * second / metre, 5e3 * Pa * second / metre});
+  return solid;
+}
+
 /// The solution of y' = source(t) - decay(t) y from zero, where `rates(t)` gives both per second.
 template <class Rates>
 TimeFunction bestel(const Rates& rates) {

@@ -65,6 +65,11 @@ void check_smooth_at(const Model& model, double potential) {
   CHECK(agrees(rates_at<Single>(model, potential), 1e-2));
 }
 
+template <class Model>
+struct WithDoubleRates : Model {
+  static constexpr bool single_precision_rates = false;
+};
+
 }  // namespace
 
 TEST_SUITE("cells") {
@@ -127,7 +132,7 @@ TEST_SUITE("cells") {
 
   TEST_CASE("a block of cells on packs follows single cells") {
     const BuenoOrovio model;
-    const Membrane membrane = model;
+    const Membrane membrane = WithDoubleRates<BuenoOrovio>{};
     constexpr Index cells = 13;
     detail::StateTable table = membrane.at_rest(cells);
     table.col(0).head(cells).setLinSpaced(-84.0, 20.0);
@@ -141,6 +146,32 @@ TEST_SUITE("cells") {
       CHECK(table(i, membrane.state_index("w")) == near(y.w));
     }
     CHECK_FAILS(InputError, "It has potential, v, w, s", membrane.state_index("calcium"));
+  }
+
+  TEST_CASE("rates in single precision follow those in double, and stay within their block") {
+    const auto check = []<class Model>(const Model& model) {
+      const Membrane membrane = model;
+      constexpr Index cells = 3 * Pack::lanes;  // one pack of floats, and half of one
+      detail::StateTable table = membrane.at_rest(cells + Pack::lanes);
+      table.col(0).head(cells).setLinSpaced(-50.0, 20.0);
+      const detail::StateTable start = table;
+      for (int step = 0; step < 5000; ++step) membrane.advance({&table, 0, cells, 0.02});
+      CHECK(table.bottomRows(Pack::lanes) == start.bottomRows(Pack::lanes));
+      for (Index i = 0; i < cells; ++i) {
+        auto y = model.rest();
+        y.potential = start(i, 0);
+        for (int step = 0; step < 5000; ++step) y = rush_larsen(model, y, 0.02);
+        const std::vector<double> expected = detail::as_values<Model>(y);
+        // Each state is judged by how far it has moved, which tells for the slow ones.
+        for (int k = 0; k < membrane.size(); ++k) {
+          const double moved = std::abs(expected[k] - start(i, k)) + (k == 0 ? 10.0 : 1e-6);
+          CHECK(std::abs(table(i, k) - expected[k]) < 1e-3 * moved);
+        }
+      }
+    };
+    check(BuenoOrovio{});
+    check(LuoRudy{});
+    check(TenTusscherPanfilov{});
   }
 
   TEST_CASE("a step of a membrane model can be differentiated") {

@@ -21,6 +21,21 @@ TEST_SUITE("core") {
     CHECK(tanh(Pack(-1e4))[0] == -1.0);
   }
 
+  TEST_CASE("the exponential of floats is accurate, near zero too, and levels off") {
+    using detail::FloatPack;
+    for (int i = -1000; i <= 1000; ++i) {
+      const double x = 0.0625 * i;
+      CHECK(exp(FloatPack(x))[0] == near(std::exp(x), 5e-7 + 1e-7 * std::abs(x)));
+    }
+    for (int i = -40; i < 100; ++i) {
+      const double x = -std::ldexp(1.25, i);
+      CHECK(expm1(FloatPack(x))[0] == near(std::expm1(x), 1e-6));
+    }
+    CHECK(logistic(FloatPack(1e6))[0] == 1.0F);
+    CHECK(logistic(FloatPack(-1e6))[0] < 1e-34F);
+    CHECK(std::isnan(exp(FloatPack(NAN))[0]));
+  }
+
   TEST_CASE("dual numbers give the derivatives of calculus") {
     using Number = Dual<double, 2, 2>;
     const double a = 0.7;

@@ -87,6 +87,24 @@ TEST_SUITE("solvers") {
     CHECK((b - A * x).norm() < 1.01e-10 * b.norm());
   }
 
+  TEST_CASE("a sliced matrix multiplies as its source does, through changes of pattern") {
+    detail::SlicedMatrix sliced;
+    Noise noise;
+    for (const Index n : {0, 1, 7, 64, 101}) {
+      SparseMatrix A = chain_matrix(n, 0.3);
+      for (int round = 0; round < 3; ++round) {  // banded, with new values, and then scattered
+        for (Index k = 0; round == 2 && k < 2 * n; ++k) A.coeffRef(k * k % n, 7 * k % n) += 1.0;
+        if (round == 2) A.prune([](Index i, Index /*j*/, double /*value*/) { return i % 20 > 8; });
+        A.coeffs() = noise.vector(A.nonZeros());
+        sliced.assign(A);
+        const Vector x = noise.vector(n);
+        Vector y;
+        sliced.multiply(x, y);
+        CHECK((y - A * x).norm() < 1e-13);
+      }
+    }
+  }
+
   TEST_CASE("CG gives up on an indefinite matrix") {
     const SparseMatrix A = chain_matrix(50, 0.0, -3.0);
     Vector x;

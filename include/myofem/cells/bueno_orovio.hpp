@@ -96,6 +96,7 @@ struct BuenoOrovio {
   };
   static constexpr std::array<std::string_view, 4> state_names{"potential", "v", "w", "s"};
   static constexpr double longest_step = 0.1;  ///< ms
+  static constexpr bool single_precision_rates = true;
 
   [[nodiscard]] State<double> rest() const { return {offset + scale * u_o, 1.0, 1.0, 0.0}; }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "myofem/cells/model.hpp"
+#include "myofem/cells/single_precision.hpp"
 #include "myofem/cells/state_table.hpp"
 #include "myofem/cells/stiff_steps.hpp"
 #include "myofem/core/dual.hpp"
@@ -48,6 +49,12 @@ template <class Model>
       return next;
     });
   };
+}
+
+template <class Model>
+  requires(Model::single_precision_rates)
+[[nodiscard]] BlockStep block_step(const Model& model, const RushLarsen& /*method*/) {
+  return [model](const StateBlock& block) { step_in_single_precision(model, block); };
 }
 
 template <class Model, std::size_t... I>

@@ -37,6 +37,7 @@ struct LuoRudy {
   static constexpr std::array<std::string_view, 8> state_names{"potential", "calcium", "m", "h",
                                                                "j",         "d",       "f", "X"};
   static constexpr double longest_step = 0.05;  ///< ms
+  static constexpr bool single_precision_rates = true;
 
   [[nodiscard]] static State<double> rest() {
     return {-83.853, 2e-4, 0.00187018, 0.9804713, 0.98767124, 0.00316354, 0.99427859, 0.16647703};

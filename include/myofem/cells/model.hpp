@@ -46,7 +46,8 @@ inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(doubl
 /// The first state is the potential in mV, and its rate leaves out stimulus and diffusion.
 /// `state_names` lets contraction models and output find the states; cytosolic calcium is
 /// "calcium", in mM. Optional members are `longest_step`, in ms; `stimulus(time)`, a protocol in
-/// mV/ms; and `stimulus_effect()`, the change of the state for each mV of stimulus.
+/// mV/ms; `stimulus_effect()`, the change of the state for each mV of stimulus; and the constant
+/// `single_precision_rates`, which lets `RushLarsen` evaluate the rates in `float`.
 template <class Model>
 concept MembraneModel = requires(const Model& model, const StateOf<Model, double>& y) {
   { model.rest() } -> std::same_as<StateOf<Model, double>>;

@@ -53,6 +53,7 @@ struct TenTusscherPanfilov {
       "potential", "calcium", "Ca_SR", "Ca_ss", "Na_i", "K_i", "R_prime", "m",   "h", "j",
       "d",         "f",       "f2",    "fCass", "r",    "s",   "Xr1",     "Xr2", "Xs"};
   static constexpr double longest_step = 0.05;  ///< ms
+  static constexpr bool single_precision_rates = true;
 
   [[nodiscard]] State<double> rest() const {
     if (layer == Layer::endo) {

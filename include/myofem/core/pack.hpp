@@ -1,4 +1,4 @@
-/// A SIMD register of doubles that behaves as one number.
+/// A SIMD register that behaves as one number.
 #pragma once
 
 #include "myofem/core/algebra.hpp"
@@ -7,22 +7,43 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <concepts>
 #include <cstdint>
 #include <cstring>
 #include <numbers>
 #include <utility>
 
 namespace myofem {
+namespace detail {
 
-/// As many doubles as the widest register of the target processor holds, one cell or node a lane.
+inline constexpr std::size_t register_bytes =
+    std::max<std::size_t>(2, Eigen::internal::packet_traits<double>::size) * sizeof(double);
+
+template <class Real>
+struct Registers {
+  using Values = double __attribute__((vector_size(register_bytes)));
+  using Bits = std::uint64_t __attribute__((vector_size(register_bytes)));
+};
+template <>
+struct Registers<float> {
+  using Values = float __attribute__((vector_size(register_bytes)));
+  using Bits = std::uint32_t __attribute__((vector_size(register_bytes)));
+};
+
+}  // namespace detail
+
+/// As many numbers as the widest register of the target processor holds, one cell or node a lane.
 /// Arithmetic uses the vector extension of g++ and Clang; log and sqrt are Eigen's.
-class Pack {
+template <std::floating_point Real>
+class BasicPack {
  public:
-  static constexpr int lanes = std::max<int>(2, Eigen::internal::packet_traits<double>::size);
+  static constexpr int lanes = detail::register_bytes / sizeof(Real);
 
  private:
-  using Register = double __attribute__((vector_size(lanes * sizeof(double))));
-  using Lanes = Eigen::Array<double, lanes, 1>;
+  using Register = typename detail::Registers<Real>::Values;
+  using Bits = typename detail::Registers<Real>::Bits;
+  using Lanes = Eigen::Array<Real, lanes, 1>;
+  static constexpr bool single = std::same_as<Real, float>;
 
  public:
   /// The result of a comparison, lane by lane. Pass it to `select`.
@@ -41,78 +62,74 @@ class Pack {
     [[nodiscard]] bool all() const { return !(!*this).any(); }
   };
 
-  Pack() = default;
+  BasicPack() = default;
   /// The same value in every lane.
-  Pack(double value) : values_(value - Register{}) {}
+  BasicPack(double value) : values_(static_cast<Real>(value) - Register{}) {}
 
-  [[nodiscard]] static Pack load(const double* source) {
-    Pack result;
+  [[nodiscard]] static BasicPack load(const Real* source) {
+    BasicPack result;
     std::memcpy(&result.values_, source, sizeof(Register));
     return result;
   }
   /// `value(lane)` in each lane.
   template <class Value>
-  [[nodiscard]] static Pack gather(const Value& value) {
+  [[nodiscard]] static BasicPack gather(const Value& value) {
     return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
-      return wrap(Register{value(Lane)...});
+      return wrap(Register{static_cast<Real>(value(Lane))...});
     }(std::make_integer_sequence<int, lanes>());
   }
-  void store(double* target) const { std::memcpy(target, &values_, sizeof(Register)); }
+  void store(Real* target) const { std::memcpy(target, &values_, sizeof(Register)); }
 
-  [[nodiscard]] double operator[](int lane) const { return values_[lane]; }
-  void set(int lane, double value) { values_[lane] = value; }
+  [[nodiscard]] Real operator[](int lane) const { return values_[lane]; }
+  void set(int lane, Real value) { values_[lane] = value; }
+  [[nodiscard]] Real sum() const { return to_lanes().sum(); }
 
-  friend Pack operator+(const Pack& a, const Pack& b) { return wrap(a.values_ + b.values_); }
-  friend Pack operator-(const Pack& a, const Pack& b) { return wrap(a.values_ - b.values_); }
-  friend Pack operator*(const Pack& a, const Pack& b) { return wrap(a.values_ * b.values_); }
-  friend Pack operator/(const Pack& a, const Pack& b) { return wrap(a.values_ / b.values_); }
-  friend Pack operator-(const Pack& a) { return wrap(-a.values_); }
-  Pack& operator+=(const Pack& b) { return *this = *this + b; }
-  Pack& operator-=(const Pack& b) { return *this = *this - b; }
-  Pack& operator*=(const Pack& b) { return *this = *this * b; }
-  Pack& operator/=(const Pack& b) { return *this = *this / b; }
+  friend BasicPack operator+(const BasicPack& a, const BasicPack& b) {
+    return wrap(a.values_ + b.values_);
+  }
+  friend BasicPack operator-(const BasicPack& a, const BasicPack& b) {
+    return wrap(a.values_ - b.values_);
+  }
+  friend BasicPack operator*(const BasicPack& a, const BasicPack& b) {
+    return wrap(a.values_ * b.values_);
+  }
+  friend BasicPack operator/(const BasicPack& a, const BasicPack& b) {
+    return wrap(a.values_ / b.values_);
+  }
+  friend BasicPack operator-(const BasicPack& a) { return wrap(-a.values_); }
+  BasicPack& operator+=(const BasicPack& b) { return *this = *this + b; }
+  BasicPack& operator-=(const BasicPack& b) { return *this = *this - b; }
+  BasicPack& operator*=(const BasicPack& b) { return *this = *this * b; }
+  BasicPack& operator/=(const BasicPack& b) { return *this = *this / b; }
 
-  friend Mask operator<(const Pack& a, const Pack& b) { return {a.values_ < b.values_}; }
-  friend Mask operator<=(const Pack& a, const Pack& b) { return {a.values_ <= b.values_}; }
-  friend Mask operator>(const Pack& a, const Pack& b) { return b < a; }
-  friend Mask operator>=(const Pack& a, const Pack& b) { return b <= a; }
+  friend Mask operator<(const BasicPack& a, const BasicPack& b) { return {a.values_ < b.values_}; }
+  friend Mask operator<=(const BasicPack& a, const BasicPack& b) {
+    return {a.values_ <= b.values_};
+  }
+  friend Mask operator>(const BasicPack& a, const BasicPack& b) { return b < a; }
+  friend Mask operator>=(const BasicPack& a, const BasicPack& b) { return b <= a; }
 
   /// `select` on lanes; see the free function.
-  [[nodiscard]] static Pack blend(const Mask& mask, const Pack& if_true, const Pack& if_false) {
+  [[nodiscard]] static BasicPack blend(const Mask& mask, const BasicPack& if_true,
+                                       const BasicPack& if_false) {
     return wrap(mask.bits != 0 ? if_true.values_ : if_false.values_);
   }
 
-  /// Zero below -708 and infinite above 709. Cell models spend most of their time here, and unlike
-  /// Eigen's this one needs no division.
-  friend Pack exp(const Pack& x) {
-#ifdef __FAST_MATH__  // which would optimise the rounding below away
-    return from_lanes(x.to_lanes().exp());
-#else
-    // x = k ln 2 + r, with |r| <= ln 2 / 2. Adding the shift rounds k, and leaves it in the low
-    // bits.
-    constexpr double shift = 0x1.8p52 + 1023.0;
-    const Pack shifted = x * std::numbers::log2e + shift;
-    const Pack k = shifted - shift;
-    const Pack r = (x - k * 0x1.62e42fee00000p-1) - k * 0x1.a39ef35793c76p-33;
-    Pack series = 0.0;
-    double factorial = 479001600.0;
-#pragma GCC unroll 13
-    for (int n = 12; n >= 0; factorial /= std::max(n--, 1)) series = series * r + 1.0 / factorial;
-    using Bits = std::uint64_t __attribute__((vector_size(sizeof(Register))));
-    const Pack power = wrap(std::bit_cast<Register>(std::bit_cast<Bits>(shifted.values_) << 52U));
-    return blend(x < -708.0, 0.0, blend(x > 709.0, HUGE_VAL, series * power));
-#endif
-  }
-  friend Pack log(const Pack& x) { return from_lanes(x.to_lanes().log()); }
-  friend Pack sqrt(const Pack& x) { return from_lanes(x.to_lanes().sqrt()); }
-  friend Pack abs(const Pack& x) { return blend(x < 0.0, -x, x); }
+  /// Doubles give zero below -708 and infinity above 709; floats level off near 1e-35 and 1e35.
+  /// Cell models spend most of their time here, and unlike Eigen's this one needs no division.
+  friend BasicPack exp(const BasicPack& x) { return x.exponential(0.0); }
+  /// exp(x) - 1, to rounding near zero too.
+  friend BasicPack expm1(const BasicPack& x) { return blend(x < -40.0, -1.0, x.exponential(1.0)); }
+  friend BasicPack log(const BasicPack& x) { return from_lanes(x.to_lanes().log()); }
+  friend BasicPack sqrt(const BasicPack& x) { return from_lanes(x.to_lanes().sqrt()); }
+  friend BasicPack abs(const BasicPack& x) { return blend(x < 0.0, -x, x); }
   /// Accurate to rounding relative to 1, not relative to a result near zero.
-  friend Pack tanh(const Pack& x) { return 1.0 - 2.0 / (exp(2.0 * x) + 1.0); }
-  friend Pack pow(const Pack& x, double power) {
+  friend BasicPack tanh(const BasicPack& x) { return 1.0 - 2.0 / (exp(2.0 * x) + 1.0); }
+  friend BasicPack pow(const BasicPack& x, double power) {
     if (power != std::trunc(power) || std::abs(power) > 1e9) return exp(power * log(x));
     // A whole power is defined for negative x too.
-    Pack result = 1.0;
-    Pack factor = power < 0.0 ? 1.0 / x : x;
+    BasicPack result = 1.0;
+    BasicPack factor = power < 0.0 ? 1.0 / x : x;
     for (auto n = static_cast<int>(std::abs(power)); n > 0; n /= 2, factor *= factor) {
       if (n % 2 == 1) result *= factor;
     }
@@ -120,27 +137,85 @@ class Pack {
   }
 
  private:
-  static Pack wrap(const Register& values) {
-    Pack result;
+  static BasicPack wrap(const Register& values) {
+    BasicPack result;
     result.values_ = values;
     return result;
   }
+
+  /// exp(x) - less, from x = (k + r) ln 2 with a whole k and |r| <= 1/2.
+  [[nodiscard]] BasicPack exponential(double less) const {
+    const BasicPack& x = *this;
+    // Adding the shift rounds k, and leaves it in the low bits with the bias of an exponent.
+    constexpr auto shift = static_cast<Real>(single ? 0x1.8p23 + 127.0 : 0x1.8p52 + 1023.0);
+#ifdef __FAST_MATH__  // which would optimise that rounding away
+    const BasicPack k = from_lanes((x * std::numbers::log2e).to_lanes().round());
+    const BasicPack shifted = k + shift;
+#else
+    const BasicPack shifted = x * std::numbers::log2e + shift;
+    const BasicPack k = shifted - shift;
+#endif
+    auto bits = std::bit_cast<Bits>(shifted.values_);
+    const auto finish = [&](const BasicPack& excess) {
+      const BasicPack power = wrap(std::bit_cast<Register>(bits << (single ? 23U : 52U)));
+      return power * excess + (power - less);
+    };
+    if constexpr (single) {
+      constexpr auto low = std::bit_cast<std::int32_t>(shift - 116.0F);
+      constexpr auto high = std::bit_cast<std::int32_t>(shift + 116.0F);
+      auto ordered = std::bit_cast<decltype(Mask::bits)>(bits);  // integers clamp in fewer steps
+      const auto [lowest, highest] =
+          std::pair(low + decltype(ordered){}, high + decltype(ordered){});
+      ordered = ordered > lowest ? ordered : lowest;
+      bits = std::bit_cast<Bits>(ordered < highest ? ordered : highest);
+      // (2^r - 1) / r, interpolated at five Chebyshev points, is within 6e-7.
+      const BasicPack r = x * std::numbers::log2e - k;
+      return finish(r * (0.6931471806 +
+                         r * (0.2402234904 +
+                              r * (0.05550381014 + r * (0.009666368515 + r * 0.001338130254)))));
+    } else {
+      // The first part of ln 2 has exact multiples.
+      const BasicPack r = (x - k * 0x1.62e42fee00000p-1) - k * 0x1.a39ef35793c76p-33;
+      double factorial = 479001600.0;
+      BasicPack series = 1.0 / factorial;
+#pragma GCC unroll 11
+      for (int n = 12; n > 1; --n) series = series * r + 1.0 / (factorial /= n);
+      return blend(x < -708.0, -less, blend(x > 709.0, HUGE_VAL, finish(series * r)));
+    }
+  }
+
   [[nodiscard]] Lanes to_lanes() const {
     Lanes result;
     store(result.data());
     return result;
   }
-  static Pack from_lanes(const Lanes& values) { return load(values.data()); }
+  static BasicPack from_lanes(const Lanes& values) { return load(values.data()); }
 
   Register values_;
 };
+
+using Pack = BasicPack<double>;
 
 [[nodiscard]] inline Pack select(const Pack::Mask& mask, const Pack& if_true,
                                  const Pack& if_false) {
   return Pack::blend(mask, if_true, if_false);
 }
 
+[[nodiscard]] inline BasicPack<float> select(const BasicPack<float>::Mask& mask,
+                                             const BasicPack<float>& if_true,
+                                             const BasicPack<float>& if_false) {
+  return BasicPack<float>::blend(mask, if_true, if_false);
+}
+
+/// Its exponential needs no cap.
+[[nodiscard]] inline BasicPack<float> logistic(const BasicPack<float>& x) {
+  return 1.0 / (1.0 + exp(-x));
+}
+
 namespace detail {
+
+/// Twice the lanes of a `Pack`.
+using FloatPack = BasicPack<float>;
 
 /// What Eigen must know to hold a scalar of ours in its matrices.
 template <class T>

@@ -5,6 +5,7 @@
 #include "myofem/core/error.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
 #include <numeric>
 #include <vector>
@@ -92,4 +93,18 @@ template <class Term>
   return std::accumulate(parts.begin(), parts.end(), 0.0);
 }
 
+namespace detail {
+
+/// Calls `body(i)` for tasks of uneven length, each on the next thread that is free. A single task
+/// may use the threads itself.
+template <class Body>
+void parallel_tasks(Index size, const Body& body) {
+  if (size == 1) return body(0);
+  std::atomic<Index> next = 0;
+  parallel_ranges(thread_count(), 1, [&](Index /*begin*/, Index /*end*/) {
+    for (Index i = next++; i < size; i = next++) body(i);
+  });
+}
+
+}  // namespace detail
 }  // namespace myofem

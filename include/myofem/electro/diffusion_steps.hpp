@@ -9,6 +9,7 @@
 #include "myofem/solvers/chebyshev.hpp"
 #include "myofem/solvers/krylov.hpp"
 #include "myofem/solvers/positive_solver.hpp"
+#include "myofem/solvers/sliced_matrix.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -79,6 +80,7 @@ class ExplicitDiffusion {
 [[nodiscard]] inline std::shared_ptr<const SparseMatrix> shared_matrix(SparseMatrix&& A) {
   auto shared = std::make_shared<SparseMatrix>();
   shared->swap(A);
+  shared->makeCompressed();
   return shared;
 }
 
@@ -144,8 +146,9 @@ class FixedSystem {
     if (!std::exchange(stale_, false)) return;
     any_fixed_ = sharing_.world().any(!fixed.empty());
     full_ = shared_matrix(matrix(step_));
-    free_ = any_fixed_ ? shared_matrix(decoupled(*full_, fixed)) : full_;
-    if (!solver_.has_source()) solver_.set_source(free_, kinds());
+    const auto free = any_fixed_ ? shared_matrix(decoupled(*full_, fixed)) : full_;
+    free_.assign(*free);
+    if (!solver_.has_source()) solver_.set_source(free, kinds());
   }
 
   /// Unless the matrix `varies`, the preconditioner is made again from it.
@@ -174,7 +177,7 @@ class FixedSystem {
     const double size = sharing_.norm(b);
     const LinearReport report =
         solver_.get(name_, sharing_)
-            .solve(*free_, b, x,
+            .solve([&](const Vector& in, Vector& out) { free_.multiply(in, out); }, b, x,
                    {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
     x(fixed_) = values(fixed_);
     ++statistics.linear_solves;
@@ -190,7 +193,7 @@ class FixedSystem {
   std::string name_;
   Sharing sharing_;
   std::shared_ptr<const SparseMatrix> full_;
-  std::shared_ptr<const SparseMatrix> free_;
+  SlicedMatrix free_;
   KeptSolver solver_;
   std::vector<Index> fixed_;
   double step_ = 0.0;

@@ -33,6 +33,7 @@ class Monodomain final : public Tissue<Dim> {
     diffusion_.emplace(this->space(), cells, this->options().feedback.conduction);
     system_ = {"tissue", this->space().sharing()};
     change_.setZero(this->size());
+    earlier_change_ = change_;
   }
 
   [[nodiscard]] std::vector<detail::DiffusionOperator<Dim>*> operators() override {
@@ -42,6 +43,9 @@ class Monodomain final : public Tissue<Dim> {
   void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
                          bool varies) override {
     archive.on(nodes, "change", change_);
+    if (!archive.cache("earlier", [&] { archive.value("change", earlier_change_); }))
+      earlier_change_ = change_;
+    detail::require_size("The earlier change", earlier_change_.size(), change_.size());
     system_.persist(archive, varies);
   }
 
@@ -74,8 +78,15 @@ class Monodomain final : public Tissue<Dim> {
           return std::vector{
               detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};
         });
-    Vector b = -outflow();
-    if (drive.source.size() > 0) b += drive.source;
+    Vector b = outflow();
+    // The halves of a second-order step differ, so only whole steps are extrapolated.
+    const double trend = this->second_order() ? 0.0 : 1.0;
+    change_.swap(earlier_change_);
+    detail::for_parts(b.size(), [&](auto part) {
+      part(b) = -part(b);
+      if (drive.source.size() > 0) part(b) += part(drive.source);
+      part(change_) = (1.0 + trend) * part(earlier_change_) - trend * part(change_);
+    });
     drive.held.aim(v, theta, change_);
     system_.solve(std::move(b), change_, this->options().tolerance, mass.least_current,
                   this->work());
@@ -86,7 +97,9 @@ class Monodomain final : public Tissue<Dim> {
   double radius_ = 0.0;
   detail::ExplicitDiffusion explicit_;
   detail::FixedSystem system_;
-  Vector change_;  // of the last implicit step, and the first guess of the next
+  // Of the last two implicit steps, which give the first guess of the next.
+  Vector change_;
+  Vector earlier_change_;
 };
 
 template <int Dim>

@@ -7,6 +7,7 @@
 #include "myofem/fem/stored_places.hpp"
 #include "myofem/materials/material.hpp"
 #include "myofem/mechanics/cell_batches.hpp"
+#include "myofem/mechanics/cell_stiffness.hpp"
 #include "myofem/mechanics/kinematics.hpp"
 #include "myofem/mechanics/material_layout.hpp"
 #include "myofem/mechanics/mixed_space.hpp"
@@ -41,6 +42,7 @@ class Body {
         cells_(space_->mesh().cell_count()),
         schedule_(space_->pattern.connectivity()),
         batches_(space_, fibres, options),
+        stiffness_(space_->displacement.element(), rule()),
         points_(count(batches_.rule())),
         fixed_(batches_.size() * points_),
         materials_(cells_, points_) {
@@ -276,7 +278,7 @@ class Body {
           volume(n),
           pressure(n),
           A(with_tangent ? n : 0),
-          half(A.size()) {}
+          moments(with_tangent ? CellStiffness<Dim>::moment_count : 0) {}
     std::vector<MaterialPoint<Pack>> points;
     std::vector<MaterialResponse<Pack>> responses;
     std::vector<MaterialResponse<Pack>> slopes;  // in the activation
@@ -285,7 +287,7 @@ class Body {
     std::vector<VolumeResponse> volume;
     std::vector<Pack> pressure;
     std::vector<EdgeTangent<Dim>> A;
-    std::vector<typename EdgeTangent<Dim>::value_type> half;  // A with one test function applied
+    std::vector<EdgeTangent<Dim>> moments;
   };
 
   [[nodiscard]] Pack at_point(const Vector& values, Index b, int q) const {
@@ -383,11 +385,12 @@ class Body {
       if (pressure_nodes_ > 0)
         add_pressure_rows(batches_.rule()[q], weight, work.volume[q], pressure_rows);
     }
+    stiffness_.integrate(work.A, work.moments);
     for (int m = 0; m < pressure_nodes_; ++m)
       batches_.template scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
     for (int a = 0; a < nodes_; ++a) {
       std::array<Unknowns, Dim> rows;
-      displacement_rows(a, work, rows);
+      stiffness_.rows(a, work.moments, rows);
       for (int i = 0; i < Dim; ++i) {
         for (int m = 0; m < pressure_nodes_; ++m)
           rows[i][Dim * nodes_ + m] = pressure_rows[m][Dim * a + i];
@@ -414,33 +417,6 @@ class Body {
     }
   }
 
-  /// The derivatives of the force on node `a` in all displacements.
-  [[gnu::flatten]] void displacement_rows(int a, Workspace& work,
-                                          std::array<Unknowns, Dim>& rows) const {
-    for (int q = 0; q < points_; ++q) {
-      const Point dN = batches_.rule()[q].dN.col(a);
-      for (int i = 0; i < Dim; ++i) {
-        for (int j = 0; j < Dim; ++j) {
-          for (int l = 0; l < Dim; ++l) {
-            Pack sum = dN[0] * work.A[q][0][i][j][l];
-            for (int k = 1; k < Dim; ++k) sum += dN[k] * work.A[q][k][i][j][l];
-            work.half[q][i][j][l] = sum;
-          }
-        }
-      }
-    }
-    for (int c = 0; c < nodes_; ++c) {
-      std::array<Pack, Dim * Dim> block{};
-      for (int q = 0; q < points_; ++q) {
-        for (int l = 0; l < Dim; ++l) {
-          const Pack dN = batches_.rule()[q].dN(l, c);
-          for (int k = 0; k < Dim * Dim; ++k) block[k] += dN * work.half[q][k / Dim][k % Dim][l];
-        }
-      }
-      for (int k = 0; k < Dim * Dim; ++k) rows[k / Dim][Dim * c + k % Dim] = block[k];
-    }
-  }
-
   std::shared_ptr<const MixedSpace<Dim>> space_;
 
   double penalty_;
@@ -451,6 +427,7 @@ class Body {
   Index cells_;
   Schedule schedule_;
   CellBatches<Dim> batches_;
+  CellStiffness<Dim> stiffness_;
   int points_;  // in each cell
   std::vector<StepPoint> fixed_;
   MaterialLayout materials_;

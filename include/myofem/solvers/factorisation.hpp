@@ -1,4 +1,4 @@
-/// Sparse symmetric factorisations, and the one that needs only Eigen.
+/// What a sparse symmetric factorisation is, and a simple one for small matrices.
 #pragma once
 
 #include <functional>
@@ -35,18 +35,21 @@ class Factorisation {
 
 namespace detail {
 
-/// From its RINFOG(3) and INFOG(29), which counts in millions if it is negative.
-[[nodiscard]] inline double mumps_cost_in_solves(double operations, double stored) {
+[[nodiscard]] inline double frontal_cost_in_solves(double operations, double entries) {
   // Dense kernels do an operation of the factorisation about this much faster than a solve,
   // which streams the factor through memory. Reading the matrix in costs a few solves more.
   constexpr double speed_ratio = 8.0;
   constexpr double preparation = 10.0;
-  const double entries = stored < 0.0 ? -1e6 * stored : stored;
   return preparation + operations / (4.0 * entries * speed_ratio);
 }
 
+/// From its RINFOG(3) and INFOG(29), which counts in millions if it is negative.
+[[nodiscard]] inline double mumps_cost_in_solves(double operations, double stored) {
+  return frontal_cost_in_solves(operations, stored < 0.0 ? -1e6 * stored : stored);
+}
+
 /// Set before `main`, in a program that links myofem::mumps.
-inline std::unique_ptr<Factorisation> (*faster_factorisation)() = nullptr;
+inline std::unique_ptr<Factorisation> (*linked_factorisation)() = nullptr;
 }  // namespace detail
 
 /// Eigen's simplicial factorisation in minimum-degree order. It does not pivot.

@@ -1,4 +1,4 @@
-/// The factorisation of sequential MUMPS, in single precision and METIS order.
+/// The factorisation of sequential MUMPS, in single precision and METIS order. It pivots.
 /// The CMake target myofem::mumps defines MYOFEM_WITH_MUMPS and makes this the default. Its library
 /// holds a stand-in for MPI, so a program must not link it beside a real MPI.
 #pragma once
@@ -21,7 +21,7 @@ namespace detail {
 
 /// The position of each unknown in METIS's nested dissection, counted from 1. Debian's MUMPS lacks
 /// METIS and would use Scotch, whose order changes from run to run.
-[[nodiscard]] inline std::vector<MUMPS_INT> nested_dissection(const Factorisation::Triangle& A) {
+[[nodiscard]] inline std::vector<MUMPS_INT> metis_positions(const Factorisation::Triangle& A) {
   const Factorisation::Triangle full = A.selfadjointView<Eigen::Lower>();
   std::vector<idx_t> starts{0};
   std::vector<idx_t> neighbours;
@@ -75,7 +75,7 @@ class MumpsFactorisation final : public Factorisation {
         columns_.push_back(j + 1);
       }
     }
-    position_ = detail::nested_dissection(A);
+    position_ = detail::metis_positions(A);
     mumps_.n = static_cast<MUMPS_INT>(A.cols());
     mumps_.nnz = A.nonZeros();
     mumps_.irn = rows_.data();
@@ -147,7 +147,7 @@ class MumpsFactorisation final : public Factorisation {
 
 namespace detail {
 inline const bool mumps_is_default = [] {
-  faster_factorisation = []() -> std::unique_ptr<Factorisation> {
+  linked_factorisation = []() -> std::unique_ptr<Factorisation> {
     return std::make_unique<MumpsFactorisation>();
   };
   return true;

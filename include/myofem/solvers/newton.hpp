@@ -41,6 +41,7 @@ struct [[nodiscard]] NewtonReport {
   int iterations = 0;
   int linear_iterations = 0;
   std::vector<double> residuals{};  ///< at the start and after each iteration
+  double target = 0.0;              ///< the residual that meets the tolerances
   std::string failure{};            ///< the cause, if it did not converge
 };
 
@@ -60,6 +61,7 @@ class Newton {
     if (!std::isfinite(current.norm)) return fail("the residual is undefined at the first guess");
     const double first = current.norm;
     const double target = std::max(options.absolute_tolerance, options.relative_tolerance * first);
+    report.target = target;
     report.residuals.push_back(first);
 
     while (current.norm > target) {

@@ -39,14 +39,14 @@ class PositiveSolver {
   }
 
   /// `A` may have moved on from the preconditioner's matrix. On entry `x` is the first guess.
-  LinearReport solve(const SparseMatrix& A, const Vector& b, Vector& x,
+  LinearReport solve(const LinearOperator& A, const Vector& b, Vector& x,
                      const KrylovOptions& options) const {
     if (!cluster_) {
       const OneProcess alone;
       return cg(A, b, x, own_, options);
     }
-    const auto product = [&, share = LinearOperator(A)](const Vector& in, Vector& out) {
-      share(in, out);
+    const auto product = [&](const Vector& in, Vector& out) {
+      A(in, out);
       sharing_.sum(out);
     };
     return cluster_->solve(product, b, x, options);

@@ -6,6 +6,7 @@
 #include "myofem/solvers/krylov.hpp"
 #include "myofem/solvers/linear_solver.hpp"
 #include "myofem/solvers/mumps.hpp"
+#include "myofem/solvers/supernodal.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -16,10 +17,10 @@
 
 namespace myofem {
 
-/// MUMPS in a program that links myofem::mumps, and Eigen otherwise.
+/// MUMPS in a program that links myofem::mumps, and the supernodal one otherwise.
 [[nodiscard]] inline std::unique_ptr<Factorisation> default_factorisation() {
-  if (detail::faster_factorisation != nullptr) return detail::faster_factorisation();
-  return std::make_unique<EigenFactorisation>();
+  if (detail::linked_factorisation != nullptr) return detail::linked_factorisation();
+  return std::make_unique<SupernodalFactorisation>();
 }
 
 namespace detail {
