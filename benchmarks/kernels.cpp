@@ -2,7 +2,7 @@
 
 #include <myofem/myofem.hpp>
 
-#include <benchmark/benchmark.h>
+#include "measure.hpp"
 
 namespace {
 
@@ -20,55 +20,38 @@ const Ventricle& ventricle() {
   return one;
 }
 
-template <class Body>
-void measure(benchmark::State& state, Index items, const Body& body) {
-  set_thread_count(static_cast<int>(state.range(0)));
-  for ([[maybe_unused]] const auto iteration : state) {
-    body();
-    benchmark::ClobberMemory();
-  }
-  state.SetItemsProcessed(state.iterations() * items);
-}
+using Model = TenTusscherPanfilov;
 
 /// Cells spread evenly over an action potential, so that they take every branch of the model.
-detail::StateTable beating_cells(Index cells) {
-  const BuenoOrovio model;
-  detail::StateTable table(cells, 4);
-  auto y = model.rest();
-  y.potential = -40 * mV;
-  for (Index i = 0; i < cells; ++i) {
-    y = rush_larsen(model, y, 400 * ms / cells);
-    table.row(i) << y.potential, y.v, y.w, y.s;
-  }
-  return table;
+const std::vector<Model::State<double>>& beating_cells() {
+  static const auto cells = [] {
+    std::vector<Model::State<double>> all;
+    auto y = Model{}.rest();
+    y.potential = -40 * mV;
+    for (int k = 0; k < 16000; ++k) {
+      y = rush_larsen(Model{}, y, 0.025 * ms);
+      if (k % 4 == 0) all.push_back(y);
+    }
+    return all;
+  }();
+  return cells;
 }
 
-constexpr Index cell_count = 4096;
-
 void membrane_double(benchmark::State& state) {
-  const detail::StateTable start = beating_cells(cell_count);
-  detail::StateTable table = start;
-  BuenoOrovio model;
-  benchmark::DoNotOptimize(model);
-  measure(state, cell_count, [&] {
-    table = start;
-    for (Index i = 0; i < cell_count; ++i) {
-      const BuenoOrovio::State<double> y{table(i, 0), table(i, 1), table(i, 2), table(i, 3)};
-      const auto next = rush_larsen(model, y, 0.1 * ms);
-      table.row(i) << next.potential, next.v, next.w, next.s;
-    }
-    benchmark::DoNotOptimize(table.data());
+  auto cells = beating_cells();
+  measure(state, detail::count(cells), [&] {
+    for (auto& y : cells) y = rush_larsen(Model{}, y, 0.01 * ms);
+    benchmark::DoNotOptimize(cells.data());
   });
 }
 
 void membrane_pack(benchmark::State& state) {
-  const detail::StateTable start = beating_cells(cell_count);
-  detail::StateTable table = start;
-  const Membrane membrane = BuenoOrovio{};
-  measure(state, cell_count, [&] {
-    table = start;
-    membrane.advance({&table, 0, cell_count, 0.1 * ms});
-  });
+  const Membrane membrane = Model{};
+  const Index cells = detail::count(beating_cells());
+  detail::StateTable table = membrane.at_rest(cells);
+  for (Index i = 0; i < cells; ++i)
+    table.row(i) = Vector::Map(detail::as_values<Model>(beating_cells()[i]).data(), table.cols());
+  measure(state, cells, [&] { membrane.advance({&table, 0, cells, 0.01 * ms}); });
 }
 
 /// Holzapfel-Ogden as a user would write it in a file of their own.
@@ -132,8 +115,42 @@ void assembly(benchmark::State& state) {
 void matrix_vector(benchmark::State& state) {
   const Wall& w = wall();
   Vector y;
-  measure(state, static_cast<Index>(w.tangent.sparse.nonZeros()),
+  measure(state, static_cast<double>(w.tangent.sparse.nonZeros()),
           [&] { w.tangent.multiply(w.x, y); });
+}
+
+/// A factor of the wall's tangent.
+struct Factor {
+  Factorisation::Triangle lower;
+  SupernodalFactorisation factor;
+
+  Factor() {
+    const BorderedMatrix& K = wall().tangent;
+    const Vector diagonal = K.sparse.diagonal();
+    lower = detail::scaled_symmetric_part(
+        K.sparse, diagonal, detail::pivot_scaling(K.sparse, diagonal, K.sharing), K.sharing);
+    factor.analyse(lower);
+    if (!factor.factorise(lower)) throw SolverError("The wall's tangent is singular.");
+  }
+};
+
+Factor& factor() {
+  static Factor one;
+  return one;
+}
+
+/// An item is an operation.
+void factorisation(benchmark::State& state) {
+  Factor& f = factor();
+  measure(state, f.factor.operations(),
+          [&] { benchmark::DoNotOptimize(f.factor.factorise(f.lower)); });
+}
+
+/// An item is a byte of the factor, which is read twice.
+void substitution(benchmark::State& state) {
+  Factor& f = factor();
+  Vector x(f.lower.rows());
+  measure(state, 2 * sizeof(float) * f.factor.entries(), [&] { f.factor.solve(x.setOnes()); });
 }
 
 void tissue_step(benchmark::State& state) {
@@ -153,11 +170,6 @@ void transfer_displacement(benchmark::State& state) {
   measure(state, to_tissue.size(), [&] { to_tissue.apply(w.x.head(from.size()), moved); });
 }
 
-void on_one_thread(benchmark::internal::Benchmark* b) {
-  b->Arg(1)->UseRealTime()->Unit(benchmark::kMicrosecond);
-}
-void on_one_and_two(benchmark::internal::Benchmark* b) { b->Apply(on_one_thread)->Arg(2); }
-
 BENCHMARK(membrane_double)->Apply(on_one_thread);
 BENCHMARK(membrane_pack)->Apply(on_one_thread);
 BENCHMARK(law_tangent<double>)->Name("law_tangent_double")->Apply(on_one_thread);
@@ -165,6 +177,8 @@ BENCHMARK(law_tangent<Pack>)->Name("law_tangent_pack")->Apply(on_one_thread);
 BENCHMARK(law_tangent<Pack, UsersLaw>)->Name("law_tangent_custom")->Apply(on_one_thread);
 BENCHMARK(assembly)->Apply(on_one_and_two);
 BENCHMARK(matrix_vector)->Apply(on_one_and_two);
+BENCHMARK(factorisation)->Apply(on_one_and_two);
+BENCHMARK(substitution)->Apply(on_one_and_two);
 BENCHMARK(tissue_step)->Apply(on_one_and_two);
 BENCHMARK(transfer_displacement)->Name("transfer")->Apply(on_one_and_two);
 

@@ -33,13 +33,16 @@ nlohmann::ordered_json summarise(const std::map<std::string, double>& speeds) {
   const auto ratio = [&](const std::string& key, const std::string& fast, const std::string& slow) {
     if (!speeds.contains(fast) || !speeds.contains(slow)) return;
     summary[key] = speeds.at(fast) / speeds.at(slow);
-    fmt::print("{:<36}{:6.2f}\n", key, summary[key].get<double>());
+    fmt::print("{:<40}{:6.2f}\n", key, summary[key].get<double>());
   };
-  for (const std::string kernel : {"membrane", "law_tangent"}) {
-    ratio(kernel + "_pack_vs_double", kernel + "_pack/1", kernel + "_double/1");
-  }
+  ratio("membrane_vs_scalar", "membrane_pack/1", "membrane_double/1");
+  ratio("law_tangent_vs_scalar", "law_tangent_pack/1", "law_tangent_double/1");
+  ratio("diffusion_vs_stream", "diffusion_step/2", "triad/2");
+  ratio("substitution_vs_stream", "substitution/2", "triad/2");
+  ratio("factorisation_vs_multiply_add", "factorisation/2", "multiply_add/2");
   ratio("custom_law_vs_built_in", "law_tangent_custom/1", "law_tangent_pack/1");
-  for (const std::string kernel : {"assembly", "tissue_step", "matrix_vector", "transfer"}) {
+  for (const std::string kernel : {"assembly", "tissue_step", "matrix_vector", "transfer",
+                                   "factorisation", "substitution", "multiply_add", "triad"}) {
     ratio(kernel + "_two_threads_vs_one", kernel + "/2", kernel + "/1");
   }
   for (const std::string format : {"msh", "vtu", "pts", "vtk", "node", "inp", "mesh", "xdmf"}) {
