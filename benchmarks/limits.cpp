@@ -16,7 +16,7 @@ void multiply_add(benchmark::State& state) {
   constexpr int length = 100'000;
   const auto threads = static_cast<Index>(state.range(0));
   measure(state, 2.0 * Pack::lanes * chains * length * threads, [&] {
-    parallel_ranges(threads, 1, [](Index /*begin*/, Index /*end*/) {
+    detail::parallel_ranges(threads, 1, [](Index /*begin*/, Index /*end*/) {
       std::array<Pack, chains> sums;
       for (int k = 0; k < chains; ++k) sums[k] = k + 2.0;
       for (int i = 0; i < length; ++i) {

@@ -28,8 +28,7 @@ int main(int argc, char** argv) {
     const Membrane membrane =
         period ? pace(model.membrane(), {.period = *period}).cell.membrane() : model.membrane();
     const TissueOptions options = scheme.over({.step = example.quick() ? 0.01 * ms : 0.002 * ms});
-    const double sigma = diffusivity * options.capacity();
-    Monodomain tissue(cable, Fibres(), membrane, Conductivity{sigma, sigma}, options);
+    Monodomain tissue(cable, Fibres(), membrane, Diffusivity{diffusivity, diffusivity}, options);
     tissue.stimulate({.where = Box(Point::Zero(), Point(1.5 * mm, 0, 0))});
 
     Probes probes(tissue.space(), {{"5 mm", {5, 0, 0}}, {"15 mm", {15, 0, 0}}});

@@ -35,7 +35,7 @@ SingleCell run(SingleCell cell, std::optional<double> duration,
 
 void report(Example& example, const std::string& title, const SingleCell& cell) {
   std::vector<std::string> names = cell.membrane().state_names();
-  names.insert(names.begin(), "time (ms)");
+  names.insert(names.begin(), "time_ms");
   Table trace(names);
   for (std::size_t i = 0; i < cell.times().size(); ++i) {
     std::vector<double> row{cell.times()[i]};
@@ -57,7 +57,8 @@ void report(Example& example, const std::string& title, const SingleCell& cell) 
   example.report("apd50_ms", of(&ActionPotential::apd50));
   example.report("apd90_ms", of(&ActionPotential::apd90));
   if (const auto beats = cell.beats(); beats.size() > 1)
-    example.report("cycle_length_ms", beats.back().activation - beats.end()[-2].activation);
+    example.report("cycle_length_ms",
+                   beats.back().activation_time - beats.end()[-2].activation_time);
   if (!cell.membrane().has_state("calcium")) return;
   example.report("calcium_peak_millimolar", std::ranges::max(trace["calcium"]));
   example.draw("calcium.svg",

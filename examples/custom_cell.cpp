@@ -32,6 +32,7 @@ struct FentonKarma {
     return std::tuple{100.0 * (fast_inward + slow_inward - outward), v, w};
   }
 };
+static_assert(MembraneModel<FentonKarma>);
 
 int main(int argc, char** argv) {
   Example example("custom_cell", "A user's own membrane model, in a cell and along a cable.");

@@ -22,6 +22,7 @@ struct ReinforcedGent {
            0.5 * k * square(positive_part(C(0, 0) - 1.0));
   }
 };
+static_assert(HyperelasticLaw<ReinforcedGent>);
 
 int main(int argc, char** argv) {
   Example example("custom_law", "Stretches a block of a user's own material along its fibres.");

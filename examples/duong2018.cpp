@@ -54,7 +54,7 @@ int main(int argc, char** argv) {
     for (const std::string state : {"healthy", "infarcted"}) {
       if (name != "both" && name != state) continue;
       Monodomain tissue(refine_to(mesh, quick ? 0.6 * mm : 0.35 * mm), fibres,
-                        AlievPanfilov::duong(), diffusivity(0.4, 0.1),
+                        AlievPanfilov::duong(), Diffusivity{0.4, 0.1},
                         {.step = quick ? 1 * ms : 0.5 * ms,
                          .mass = Mass::lumped,
                          .feedback = {.stretch_current = StretchCurrent{10 / 12.9}},
@@ -68,7 +68,7 @@ int main(int argc, char** argv) {
       wall.support(labels.base, Clamp{});
       if (state == "infarcted") {
         tissue.set_conduction("infarct",
-                              diffusivity(0.04, 0.01));  // the paper says only "close to zero"
+                              Diffusivity{0.04, 0.01});  // the paper says only "close to zero"
         wall.set_material("infarct", stiff);
       }
       const Transfer apex(wall.displacement().space(), std::vector{axis.apex});

@@ -77,8 +77,9 @@ int main(int argc, char** argv) {
     VtkSeries series(example.path("beat"));
     double next_frame = 10 * ms;
     const auto add_frame = [&] {
-      series.write(heart.time(), heart.fields());
-      example.page().add_frame(heart.time(), heart.fields());
+      const std::vector<Field<3>> fields = heart.fields();
+      series.write(heart.time(), fields);
+      example.page().add_frame(heart.time(), fields);
     };
     checkpoint.add("heart", heart).add("beat", beat).add("series", series);
     checkpoint.add("report", example.page()).add("next frame", next_frame);
@@ -92,17 +93,17 @@ int main(int argc, char** argv) {
                       fmt::format("{:.0f} mmHg, {:.0f} mL", pressure / mmHg, volume / mL));
       if (heart.time() >= next_frame || progress.done()) {
         add_frame();
-        write_csv(example.path("pressure_volume.csv"), beat.trace());
+        write_csv(example.path("pressure_volume.csv"), beat.table());
         next_frame += heart.time() >= next_frame ? 10 * ms : 0;
       }
       restart.after_step(checkpoint, before, heart.time());
     }
 
     write_svg(example.path("pressure_volume.svg"), beat.loop());
-    example.page().add_loop("Pressure-volume loop", beat.trace(), "volume_ml", "pressure_mmhg",
+    example.page().add_loop("Pressure-volume loop", beat.table(), "volume_ml", "pressure_mmhg",
                             "volume (mL)", "pressure (mmHg)");
     example.page().add_traces(
-        "Left ventricle", traces(beat.trace(), {{"pressure_mmhg", "pressure"}}), "pressure (mmHg)");
+        "Left ventricle", traces(beat.table(), {{"pressure_mmhg", "pressure"}}), "pressure (mmHg)");
     write_vtu(example.path("fibres.vtu"), {fibres.field(mesh)});
     const BeatMeasures measures = beat.measures();
     report_pump(example, "", measures);
@@ -110,7 +111,6 @@ int main(int argc, char** argv) {
     example.report("last_activation_ms", tissue.last_activation());
     example.report("long_axis_shortening_percent", 100 * measures.long_axis_shortening);
     example.report("wall_thickening_percent", 100 * measures.wall_thickening);
-    example.report("twist_deg", measures.twist / degree);
     example.report("wall_volume_change_percent", 100 * measures.wall_volume_change);
     example.report("blood_volume_drift",
                    std::abs(wall.cavity_leak(labels.endo)) / measures.end_diastolic_volume);

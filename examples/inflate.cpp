@@ -23,7 +23,7 @@ int main(int argc, char** argv) {
   example.positive("--mu", mu, "The shear modulus of neo-hooke, in kPa; 10");
   example.option("--volume-penalty", penalty,
                  "In kPa; 0 for the rubber-like laws, and 100 for those of soft tissue");
-  example.positive("--steps", steps, "How many points the curve has");
+  example.positive("--steps", steps, "How many steps of pressure");
 
   return example.run(argc, argv, [&] {
     if (mu && law != "neo-hooke") throw InputError("--mu belongs to --law neo-hooke.");

@@ -52,7 +52,7 @@ void ventricle(Example& example, double spacing, bool contracts) {
   example.report("endo_apex_z_mm", -17 + wall.displacement({0, 0, -17}).z());
   example.report("epi_apex_z_mm", -20 + wall.displacement({0, 0, -20}).z());
   example.report("midwall_twist_deg", std::atan2(middle.y(), middle.x()) / degree);
-  example.report("cavity_mm3", wall.cavity("ENDO").volume);
+  example.report("cavity_ml", wall.cavity("ENDO").volume / mL);
   save_solid(example, wall);
   example.page().add_frame(0, wall.fields());
   draw_lines(example, wall, {std::bind_front(meridian, 0.0), std::bind_front(meridian, 1.0)}, true);

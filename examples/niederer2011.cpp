@@ -46,9 +46,9 @@ int main(int argc, char** argv) {
     for (int k = 0; k < 8; ++k) points[k] = Point(k >> 1 & 1, k & 1, k >> 2).cwiseProduct(size);
     points[8] = size / 2;
     for (int i = 0; i <= 100; ++i) points[9 + i] = i / 100.0 * size;
-    const Vector at = Transfer(times.space(), points)(times.values());
+    const Vector at = evaluate(times, points);
     for (int k = 0; k < 9; ++k) example.report(fmt::format("p{}_ms", k + 1), at[k]);
-    example.report("nodes", slab.total_vertex_count());
+    example.report("electrical_nodes", slab.total_vertex_count());
     Table diagonal{"distance_mm", "activation_ms"};
     for (int i = 0; i <= 100; ++i) diagonal.add_row({points[9 + i].norm(), at[9 + i]});
     write_csv(example.path("diagonal.csv"), diagonal);

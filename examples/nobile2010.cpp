@@ -34,7 +34,7 @@ void fibre(Example& example, const std::string& name, const Membrane& membrane,
   const OneProcess alone;  // the strain is summed from node to node
   Plot plot{name + ", at the middle of the fibre", "time (ms)", "potential"};
   for (const bool contracts : {false, true}) {
-    Monodomain tissue(box_mesh<1>({10}, {200}), {}, membrane, diffusivity(0.56, 0.56),
+    Monodomain tissue(box_mesh<1>({10}, {200}), {}, membrane, Diffusivity{0.56, 0.56},
                       {.step = 0.01 * ms,
                        .threshold = membrane.first_state()[0] + amplitude / 2,
                        .feedback = {.volume = true},
@@ -69,7 +69,7 @@ void slab(Example& example, const CoupledRun& couple) {
   const Mesh<2> mesh = box_mesh<2>({10, 10}, example.quick() ? 1 * mm : 10 * mm / 65);
   Plot plot{"The upper right corner", "time (ms)", "displacement along the fibres (mm)"};
   for (const std::string name : {"incompressible", "nearly_incompressible"}) {
-    Monodomain tissue(mesh, {}, RogersMcCulloch::rescaled(), diffusivity(3.28, 0.699),
+    Monodomain tissue(mesh, {}, RogersMcCulloch::rescaled(), Diffusivity{3.28, 0.699},
                       {.step = 1 * ms,
                        .splitting = Splitting::semi_implicit,
                        .feedback = as_printed,

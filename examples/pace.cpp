@@ -78,7 +78,7 @@ int main(int argc, char** argv) {
       write_csv(example.path("ecg.csv"), ecg.table());
       write_svg(example.path("ecg.svg"),
                 plot(ecg.table(), "Pseudo-ECG, 10 cm from the centre", "time (ms)", "mV"));
-      example.report("nodes", mesh.total_vertex_count());
+      example.report("electrical_nodes", mesh.total_vertex_count());
       example.report("last_activation_ms", tissue.last_activation());
       const Field<3> recovery = tissue.repolarisation_time();
       example.report("last_repolarisation_ms",

@@ -48,7 +48,7 @@ struct Slab {
   /// The sheet of 12 cm, after S1 and S2.
   Slab(const CoupledRun& couple, const Setting& s, const Resolution& resolution, double duration)
       : tissue(box_mesh<2>({120, 120}, resolution.tissue), {}, BuenoOrovio{},
-               diffusivity(1.5 * D_0, D_0),
+               Diffusivity{1.5 * D_0, D_0},
                {.step = resolution.tissue_step,
                 .mass = Mass::lumped,
                 .feedback = assisted(s.D_2),
@@ -70,7 +70,7 @@ struct Slab {
   void report(Example& example, const std::string& name) const {
     example.report(name + "_displacement_mm", l2_norm(wall.displacement()) / 120);
     example.report(name + "_stress_kpa",
-                   l2_norm(wall.results().field(&TissueState::kirchhoff_stress, "")) / 120);
+                   l2_norm(wall.results().field(&MechanicalState::kirchhoff_stress, "")) / 120);
     example.report(name + "_pressure_kpa", l2_norm(wall.pressure()) / 120);
   }
 };
@@ -95,7 +95,7 @@ void velocity(Example& example, const CoupledRun& /*couple*/) {
   const auto speed = [](double h, double dt) {
     const double dx = h / std::numbers::sqrt2;
     Monodomain strip(
-        box_mesh<2>({40, dx}, dx), {}, BuenoOrovio{}, diffusivity(1.5 * D_0, D_0),
+        box_mesh<2>({40, dx}, dx), {}, BuenoOrovio{}, Diffusivity{1.5 * D_0, D_0},
         {.step = dt, .splitting = Splitting::semi_implicit, .feedback = assisted(0), .warn = {}});
     strip.stimulate({.where = Box(Point::Zero(), Point(3, dx, 0)), .duration = 3 * ms});
     while (!strip.last_activation() && strip.time() < 300 * ms) strip.advance(3 * ms);

@@ -41,7 +41,7 @@ struct Specimen {
   Specimen(Model chosen, const std::array<double, 3>& size, const Resolution& resolution)
       : model(std::move(chosen)),
         tissue(box_mesh<3>(size, resolution.tissue), {}, AlievPanfilov::sahli_costabal(),
-               diffusivity(0.0952, 0.03),
+               Diffusivity{0.0952, 0.03},
                {.step = resolution.tissue_step,
                 .mass = Mass::lumped,
                 .threshold = 0 * mV,
@@ -91,7 +91,7 @@ void bar(Example& example, const CoupledRun& couple) {
   for (const Model& model : models) {
     ours.x.push_back(static_cast<double>(ours.x.size()) + 1);
     ours.y.push_back(bar_speed(couple, model, resolution));
-    example.report(model.name + "_m_per_s", ours.y.back());
+    example.report(model.name + "_mm_per_ms", ours.y.back());
   }
   example.draw("bar.svg", {"EP, EM, EMM, EM+MEF and EMM+MEF",
                            "model",
@@ -133,7 +133,7 @@ void block(Example& example, const CoupledRun& couple) {
                      curve.y.push_back(100 * s.tissue.activation_time().fraction_above(never));
                      return !s.tissue.last_activation();
                    }});
-    example.report(model.name + "_activation_ms", s.tissue.last_activation());
+    example.report(model.name + "_last_activation_ms", s.tissue.last_activation());
   }
   example.draw("block.svg", plot);
 }

@@ -31,8 +31,8 @@ int main(int argc, char** argv) {
     constexpr double side = 12 * cm;
     const Mesh<2> sheet = box_mesh<2>({side, side}, spacing.value_or(quick ? 1 * mm : 0.4 * mm));
     const TissueOptions options = scheme.over({.step = quick ? 0.2 * ms : 0.1 * ms});
-    const double sigma = diffusivity * options.capacity();
-    Monodomain tissue(sheet, Fibres(), model.membrane(), Conductivity{sigma, sigma}, options);
+    Monodomain tissue(sheet, Fibres(), model.membrane(), Diffusivity{diffusivity, diffusivity},
+                      options);
 
     tissue.stimulate({.where = Box(Point::Zero(), Point(3 * mm, side, 0))});
     const Sphere middle{{waveback * side, side / 2, 0}, sheet.spacing()};

@@ -112,8 +112,8 @@ int main(int argc, char** argv) {
     const double blood = loop.blood_volume();
     const AhaSegments segments(rest.mesh, labels);
     Beat beat(wall, labels.left());
-    const PseudoEcg blank(standard_electrodes(segments.axes()), 0.2,
-                          0.07);  // S/m, of body and cells
+    const PseudoEcg blank(standard_electrodes(segments.axes()),
+                          {.intracellular = 0.07});  // S/m, of body and cells
     PseudoEcg ecg = blank;
     VtkSeries series(example.path("beat"));
     Report& page = example.page();
@@ -125,8 +125,9 @@ int main(int argc, char** argv) {
     for (;; ++beats) {
       for (Progress progress(steps); taken < steps;) {
         if (taken % std::max(1, steps / 80) == 0) {
-          series.write(heart.time(), heart.fields());
-          page.add_frame(heart.time(), heart.fields());
+          const std::vector<Field<3>> fields = heart.fields();
+          series.write(heart.time(), fields);
+          page.add_frame(heart.time(), fields);
         }
         heart.advance(period / steps);
         beat.record(wall);
@@ -155,8 +156,6 @@ int main(int argc, char** argv) {
     write_csv(example.path("ecg.csv"), twelve_leads(ecg.table()));
     page.add_panels("ECG", twelve_leads(ecg.table()), "mV");
     write_vtu(example.path("unloaded.vtu"), {rest.fibres.field(rest.mesh), segments.field()});
-    example.report("twist_deg",
-                   segments.motion(beat.end_diastole(), beat.end_systole()).twist / degree);
     example.report("qrs_ms", qrs_duration(tissue));
     example.report("beats", beats);
   });

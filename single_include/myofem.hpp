@@ -27,7 +27,15 @@ SOFTWARE.
 // ---- myofem/core/error.hpp
 /// The exceptions that myofem throws.
 
+// Once g++ 12 has inlined a parser of fmt 9, it sees an overflow that cannot happen.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wstringop-overflow"
+#endif
 #include <fmt/format.h>
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #include <cmath>
 #include <cstddef>
@@ -168,7 +176,16 @@ inline constexpr std::array<LengthUnit, 4> length_units{
 #include <Eigen/Core>
 #include <Eigen/Geometry>
 #include <Eigen/LU>
+
+// Clang warns of a counter in Eigen 3.4.0 if that is found through -I, as pkg-config has it.
+#ifdef __clang__
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunused-but-set-variable"
+#endif
 #include <Eigen/SparseCore>
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #include <cstddef>
 #include <iterator>
@@ -243,13 +260,11 @@ namespace detail {
 #endif
 }
 
-}  // namespace detail
-
 /// Calls `body(begin, end)` on ranges of `grain` items that together cover [0, size). The ranges
 /// do not depend on the thread count. If bodies throw, the exception of the first range arrives.
 template <class Body>
 void parallel_ranges(Index size, Index grain, const Body& body) {
-  const Index ranges = detail::ceil_div(size, grain);
+  const Index ranges = ceil_div(size, grain);
   std::exception_ptr failure;
   Index failed_range = ranges;
 #ifdef _OPENMP
@@ -272,10 +287,12 @@ void parallel_ranges(Index size, Index grain, const Body& body) {
   if (failure) std::rethrow_exception(failure);
 }
 
+}  // namespace detail
+
 /// Calls `body(i)` for each i in [0, size).
 template <class Body>
 void parallel_for(Index size, const Body& body) {
-  parallel_ranges(size, 256, [&](Index begin, Index end) {
+  detail::parallel_ranges(size, 256, [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) body(i);
   });
 }
@@ -285,7 +302,7 @@ template <class Term>
 [[nodiscard]] double parallel_sum(Index size, const Term& term) {
   constexpr Index grain = 256;
   std::vector<double> parts(detail::ceil_div(size, grain));
-  parallel_ranges(size, grain, [&](Index begin, Index end) {
+  detail::parallel_ranges(size, grain, [&](Index begin, Index end) {
     double sum = 0.0;
     for (Index i = begin; i < end; ++i) sum += term(i);
     parts[begin / grain] = sum;
@@ -294,6 +311,24 @@ template <class Term>
 }
 
 namespace detail {
+
+/// Calls `body(part)` on threads, where `part(v)` is one stretch of any vector of this size.
+template <class Body>
+void for_parts(Eigen::Index size, const Body& body) {
+  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
+    body([=](auto& v) { return v.segment(begin, end - begin); });
+  });
+}
+
+/// The same, and sums what the calls return, in one order on any number of threads.
+template <class Body>
+[[nodiscard]] double sum_parts(Eigen::Index size, const Body& body) {
+  Vector sums(ceil_div(static_cast<Index>(size), 4096));
+  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
+    sums[begin / 4096] = body([=](auto& v) { return v.segment(begin, end - begin); });
+  });
+  return sums.sum();
+}
 
 /// Calls `body(i)` for tasks of uneven length, each on the next thread that is free. A single task
 /// may use the threads itself.
@@ -678,7 +713,7 @@ class Communicator {
 
   [[nodiscard]] int rank() const { return network_ != nullptr ? network_->rank : 0; }
   [[nodiscard]] int size() const { return network_ != nullptr ? network_->size : 1; }
-  /// Null for a default one.
+  /// \private Null for a default one.
   [[nodiscard]] const detail::Network* network() const { return network_; }
 
   void sum(std::span<double> values) const { reduce(values, detail::Network::Reduction::sum); }
@@ -703,8 +738,8 @@ class Communicator {
     return unpack<Item>(network_->gather(pack(items)));
   }
 
-  /// Takes the items for each process, and returns those for this one, in the order of their
-  /// senders.
+  /// \private Takes the items for each process, and returns those for this one, in the order of
+  /// their senders.
   template <class Item>
   [[nodiscard]] std::vector<Item> exchange(const std::vector<std::vector<Item>>& items) const {
     if (network_ == nullptr) return items[0];
@@ -713,7 +748,7 @@ class Communicator {
     return unpack<Item>(network_->exchange(bytes));
   }
 
-  /// The text of the first process whose text is not empty.
+  /// \private The text of the first process whose text is not empty.
   [[nodiscard]] std::string first_text(const std::string& text) const {
     if (network_ == nullptr || !any(!text.empty())) return text;
     const std::vector<std::string> texts = network_->gather(text);
@@ -885,7 +920,7 @@ namespace myofem {
 /// A default one is that of any vector on a single process.
 class Sharing {
  public:
-  /// A run of nodes with equally many entries each.
+  /// \private A run of nodes with equally many entries each.
   struct Block {
     Index nodes = 0;
     int width = 1;
@@ -894,24 +929,27 @@ class Sharing {
   };
 
   Sharing() = default;
+  /// \private
   Sharing(Communicator world, Block block) : world_(world), blocks_{std::move(block)} {}
 
-  /// Of one vector after the other.
+  /// \private Of one vector after the other.
   friend Sharing operator+(Sharing a, const Sharing& b) {
     a.blocks_.insert(a.blocks_.end(), b.blocks_.begin(), b.blocks_.end());
     return a;
   }
-  /// With so many more entries, which all processes hold.
+  /// \private With so many more entries, which all processes hold.
   [[nodiscard]] Sharing with_border(Index entries) const {
     return *this + Sharing(world_, {.nodes = entries, .everywhere = true});
   }
+  /// \private
   [[nodiscard]] Sharing with_width(int width) const {
     Sharing result = *this;
     for (Block& block : result.blocks_) block.width = width;
     return result;
   }
 
-  [[nodiscard]] const Communicator& world() const { return world_; }
+  [[nodiscard]] const Communicator& communicator() const { return world_; }
+  /// \private
   [[nodiscard]] const std::vector<Block>& blocks() const { return blocks_; }
   /// The number of entries here.
   [[nodiscard]] Index size() const {
@@ -924,7 +962,7 @@ class Sharing {
     return std::llround(world_.sum(size() - detail::count(copies())));
   }
 
-  /// The entries that another process owns, in ascending order.
+  /// \private The entries that another process owns, in ascending order.
   [[nodiscard]] std::vector<Index> copies() const {
     std::vector<Index> result;
     for_each_block([&](const Block& block, Index first) {
@@ -954,7 +992,7 @@ class Sharing {
     return v;
   }
 
-  /// Gives each copy its owner's value.
+  /// \private Gives each copy its owner's value.
   void take_from_owners(Eigen::Ref<Vector> v) const {
     for_each_block([&](const Block& block, Index first) {
       double* const values = v.data() + first;
@@ -987,7 +1025,7 @@ class Sharing {
     return total(v) / static_cast<double>(total_size());
   }
 
-  /// The entries here that this or another process lists, in ascending order.
+  /// \private The entries here that this or another process lists, in ascending order.
   [[nodiscard]] std::vector<Index> listed_anywhere(const std::vector<Index>& entries) const {
     Vector marks = Vector::Zero(size());
     for (const Index i : entries) marks[i] = 1.0;
@@ -1329,24 +1367,30 @@ class Mesh {
   [[nodiscard]] Index cell_count() const { return detail::count(cells()); }
   [[nodiscard]] std::int64_t total_vertex_count() const { return storage_->total_vertices; }
   [[nodiscard]] std::int64_t total_cell_count() const { return storage_->total_cells; }
-  [[nodiscard]] const std::vector<Point>& vertices() const { return storage_->vertices; }
-  [[nodiscard]] const std::vector<Cell>& cells() const { return storage_->cells; }
-  [[nodiscard]] const std::vector<Region>& regions() const { return storage_->regions; }
-  [[nodiscard]] const std::vector<Surface>& surfaces() const { return storage_->surfaces; }
-  [[nodiscard]] const Communicator& communicator() const { return sharing().world(); }
+  [[nodiscard]] const std::vector<Point>& vertices() const& { return storage_->vertices; }
+  [[nodiscard]] std::vector<Point> vertices() && { return vertices(); }
+  [[nodiscard]] const std::vector<Cell>& cells() const& { return storage_->cells; }
+  [[nodiscard]] std::vector<Cell> cells() && { return cells(); }
+  [[nodiscard]] const std::vector<Region>& regions() const& { return storage_->regions; }
+  [[nodiscard]] std::vector<Region> regions() && { return regions(); }
+  [[nodiscard]] const std::vector<Surface>& surfaces() const& { return storage_->surfaces; }
+  [[nodiscard]] std::vector<Surface> surfaces() && { return surfaces(); }
+  [[nodiscard]] const Communicator& communicator() const { return sharing().communicator(); }
   /// Of one value at each vertex.
   [[nodiscard]] const Sharing& sharing() const { return storage_->sharing; }
+  /// \private
   [[nodiscard]] const detail::SharedNodes& shared_vertices() const {
     return *sharing().blocks()[0].shared;
   }
 
   /// The cells of a region. An unknown name is an error that lists the labels.
-  [[nodiscard]] const std::vector<Index>& region(std::string_view name) const {
+  [[nodiscard]] const std::vector<Index>& region(std::string_view name) const& {
     return find(regions(), name, "region").members;
   }
+  [[nodiscard]] std::vector<Index> region(std::string_view name) && { return region(name); }
 
   /// The facets of a surface. An unknown name is an error that lists the labels.
-  [[nodiscard]] const std::vector<Facet>& surface(std::string_view name) const {
+  [[nodiscard]] const std::vector<Facet>& surface(std::string_view name) const& {
     const Surface& found = find(surfaces(), name, "surface");
     if (found.detached > 0) {
       throw InputError(fmt::format(
@@ -1356,6 +1400,7 @@ class Mesh {
     }
     return found.members;
   }
+  [[nodiscard]] std::vector<Facet> surface(std::string_view name) && { return surface(name); }
 
   [[nodiscard]] std::array<Index, Dim> facet_vertices(Facet facet) const {
     return detail::on_facet<Dim>(cells()[facet.cell], facet.side);
@@ -1419,7 +1464,7 @@ class Mesh {
     Box bounds;
 
     void take_totals() {
-      const Communicator& world = sharing.world();
+      const Communicator& world = sharing.communicator();
       total_vertices = sharing.total_size();
       total_cells = std::llround(world.sum(detail::count(cells)));
       for (const Cell& cell : cells) measure += detail::simplex_of<Dim>(vertices, cell).measure();
@@ -1572,41 +1617,27 @@ struct IntegrationPoint : Location {
   double weight = 0.0;
 };
 
+/// Made by `over_cells` and its like.
 template <int Dim>
 class Domain {
  public:
-  /// A cell (side -1) or a facet, and the cell beyond an interior facet (or -1).
+  /// \private A cell (side -1) or a facet, and the cell beyond an interior facet (or -1).
   struct Piece {
     Facet facet;
     Index outside = -1;
   };
 
-  /// All cells.
-  Domain(const Mesh<Dim>& mesh) : Domain(mesh, Dim) {
-    for (Index c = 0; c < mesh.cell_count(); ++c) add({c, -1});
-  }
-
-  [[nodiscard]] static Domain region(const Mesh<Dim>& mesh, std::string_view name) {
-    Domain domain(mesh, Dim);
-    for (const Index c : mesh.region(name)) domain.add({c, -1});
-    return domain;
-  }
-  [[nodiscard]] static Domain facets(const Mesh<Dim>& mesh, const std::vector<Facet>& facets) {
-    Domain domain(mesh, Dim - 1);
-    for (const Facet facet : facets) domain.add(facet);
-    return domain;
-  }
-  [[nodiscard]] static Domain facets(const Mesh<Dim>& mesh,
-                                     const std::vector<InteriorFacet>& facets) {
-    Domain domain(mesh, Dim - 1);
-    for (const InteriorFacet& facet : facets) domain.add(facet.inside, facet.outside.cell);
-    return domain;
-  }
+  /// \private
+  Domain(Mesh<Dim> mesh, int dimension, std::vector<Piece> pieces)
+      : mesh_(std::move(mesh)), dimension_(dimension), pieces_(std::move(pieces)) {}
 
   [[nodiscard]] const Mesh<Dim>& mesh() const { return mesh_; }
+  /// \private
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
+  /// \private
   [[nodiscard]] Quadrature rule(int exactness) const { return quadrature(dimension_, exactness); }
 
+  /// \private
   template <class Visit>
   void for_each_point(const Piece& piece, const Quadrature& rule, const Visit& visit) const {
     const auto [cell, side] = piece.facet;
@@ -1626,10 +1657,6 @@ class Domain {
   }
 
  private:
-  Domain(Mesh<Dim> mesh, int dimension) : mesh_(std::move(mesh)), dimension_(dimension) {}
-
-  void add(Facet facet, Index outside = -1) { pieces_.push_back({facet, outside}); }
-
   [[nodiscard]] Barycentric seen_from(Index neighbour, const Location& at) const {
     Barycentric lambda = Barycentric::Zero();
     for (int i = 0; i <= Dim; ++i) {
@@ -1645,24 +1672,39 @@ class Domain {
   std::vector<Piece> pieces_;
 };
 
+namespace detail {
+
+template <int Dim>
+[[nodiscard]] Domain<Dim> over_facets(const Mesh<Dim>& mesh, const std::vector<Facet>& facets) {
+  std::vector<typename Domain<Dim>::Piece> pieces(facets.size());
+  for (Index k = 0; k < count(pieces); ++k) pieces[k].facet = facets[k];
+  return {mesh, Dim - 1, std::move(pieces)};
+}
+
+}  // namespace detail
+
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_cells(const Mesh<Dim>& mesh) {
-  return mesh;
+  std::vector<typename Domain<Dim>::Piece> pieces(mesh.cell_count());
+  for (Index c = 0; c < mesh.cell_count(); ++c) pieces[c].facet = {c, -1};
+  return {mesh, Dim, std::move(pieces)};
 }
 
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_region(const Mesh<Dim>& mesh, std::string_view name) {
-  return Domain<Dim>::region(mesh, name);
+  std::vector<typename Domain<Dim>::Piece> pieces;
+  for (const Index c : mesh.region(name)) pieces.push_back({{c, -1}});
+  return {mesh, Dim, std::move(pieces)};
 }
 
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_surface(const Mesh<Dim>& mesh, std::string_view name) {
-  return Domain<Dim>::facets(mesh, mesh.surface(name));
+  return detail::over_facets(mesh, mesh.surface(name));
 }
 
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_boundary(const Mesh<Dim>& mesh) {
-  return Domain<Dim>::facets(mesh, find_facets(mesh).boundary);
+  return detail::over_facets(mesh, find_facets(mesh).boundary);
 }
 
 template <int Dim>
@@ -1673,7 +1715,11 @@ template <int Dim>
         "over_interior_facets needs both cells of each facet, but the mesh is in parts. Make it "
         "beside a OneProcess.");
   }
-  return Domain<Dim>::facets(mesh, facets.interior);
+  std::vector<typename Domain<Dim>::Piece> pieces;
+  pieces.reserve(facets.interior.size());
+  for (const InteriorFacet& facet : facets.interior)
+    pieces.push_back({facet.inside, facet.outside.cell});
+  return {mesh, Dim - 1, std::move(pieces)};
 }
 
 /// The integral of `f(IntegrationPoint)`, exact for polynomials of degree `exactness`.
@@ -1800,8 +1846,8 @@ class Selection {
     return result;
   }
 
-  /// Of the first region that is named, the cells whose vertices are all selected. Empty unless the
-  /// selection names regions, and no surface.
+  /// \private Of the first region that is named, the cells whose vertices are all selected. Empty
+  /// unless the selection names regions, and no surface.
   template <int Dim>
   [[nodiscard]] std::optional<std::vector<Index>> region_cells(const Mesh<Dim>& mesh) const {
     const auto names_surface = [&](const std::string& name) {
@@ -3070,7 +3116,7 @@ class Lagrange {
     return lambda;
   }
 
-  /// The nodes on the facet opposite corner `side`.
+  /// \private The nodes on the facet opposite corner `side`.
   [[nodiscard]] std::vector<int> facet_nodes(int side) const {
     std::vector<int> nodes;
     for (int a = 0; a < size(); ++a) {
@@ -3107,7 +3153,7 @@ class Lagrange {
     return dN;
   }
 
-  /// Row i holds the derivatives along the edge from corner 0 to corner i + 1.
+  /// \private Row i holds the derivatives along the edge from corner 0 to corner i + 1.
   [[nodiscard]] Gradients reference_gradients(const Barycentric& lambda) const {
     std::array<Point, Dim + 1> g;
     g[0].setZero();
@@ -3169,7 +3215,8 @@ class Space {
     return other;
   }
 
-  [[nodiscard]] const Mesh<Dim>& mesh() const { return mesh_; }
+  [[nodiscard]] const Mesh<Dim>& mesh() const& { return mesh_; }
+  [[nodiscard]] Mesh<Dim> mesh() && { return std::move(mesh_); }
   [[nodiscard]] const Lagrange<Dim>& element() const { return element_; }
   [[nodiscard]] int order() const { return element_.order(); }
   [[nodiscard]] int components() const { return components_; }
@@ -3204,7 +3251,7 @@ class Space {
     return 0.5 * (mesh_.vertices()[a] + mesh_.vertices()[b]);
   }
 
-  /// For each node, its place in the first cell that has it.
+  /// \private For each node, its place in the first cell that has it.
   [[nodiscard]] std::vector<Location> node_locations() const {
     std::vector<Location> locations(node_count());
     for (Index c = mesh_.cell_count() - 1; c >= 0; --c) {
@@ -3276,10 +3323,14 @@ class Field {
     detail::require_size(fmt::format("Field \"{}\"", name_), values_.size(), space_.size());
   }
 
-  [[nodiscard]] const Space<Dim>& space() const { return space_; }
-  [[nodiscard]] const Mesh<Dim>& mesh() const { return space_.mesh(); }
-  [[nodiscard]] const Vector& values() const { return values_; }
-  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const Space<Dim>& space() const& { return space_; }
+  [[nodiscard]] Space<Dim> space() && { return std::move(space_); }
+  [[nodiscard]] const Mesh<Dim>& mesh() const& { return space_.mesh(); }
+  [[nodiscard]] Mesh<Dim> mesh() && { return mesh(); }
+  [[nodiscard]] const Vector& values() const& { return values_; }
+  [[nodiscard]] Vector values() && { return std::move(values_); }
+  [[nodiscard]] const std::string& name() const& { return name_; }
+  [[nodiscard]] std::string name() && { return std::move(name_); }
 
   // Over all values, in all parts of the mesh.
   [[nodiscard]] double min() const {
@@ -3383,12 +3434,13 @@ class Fibres {
           }
         }) {}
 
+  /// \private
   struct Sample {
     Frame frame = Frame::Identity();
     int given = 0;  ///< how many of its axes are the user's; the others are arbitrary
   };
 
-  /// A fibre may be zero, as files have it where there is no muscle.
+  /// \private A fibre may be zero, as files have it where there is no muscle.
   [[nodiscard]] Sample sample(const Point& x) const {
     const auto [fibre, sheet] = axes_(x);
     if (!fibre.allFinite() || !sheet.allFinite()) {
@@ -3678,18 +3730,20 @@ class BasicPack {
   /// The same value in every lane.
   BasicPack(double value) : values_(static_cast<Real>(value) - Register{}) {}
 
+  /// \private
   [[nodiscard]] static BasicPack load(const Real* source) {
     BasicPack result;
     std::memcpy(&result.values_, source, sizeof(Register));
     return result;
   }
-  /// `value(lane)` in each lane.
+  /// \private `value(lane)` in each lane.
   template <class Value>
   [[nodiscard]] static BasicPack gather(const Value& value) {
     return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
       return wrap(Register{static_cast<Real>(value(Lane))...});
     }(std::make_integer_sequence<int, lanes>());
   }
+  /// \private
   void store(Real* target) const { std::memcpy(target, &values_, sizeof(Register)); }
 
   [[nodiscard]] Real operator[](int lane) const { return values_[lane]; }
@@ -3721,7 +3775,7 @@ class BasicPack {
   friend Mask operator>(const BasicPack& a, const BasicPack& b) { return b < a; }
   friend Mask operator>=(const BasicPack& a, const BasicPack& b) { return b <= a; }
 
-  /// `select` on lanes; see the free function.
+  /// \private `select` on lanes; see the free function.
   [[nodiscard]] static BasicPack blend(const Mask& mask, const BasicPack& if_true,
                                        const BasicPack& if_false) {
     return wrap(mask.bits != 0 ? if_true.values_ : if_false.values_);
@@ -4170,24 +4224,6 @@ namespace myofem {
 
 namespace detail {
 
-/// Calls `body(part)` on threads, where `part(v)` is one stretch of any vector of this size.
-template <class Body>
-void for_parts(Eigen::Index size, const Body& body) {
-  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
-    body([=](auto& v) { return v.segment(begin, end - begin); });
-  });
-}
-
-/// The same, and sums what the calls return, in one order on any number of threads.
-template <class Body>
-[[nodiscard]] double sum_parts(Eigen::Index size, const Body& body) {
-  Vector sums(ceil_div(static_cast<Index>(size), 4096));
-  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
-    sums[begin / 4096] = body([=](auto& v) { return v.segment(begin, end - begin); });
-  });
-  return sums.sum();
-}
-
 /// Calls `use(i, y)` on threads, with each entry y of A x.
 template <class Use>
 void for_products(const SparseMatrix& A, const double* x, const Use& use) {
@@ -4456,10 +4492,10 @@ class Factorisation {
   /// How many solves cost as much as the last factorisation, from counts of operations.
   [[nodiscard]] virtual double cost_in_solves() const = 0;
 
-  /// For one that stands on multigrid: the vectors on which the next matrix does almost no work,
-  /// in columns, over its leading unknowns. It may ask for them during `factorise`.
+  /// \private For one that stands on multigrid: the vectors on which the next matrix does almost no
+  /// work, in columns, over its leading unknowns. It may ask for them during `factorise`.
   virtual void set_soft_modes(const std::function<Eigen::MatrixXd()>& /*modes*/) {}
-  /// How many iterations it may take to converge with a fresh one.
+  /// \private How many iterations it may take to converge with a fresh one.
   [[nodiscard]] virtual int patience() const { return 200; }
 };
 
@@ -4480,7 +4516,6 @@ namespace detail {
 
 /// Set before `main`, in a program that links myofem::mumps.
 inline std::unique_ptr<Factorisation> (*linked_factorisation)() = nullptr;
-}  // namespace detail
 
 /// Eigen's simplicial factorisation in minimum-degree order. It does not pivot.
 class EigenFactorisation final : public Factorisation {
@@ -4509,6 +4544,7 @@ class EigenFactorisation final : public Factorisation {
   Eigen::SimplicialLDLT<Triangle> ldlt_;
 };
 
+}  // namespace detail
 }  // namespace myofem
 
 // ---- myofem/solvers/cluster_solvers.hpp
@@ -4559,7 +4595,7 @@ inline LinearReport gmres_in_parts(const std::string& name, const Sharing& shari
                                    const LinearOperator& preconditioner,
                                    const KrylovOptions& options) {
   x.setZero(b.size());
-  if (sharing.world().network() != nullptr)
+  if (sharing.communicator().network() != nullptr)
     return cluster_solvers->gmres(name, sharing, A, b, x, preconditioner, options);
   const OneProcess alone;
   return gmres(A, b, x, preconditioner, options);
@@ -4735,7 +4771,7 @@ class PositiveSolver {
   PositiveSolver(const std::string& name, Sharing sharing, const SparseMatrix& A,
                  const std::vector<Preconditioning>& kinds)
       : sharing_(std::move(sharing)) {
-    if (sharing_.world().network() != nullptr) {
+    if (sharing_.communicator().network() != nullptr) {
       cluster_ = cluster_solvers->positive(name, sharing_, A, kinds);
       return;
     }
@@ -4887,8 +4923,8 @@ class Locator {
     return found.location;
   }
 
-  /// For points that all processes give alike: the distance from the whole mesh, and the place in
-  /// the one process that is nearest. In the others its cell is -1.
+  /// \private For points that all processes give alike: the distance from the whole mesh, and the
+  /// place in the one process that is nearest. In the others its cell is -1.
   [[nodiscard]] std::vector<Nearest> nearest_of_all(const std::vector<Point>& points) const {
     const Communicator& world = mesh_.communicator();
     const Index n = detail::count(points);
@@ -4907,14 +4943,15 @@ class Locator {
     return found;
   }
 
-  /// Whether it is in this part, but for rounding.
+  /// \private Whether it is in this part, but for rounding.
   [[nodiscard]] bool is_inside(const Nearest& found) const {
     return found.distance <= 1e-9 * reach_;
   }
 
-  /// How far outside the mesh a point may lie, in mm.
+  /// \private How far outside the mesh a point may lie, in mm.
   [[nodiscard]] double reach() const { return reach_; }
 
+  /// \private
   void require_near(const Point& x, double distance) const {
     if (distance <= reach_) return;
     throw InputError(fmt::format("The point ({:g}, {:g}, {:g}) lies {:.3g} mm outside the mesh.",
@@ -5688,6 +5725,12 @@ class Transfer {
 template <int Dim, class Target>
 Transfer(Space<Dim>, Target) -> Transfer<Dim>;
 
+/// The components of a field at each of these reference positions, once.
+template <int Dim>
+[[nodiscard]] Vector evaluate(const Field<Dim>& field, const std::vector<Point>& points) {
+  return Transfer<Dim>(field.space(), points)(field.values());
+}
+
 /// A field at the nodes of another space, once. It keeps its name and its components.
 template <int Dim>
 [[nodiscard]] Field<Dim> transfer(const Field<Dim>& field, const Space<Dim>& to) {
@@ -5825,7 +5868,7 @@ class AhaSegments {
   };
 
   void sample(const SurfaceDistance<3>& endocardium) {
-    const Domain<3> cells(mesh_);
+    const Domain<3> cells = over_cells(mesh_);
     const Quadrature rule = cells.rule(2);
     for (const auto& piece : cells.pieces()) {
       cells.for_each_point(piece, rule, [&](const IntegrationPoint& at) {
@@ -6068,9 +6111,6 @@ struct VentricleShape {
   double length = 0.0;  ///< mm, from the centroid of the base to the epicardial apex
   /// mm: the mean distance from the middle third of the endocardium to the nearest epicardium
   double wall_thickness = 0.0;
-  /// Radians: the mean rotation of the apical third less that of the basal third, anticlockwise as
-  /// seen from the apex.
-  double twist = 0.0;
   double wall_volume = 0.0;  ///< mm³
 };
 
@@ -6104,32 +6144,17 @@ namespace detail {
   const auto moved = [&](const IntegrationPoint& at) -> Point {
     return at.x + displacement.vector(at);
   };
-  const auto mean_in_third = [&](const Domain<3>& domain, int third, const auto& f) {
-    const auto inside = [&](const IntegrationPoint& at) {
-      return std::clamp(static_cast<int>(3.0 * axis.position(at.x)), 0, 2) == third ? 1.0 : 0.0;
-    };
-    return integrate(domain,
-                     [&](const IntegrationPoint& at) { return inside(at) > 0.0 ? f(at) : 0.0; }) /
-           integrate(domain, inside);
+  const auto in_middle = [&](const IntegrationPoint& at) {
+    return static_cast<int>(3.0 * axis.position(at.x)) == 1 ? 1.0 : 0.0;
   };
 
   const Point base = detail::mean_over(over_surface(mesh, labels.base), moved);
-  const Point apex =
-      axis.apex + Transfer<3>(displacement.space(), std::vector{axis.apex})(displacement.values());
-  const Point down = (apex - base).normalized();
-  const Point first_down = (axis.apex - axis.base).normalized();
-  const Point hinge = first_down.cross(down);
-  const Eigen::Quaterniond tilt =
-      Eigen::Quaterniond(1.0 + first_down.dot(down), hinge[0], hinge[1], hinge[2]).normalized();
-  const auto rotation = [&](const IntegrationPoint& at) {
-    const Point before = down.cross(tilt * (at.x - axis.base));
-    const Point after = down.cross(moved(at) - base);
-    return std::atan2(before.cross(after).dot(down), before.dot(after));
-  };
+  const Point apex = axis.apex + evaluate(displacement, {axis.apex});
 
+  const Domain<3> endocardium = over_surface(mesh, labels.endo);
   const Locator<2> epicardium(detail::displaced_surface(displacement, labels.epi));
   const auto thickness = [&](const IntegrationPoint& at) {
-    return epicardium.nearest(moved(at)).distance;
+    return in_middle(at) > 0.0 ? epicardium.nearest(moved(at)).distance : 0.0;
   };
   const auto volume_ratio = [&](const IntegrationPoint& at) {
     Eigen::Matrix3d F = Eigen::Matrix3d::Identity();
@@ -6137,8 +6162,7 @@ namespace detail {
     return F.determinant();
   };
   return {.length = (apex - base).norm(),
-          .wall_thickness = mean_in_third(over_surface(mesh, labels.endo), 1, thickness),
-          .twist = mean_in_third(mesh, 2, rotation) - mean_in_third(mesh, 0, rotation),
+          .wall_thickness = integrate(endocardium, thickness) / integrate(endocardium, in_middle),
           .wall_volume = integrate(over_cells(mesh), volume_ratio, 3)};
 }
 
@@ -6159,7 +6183,7 @@ namespace myofem {
 struct ActionPotential {
   double rest = 0.0;              ///< mV
   double peak = 0.0;              ///< mV
-  double activation = 0.0;        ///< ms; when it rose halfway from rest to peak
+  double activation_time = 0.0;   ///< ms; when it rose halfway from rest to peak
   double upstroke = 0.0;          ///< mV/ms; the steepest rise
   std::optional<double> apd50{};  ///< ms
   std::optional<double> apd90{};  ///< ms
@@ -6314,11 +6338,15 @@ template <Scalar T>
   return logistic((V - half) * (1.0 / slope));
 }
 
+namespace detail {
+
 template <class Model, class T>
 using StateOf = typename Model::template State<T>;
 
 template <class Model>
 inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(double);
+
+}  // namespace detail
 
 /// The first state is the potential in mV, and its rate leaves out stimulus and diffusion.
 /// `state_names` lets contraction models and output find the states; cytosolic calcium is
@@ -6326,10 +6354,10 @@ inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(doubl
 /// mV/ms; `stimulus_effect()`, the change of the state for each mV of stimulus; and the constant
 /// `single_precision_rates`, which lets `RushLarsen` evaluate the rates in `float`.
 template <class Model>
-concept MembraneModel = requires(const Model& model, const StateOf<Model, double>& y) {
-  { model.rest() } -> std::same_as<StateOf<Model, double>>;
-  requires std::tuple_size_v<decltype(model.rates(y))> == state_count<Model>;
-  requires Model::state_names.size() == state_count<Model>;
+concept MembraneModel = requires(const Model& model, const detail::StateOf<Model, double>& y) {
+  { model.rest() } -> std::same_as<detail::StateOf<Model, double>>;
+  requires std::tuple_size_v<decltype(model.rates(y))> == detail::state_count<Model>;
+  requires Model::state_names.size() == detail::state_count<Model>;
 };
 
 /// What a contraction model responds to.
@@ -6355,10 +6383,10 @@ concept ContractionModel =
         requires(const Model& model, const Excitation<double>& input) {
           { model.activation(input) } -> std::convertible_to<double>;
         } ||
-        requires(const Model& model, const StateOf<Model, double>& y,
+        requires(const Model& model, const detail::StateOf<Model, double>& y,
                  const Excitation<double>& input) {
-          { model.rest() } -> std::same_as<StateOf<Model, double>>;
-          requires std::tuple_size_v<decltype(model.rates(y, input))> == state_count<Model>;
+          { model.rest() } -> std::same_as<detail::StateOf<Model, double>>;
+          requires std::tuple_size_v<decltype(model.rates(y, input))> == detail::state_count<Model>;
           { model.activation(y, input) } -> std::convertible_to<double>;
         });
 
@@ -7090,6 +7118,19 @@ template <class Model>
   }
 }
 
+template <class Model, class T>
+concept HasStiffness = requires(const Model& model, const StateOf<Model, T>& y,
+                                const Excitation<T>& input) { model.stiffness(y, input); };
+
+template <class Model>
+concept ContractsOnAnyScalar = requires(const Model& model, const Excitation<Pack>& input) {
+  model.activation(input);
+} || requires(const Model& model, const StateOf<Model, Pack>& y, const Excitation<Pack>& input) {
+  model.rates(y, input);
+  model.activation(y, input);
+  requires HasStiffness<Model, Pack> == HasStiffness<Model, double>;
+};
+
 template <int Dim>
 class ContractionPoints;
 
@@ -7099,6 +7140,7 @@ class ContractionPoints;
 class Contraction {
  public:
   template <ContractionModel Model>
+    requires detail::ContractsOnAnyScalar<Model>
   Contraction(const Model& model)
       : signal_(model.signal),
         activation_kind_(Model::activation_kind),
@@ -7111,6 +7153,15 @@ class Contraction {
     detail::validate(model);
     if constexpr (requires { model.smoothing; }) smoothing_ = model.smoothing;
     detail::require_non_negative("The contraction model's smoothing", smoothing_);
+  }
+
+  /// \private Names what a wrong model lacks.
+  template <class Model>
+    requires(std::is_aggregate_v<Model> &&
+             !(ContractionModel<Model> && detail::ContractsOnAnyScalar<Model>))
+  Contraction(const Model& /*model*/) : activation_kind_() {
+    static_assert(ContractionModel<Model> && detail::ContractsOnAnyScalar<Model>,
+                  "A contraction model has signal, activation_kind and a template activation().");
   }
 
   Contraction(const PrescribedActivation& given)
@@ -7181,12 +7232,18 @@ void add_half(const FloatPack& change, double* target) {
   (Pack::load(target) + std::bit_cast<Pack>(half)).store(target);
 }
 
+[[nodiscard]] inline bool same_lanes(const FloatPack& a, const FloatPack& b) {
+  return (a <= b && b <= a).all();
+}
+
 /// The model is a copy, which the stores cannot alias.
 template <class Model>
 [[gnu::flatten]] void step_in_single_precision(Model model, const StateBlock& block) {
   using Values = StateArray<Model, FloatPack>;
   constexpr auto states = std::make_index_sequence<state_count<Model>>();
   const Eigen::Index stride = block.states->rows();
+  Values last_y{};
+  Values change{};
   for (Index i = block.begin; i < block.end; i += FloatPack::lanes) {
     double* const first = block.states->data() + i;
     const int second = i + Pack::lanes < block.end ? Pack::lanes : 0;  // or the first again
@@ -7200,9 +7257,12 @@ template <class Model>
 
     // Second order takes the rates in the middle of the step. A loop keeps one copy of the model.
     Values at = y;
-    Values change{};
+    // Ahead of a wave the cells are alike to the last bit, and so are their changes.
+    const bool repeated = i > block.begin && std::ranges::equal(y, last_y, same_lanes);
+    last_y = y;
+    const int stages = block.second_order ? 2 : 1;
 #pragma GCC unroll 1
-    for (int left = block.second_order ? 2 : 1; left > 0; --left) {
+    for (int left = repeated ? 0 : stages; left > 0; --left) {
       const bool halfway = left == 2;
       const double dt = halfway ? 0.5 * block.dt : block.dt;
       const auto rates = model.rates(std::bit_cast<StateOf<Model, FloatPack>>(at));
@@ -7437,6 +7497,11 @@ struct BackwardEuler {
   std::optional<double> longest_step{};  ///< ms
 };
 
+template <class Method>
+concept MembraneIntegrator =
+    std::same_as<Method, RushLarsen> || std::same_as<Method, GeneralisedRushLarsen> ||
+    std::same_as<Method, BackwardEuler>;
+
 namespace detail {
 
 using BlockStep = std::function<void(const StateBlock&)>;
@@ -7522,11 +7587,20 @@ template <class Model, class Integrator>
 #include <vector>
 
 namespace myofem {
+namespace detail {
+
+/// Apart from `MembraneModel`, since a model of one cell compiles without Eigen.
+template <class Model>
+concept RatesTakeAnyScalar =
+    requires(const Model& model, const StateOf<Model, Pack>& y) { model.rates(y); };
+
+}  // namespace detail
 
 /// Any model converts to it, and is then stepped by `RushLarsen`.
 class Membrane {
  public:
-  template <MembraneModel Model, class Integrator = RushLarsen>
+  template <MembraneModel Model, MembraneIntegrator Integrator = RushLarsen>
+    requires detail::RatesTakeAnyScalar<Model>
   Membrane(const Model& model, const Integrator& integrator = {})
       : names_(Model::state_names.begin(), Model::state_names.end()),
         state_(detail::as_values<Model>(model.rest())),
@@ -7536,17 +7610,26 @@ class Membrane {
         linearisation_(detail::linearisation(model)) {
     detail::validate(model);
     detail::require_positive("Membrane: longest_step", longest_step_);
-    for (int k = 0; k < size(); ++k) set(names_[k], state_[k]);
+    for (int k = 0; k < size(); ++k) set_state(names_[k], state_[k]);
     stimulus_effect_[0] = 1.0;
     if constexpr (requires { model.stimulus_effect(); })
       stimulus_effect_ = detail::as_values<Model>(model.stimulus_effect());
     if constexpr (requires { model.stimulus(0.0); })
       own_stimulus_ = [model](double time) { return model.stimulus(time); };
   }
+  /// \private Names what a wrong model lacks.
+  template <class Model, MembraneIntegrator Integrator = RushLarsen>
+    requires(std::is_aggregate_v<Model> &&
+             !(MembraneModel<Model> && detail::RatesTakeAnyScalar<Model>))
+  Membrane(const Model& /*model*/, const Integrator& /*integrator*/ = {}) : longest_step_(0.0) {
+    static_assert(MembraneModel<Model> && detail::RatesTakeAnyScalar<Model>,
+                  "A membrane model has State<T>, state_names, rest() and a template rates(y).");
+  }
 
   /// The number of states. The first is the potential.
   [[nodiscard]] int size() const { return detail::count(names_); }
-  [[nodiscard]] const std::vector<std::string>& state_names() const { return names_; }
+  [[nodiscard]] const std::vector<std::string>& state_names() const& { return names_; }
+  [[nodiscard]] std::vector<std::string> state_names() && { return std::move(names_); }
   [[nodiscard]] bool has_state(std::string_view name) const {
     return std::find(names_.begin(), names_.end(), name) != names_.end();
   }
@@ -7559,26 +7642,30 @@ class Membrane {
                                  fmt::join(names_, ", ")));
   }
 
-  /// The state in which cells start: the model's `rest()`, until it is `set`.
-  [[nodiscard]] const std::vector<double>& first_state() const { return state_; }
-  void set(std::string_view state, double value) {
-    detail::require_finite(fmt::format("The first value of \"{}\"", state), value);
-    state_[state_index(state)] = value;
+  /// The state in which cells start: the model's `rest()`, or what `set_state` made of it.
+  [[nodiscard]] const std::vector<double>& first_state() const& { return state_; }
+  [[nodiscard]] std::vector<double> first_state() && { return std::move(state_); }
+  void set_state(std::string_view name, double value) {
+    detail::require_finite(fmt::format("The first value of \"{}\"", name), value);
+    state_[state_index(name)] = value;
   }
 
   /// The protocol that came with the model, in mV/ms at a time in ms. It may be empty.
   [[nodiscard]] const std::function<double(double)>& own_stimulus() const { return own_stimulus_; }
-  /// The change of each state for each mV that a stimulus adds to a single cell.
+  /// \private The change of each state for each mV that a stimulus adds to a single cell.
   [[nodiscard]] const std::vector<double>& stimulus_effect() const { return stimulus_effect_; }
   /// In ms. A longer step is taken in sub-steps.
   [[nodiscard]] double longest_step() const { return longest_step_; }
 
+  /// \private
   [[nodiscard]] detail::StateTable at_rest(Index cells) const {
     return detail::uniform_states(state_, cells);
   }
+  /// \private
   [[nodiscard]] const detail::Linearisation& linearisation() const { return linearisation_; }
+  /// \private
   void step(const detail::StateBlock& block) const { step_(block); }
-  /// In as many sub-steps as it needs.
+  /// \private In as many sub-steps as it needs.
   void advance(detail::StateBlock block) const {
     const int steps = detail::step_count(block.dt, longest_step_);
     block.dt /= steps;
@@ -7657,6 +7744,7 @@ inline constexpr double wildest_potential = 1e3;
 // ---- myofem/cells/land2017.hpp
 /// The human contraction model of Land et al. (2017), J. Mol. Cell. Cardiol. 106:68.
 
+#include <string>
 #include <string_view>
 #include <tuple>
 
@@ -7686,7 +7774,7 @@ struct Land2017 {
   double beta0 = 2.3;
   double beta1 = -2.4;  ///< µM
   /// Calcium in µM is offset + scale * signal. Set all three for a membrane model without calcium.
-  std::string_view signal = "calcium";
+  std::string signal = "calcium";
   double scale = 1000.0;
   double offset = 0.0;
   double longest_step = 0.05;  ///< ms; a longer step is taken in sub-steps
@@ -7872,7 +7960,7 @@ struct LuoRudy {
     return std::tuple{-(I_Na + I_si + I_K + I_K1 + I_Kp + I_b), uptake, m, h, j, d, f, X};
   }
 
-  /// The paper's X_i.
+  /// \private The paper's X_i.
   template <Scalar T>
   [[nodiscard]] static T rectification(const T& V) {
     return select(V > -100.0,
@@ -7972,7 +8060,7 @@ class SingleCell {
         record_(membrane_.size()) {
     detail::require_positive("CellOptions: tolerance", options.tolerance);
     detail::require_positive("CellOptions: step", options.step.value_or(1.0));
-    forget();
+    reset_traces();
   }
 
   /// Advances by `duration` ms under a constant stimulus in mV/ms; a positive one depolarises.
@@ -8005,28 +8093,31 @@ class SingleCell {
   }
 
   [[nodiscard]] double time() const { return clock_.time(); }
-  [[nodiscard]] double value(std::string_view state) const { return trace(state).back(); }
+  [[nodiscard]] double state(std::string_view name) const { return trace(name).back(); }
 
   /// The membrane, with the present state as its first. Give it to a tissue.
   [[nodiscard]] Membrane membrane() const {
     Membrane result = membrane_;
-    for (int k = 0; k < result.size(); ++k) result.set(result.state_names()[k], state_(0, k));
+    for (int k = 0; k < result.size(); ++k) result.set_state(result.state_names()[k], state_(0, k));
     return result;
   }
 
   /// The end of every step, and a state at those times.
-  [[nodiscard]] const std::vector<double>& times() const { return times_; }
-  [[nodiscard]] const std::vector<double>& trace(std::string_view state) const {
+  [[nodiscard]] const std::vector<double>& times() const& { return times_; }
+  [[nodiscard]] std::vector<double> times() && { return std::move(times_); }
+  [[nodiscard]] const std::vector<double>& trace(std::string_view state) const& {
     return record_[membrane_.state_index(state)];
   }
+  [[nodiscard]] std::vector<double> trace(std::string_view state) && { return trace(state); }
   /// When each depolarising pulse began.
-  [[nodiscard]] const std::vector<double>& stimuli() const { return onsets_; }
+  [[nodiscard]] const std::vector<double>& stimuli() const& { return onsets_; }
+  [[nodiscard]] std::vector<double> stimuli() && { return std::move(onsets_); }
   [[nodiscard]] std::vector<ActionPotential> beats() const {
     return action_potentials(times_, record_[0], onsets_);
   }
 
   /// Starts the record anew.
-  void forget() {
+  void reset_traces() {
     times_.clear();
     onsets_.clear();
     for (auto& values : record_) values.clear();
@@ -8154,7 +8245,7 @@ inline PacedCell pace(const Membrane& membrane, const Pacing& pacing = {}) {
   pacing.validate();
   PacedCell paced{SingleCell(membrane, pacing.cell)};
   for (; !paced.converged && paced.beats < pacing.max_beats; ++paced.beats) {
-    paced.cell.forget();
+    paced.cell.reset_traces();
     paced.cell.advance(pacing.duration, pacing.stimulus);
     paced.cell.advance(pacing.period - pacing.duration);
     paced.change = 0.0;
@@ -8392,6 +8483,7 @@ template <detail::DualScalar T>
 /// Contraction models of at most one state, which do not feel the fibre's length.
 
 #include <numbers>
+#include <string>
 #include <string_view>
 #include <tuple>
 
@@ -8457,7 +8549,7 @@ struct RuizBaier {
 
   double drive = 0.02;  ///< 1/ms
   double decay = 0.04;  ///< 1/ms
-  std::string_view signal = "s";
+  std::string signal = "s";
 
   template <Scalar T>
   struct State {
@@ -8486,7 +8578,7 @@ struct ProppTension {
 
   double gain = 5.0;         ///< kPa; alpha_2 = 0.5, in the N/cm² of the thesis
   double smoothing = 1.082;  ///< mm; the root of alpha_1 D_0, with 10 ms for alpha_1
-  std::string_view signal = "s";
+  std::string signal = "s";
 
   template <Scalar T>
   [[nodiscard]] T activation(const Excitation<T>& input) const {
@@ -9383,7 +9475,7 @@ class PetscFactorisation final : public Factorisation {
   void attach_modes(Mat block) {
     Eigen::MatrixXd modes = modes_();
     if (modes.cols() == 0) return;
-    const Sharing displacement(layout_.sharing().world(), layout_.sharing().blocks()[0]);
+    const Sharing displacement(layout_.sharing().communicator(), layout_.sharing().blocks()[0]);
     std::vector<Handle<Vec>> handles(modes.cols());
     std::vector<Vec> vectors;
     for (Eigen::Index k = 0; k < modes.cols(); ++k) {
@@ -10234,10 +10326,11 @@ class Table {
     for (int k = 0; k < detail::count(row); ++k) columns_[k].push_back(row[k]);
   }
 
-  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  [[nodiscard]] const std::vector<std::string>& names() const& { return names_; }
+  [[nodiscard]] std::vector<std::string> names() && { return std::move(names_); }
   [[nodiscard]] Index rows() const { return columns_.empty() ? 0 : detail::count(columns_[0]); }
 
-  [[nodiscard]] const std::vector<double>& operator[](std::string_view name) const {
+  [[nodiscard]] const std::vector<double>& operator[](std::string_view name) const& {
     const auto found = std::find(names_.begin(), names_.end(), name);
     if (found == names_.end()) {
       throw InputError(
@@ -10245,8 +10338,9 @@ class Table {
     }
     return columns_[found - names_.begin()];
   }
+  [[nodiscard]] std::vector<double> operator[](std::string_view name) && { return (*this)[name]; }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     archive.require_same("columns", fmt::format("{}", fmt::join(names_, ", ")));
     for (int k = 0; k < detail::count(columns_); ++k) archive.value(std::to_string(k), columns_[k]);
@@ -10769,94 +10863,6 @@ inline void write_svg(const std::filesystem::path& path, const Plot& plot) {
 
 }  // namespace myofem
 
-// ---- myofem/mechanics/conditions.hpp
-/// The supports that a solid's surfaces can have, and the functions that describe supports and
-/// loads.
-
-#include <concepts>
-#include <functional>
-#include <optional>
-#include <utility>
-
-namespace myofem {
-
-/// A number, or a function of the reference position. Several threads call it at once.
-class SpaceFunction {
- public:
-  SpaceFunction(double value = 0.0) : function_([value](const Point& /*x*/) { return value; }) {}
-  template <std::invocable<const Point&> Function>
-    requires(!std::same_as<Function, SpaceFunction>)
-  SpaceFunction(Function function) : function_(std::move(function)) {}
-
-  [[nodiscard]] double operator()(const Point& x) const { return function_(x); }
-
- private:
-  std::function<double(const Point&)> function_;
-};
-
-/// A vector, or a function of the reference position and the time. Several threads call it at once.
-class VectorFunction {
- public:
-  VectorFunction(const Point& value = Point::Zero())
-      : function_([value](const Point& /*x*/, double /*time*/) { return value; }) {}
-  template <class Function>
-    requires(!std::same_as<Function, VectorFunction> &&
-             !std::derived_from<Function, Eigen::EigenBase<Function>> &&
-             std::invocable<Function, const Point&, double>)
-  VectorFunction(Function function) : function_(std::move(function)) {}
-
-  [[nodiscard]] Point operator()(const Point& x, double time) const {
-    Point value = function_(x, time);
-    if (value.allFinite()) return value;
-    throw InputError(fmt::format(
-        "A load or a prescribed displacement is not finite at ({:g}, {:g}, {:g}) and {:g} ms.",
-        x[0], x[1], x[2], time));
-  }
-
- private:
-  std::function<Point(const Point&, double)> function_;
-};
-
-/// Prescribes the displacement along the chosen axes; by default it holds the surface still.
-struct Clamp {
-  bool x = true;
-  bool y = true;
-  bool z = true;
-  VectorFunction displacement{};  ///< mm
-};
-
-/// Lets a surface move only across a direction: by default its own reference normal, averaged at
-/// each node. Faces that meet in a sharp edge need a label each.
-struct Slide {
-  std::optional<Point> normal{};
-};
-
-/// A bed of linear springs, in kPa/mm, along the normal of the reference surface and across it.
-struct Spring {
-  SpaceFunction normal{};
-  SpaceFunction tangential{};
-};
-
-/// A `Spring` whose bed is free to translate. It keeps the shape and the direction of a surface,
-/// but not its place, as the fibrous rings of the valves do for the base of a heart.
-struct FloatingSpring {
-  SpaceFunction normal{};
-  SpaceFunction tangential{};
-};
-
-/// A bed of linear dampers, in kPa ms/mm.
-struct Dashpot {
-  SpaceFunction normal{};
-  SpaceFunction tangential{};
-};
-
-/// The nominal traction -stiffness J F⁻ᵀ u of Propp (2018), in kPa/mm.
-struct DeformingSpring {
-  SpaceFunction stiffness{};
-};
-
-}  // namespace myofem
-
 // ---- myofem/materials/law.hpp
 /// What a material law is, and the invariants that laws are written in.
 ///
@@ -10880,27 +10886,51 @@ struct MaterialPoint {
   T activation = T(0.0);
 };
 
+namespace detail {
+/// It converts to nothing, so what takes it is generic.
+using AnyScalar = Dual<Pack, 6, 2>;
+}  // namespace detail
+
 /// A passive law is its energy: `template <Scalar T> T energy(const Tensor<T>& C) const`.
 template <class Law>
-concept HyperelasticLaw = requires(const Law& law, const Tensor<double>& C) {
-  { law.energy(C) } -> std::convertible_to<double>;
+concept HyperelasticLaw = requires(const Law& law, const Tensor<detail::AnyScalar>& C) {
+  { law.energy(C) } -> std::same_as<detail::AnyScalar>;
 };
 
-/// The energy of an active law takes the activation too, which may be of another scalar type.
+/// The energy of an active law takes the activation too, as a `T` or, to save time, as a `Scalar`
+/// of its own type.
 template <class Law>
-concept ActiveLaw = requires(const Law& law, const Tensor<double>& C) {
-  { law.energy(C, 0.0) } -> std::convertible_to<double>;
+concept ActiveLaw = requires(const Law& law, const Tensor<detail::AnyScalar>& C,
+                             const detail::AnyScalar& activation) {
+  { law.energy(C, activation) } -> std::same_as<detail::AnyScalar>;
   { Law::activation_kind } -> std::convertible_to<ActivationKind>;
 };
 
 /// A law without an energy gives its second Piola stress, from a `MaterialPoint<T>`.
 template <class Law>
-concept StressLaw = requires(const Law& law, const MaterialPoint<double>& point) {
-  { law.stress(point) } -> std::convertible_to<Tensor<double>>;
+concept StressLaw = requires(const Law& law, const MaterialPoint<Dual<Pack, 6>>& point) {
+  { law.stress(point) } -> std::convertible_to<Tensor<Dual<Pack, 6>>>;
 };
 
+namespace detail {
+
+// A member that takes only doubles would be left out without a word.
 template <class Law>
-concept MaterialLaw = HyperelasticLaw<Law> || ActiveLaw<Law> || StressLaw<Law>;
+concept AnyEnergyIsGeneric =
+    HyperelasticLaw<Law> || ActiveLaw<Law> ||
+    !(
+        requires(const Law& law, const Tensor<double>& C) { law.energy(C); } ||
+        requires(const Law& law, const Tensor<double>& C) { law.energy(C, 0.0); });
+template <class Law>
+concept AnyStressIsGeneric =
+    StressLaw<Law> || !requires(const Law& law, const MaterialPoint<double>& x) { law.stress(x); };
+
+}  // namespace detail
+
+/// One of those three. It may have both an energy and a stress.
+template <class Law>
+concept MaterialLaw = detail::AnyEnergyIsGeneric<Law> && detail::AnyStressIsGeneric<Law> &&
+                      (HyperelasticLaw<Law> || ActiveLaw<Law> || StressLaw<Law>);
 
 namespace detail {
 
@@ -10962,6 +10992,7 @@ struct MaterialResponse {
   Eigen::Matrix<T, 6, 1> stress;
   Eigen::Matrix<T, 6, 6> tangent;
 
+  /// \private
   void clear(bool with_tangent) {
     energy = T(0.0);
     stress.setZero();
@@ -10995,6 +11026,8 @@ void add_energy(const Law& law, const MaterialPoint<T>& point, MaterialResponse<
   const Number W = [&] {
     if constexpr (requires { law.energy(C, point.activation); }) {
       return law.energy(C, point.activation);
+    } else if constexpr (requires { law.energy(C, C(0, 0)); }) {
+      return law.energy(C, Number(point.activation));
     } else {
       return law.energy(C);
     }
@@ -11122,7 +11155,7 @@ struct OnPacks<Law<Arguments...>> {
 /// compiled apart.
 class Material {
  public:
-  /// One evaluation: the points, what to compute at them, and where to put it.
+  /// \private One evaluation: the points, what to compute at them, and where to put it.
   struct Batch {
     std::span<const MaterialPoint<Pack>> points;
     std::span<MaterialResponse<Pack>> responses;
@@ -11137,16 +11170,24 @@ class Material {
   Material(const Laws&... laws) {
     (add(laws), ...);
   }
+  /// \private Names what a wrong law lacks.
+  template <class... Laws>
+    requires((std::is_aggregate_v<Laws> && ...) && !(MaterialLaw<Laws> && ...))
+  Material(const Laws&... /*laws*/) {
+    static_assert((MaterialLaw<Laws> && ...),
+                  "A law has template <Scalar T> T energy(const Tensor<T>& C) const.");
+  }
 
+  /// \private
   void evaluate(const Batch& batch) const {
     for (MaterialResponse<Pack>& response : batch.responses) response.clear(batch.with_tangent);
     for (const auto& law : laws_) law(batch);
   }
 
-  /// How many parameters vary in space.
+  /// \private How many parameters vary in space.
   [[nodiscard]] int parameter_count() const { return parameter_count_; }
 
-  /// Puts their values at `x` into one lane of `parameter_count` packs.
+  /// \private Puts their values at `x` into one lane of `parameter_count` packs.
   void sample(const Point& x, int lane, Pack* parameters) const {
     for (const auto& field : fields_) field(x, lane, parameters);
   }
@@ -11338,2662 +11379,12 @@ class LinearSolver {
   virtual LinearReport solve(const BorderedMatrix& A, const Vector& b, Vector& x,
                              double tolerance) = 0;
 
-  /// For a `Checkpoint`: what it carries. Without this a resumed run agrees only to the tolerance.
+  /// \private For a `Checkpoint`: what it carries. Without this a resumed run agrees only to the
+  /// tolerance.
   virtual void persist(detail::Archive& /*archive*/) {}
 };
 
 }  // namespace myofem
-
-// ---- myofem/mechanics/solid_options.hpp
-/// How a solid is discretised and solved.
-
-#include <cmath>
-#include <limits>
-#include <memory>
-#include <optional>
-
-namespace myofem {
-
-/// docs/mechanics.md shows which of these lock.
-enum class Elements {
-  taylor_hood,  ///< P2 displacement and P1 pressure
-  linear,       ///< P1 displacement alone
-  quadratic,    ///< P2 displacement alone
-  /// P1 displacement, with P0 pressure and Kirchhoff stress and a penalty on jumps of the pressure
-  /// (Propp 2018). The stress is eliminated cell by cell, which is exact.
-  three_field,
-  /// P1 displacement and P1 pressure, with a penalty on the pressure's distance from its mean in
-  /// each cell (Dohrmann and Bochev 2004).
-  equal_order,
-};
-
-/// A member of the generalised-alpha family. The alphas weigh the old time level.
-struct TimeScheme {
-  double alpha_m = 0.0;
-  double alpha_f = 0.0;
-  double beta = 0.25;
-  double gamma = 0.5;
-
-  /// The defaults are the trapezoidal rule, which damps nothing.
-  [[nodiscard]] static TimeScheme newmark(double beta = 0.25, double gamma = 0.5) {
-    return {0.0, 0.0, beta, gamma};
-  }
-
-  /// Of second order. A step multiplies the fastest modes by `spectral_radius` (Chung and Hulbert
-  /// 1993).
-  [[nodiscard]] static TimeScheme generalised_alpha(double spectral_radius) {
-    if (!(spectral_radius >= 0.0 && spectral_radius <= 1.0)) {
-      throw InputError(
-          fmt::format("The spectral radius must be 0 to 1, but is {}.", spectral_radius));
-    }
-    const double alpha_m = (2.0 * spectral_radius - 1.0) / (spectral_radius + 1.0);
-    const double alpha_f = spectral_radius / (spectral_radius + 1.0);
-    const double gamma = 0.5 - alpha_m + alpha_f;
-    return {alpha_m, alpha_f, 0.25 * (gamma + 0.5) * (gamma + 0.5), gamma};
-  }
-};
-
-struct SolidOptions {
-  Elements elements = Elements::taylor_hood;
-  /// kPa: the K of an added energy K/2 (J - 1)². By default elements with a pressure keep the
-  /// volume exactly, and the others leave it to the material.
-  std::optional<double> bulk_modulus{};
-  /// kPa: the k of an added energy k/2 (ln J)². A pressure holds J = 1 only on average, and soft
-  /// tissue under a high load would use that freedom to collapse single points. Where the volume is
-  /// kept exactly the term vanishes under refinement, and its default is 100 for Taylor-Hood and 10
-  /// for equal order. Otherwise its default is 0.
-  std::optional<double> volume_penalty{};
-  /// 1/kPa: the weight of the penalty on the pressure of `three_field` and `equal_order`. It should
-  /// be near one over the shear modulus under load; the jumps of `three_field` get a twentieth of
-  /// it.
-  double stabilisation = 0.1;
-  double density = 0.0;  ///< g/cm³; with 0 there is no inertia
-  TimeScheme scheme = TimeScheme::generalised_alpha(0.5);
-  /// By default twice the order of the displacement.
-  std::optional<int> quadrature_exactness{};
-  /// Newton stops when the forces out of balance are this share of those that cells exert.
-  double tolerance = 1e-6;
-  /// By default a `ReusedFactorisation`.
-  std::shared_ptr<LinearSolver> linear_solver{};
-
-  void validate() const {
-    detail::require_positive("SolidOptions: bulk_modulus", bulk_modulus.value_or(1.0));
-    detail::require_non_negative("SolidOptions: volume_penalty", volume_penalty.value_or(0.0));
-    detail::require_non_negative("SolidOptions: stabilisation", stabilisation);
-    detail::require_non_negative("SolidOptions: density", density);
-    detail::require_positive("TimeScheme: beta", scheme.beta);
-    detail::require_positive("TimeScheme: gamma", scheme.gamma);
-    detail::require_positive("TimeScheme: 1 - alpha_m", 1.0 - scheme.alpha_m);
-    detail::require_positive("TimeScheme: 1 - alpha_f", 1.0 - scheme.alpha_f);
-    detail::require_positive("SolidOptions: tolerance", tolerance);
-    detail::require_non_negative("SolidOptions: quadrature_exactness - 2",
-                                 quadrature_exactness.value_or(2) - 2);
-  }
-};
-
-namespace detail {
-
-[[nodiscard]] constexpr int displacement_order(Elements elements) {
-  return elements == Elements::taylor_hood || elements == Elements::quadratic ? 2 : 1;
-}
-
-[[nodiscard]] constexpr bool has_pressure(Elements elements) {
-  return elements != Elements::linear && elements != Elements::quadratic;
-}
-
-[[nodiscard]] inline double volume_penalty(const SolidOptions& options) {
-  if (options.volume_penalty || options.bulk_modulus) return options.volume_penalty.value_or(0.0);
-  if (options.elements == Elements::taylor_hood) return 100.0;
-  return options.elements == Elements::equal_order ? 10.0 : 0.0;
-}
-
-}  // namespace detail
-}  // namespace myofem
-
-// ---- myofem/mechanics/mixed_space.hpp
-/// The unknowns of a solid: the displacement, then the pressure, then a border.
-
-#include <cmath>
-
-namespace myofem::detail {
-
-/// A typical stiffness of tissue in kPa. It turns errors of volume into forces, so that one norm
-/// can weigh all equations of a solid.
-inline constexpr double reference_modulus = 10.0;
-
-template <int Dim>
-struct MixedSpace {
-  Elements elements;
-  Space<Dim> displacement;
-  Space<Dim> pressure;  ///< without unknowns, unless the elements have a pressure
-  double spacing;
-  /// The pressure in kPa is this times its unknown, and its equation is scaled alike.
-  double pressure_scale;
-  /// Only for `three_field`. Each facet that the partition cuts has one more pressure, after those
-  /// of the cells. It settles at their mean, which passes the penalty on their jump from part to
-  /// part.
-  Facets facets;
-  Pattern pattern;
-  Sharing sharing;
-  std::int64_t total_size;  ///< in all parts, without those of the cut facets
-
-  MixedSpace(const Mesh<Dim>& mesh, Elements kind)
-      : elements(kind),
-        displacement(mesh, displacement_order(kind), Dim),
-        pressure(mesh, kind == Elements::three_field ? 0 : 1),
-        spacing(mesh.spacing()),
-        pressure_scale(reference_modulus / spacing),
-        facets(kind == Elements::three_field ? find_facets(mesh) : Facets{}),
-        pattern(connectivity()),
-        sharing(has_pressure(kind) ? displacement.sharing() + pressure.sharing()
-                                   : displacement.sharing()),
-        total_size(sharing.total_size()) {
-    if (kind != Elements::three_field) return;
-    sharing = sharing + Sharing(mesh.communicator(),
-                                {count(facets.cut), 1,
-                                 std::make_shared<SharedNodes>(shared_facets(mesh, facets.cut))});
-  }
-
-  [[nodiscard]] const Mesh<Dim>& mesh() const { return displacement.mesh(); }
-  [[nodiscard]] Index size() const { return pattern.size(); }
-  [[nodiscard]] int pressure_nodes() const {
-    return has_pressure(elements) ? pressure.element().size() : 0;
-  }
-
-  /// A typical force for each mm that one node moves.
-  [[nodiscard]] double nodal_stiffness() const {
-    return reference_modulus * std::pow(spacing, Dim - 2);
-  }
-
-  /// The mass matrix of the displacement at unit density.
-  [[nodiscard]] SparseMatrix mass() const {
-    return Assembler<Dim>(displacement)
-        .matrix([](const Shape& u, const Shape& v, const IntegrationPoint& /*at*/) {
-          return u.component == v.component ? u.value * v.value : 0.0;
-        })
-        .pruned();
-  }
-
-  /// The term that steadies the pressure of an unstable pair, over the pressure's own unknowns.
-  [[nodiscard]] SparseMatrix stabilisation(double weight) const {
-    const double scale = -weight * square(pressure_scale);
-    if (elements == Elements::three_field) {
-      std::vector<Eigen::Triplet<double, Index>> entries;
-      for_each_jump([&](Index a, Index b, Facet facet, double factor) {
-        const double measure = mesh().simplex(facet).measure();
-        const double penalty = factor * scale / 20.0 * measure * std::pow(measure, 1.0 / (Dim - 1));
-        entries.insert(entries.end(),
-                       {{a, a, penalty}, {b, b, penalty}, {a, b, -penalty}, {b, a, -penalty}});
-      });
-      SparseMatrix jumps(size() - displacement.size(), size() - displacement.size());
-      jumps.setFromTriplets(entries.begin(), entries.end());
-      return jumps;
-    }
-    if (elements != Elements::equal_order) return {};
-    return Assembler<Dim>(pressure).matrix(
-        [&](const Shape& p, const Shape& q, const IntegrationPoint& /*at*/) {
-          return scale * (p.value - 1.0 / (Dim + 1)) * (q.value - 1.0 / (Dim + 1));
-        });
-  }
-
- private:
-  /// Calls `visit(a, b, facet, factor)` for two pressures whose difference is penalised.
-  template <class Visit>
-  void for_each_jump(const Visit& visit) const {
-    for (const InteriorFacet& facet : facets.interior)
-      visit(facet.inside.cell, facet.outside.cell, facet.inside, 1.0);
-    for (Index k = 0; k < count(facets.cut); ++k)
-      visit(facets.cut[k].cell, pressure.size() + k, facets.cut[k], 2.0);
-  }
-
-  [[nodiscard]] Connectivity connectivity() const {
-    Connectivity graph{.nodes_per_element = displacement.element().size() + pressure_nodes()};
-    graph.add_nodes(displacement.node_count(), Dim);
-    const Index first_pressure =
-        graph.add_nodes(has_pressure(elements) ? pressure.node_count() : 0, 1);
-    for (Index c = 0; c < mesh().cell_count(); ++c) {
-      for (const Index node : displacement.nodes(c)) graph.nodes.push_back(node);
-      for (const Index node : pressure.nodes(c).first(pressure_nodes()))
-        graph.nodes.push_back(first_pressure + node);
-    }
-    graph.add_nodes(count(facets.cut), 1);
-    for_each_jump([&](Index a, Index b, Facet /*facet*/, double /*factor*/) {
-      graph.links.push_back({first_pressure + a, first_pressure + b});
-    });
-    return graph;
-  }
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/cell_batches.hpp
-/// The cells of a solid in packs: their geometry, and the way between their values and the
-/// system's.
-
-#include <algorithm>
-#include <array>
-#include <memory>
-#include <utility>
-#include <vector>
-
-namespace myofem::detail {
-
-template <int Dim>
-class CellBatches {
- public:
-  static constexpr int max_unknowns = Dim * Lagrange<Dim>::max_nodes + Dim + 1;
-  /// A value for each unknown of a cell: the displacement node by node, then the pressure.
-  using Unknowns = std::array<Pack, max_unknowns>;
-
-  struct RulePoint : QuadraturePoint {
-    typename Lagrange<Dim>::Gradients dN;
-    typename Lagrange<Dim>::Values M;  // kPa for each pressure unknown
-  };
-  struct Batch {
-    PackTensor edges;
-    Pack measure;
-    std::vector<PackTensor> G;  // at each point: the fibre frame in the basis of the edges
-    std::array<int, Pack::lanes> axes_given;
-  };
-
-  CellBatches(std::shared_ptr<const MixedSpace<Dim>> space, const Fibres& fibres,
-              const SolidOptions& options)
-      : space_(std::move(space)),
-        nodes_(space_->displacement.element().size()),
-        pressure_nodes_(space_->pressure_nodes()),
-        cells_(space_->mesh().cell_count()),
-        rule_(tabulate(options)),
-        batches_(ceil_div(cells_, Pack::lanes)) {
-    parallel_ranges(size(), 1, [&](Index b, Index /*end*/) { set_geometry(b, fibres); });
-  }
-
-  [[nodiscard]] Index size() const { return count(batches_); }
-  [[nodiscard]] const Batch& operator[](Index b) const { return batches_[b]; }
-  [[nodiscard]] const std::vector<RulePoint>& rule() const { return rule_; }
-
-  /// Lanes past the last cell repeat it.
-  [[nodiscard]] Index cell_in(Index batch, int lane) const {
-    return std::min(batch * Pack::lanes + lane, cells_ - 1);
-  }
-  [[nodiscard]] int lanes_of(Index batch) const {
-    return std::min(Pack::lanes, cells_ - batch * Pack::lanes);
-  }
-
-  /// The values at the first `nodes` nodes of each cell.
-  [[nodiscard]] Unknowns gather(const Vector& x, Index b, int nodes) const {
-    Unknowns local{};
-    for (int a = 0; a < nodes; ++a) {
-      std::array<Index, Pack::lanes> first{};
-      for (int lane = 0; lane < Pack::lanes; ++lane) first[lane] = unknown(cell_in(b, lane), a);
-      for (int i = 0; i < width(a); ++i) {
-        local[slot(a) + i] = Pack::gather([&](int lane) { return x[first[lane] + i]; });
-      }
-    }
-    return local;
-  }
-
-  [[nodiscard]] PackTensor gradient(const Unknowns& u, int q) const {
-    PackTensor D = PackTensor::Zero();
-    for (int a = 0; a < nodes_; ++a) {
-      for (int k = 0; k < Dim; ++k) {
-        for (int i = 0; i < Dim; ++i) D(i, k) += rule_[q].dN(k, a) * u[Dim * a + i];
-      }
-    }
-    return D;
-  }
-
-  /// Adds the values of each cell of a batch.
-  void scatter(Index b, const Unknowns& local, Vector& residual) const {
-    for (int lane = 0; lane < lanes_of(b); ++lane) {
-      for (int a = 0; a < nodes_ + pressure_nodes_; ++a) {
-        const Index first = unknown(cell_in(b, lane), a);
-        for (int i = 0; i < width(a); ++i) residual[first + i] += local[slot(a) + i][lane];
-      }
-    }
-  }
-
-  /// Adds the `Rows` rows of node `a` in each cell of a batch.
-  template <int Rows>
-  void scatter(Index b, int a, const Unknowns* rows, SparseMatrix& tangent) const {
-    for (int lane = 0; lane < lanes_of(b); ++lane) {
-      const auto add_block = [&](int c, int columns) {
-        const auto [first, stride] = space_->pattern.block(tangent, b * Pack::lanes + lane, a, c);
-        for (int i = 0; i < Rows; ++i) {
-          for (int j = 0; j < columns; ++j) first[i * stride + j] += rows[i][slot(c) + j][lane];
-        }
-      };
-      for (int c = 0; c < nodes_; ++c) add_block(c, Dim);
-      for (int m = 0; m < pressure_nodes_; ++m) add_block(nodes_ + m, 1);
-    }
-  }
-
- private:
-  [[nodiscard]] int width(int node) const { return node < nodes_ ? Dim : 1; }
-  /// The position of a node's first value among the `Unknowns`.
-  [[nodiscard]] int slot(int node) const {
-    return node < nodes_ ? Dim * node : (Dim - 1) * nodes_ + node;
-  }
-  [[nodiscard]] Index unknown(Index cell, int node) const {
-    const Connectivity& graph = space_->pattern.connectivity();
-    return graph.first_unknown[graph.of(cell)[node]];
-  }
-
-  [[nodiscard]] std::vector<RulePoint> tabulate(const SolidOptions& options) const {
-    std::vector<RulePoint> points;
-    for (const QuadraturePoint& point :
-         quadrature(Dim, options.quadrature_exactness.value_or(2 * space_->displacement.order()))) {
-      points.push_back({point, space_->displacement.element().reference_gradients(point.lambda),
-                        space_->pressure_scale * space_->pressure.element().values(point.lambda)});
-    }
-    return points;
-  }
-
-  void set_geometry(Index b, const Fibres& fibres) {
-    Batch& batch = batches_[b];
-    batch.G.assign(rule_.size(), PackTensor::Zero());
-    batch.axes_given.fill(2);
-    for (int lane = 0; lane < Pack::lanes; ++lane) {
-      const auto put = [lane](const Eigen::Matrix3d& from, PackTensor& to) {
-        for (int k = 0; k < 9; ++k) to(k).set(lane, from(k));
-      };
-      const Simplex<Dim> cell = space_->mesh().simplex(cell_in(b, lane));
-      Eigen::Matrix3d edges = Eigen::Matrix3d::Identity();
-      for (int i = 0; i < Dim; ++i) edges.col(i) = cell.edge(i);
-      put(edges, batch.edges);
-      batch.measure.set(lane, cell.measure());
-      for (int q = 0; q < count(rule_); ++q) {
-        const Fibres::Sample axes = fibres.sample(cell.point(rule_[q].lambda));
-        put(edges.inverse() * axes.frame, batch.G[q]);
-        batch.axes_given[lane] = std::min(batch.axes_given[lane], axes.given);
-      }
-    }
-  }
-
-  std::shared_ptr<const MixedSpace<Dim>> space_;
-  int nodes_;
-  int pressure_nodes_;
-  Index cells_;
-  std::vector<RulePoint> rule_;
-  std::vector<Batch> batches_;
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/cell_stiffness.hpp
-/// From the tangent at the quadrature points of a cell to the cell's matrix.
-///
-/// The gradients of quadratic shape functions are linear, so the matrix needs only the integrals of
-/// the tangent against products of two barycentric coordinates. Most gradients vanish at most
-/// corners, and a tetrahedron takes 20,000 products in place of 49,000.
-
-#include <algorithm>
-#include <array>
-#include <vector>
-
-namespace myofem::detail {
-
-template <int Dim>
-class CellStiffness {
- public:
-  /// One for each pair of corners.
-  static constexpr int moment_count = (Dim + 1) * (Dim + 2) / 2;
-  using Tangents = std::vector<EdgeTangent<Dim>>;
-
-  CellStiffness(const Lagrange<Dim>& element, const Quadrature& rule)
-      : corners_(element.order() == 1 ? 1 : Dim + 1), terms_(element.size()) {
-    for (int m = 0; m < corners_; ++m) {
-      const auto dN = element.reference_gradients(Barycentric::Unit(m));
-      for (int a = 0; a < element.size(); ++a) {
-        for (int k = 0; k < Dim; ++k) {
-          if (dN(k, a) != 0.0) terms_[a].push_back({m, k, dN(k, a)});
-        }
-      }
-    }
-    for (const QuadraturePoint& point : rule) {
-      const Barycentric lambda = corners_ == 1 ? Barycentric::Unit(0) : point.lambda;
-      auto& products = products_.emplace_back();
-      for (int m = 0; m <= Dim; ++m) {
-        for (int n = 0; n <= m; ++n) products[pair(m, n)] = lambda[m] * lambda[n];
-      }
-    }
-  }
-
-  /// `at_points` holds the weights of the quadrature.
-  void integrate(const Tangents& at_points, Tangents& moments) const {
-    corners_ == 1 ? integrate<1>(at_points, moments) : integrate<moment_count>(at_points, moments);
-  }
-
-  /// The derivatives of the force on node `a` in all displacements, in `result[i][Dim * c + j]`.
-  template <class Rows>
-  [[gnu::flatten]] void rows(int a, const Tangents& moments, Rows& result) const {
-    using Block = std::array<Pack, Dim * Dim>;
-    std::array<std::array<Block, Dim>, Dim + 1> half;  // by corner and edge of the other gradient
-    for (int n = 0; n < corners_; ++n) {
-      for (int l = 0; l < Dim; ++l) {
-        half[n][l] = combine(a, [&](const Term& term, int k) {
-          return moments[pair(term.corner, n)][term.edge][k / Dim][k % Dim][l];
-        });
-      }
-    }
-    for (int c = 0; c < count(terms_); ++c) {
-      const Block block =
-          combine(c, [&](const Term& term, int k) { return half[term.corner][term.edge][k]; });
-      for (int k = 0; k < Dim * Dim; ++k) result[k / Dim][Dim * c + k % Dim] = block[k];
-    }
-  }
-
- private:
-  /// The derivative of a shape function along an edge, at a corner.
-  struct Term {
-    int corner;
-    int edge;
-    double value;
-  };
-
-  static constexpr int pair(int m, int n) {
-    return std::max(m, n) * (std::max(m, n) + 1) / 2 + std::min(m, n);
-  }
-
-  template <int Count>
-  [[gnu::flatten]] void integrate(const Tangents& at_points, Tangents& moments) const {
-    for (int k = 0; k < Dim * Dim * Dim * Dim; ++k) {
-      const auto entry = [k](auto& A) -> auto& {
-        return A[k / (Dim * Dim * Dim)][k / (Dim * Dim) % Dim][k / Dim % Dim][k % Dim];
-      };
-      std::array<Pack, Count> sums;
-      for (int p = 0; p < Count; ++p) sums[p] = products_[0][p] * entry(at_points[0]);
-      for (int q = 1; q < count(products_); ++q) {
-        const Pack value = entry(at_points[q]);
-        for (int p = 0; p < Count; ++p) sums[p] += products_[q][p] * value;
-      }
-      for (int p = 0; p < Count; ++p) entry(moments[p]) = sums[p];
-    }
-  }
-
-  /// The sum over the terms of a node's gradient, for each entry k of a block.
-  template <class Entry>
-  [[nodiscard]] std::array<Pack, Dim * Dim> combine(int node, const Entry& entry) const {
-    std::array<Pack, Dim * Dim> block;
-    const std::vector<Term>& terms = terms_[node];
-    for (int k = 0; k < Dim * Dim; ++k) block[k] = terms[0].value * entry(terms[0], k);
-    for (int t = 1; t < count(terms); ++t) {
-      for (int k = 0; k < Dim * Dim; ++k) block[k] += terms[t].value * entry(terms[t], k);
-    }
-    return block;
-  }
-
-  int corners_;                                           // 1 if the gradients are constant
-  std::vector<std::vector<Term>> terms_;                  // of each node
-  std::vector<std::array<Pack, moment_count>> products_;  // of each point
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/material_layout.hpp
-/// Which material each cell of a solid has, in the form that packs of cells need.
-
-#include <algorithm>
-#include <functional>
-#include <optional>
-#include <utility>
-#include <vector>
-
-namespace myofem::detail {
-
-/// A pack whose cells differ evaluates each of their materials, and keeps that material's lanes.
-class MaterialLayout {
- public:
-  /// The reference position of a quadrature point of a cell.
-  using Position = std::function<Point(Index cell, int point)>;
-
-  MaterialLayout(Index cells, int points)
-      : points_(points), of_cell_(cells), batches_(ceil_div(cells, Pack::lanes)) {}
-
-  /// Gives these cells the material. If that throws, nothing has changed.
-  void assign(const std::vector<Index>& cells, Material material, const Position& position) {
-    MaterialLayout next = *this;
-    next.materials_.push_back(std::move(material));
-    for (const Index c : cells) next.of_cell_[c] = count(materials_);
-    next.kind_.reset();
-    for (const int m : next.of_cell_) {
-      if (const auto kind = next.materials_[m].activation_kind()) join(next.kind_, *kind);
-    }
-    parallel_for(count(batches_), [&](Index b) { next.batches_[b] = next.parts_of(b, position); });
-    *this = std::move(next);
-  }
-
-  [[nodiscard]] std::optional<ActivationKind> activation_kind() const { return kind_; }
-
-  /// `batch` holds the first points of pack number `b`; its parameters are filled in here.
-  void evaluate(Index b, Material::Batch batch) const {
-    const auto responses = batch.responses;
-    std::vector<MaterialResponse<Pack>> other;
-    for (const Part& part : batches_[b]) {
-      const Material& material = materials_[part.material];
-      batch.parameters =
-          std::span(part.parameters).first(batch.points.size() * material.parameter_count());
-      material.evaluate(batch);
-      for (int q = 0; q < count(other); ++q) {
-        const auto keep = [&](const Pack& from, Pack& to) {
-          to = select(part.lanes > 0.0, from, to);
-        };
-        keep(other[q].energy, responses[q].energy);
-        for (int k = 0; k < 6; ++k) keep(other[q].stress[k], responses[q].stress[k]);
-        for (int k = 0; batch.with_tangent && k < 36; ++k)
-          keep(other[q].tangent(k), responses[q].tangent(k));
-      }
-      if (&part == &batches_[b].back()) break;
-      other.resize(responses.size());
-      batch.responses = other;
-    }
-  }
-
-  /// For each lane: 0 if its material is isotropic, 1 if it needs a fibre, and 2 if a sheet axis
-  /// too. Turning a test strain shows which, so a law need not declare it.
-  [[nodiscard]] Pack axes_needed(Index b) const {
-    const Eigen::Matrix3d C{{1.21, 0.05, 0.02}, {0.05, 1.12, 0.07}, {0.02, 0.07, 0.8}};
-    const Eigen::Matrix3d S = Eigen::Matrix3d::Identity();
-    const auto stress = [&](const Eigen::Matrix3d& R) -> Tensor<Pack> {
-      const Eigen::Matrix3d turned = R.transpose() * C * R;
-      const MaterialResponse<Pack> response =
-          probe(b, {turned.cast<Pack>(), (0.01 * (turned - S)).cast<Pack>(), -0.05});
-      const Tensor<Pack> back = R.cast<Pack>();
-      return back * (response.stress_tensor() * back.transpose()).eval();
-    };
-    const auto size = [](const Tensor<Pack>& A) -> Pack { return A.cwiseProduct(A).sum(); };
-    const Tensor<Pack> plain = stress(S);
-    const auto changes = [&](const Point& axis) {
-      return size(stress(Eigen::AngleAxisd(1.0, axis).matrix()) - plain) > 1e-16 * size(plain);
-    };
-    return select(changes(Point::UnitX()), 2.0, select(changes(Point::UnitY()), 1.0, 0.0));
-  }
-
-  /// For each lane, the bulk modulus of its material at rest.
-  [[nodiscard]] Pack bulk_modulus(Index b) const {
-    return probe(b, {}).tangent.topLeftCorner<3, 3>().sum() / 9.0;
-  }
-
-  /// For each lane, sums of the stress in one strain: passive, and what a rate and an activation
-  /// add.
-  [[nodiscard]] std::array<Pack, 3> signature(Index b) const {
-    const Tensor<Pack> C =
-        Eigen::Matrix3d{{1.21, 0.05, 0.02}, {0.05, 1.12, 0.07}, {0.02, 0.07, 0.8}}.cast<Pack>();
-    const Tensor<Pack> still = Tensor<Pack>::Zero();
-    const auto stress = [&](const MaterialPoint<Pack>& point) {
-      const MaterialResponse<Pack> response = probe(b, point);
-      Pack sum = 0.0;
-      for (int k = 0; k < 6; ++k) sum += (k + 1.0) * response.stress[k];
-      return sum;
-    };
-    const Pack passive = stress({C, still, 0.0});
-    return {passive, stress({C, C - Tensor<Pack>::Identity(), 0.0}) - passive,
-            stress({C, still, -0.05}) - passive};
-  }
-
- private:
-  struct Part {
-    int material;
-    Pack lanes;  // 1 where the cell has the material
-    std::vector<Pack> parameters;
-  };
-
-  [[nodiscard]] MaterialResponse<Pack> probe(Index b, const MaterialPoint<Pack>& point) const {
-    MaterialResponse<Pack> response{};
-    evaluate(b, {{&point, 1}, {&response, 1}});
-    return response;
-  }
-
-  [[nodiscard]] std::vector<Part> parts_of(Index b, const Position& position) const {
-    const auto cell_in = [&](int lane) {
-      return std::min(b * Pack::lanes + lane, count(of_cell_) - 1);
-    };
-    std::vector<Part> parts;
-    for (int first = 0; first < Pack::lanes; ++first) {
-      const int m = of_cell_[cell_in(first)];
-      if (std::ranges::count(parts, m, &Part::material) > 0) continue;
-      const int n = materials_[m].parameter_count();
-      Part part{m, 0.0, std::vector<Pack>(static_cast<std::size_t>(points_) * n)};
-      for (int lane = 0; lane < Pack::lanes; ++lane) {
-        // A field is never asked about a place outside its own region.
-        const bool inside = of_cell_[cell_in(lane)] == m;
-        part.lanes.set(lane, inside ? 1.0 : 0.0);
-        for (int q = 0; n > 0 && q < points_; ++q) {
-          materials_[m].sample(position(cell_in(inside ? lane : first), q), lane,
-                               &part.parameters[q * n]);
-        }
-      }
-      parts.push_back(std::move(part));
-    }
-    return parts;
-  }
-
-  int points_;
-  std::vector<Material> materials_;
-  std::vector<int> of_cell_;
-  std::vector<std::vector<Part>> batches_;
-  std::optional<ActivationKind> kind_;
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/motion.hpp
-/// The recent past of a solid, from which a step takes its rates.
-
-#include <array>
-#include <optional>
-#include <utility>
-
-namespace myofem::detail {
-
-/// A quantity at the end of a step, as a function of the displacement u there.
-struct Affine {
-  double slope = 0.0;
-  Vector origin{};  ///< the displacement at which it is zero
-
-  [[nodiscard]] Vector at(const Vector& x) const {
-    return slope * (x.head(origin.size()) - origin);
-  }
-};
-
-/// With inertia this is generalised-alpha as Arnold and Brüls (2007) write it: the equations hold
-/// at the end of the step, constraints included. Without, it is backward Euler.
-class Motion {
- public:
-  Motion(Index displacements, std::optional<TimeScheme> scheme)
-      : scheme_(scheme),
-        displacement_(Vector::Zero(displacements)),
-        earlier_(displacement_),
-        velocity_(displacement_),
-        acceleration_(displacement_),
-        auxiliary_(displacement_) {}
-
-  [[nodiscard]] const Vector& displacement() const { return displacement_; }
-  [[nodiscard]] const Vector& earlier_displacement() const { return earlier_; }
-  [[nodiscard]] const Vector& velocity() const { return velocity_; }
-
-  /// The rate of a quantity y at the end of a step is w[0] (y - y_now) + w[1] (y_now - y_earlier).
-  /// With inertia that is the backward difference of second order.
-  [[nodiscard]] std::array<double, 2> rate_weights(double dt) const {
-    if (dt == 0.0) return {0.0, 0.0};
-    // After a much shorter step the formula would amplify errors.
-    if (!scheme_ || dt > 2.5 * last_step_) return {1.0 / dt, 0.0};
-    return {1.0 / dt + 1.0 / (dt + last_step_), -dt / (last_step_ * (dt + last_step_))};
-  }
-
-  [[nodiscard]] Affine velocity_after(double dt) const {
-    if (dt == 0.0 || !scheme_) return {rate_weights(dt)[0], displacement_};
-    const double slope = scheme_->gamma / (scheme_->beta * dt);
-    return {slope, coasting(dt) - (velocity_ + dt * (1.0 - scheme_->gamma) * auxiliary_) / slope};
-  }
-
-  [[nodiscard]] Affine acceleration_after(double dt) const {
-    if (dt == 0.0 || !scheme_) return {0.0, displacement_};
-    const auto [alpha_m, alpha_f, beta, gamma] = *scheme_;
-    const double slope = (1.0 - alpha_m) / ((1.0 - alpha_f) * beta * dt * dt);
-    return {slope, coasting(dt) - (alpha_m * auxiliary_ - alpha_f * acceleration_) /
-                                      ((1.0 - alpha_f) * slope)};
-  }
-
-  /// Ends a step at the state `x`. A static step leaves the solid at rest.
-  void advance(double dt, const Vector& x) {
-    const Affine auxiliary = dt > 0.0 && scheme_
-                                 ? Affine{1.0 / (scheme_->beta * dt * dt), coasting(dt)}
-                                 : Affine{0.0, displacement_};
-    Vector velocity = velocity_after(dt).at(x);
-    acceleration_ = acceleration_after(dt).at(x);
-    velocity_ = std::move(velocity);
-    auxiliary_ = auxiliary.at(x);
-    earlier_ = std::exchange(displacement_, x.head(displacement_.size()));
-    last_step_ = dt;
-  }
-
-  void persist(Archive& archive, const Archive::Places& nodes, int width) {
-    archive.on(nodes, "displacement", displacement_, width);
-    archive.on(nodes, "earlier", earlier_, width);
-    archive.on(nodes, "velocity", velocity_, width);
-    archive.on(nodes, "acceleration", acceleration_, width);
-    archive.on(nodes, "auxiliary", auxiliary_, width);
-    archive.value("last step", last_step_);
-  }
-
- private:
-  /// Where Newmark's formula ends if the new auxiliary acceleration is zero.
-  [[nodiscard]] Vector coasting(double dt) const {
-    return displacement_ + dt * velocity_ + dt * dt * (0.5 - scheme_->beta) * auxiliary_;
-  }
-
-  std::optional<TimeScheme> scheme_;
-  Vector displacement_;
-  Vector earlier_;
-  Vector velocity_;
-  Vector acceleration_;
-  Vector auxiliary_;
-  double last_step_ = 0.0;
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/solid_results.hpp
-/// Stresses, strains and energies of a solid at one moment.
-
-#include <cmath>
-#include <functional>
-#include <string>
-#include <utility>
-#include <vector>
-
-namespace myofem {
-
-/// The tissue at a point. Tensors are in the axes of the mesh, and stresses in kPa.
-struct TissueState {
-  Eigen::Matrix3d F = Eigen::Matrix3d::Zero();
-  Eigen::Matrix3d second_piola = Eigen::Matrix3d::Zero();  ///< of all laws and the pressure
-  Point fibre = Point::Zero();                             ///< in the reference shape
-  double energy = 0.0;  ///< stored elastically, per reference volume
-
-  [[nodiscard]] double volume_ratio() const { return F.determinant(); }
-  [[nodiscard]] double fibre_stretch() const { return (F * fibre).norm(); }
-  [[nodiscard]] Eigen::Matrix3d green_strain() const {
-    return 0.5 * (F.transpose() * F - Eigen::Matrix3d::Identity());
-  }
-  [[nodiscard]] Eigen::Matrix3d first_piola() const { return F * second_piola; }
-  [[nodiscard]] Eigen::Matrix3d kirchhoff_stress() const { return first_piola() * F.transpose(); }
-  [[nodiscard]] Eigen::Matrix3d cauchy_stress() const {
-    return kirchhoff_stress() / volume_ratio();
-  }
-  /// The Cauchy stress along the deformed fibre.
-  [[nodiscard]] double fibre_stress() const {
-    const Point f = (F * fibre).normalized();
-    return f.dot(cauchy_stress() * f);
-  }
-};
-
-/// In µJ, which is kPa mm³.
-struct Energies {
-  double elastic = 0.0;  ///< of the tissue, without the work of an active tension
-  double kinetic = 0.0;
-  double springs = 0.0;  ///< of each `Spring`
-
-  [[nodiscard]] double total() const { return elastic + kinetic + springs; }
-};
-
-/// A copy, which later steps of the solid do not change. A `quantity` is a member function of
-/// `TissueState`, or any function of one that gives a number or an Eigen matrix.
-template <int Dim>
-class SolidResults {
- public:
-  /// `states` holds the points of `rule`, cell by cell.
-  SolidResults(Mesh<Dim> mesh, Quadrature rule, std::vector<TissueState> states, Energies energies)
-      : mesh_(std::move(mesh)),
-        rule_(std::move(rule)),
-        states_(std::move(states)),
-        energies_(energies) {
-    double elastic = 0.0;
-    for (Index c = 0; c < mesh_.cell_count(); ++c) {
-      elastic +=
-          mesh_.simplex(c).measure() * mean(c, [](const TissueState& s) { return s.energy; })[0];
-    }
-    energies_.elastic = mesh_.communicator().sum(elastic);
-  }
-
-  [[nodiscard]] const Energies& energies() const { return energies_; }
-  /// At the solid's `quadrature_points`.
-  [[nodiscard]] const std::vector<TissueState>& states() const { return states_; }
-
-  /// The mean of a quantity in each cell. The entries of a tensor go column by column.
-  template <class Quantity>
-  [[nodiscard]] Field<Dim> field(const Quantity& quantity, std::string name) const {
-    const auto n = static_cast<int>(value_of(quantity, TissueState{}).size());
-    Vector values = Vector::Zero(static_cast<Eigen::Index>(n) * mesh_.cell_count());
-    parallel_for(mesh_.cell_count(), [&](Index c) {
-      values.segment(static_cast<Eigen::Index>(n) * c, n) = mean(c, quantity).reshaped();
-    });
-    return {Space<Dim>(mesh_, 0, n), std::move(values), std::move(name)};
-  }
-
-  /// The usual ones, to write out.
-  [[nodiscard]] std::vector<Field<Dim>> fields() const {
-    return {field(&TissueState::cauchy_stress, "cauchy_stress"),
-            field(&TissueState::green_strain, "green_strain"),
-            field(&TissueState::fibre_stress, "fibre_stress"),
-            field(&TissueState::fibre_stretch, "fibre_stretch"),
-            field(&TissueState::volume_ratio, "volume_ratio")};
-  }
-
-  /// A quantity at a reference position, from the linear function that fits it best in that cell.
-  template <class Quantity>
-  [[nodiscard]] auto at(const Point& x, const Quantity& quantity) const {
-    const Locator<Dim> locator(mesh_);
-    const auto found = locator.nearest_of_all({x})[0];
-    locator.require_near(x, found.distance);
-    const Location& place = found.location;
-    const auto weight = [&](const Barycentric& lambda) {
-      return (Dim + 1) *
-             ((Dim + 2) * place.lambda.dot(lambda) - 1.0);  // the inverse of the mass matrix
-    };
-    auto value = value_of(quantity, TissueState{});
-    value.setZero();
-    if (place.cell >= 0) value = mean(place.cell, quantity, weight);
-    mesh_.communicator().sum({value.data(), static_cast<std::size_t>(value.size())});
-    if constexpr (decltype(value)::SizeAtCompileTime == 1) {
-      return value[0];
-    } else {
-      return value;
-    }
-  }
-
- private:
-  template <class Quantity>
-  static auto value_of(const Quantity& quantity, const TissueState& state) {
-    return detail::as_column(std::invoke(quantity, state));
-  }
-
-  template <class Quantity, class Weight = double (*)(const Barycentric&)>
-  [[nodiscard]] auto mean(
-      Index cell, const Quantity& quantity,
-      Weight weight = [](const Barycentric& /*lambda*/) { return 1.0; }) const {
-    const TissueState* state = &states_[cell * rule_.size()];
-    auto sum = value_of(quantity, *state);
-    sum.setZero();
-    for (const QuadraturePoint& point : rule_)
-      sum += point.weight * weight(point.lambda) * value_of(quantity, *state++);
-    return sum;
-  }
-
-  Mesh<Dim> mesh_;
-  Quadrature rule_;
-  std::vector<TissueState> states_;
-  Energies energies_;
-};
-
-}  // namespace myofem
-
-// ---- myofem/mechanics/step.hpp
-/// One step of a solid in load or time, and the loads that follow it.
-
-#include <concepts>
-#include <functional>
-#include <utility>
-
-namespace myofem {
-
-/// A number, or a function of the time in ms.
-class TimeFunction {
- public:
-  TimeFunction(double value) : function_([value](double /*time*/) { return value; }) {}
-  template <std::invocable<double> Function>
-    requires(!std::same_as<Function, TimeFunction>)
-  TimeFunction(Function function) : function_(std::move(function)) {}
-
-  [[nodiscard]] double operator()(double time) const {
-    const double value = function_(time);
-    if (!std::isfinite(value)) throw InputError(fmt::format("A load is {} at {} ms.", value, time));
-    return value;
-  }
-
- private:
-  std::function<double(double)> function_;
-};
-
-namespace detail {
-
-struct Step {
-  double start = 0.0;  ///< ms
-  double dt = 0.0;     ///< zero in a static solve
-  /// How much it applies of whatever changed at once, such as a new load. It is below 1 after a
-  /// cut.
-  double share = 1.0;
-  /// kPa: an artificial stiffness against the change of strain, which steadies a static solve.
-  double damping = 0.0;
-
-  /// The value at its end of what follows `target(time)`, and is `present` at its start. Where
-  /// those two differ, it catches up in shares.
-  template <class Value, class Target>
-  [[nodiscard]] Value ramp(const Value& present, const Target& target) const {
-    Value value = target(start + dt);
-    if (share < 1.0) value += (1.0 - share) * (present - target(start));
-    return value;
-  }
-};
-
-/// A load that follows its function of time.
-struct Ramp {
-  TimeFunction target = 0.0;
-  double applied = 0.0;
-
-  [[nodiscard]] double after(const Step& step) const { return step.ramp(applied, target); }
-  void commit(const Step& step) { applied = after(step); }
-};
-
-}  // namespace detail
-}  // namespace myofem
-
-// ---- myofem/mechanics/body.hpp
-/// The internal forces of a solid and their tangent, a pack of cells at a time.
-
-#include <algorithm>
-#include <array>
-#include <cmath>
-#include <memory>
-#include <optional>
-#include <utility>
-#include <vector>
-
-namespace myofem::detail {
-
-/// The derivatives of the integral of W(C) + k/2 (ln J)² - p (J - 1) - p² / (2 K). Without unknowns
-/// for the pressure, p = -K (J - 1) at each point.
-template <int Dim>
-class Body {
- public:
-  Body(std::shared_ptr<const MixedSpace<Dim>> space, const Fibres& fibres, const Material& material,
-       const SolidOptions& options)
-      : space_(std::move(space)),
-        penalty_(volume_penalty(options)),
-        compliance_(options.bulk_modulus ? 1.0 / *options.bulk_modulus : 0.0),
-        local_bulk_(has_pressure(options.elements) ? 0.0 : options.bulk_modulus.value_or(0.0)),
-        nodes_(space_->displacement.element().size()),
-        pressure_nodes_(space_->pressure_nodes()),
-        cells_(space_->mesh().cell_count()),
-        schedule_(space_->pattern.connectivity()),
-        batches_(space_, fibres, options),
-        stiffness_(space_->displacement.element(), rule()),
-        points_(count(batches_.rule())),
-        fixed_(batches_.size() * points_),
-        materials_(cells_, points_) {
-    set_material({}, material);  // the first material is that of every cell
-  }
-
-  void set_material(const std::vector<Index>& cells, const Material& material) {
-    materials_.assign(cells, material, [&](Index c, int q) {
-      return space_->mesh().simplex(c).point(batches_.rule()[q].lambda);
-    });
-    kind_.reset();
-    for (const ActivationKind kind : {ActivationKind::tension, ActivationKind::strain}) {
-      if (space_->mesh().communicator().any(materials_.activation_kind() == kind))
-        join(kind_, kind);
-    }
-  }
-
-  /// Throws where a material lacks the axes that it needs, or nothing keeps its volume.
-  void check_materials() const {
-    const bool volume_is_kept = pressure_nodes_ > 0 || local_bulk_ + penalty_ > 0.0;
-    parallel_for(batches_.size(), [&](Index b) {
-      const Pack needed = materials_.axes_needed(b);
-      for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
-        const Index c = batches_.cell_in(b, lane);
-        require_axes("material", c, space_->mesh().simplex(c).centre(),
-                     batches_[b].axes_given[lane], static_cast<int>(needed[lane]));
-      }
-      if (volume_is_kept || (materials_.bulk_modulus(b) > 1e-9).all()) return;
-      throw InputError(
-          "Nothing keeps the solid's volume. Add a volumetric energy, set a bulk_modulus, or use "
-          "elements with a pressure.");
-    });
-  }
-
-  [[nodiscard]] std::optional<ActivationKind> activation_kind() const { return kind_; }
-  [[nodiscard]] Quadrature rule() const { return {batches_.rule().begin(), batches_.rule().end()}; }
-
-  /// The quadrature points, cell by cell.
-  [[nodiscard]] std::vector<Location> locations() const {
-    std::vector<Location> result;
-    for (Index c = 0; c < cells_; ++c) {
-      for (const RulePoint& point : batches_.rule()) result.push_back({c, point.lambda});
-    }
-    return result;
-  }
-
-  /// Fixes what a step does not change: the activation at each of the `locations`, and the past,
-  /// against which strain rates and damping are taken.
-  void begin_step(const Step& step, const Vector& activation, const Motion& past) {
-    const std::array<double, 2> weights = past.rate_weights(step.dt);
-    rate_slope_ = weights[0];
-    damping_ = step.damping;
-    parallel_ranges(batches_.size(), 8, [&](Index begin, Index end) {
-      for (Index b = begin; b < end; ++b) {
-        const auto& batch = batches_[b];
-        const Unknowns now = batches_.gather(past.displacement(), b, nodes_);
-        const Unknowns earlier =
-            batches_.gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
-        for (int q = 0; q < points_; ++q) {
-          StepPoint& point = fixed_[b * points_ + q];
-          point.activation = at_point(activation, b, q);
-          point.resting_metric = metric_change(batch.edges, batches_.gradient(now, q), batch.G[q]);
-          if (weights[1] == 0.0) continue;
-          point.resting_metric -=
-              weights[1] / weights[0] *
-              (point.resting_metric -
-               metric_change(batch.edges, batches_.gradient(earlier, q), batch.G[q]));
-        }
-      }
-    });
-  }
-
-  /// Replaces the activation of this step.
-  void activate(const Vector& activation) {
-    for_each_point(
-        [&](Index b, int q) { fixed_[b * points_ + q].activation = at_point(activation, b, q); });
-  }
-
-  /// From now on the activation grows by `stiffness` with the fibre's stretch beyond `stretch`.
-  /// Empty vectors end that.
-  void stiffen(const Vector& stiffness, const Vector& stretch) {
-    stiffened_ = stiffness.size() > 0;
-    if (!stiffened_) return;
-    for_each_point([&](Index b, int q) {
-      fixed_[b * points_ + q].stiffness = at_point(stiffness, b, q);
-      fixed_[b * points_ + q].stretch = at_point(stretch, b, q);
-    });
-  }
-
-  [[nodiscard]] Vector fibre_stretch(const Vector& x) const {
-    Vector result(cells_ * points_);
-    parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
-      const Unknowns u = batches_.gather(x, b, nodes_);
-      for (int q = 0; q < points_; ++q) {
-        const Pack stretch = sqrt(1.0 + metric_change(batches_[b].edges, batches_.gradient(u, q),
-                                                      batches_[b].G[q])(0, 0));
-        for (int lane = 0; lane < batches_.lanes_of(b); ++lane)
-          result[batches_.cell_in(b, lane) * points_ + q] = stretch[lane];
-      }
-    });
-    return result;
-  }
-
-  /// Adds the derivative of the forces along a `change` of the activation.
-  void add_activation_change(const Vector& x, const Vector& change, Vector& forces) const {
-    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
-    schedule_.run([&](Index begin, Index end) {
-      Workspace& work = workspaces[thread_index()];
-      for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
-        deform(x, b, work);
-        materials_.evaluate(b, {.points = work.points,
-                                .responses = work.responses,
-                                .with_tangent = false,
-                                .activation_slope = true});
-        for (int q = 0; q < points_; ++q) {
-          work.responses[q].stress *= at_point(change, b, q);
-          work.volume[q].J = 1.0;
-          work.volume[q].slope = work.pressure[q] = 0.0;
-        }
-        add_forces(b, work, forces);
-      }
-    });
-  }
-
-  /// The state of the tissue at each of the `locations`.
-  [[nodiscard]] std::vector<TissueState> states(const Vector& x) const {
-    std::vector<TissueState> result(cells_ * points_);
-    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
-    parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
-      Workspace& work = workspaces[thread_index()];
-      respond(x, b, false, work);
-      const auto for_each_state = [&](const auto& visit) {
-        for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
-          for (int q = 0; q < points_; ++q)
-            visit(result[batches_.cell_in(b, lane) * points_ + q], q, lane);
-        }
-      };
-      for_each_state([&](TissueState& state, int q, int lane) {
-        const Frame axes = lane_of(batches_[b].edges, lane) * lane_of(batches_[b].G[q], lane);
-        const Eigen::Matrix3d S =
-            lane_of(work.responses[q].stress_tensor(), lane) +
-            work.volume[q].slope[lane] * lane_of(work.points[q].C, lane).inverse();
-        state = {lane_of(work.F[q], lane) * axes.transpose(), axes * S * axes.transpose(),
-                 axes.col(0)};
-      });
-      if (activation_kind() == ActivationKind::tension) {  // whose work is not stored
-        for (MaterialPoint<Pack>& point : work.points) point.activation = 0.0;
-        materials_.evaluate(b, {work.points, work.responses, false});
-      }
-      for_each_state([&](TissueState& state, int q, int lane) {
-        state.energy = work.responses[q].energy[lane] +
-                       0.5 * (penalty_ * square(std::log(work.volume[q].J[lane])) +
-                              compliance_ * square(work.pressure[q][lane]));
-      });
-    });
-    return result;
-  }
-
-  /// Adds to the residual and, if it is given, to the tangent. Returns the root sum of squares of
-  /// the forces that single cells exert, or nothing if a cell is inverted.
-  std::optional<double> add(const Vector& x, Vector* residual, SparseMatrix* tangent) const {
-    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, tangent != nullptr));
-    Vector squares = Vector::Zero(batches_.size());
-    schedule_.run([&](Index begin, Index end) {
-      Workspace& work = workspaces[thread_index()];
-      for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
-        if (!respond(x, b, tangent != nullptr, work)) {
-          squares[b] = std::nan("");
-          continue;
-        }
-        if (residual != nullptr) squares[b] = add_forces(b, work, *residual);
-        if (tangent != nullptr) add_stiffness(b, work, *tangent);
-      }
-    });
-    const double sum = space_->mesh().communicator().sum(squares.sum());
-    return std::isfinite(sum) ? std::optional(std::sqrt(sum)) : std::nullopt;
-  }
-
-  void persist(Archive& archive, const Archive::Places& cells) {
-    archive.require_close("material", signature());
-    bool stiffened = space_->mesh().communicator().any(stiffened_);
-    archive.value("stiffened", stiffened);
-    Vector stiffness = Vector::Zero(stiffened ? cells_ * points_ : 0);
-    Vector stretch = stiffness;
-    for (Index k = 0; stiffened_ && k < stiffness.size(); ++k) {
-      const Index c = k / points_;
-      const StepPoint& point = fixed_[c / Pack::lanes * points_ + k % points_];
-      stiffness[k] = point.stiffness[c % Pack::lanes];
-      stretch[k] = point.stretch[c % Pack::lanes];
-    }
-    if (stiffened) archive.on(cells, "active stiffness", stiffness, points_);
-    if (stiffened) archive.on(cells, "stretch", stretch, points_);
-    if (archive.loading()) stiffen(stiffness, stretch);
-  }
-
- private:
-  /// Numbers that tell its materials and fibres from others.
-  [[nodiscard]] std::vector<double> signature() const {
-    std::vector<double> sums(5);
-    for (Index b = 0; b < batches_.size(); ++b) {
-      const std::array<Pack, 3> stresses = materials_.signature(b);
-      for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
-        const double weight = signature_weight(space_->mesh(), batches_.cell_in(b, lane));
-        const Frame axes = lane_of(batches_[b].edges, lane) * lane_of(batches_[b].G[0], lane);
-        for (int k = 0; k < 3; ++k) sums[k] += weight * std::abs(stresses[k][lane]);
-        for (int k = 0; k < batches_[b].axes_given[lane]; ++k)
-          sums[3 + k] += weight * square(axes.col(k).dot(Point(1.0, 2.0, 3.0)));
-      }
-    }
-    space_->mesh().communicator().sum(sums);
-    sums.insert(sums.end(), {penalty_, compliance_, local_bulk_});
-    return sums;
-  }
-
-  using Unknowns = typename CellBatches<Dim>::Unknowns;
-  using RulePoint = typename CellBatches<Dim>::RulePoint;
-
-  /// What a step fixes at a point of a batch.
-  struct StepPoint {
-    PackTensor resting_metric =
-        PackTensor::Zero();  // the C - I at which the rate of strain is zero
-    Pack activation = 0.0;
-    Pack stiffness = 0.0;
-    Pack stretch = 1.0;
-  };
-  struct Workspace {
-    Workspace(int n, bool with_tangent)
-        : points(n),
-          responses(n),
-          slopes(with_tangent ? n : 0),
-          F(n),
-          change(n),
-          volume(n),
-          pressure(n),
-          A(with_tangent ? n : 0),
-          moments(with_tangent ? CellStiffness<Dim>::moment_count : 0) {}
-    std::vector<MaterialPoint<Pack>> points;
-    std::vector<MaterialResponse<Pack>> responses;
-    std::vector<MaterialResponse<Pack>> slopes;  // in the activation
-    std::vector<PackTensor> F;
-    std::vector<PackTensor> change;  // of C in this step
-    std::vector<VolumeResponse> volume;
-    std::vector<Pack> pressure;
-    std::vector<EdgeTangent<Dim>> A;
-    std::vector<EdgeTangent<Dim>> moments;
-  };
-
-  [[nodiscard]] Pack at_point(const Vector& values, Index b, int q) const {
-    return Pack::gather([&](int lane) { return values[batches_.cell_in(b, lane) * points_ + q]; });
-  }
-  template <class Visit>
-  void for_each_point(const Visit& visit) const {
-    parallel_for(batches_.size() * points_, [&](Index k) { visit(k / points_, k % points_); });
-  }
-
-  /// Fills the workspace with the state at every point. False if one is inverted.
-  [[gnu::flatten]] bool deform(const Vector& unknowns, Index b, Workspace& work) const {
-    const auto& batch = batches_[b];
-    const Unknowns x = batches_.gather(unknowns, b, nodes_ + pressure_nodes_);
-    const Pack inverse_volume = 1.0 / batch.edges.determinant();
-    for (int q = 0; q < points_; ++q) {
-      const StepPoint& point = fixed_[b * points_ + q];
-      const PackTensor D = batches_.gradient(x, q);
-      const PackTensor H = batch.edges + D;
-      const Pack J = H.determinant() * inverse_volume;
-      if (!(J > 0.0).all()) return false;
-      Pack p = local_bulk_ * (1.0 - J);
-      for (int m = 0; m < pressure_nodes_; ++m) p += batches_.rule()[q].M[m] * x[Dim * nodes_ + m];
-      const PackTensor metric = metric_change(batch.edges, D, batch.G[q]);
-      work.points[q] = {metric + PackTensor::Identity(),
-                        rate_slope_ * (metric - point.resting_metric), point.activation};
-      if (stiffened_)
-        work.points[q].activation +=
-            point.stiffness * (sqrt(work.points[q].C(0, 0)) - point.stretch);
-      work.F[q] = H * batch.G[q];
-      if (damping_ > 0.0) work.change[q] = metric - point.resting_metric;
-      work.pressure[q] = p;
-      work.volume[q] = {J, H.inverse().transpose(), penalty_ * log(J) - p * J,
-                        penalty_ - p * J + local_bulk_ * J * J};
-    }
-    return true;
-  }
-
-  /// The same, and the response to it.
-  [[gnu::flatten]] bool respond(const Vector& unknowns, Index b, bool with_tangent,
-                                Workspace& work) const {
-    if (!deform(unknowns, b, work)) return false;
-    materials_.evaluate(b, {work.points, work.responses, with_tangent, rate_slope_});
-    if (stiffened_ && with_tangent) {
-      materials_.evaluate(b, {.points = work.points,
-                              .responses = work.slopes,
-                              .with_tangent = false,
-                              .activation_slope = true});
-      for (int q = 0; q < points_; ++q)
-        work.responses[q].tangent.col(0) +=
-            work.slopes[q].stress *
-            (fixed_[b * points_ + q].stiffness / sqrt(work.points[q].C(0, 0)));
-    }
-    for (int q = 0; damping_ > 0.0 && q < points_; ++q) {
-      for (int k = 0; k < 6; ++k) {
-        work.responses[q].stress[k] +=
-            0.5 * damping_ * work.change[q](voigt_order[k][0], voigt_order[k][1]);
-        if (with_tangent) work.responses[q].tangent(k, k) += k < 3 ? damping_ : 0.5 * damping_;
-      }
-    }
-    return true;
-  }
-
-  /// Returns the sum of the squared forces.
-  [[gnu::flatten]] double add_forces(Index b, const Workspace& work, Vector& residual) const {
-    Unknowns local{};
-    for (int q = 0; q < points_; ++q) {
-      const Pack weight = batches_.rule()[q].weight * batches_[b].measure;
-      const PackTensor P =
-          weight * edge_stress(work.F[q], batches_[b].G[q], work.responses[q], work.volume[q]);
-      for (int a = 0; a < nodes_; ++a) {
-        for (int i = 0; i < Dim; ++i) {
-          for (int k = 0; k < Dim; ++k) local[Dim * a + i] += batches_.rule()[q].dN(k, a) * P(i, k);
-        }
-      }
-      const Pack excess = weight * (work.volume[q].J - 1.0 + compliance_ * work.pressure[q]);
-      for (int m = 0; m < pressure_nodes_; ++m)
-        local[Dim * nodes_ + m] -= batches_.rule()[q].M[m] * excess;
-    }
-    Pack squares = 0.0;
-    for (int k = 0; k < Dim * nodes_; ++k) squares += square(local[k]);
-    batches_.scatter(b, local, residual);
-    double sum = 0.0;
-    for (int lane = 0; lane < batches_.lanes_of(b); ++lane) sum += squares[lane];
-    return sum;
-  }
-
-  void add_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const {
-    const auto& batch = batches_[b];
-    std::array<Unknowns, Dim + 1> pressure_rows{};
-    for (int q = 0; q < points_; ++q) {
-      const Pack weight = batches_.rule()[q].weight * batch.measure;
-      edge_tangent<Dim>(work.F[q], batch.G[q], work.responses[q], work.volume[q], weight,
-                        work.A[q]);
-      if (pressure_nodes_ > 0)
-        add_pressure_rows(batches_.rule()[q], weight, work.volume[q], pressure_rows);
-    }
-    stiffness_.integrate(work.A, work.moments);
-    for (int m = 0; m < pressure_nodes_; ++m)
-      batches_.template scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
-    for (int a = 0; a < nodes_; ++a) {
-      std::array<Unknowns, Dim> rows;
-      stiffness_.rows(a, work.moments, rows);
-      for (int i = 0; i < Dim; ++i) {
-        for (int m = 0; m < pressure_nodes_; ++m)
-          rows[i][Dim * nodes_ + m] = pressure_rows[m][Dim * a + i];
-      }
-      batches_.template scatter<Dim>(b, a, rows.data(), tangent);
-    }
-  }
-
-  [[gnu::flatten]] void add_pressure_rows(const RulePoint& point, const Pack& weight,
-                                          const VolumeResponse& volume,
-                                          std::array<Unknowns, Dim + 1>& rows) const {
-    const PackTensor cofactor = weight * volume.J * volume.H_inverse_transposed;
-    for (int a = 0; a < nodes_; ++a) {
-      for (int i = 0; i < Dim; ++i) {
-        Pack dilation = 0.0;
-        for (int k = 0; k < Dim; ++k) dilation += point.dN(k, a) * cofactor(i, k);
-        for (int m = 0; m < pressure_nodes_; ++m) rows[m][Dim * a + i] -= point.M[m] * dilation;
-      }
-    }
-    for (int m = 0; m < pressure_nodes_; ++m) {
-      for (int n = 0; n < pressure_nodes_; ++n) {
-        rows[m][Dim * nodes_ + n] -= point.M[m] * point.M[n] * compliance_ * weight;
-      }
-    }
-  }
-
-  std::shared_ptr<const MixedSpace<Dim>> space_;
-
-  double penalty_;
-  double compliance_;
-  double local_bulk_;
-  int nodes_;
-  int pressure_nodes_;
-  Index cells_;
-  Schedule schedule_;
-  CellBatches<Dim> batches_;
-  CellStiffness<Dim> stiffness_;
-  int points_;  // in each cell
-  std::vector<StepPoint> fixed_;
-  MaterialLayout materials_;
-  std::optional<ActivationKind> kind_;  // of any part
-  double rate_slope_ = 0.0;
-  double damping_ = 0.0;
-  bool stiffened_ = false;
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/dead_loads.hpp
-/// Tractions and body forces that do not follow the deformation.
-
-#include <map>
-#include <optional>
-#include <string>
-#include <utility>
-
-namespace myofem::detail {
-
-template <int Dim>
-class DeadLoads {
- public:
-  explicit DeadLoads(Space<Dim> space)
-      : space_(std::move(space)), applied_(Vector::Zero(space_.size())) {}
-
-  /// Replaces the load on a surface, or without one that on the body.
-  void set(const std::optional<std::string>& surface, VectorFunction density) {
-    Domain<Dim> domain =
-        surface ? over_surface(space_.mesh(), *surface) : over_cells(space_.mesh());
-    loads_.insert_or_assign(surface, Load{std::move(domain), std::move(density)});
-  }
-
-  /// The force on each displacement unknown at the end of a step.
-  [[nodiscard]] Vector after(const Step& step) const {
-    return step.ramp(applied_, [&](double time) { return at(time); });
-  }
-  void commit(const Vector& force) { applied_ = force; }
-
-  void persist(Archive& archive, const Archive::Places& nodes) {
-    Vector whole = space_.sharing().summed(applied_);
-    archive.on(nodes, "dead loads", whole, Dim);
-    if (!archive.cache("shares of the loads", [&] { archive.value("values", applied_); }))
-      applied_ = space_.sharing().owned(whole);
-  }
-
- private:
-  struct Load {
-    Domain<Dim> domain;
-    VectorFunction density;
-  };
-
-  [[nodiscard]] Vector at(double time) const {
-    Vector force = Vector::Zero(space_.size());
-    for (const auto& entry : loads_) {
-      const Load& load = entry.second;
-      const Quadrature rule = load.domain.rule(2 * space_.order() + 1);
-      for (const auto& piece : load.domain.pieces()) {
-        load.domain.for_each_point(piece, rule, [&](const IntegrationPoint& point) {
-          const Point value = point.weight * load.density(point.x, time);
-          const auto N = space_.element().values(point.lambda);
-          int a = 0;
-          for (const Index node : space_.nodes(point.cell))
-            force.segment<Dim>(Dim * node) += N[a++] * value.head<Dim>();
-        });
-      }
-    }
-    return force;
-  }
-
-  Space<Dim> space_;
-  std::map<std::optional<std::string>, Load> loads_;
-  Vector applied_;
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/elastic_supports.hpp
-/// The forces of springs and dashpots on a solid.
-
-#include <Eigen/Eigenvalues>
-
-#include <map>
-#include <memory>
-#include <string>
-#include <utility>
-#include <vector>
-
-namespace myofem::detail {
-
-/// Supports on one surface add up.
-template <int Dim>
-class ElasticSupports {
- public:
-  explicit ElasticSupports(std::shared_ptr<const MixedSpace<Dim>> space)
-      : space_(std::move(space)) {}
-
-  void add(const std::string& surface, const Spring& spring) {
-    beds_.push_back(
-        {surface, matrix("Spring", surface, spring.normal, spring.tangential), Kind::spring});
-  }
-  /// The translation of its bed joins the `border`.
-  void add(const std::string& surface, const FloatingSpring& spring, Index& border) {
-    Bed bed{surface, matrix("FloatingSpring", surface, spring.normal, spring.tangential),
-            Kind::floating};
-    const Eigen::MatrixXd translations = Square::Identity().replicate(bed.matrix.rows() / Dim, 1);
-    bed.pull = bed.matrix * translations;
-    bed.total = translations.transpose() * bed.pull;
-    space_->mesh().communicator().sum({bed.total.data(), Dim * Dim});
-    require_positive(fmt::format("FloatingSpring on \"{}\": the stiffness", surface),
-                     bed.total.trace());
-    // Along a direction in which no spring acts, the bed stays where it is.
-    const Eigen::SelfAdjointEigenSolver<Square> axes(bed.total);
-    const double stiffest = axes.eigenvalues()[Dim - 1];
-    for (int i = 0; i < Dim && axes.eigenvalues()[i] < 1e-10 * stiffest; ++i)
-      bed.total += stiffest * axes.eigenvectors().col(i) * axes.eigenvectors().col(i).transpose();
-    bed.slot = std::exchange(border, border + Dim);
-    beds_.push_back(std::move(bed));
-  }
-  void add(const std::string& surface, const Dashpot& dashpot) {
-    beds_.push_back(
-        {surface, matrix("Dashpot", surface, dashpot.normal, dashpot.tangential), Kind::dashpot});
-  }
-  void add(const std::string& surface, const DeformingSpring& spring) {
-    Bed bed{surface, matrix("DeformingSpring", surface, spring.stiffness, spring.stiffness),
-            Kind::deforming};
-    const Domain<Dim> facets = over_surface(space_->mesh(), surface);
-    const Quadrature rule = facets.rule(4 * space_->displacement.order() - 2);
-    for (const auto& piece : facets.pieces()) {
-      facets.for_each_point(piece, rule, [&](const IntegrationPoint& at) {
-        bed.points.emplace_back(at, at.weight * spring.stiffness(at.x));
-      });
-    }
-    beds_.push_back(std::move(bed));
-  }
-
-  /// Adds to the residual, and to the force that each surface's supports exert.
-  void add_residual(const Vector& x, const Affine& velocity, Vector& r,
-                    std::map<std::string, Point>& reactions) const {
-    const Index n = space_->displacement.size();
-    for (const Bed& bed : beds_) {
-      Vector force = Vector::Zero(n);
-      if (bed.kind != Kind::deforming)
-        force = bed.matrix * (bed.kind == Kind::dashpot ? velocity.at(x) : Vector(x.head(n)));
-      if (bed.kind == Kind::floating) {
-        const Index place = space_->size() + bed.slot;
-        force -= bed.pull * x.segment<Dim>(place);
-        r.segment<Dim>(place) = bed.total * x.segment<Dim>(place) - net_pull(bed, x);
-      }
-      for (const auto& [at, weight] : bed.points) {
-        const Sample s = sample(x, at);
-        int a = 0;
-        for (const Index node : space_->displacement.nodes(at.cell)) {
-          force.segment<Dim>(Dim * node) +=
-              weight * s.N[a++] * (s.cofactor * s.u).template head<Dim>();
-        }
-      }
-      r.head(n) += force;
-      reactions.try_emplace(bed.surface, Point::Zero()).first->second.template head<Dim>() -=
-          force.reshaped(Dim, n / Dim).rowwise().sum();
-    }
-  }
-
-  void add_tangent(const Vector& x, const Affine& velocity, BorderedMatrix& K) const {
-    for (const Bed& bed : beds_) {
-      if (bed.kind != Kind::deforming)
-        add_within_pattern(bed.matrix, K.sparse, bed.kind == Kind::dashpot ? velocity.slope : 1.0);
-      if (bed.kind == Kind::floating) {
-        K.right.block(0, bed.slot, bed.pull.rows(), Dim) = -bed.pull;
-        K.bottom.block(0, bed.slot, bed.pull.rows(), Dim) = -bed.pull;
-        K.corner.block(bed.slot, bed.slot, Dim, Dim) = bed.total;
-      }
-      for (const auto& [at, weight] : bed.points)
-        add_deforming_tangent(sample(x, at), at.cell, weight, K.sparse);
-    }
-  }
-
-  /// The force against a small displacement from rest. Dashpots hold a body only while time runs.
-  [[nodiscard]] Vector resistance(const Vector& u, bool with_dashpots) const {
-    Vector force = Vector::Zero(u.size());
-    for (const Bed& bed : beds_) {
-      if (with_dashpots || bed.kind != Kind::dashpot) force += bed.matrix * u;
-      if (bed.kind == Kind::floating) force -= bed.pull * (bed.total.inverse() * net_pull(bed, u));
-    }
-    return force;
-  }
-
-  /// Of the linear springs, in µJ.
-  [[nodiscard]] double energy(const Vector& x) const {
-    const Vector u = x.head(space_->displacement.size());
-    double sum = 0.0;
-    for (const Bed& bed : beds_) {
-      Vector stretch = u;
-      if (bed.kind == Kind::floating)
-        stretch -= x.segment<Dim>(space_->size() + bed.slot).replicate(u.size() / Dim, 1);
-      if (bed.kind == Kind::spring || bed.kind == Kind::floating)
-        sum += 0.5 * stretch.dot(bed.matrix * stretch);
-    }
-    return space_->mesh().communicator().sum(sum);
-  }
-
-  /// Numbers that tell them from others.
-  [[nodiscard]] std::vector<double> signature() const {
-    std::vector<double> sums(3);
-    for (const Bed& bed : beds_) {
-      if (bed.kind == Kind::floating) sums.resize(4);
-      sums[static_cast<int>(bed.kind)] += bed.matrix.diagonal().sum();
-    }
-    space_->mesh().communicator().sum(sums);
-    return sums;
-  }
-
- private:
-  using Square = Eigen::Matrix<double, Dim, Dim>;
-  enum class Kind { spring, dashpot, deforming, floating };
-  struct Bed {
-    std::string surface;
-    SparseMatrix matrix;  // of a deforming spring: at rest
-    Kind kind;
-    // Of a deforming spring, with weight times stiffness.
-    std::vector<std::pair<Location, double>> points{};
-    // Of a floating one: the forces of a unit translation of its bed, their sums, and its place in
-    // the border.
-    Eigen::MatrixXd pull{};
-    Square total = Square::Zero();
-    Index slot = 0;
-  };
-  struct Sample {
-    typename Lagrange<Dim>::Values N;
-    typename Lagrange<Dim>::Gradients dN;
-    Point u = Point::Zero();
-    Eigen::Matrix3d F = Eigen::Matrix3d::Identity();
-    Eigen::Matrix3d cofactor{};
-  };
-
-  /// The force of a displacement on a floating bed at rest.
-  [[nodiscard]] Eigen::Vector<double, Dim> net_pull(const Bed& bed, const Vector& x) const {
-    Eigen::Vector<double, Dim> sum;
-    for (int i = 0; i < Dim; ++i) sum[i] = bed.pull.col(i).dot(x.head(bed.pull.rows()));
-    space_->mesh().communicator().sum({sum.data(), Dim});
-    return sum;
-  }
-
-  [[nodiscard]] SparseMatrix matrix(std::string_view name, const std::string& surface,
-                                    const SpaceFunction& normal,
-                                    const SpaceFunction& tangential) const {
-    const Assembler<Dim> facets(space_->displacement, over_surface(space_->mesh(), surface));
-    const std::string what = fmt::format("{} on \"{}\": each constant", name, surface);
-    const auto form = [&](const Shape& u, const Shape& v, const IntegrationPoint& at) {
-      if (u.value * v.value == 0.0) return 0.0;
-      const double along = at.normal[u.component] * at.normal[v.component];
-      const double across = (u.component == v.component ? 1.0 : 0.0) - along;
-      const std::array constants{normal(at.x), tangential(at.x)};
-      for (const double constant : constants) require_non_negative(what, constant);
-      return (constants[0] * along + constants[1] * across) * u.value * v.value;
-    };
-    return facets.matrix(form).pruned();
-  }
-
-  [[nodiscard]] Sample sample(const Vector& x, const Location& at) const {
-    const Lagrange<Dim>& element = space_->displacement.element();
-    Sample s{element.values(at.lambda),
-             element.gradients(at.lambda, space_->mesh().simplex(at.cell).gradients())};
-    for (int a = 0; a < element.size(); ++a) {
-      for (int i = 0; i < Dim; ++i) {
-        const double value = x[Dim * space_->displacement.nodes(at.cell)[a] + i];
-        s.u[i] += s.N[a] * value;
-        s.F.row(i) += value * s.dN.col(a);
-      }
-    }
-    for (int k = 0; k < 3; ++k)
-      s.cofactor.col(k) = s.F.col((k + 1) % 3).cross(s.F.col((k + 2) % 3));
-    return s;
-  }
-
-  void add_deforming_tangent(const Sample& s, Index cell, double weight, SparseMatrix& K) const {
-    const int nodes = space_->displacement.element().size();
-    for (int b = 0; b < nodes; ++b) {
-      const Point lever = s.F * s.u.cross(Point(s.dN.col(b)));
-      for (int j = 0; j < Dim; ++j) {
-        const Point change = s.N[b] * s.cofactor.col(j) + Point::Unit(j).cross(lever);
-        for (int a = 0; a < nodes; ++a) {
-          const auto [first, stride] = space_->pattern.block(K, cell, a, b);
-          for (int i = 0; i < Dim; ++i) first[i * stride + j] += weight * s.N[a] * change[i];
-        }
-      }
-    }
-  }
-
-  std::shared_ptr<const MixedSpace<Dim>> space_;
-  std::vector<Bed> beds_;
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/nodal_constraints.hpp
-/// Displacements that are prescribed at nodes, along any directions.
-
-#include <map>
-#include <string>
-#include <utility>
-#include <vector>
-
-namespace myofem::detail {
-
-/// The equations of a held node are projected on the directions that it is free in. Where
-/// conditions meet and repeat a direction, the later one holds. A surface has one condition at a
-/// time.
-template <int Dim>
-class NodalConstraints {
- public:
-  using Direction = Eigen::Vector<double, Dim>;
-  using Square = Eigen::Matrix<double, Dim, Dim>;
-
-  /// `stiffness` weighs the equations of the held directions against the forces.
-  NodalConstraints(Space<Dim> space, double stiffness)
-      : space_(std::move(space)),
-        stiffness_(stiffness),
-        slot_(space_.node_count(), -1),
-        diagonal_(space_.sharing().with_width(1).owned(
-            Vector::Constant(space_.node_count(), stiffness))) {}
-
-  void add(const std::string& surface, const Clamp& clamp) {
-    Condition condition{surface, clamp.displacement, {}};
-    const std::array held{clamp.x, clamp.y, clamp.z};
-    for (const Index node : space_.surface_nodes(surface)) {
-      for (int i = 0; i < Dim; ++i) {
-        if (held[i]) condition.directions.emplace_back(node, Direction::Unit(i));
-      }
-    }
-    add(std::move(condition));
-  }
-
-  void add(const std::string& surface, const Slide& slide) {
-    Vector normals = Vector::Zero(space_.size());
-    for (const Facet facet : space_.mesh().surface(surface)) {
-      const Point area = space_.mesh().simplex(facet).measure() *
-                         slide.normal.value_or(space_.mesh().normal(facet));
-      for (const int a : space_.element().facet_nodes(facet.side)) {
-        of(normals, space_.nodes(facet.cell)[a]) += area.head<Dim>();
-      }
-    }
-    space_.sharing().sum(normals);
-    Condition condition{surface, {}, {}};
-    for (const Index node : space_.surface_nodes(surface)) {
-      const Direction normal = of(normals, node);
-      require_positive("Slide: the length of the normal", normal.norm());
-      condition.directions.emplace_back(node, normal.normalized());
-    }
-    add(std::move(condition));
-  }
-
-  /// The move of the held nodes that takes `x` to its prescribed values, for a step from `start`.
-  [[nodiscard]] Vector gap(const Step& step, const Vector& start, const Vector& x) const {
-    Vector result = Vector::Zero(x.size());
-    for (const Held& held : held_) {
-      const Point X = space_.position(held.node);
-      for (int k = 0; k < held.count; ++k) {
-        const auto along = [&](const auto& u) {
-          return held.directions.col(k).dot(u.template head<Dim>());
-        };
-        const VectorFunction& target = conditions_[held.condition[k]].displacement;
-        const double value = step.ramp(along(of(start, held.node)),
-                                       [&](double time) { return along(target(X, time)); });
-        of(result, held.node) += (value - along(of(x, held.node))) * held.duals.col(k);
-      }
-    }
-    return result;
-  }
-
-  /// Removes the held directions from forces or displacements.
-  void project(Eigen::Ref<Vector> v) const {
-    for (const Held& held : held_) of(v, held.node) = held.free * Direction(of(v, held.node));
-  }
-
-  /// In the held directions, replaces the residual by the distance from `target`. An inexact linear
-  /// solve would otherwise let oblique directions drift.
-  void constrain(const Vector& x, const Vector& target, Vector& r) const {
-    for (const Held& held : held_) {
-      const Direction miss = stiffness_ * (of(x, held.node) - of(target, held.node));
-      of(r, held.node) = held.free * Direction(of(r, held.node) - miss) + miss;
-    }
-  }
-
-  /// Projects rows and columns, and gives the held directions a diagonal of their own.
-  void project(BorderedMatrix& K) const {
-    if (held_.empty()) return;
-    SparseMatrix& A = K.sparse;
-
-    parallel_for(count(held_), [&](Index h) {
-      const Index row = Dim * held_[h].node;
-
-      const Index length = A.outerIndexPtr()[row + 1] - A.outerIndexPtr()[row];
-      Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, Dim>> rows(
-          A.valuePtr() + A.outerIndexPtr()[row], length, Dim);
-      for (Index k = 0; k < length; ++k) rows.row(k) = held_[h].free * Direction(rows.row(k));
-    });
-    parallel_for(static_cast<Index>(A.rows()), [&](Index row) {
-      for (Index k = A.outerIndexPtr()[row];
-           k < A.outerIndexPtr()[row + 1] && A.innerIndexPtr()[k] < space_.size(); k += Dim) {
-        const Index node = A.innerIndexPtr()[k] / Dim;
-        const Index h = slot_[node];
-        if (h < 0) continue;
-        Eigen::Map<Direction> block(A.valuePtr() + k);
-        block = held_[h].free * Direction(block);
-        if (row / Dim == node)
-          block += diagonal_[node] * (Direction::Unit(row % Dim) - held_[h].free.col(row % Dim));
-      }
-    });
-    for (Eigen::Index k = 0; k < K.border(); ++k) {
-      project(K.right.col(k));
-      project(K.bottom.col(k));
-    }
-  }
-
-  /// Adds the force of each surface's condition, from the forces that are out of balance without
-  /// it.
-  void add_reactions(const Vector& residual, std::map<std::string, Point>& reactions) const {
-    for (const Condition& condition : conditions_)
-      reactions.try_emplace(condition.surface, Point::Zero());
-    for (const Held& held : held_) {
-      for (int k = 0; k < held.count; ++k) {
-        reactions[conditions_[held.condition[k]].surface].template head<Dim>() +=
-            held.duals.col(k).dot(of(residual, held.node)) * held.directions.col(k);
-      }
-    }
-  }
-
-  /// How many directions are held, at all nodes together.
-  [[nodiscard]] double held_count() const {
-    double sum = 0.0;
-    for (const Held& held : held_) sum += diagonal_[held.node] > 0.0 ? held.count : 0;
-    return space_.mesh().communicator().sum(sum);
-  }
-
- private:
-  struct Condition {
-    std::string surface;
-    VectorFunction displacement;
-    std::vector<std::pair<Index, Direction>> directions;
-  };
-  struct Held {
-    Index node;
-    int count = 0;
-    std::array<int, Dim> condition{};
-    Square directions = Square::Zero();
-    Square duals =
-        Square::Zero();  // in the span of the directions: dual i · direction j is 1 if i = j
-    Square free = Square::Identity();
-  };
-
-  template <class Values>
-  static auto of(Values& v, Index node) {
-    return v.template segment<Dim>(Dim * static_cast<Eigen::Index>(node));
-  }
-
-  void add(Condition condition) {
-    std::erase_if(conditions_,
-                  [&](const Condition& old) { return old.surface == condition.surface; });
-    conditions_.push_back(std::move(condition));
-    held_.clear();
-    std::fill(slot_.begin(), slot_.end(), -1);
-    for (int c = count(conditions_) - 1; c >= 0; --c) {
-      for (const auto& [node, direction] : conditions_[c].directions) hold(node, direction, c);
-    }
-  }
-
-  void hold(Index node, const Direction& direction, int condition) {
-    if (slot_[node] < 0) {
-      slot_[node] = count(held_);
-      held_.push_back({node});
-    }
-    Held& held = held_[slot_[node]];
-    const Direction fresh = held.free * direction;
-    // Directions within a degree of each other would lock a node that is meant to slide.
-    if (fresh.norm() < 0.02) return;
-    const Direction dual = fresh / fresh.squaredNorm();
-    for (int k = 0; k < held.count; ++k)
-      held.duals.col(k) -= held.duals.col(k).dot(direction) * dual;
-    held.free -= dual * fresh.transpose();
-    held.duals.col(held.count) = dual;
-    held.directions.col(held.count) = direction;
-    held.condition[held.count++] = condition;
-  }
-
-  Space<Dim> space_;
-  double stiffness_;
-  std::vector<Condition> conditions_;
-  std::vector<Held> held_;
-  std::vector<Index> slot_;  // of each node in held_, or -1
-  Vector diagonal_;          // this part's share of the stiffness at each node
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/moving_surface.hpp
-/// Integrals over a labelled surface as a displacement leaves it.
-
-#include <array>
-#include <string_view>
-#include <utility>
-#include <vector>
-
-namespace myofem::detail {
-
-/// n is the normal out of the tissue, da the deformed area and N a shape function. Displacements
-/// are the leading entries of a vector. In plane strain a facet has unit depth along z.
-template <int Dim>
-class MovingSurface {
- public:
-  MovingSurface(Space<Dim> space, std::string_view label)
-      : space_(std::move(space)), facets_(space_.mesh().surface(label)) {
-    for (int side = 0; side <= Dim; ++side) sides_[side] = tabulate(side);
-  }
-
-  [[nodiscard]] const Space<Dim>& space() const { return space_; }
-  [[nodiscard]] const std::vector<Facet>& facets() const { return facets_; }
-
-  [[nodiscard]] Point position(const Vector& u, Index node) const {
-    Point x = space_.position(node);
-    x.head<Dim>() += u.segment<Dim>(Dim * static_cast<Eigen::Index>(node));
-    return x;
-  }
-
-  /// The integral of N n da for each unknown: minus the force of a unit pressure.
-  [[nodiscard]] Vector nodal_areas(const Vector& u) const {
-    Vector areas = Vector::Zero(space_.size());
-    for (const Facet facet : facets_) {
-      const std::vector<int>& local = sides_[facet.side].nodes;
-      for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
-        const Point area = at.col(0).cross(at.col(1));
-        for (int a = 0; a < count(local); ++a) {
-          const Eigen::Index first = Dim * space_.nodes(facet.cell)[local[a]];
-          areas.segment<Dim>(first) += sample.weight * sample.shape(a, 2) * area.head<Dim>();
-        }
-      });
-    }
-    return areas;
-  }
-
-  /// Calls `visit(cell, a, b, block)` with the derivative of the nodal area of a cell's node a in
-  /// the displacement of its node b, facet by facet.
-  template <class Visit>
-  void for_each_area_derivative(const Vector& u, const Visit& visit) const {
-    for (const Facet facet : facets_) {
-      const std::vector<int>& local = sides_[facet.side].nodes;
-      // Each block is the cross product with one vector.
-      Eigen::Matrix<double, 3 * max_nodes, max_nodes> axes;
-      axes.setZero();
-      for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
-        for (int b = 0; b < count(local); ++b) {
-          const Point axis = sample.shape(b, 1) * at.col(0) - sample.shape(b, 0) * at.col(1);
-          axes.template middleRows<3>(3 * b) +=
-              sample.weight * axis * sample.shape.col(2).transpose();
-        }
-      });
-      for (int a = 0; a < count(local); ++a) {
-        for (int b = 0; b < count(local); ++b) {
-          const Point w = axes.col(a).template segment<3>(3 * b);
-          visit(facet.cell, local[a], local[b],
-                Eigen::Matrix3d{{0.0, -w[2], w[1]}, {w[2], 0.0, -w[0]}, {-w[1], w[0], 0.0}});
-        }
-      }
-    }
-  }
-
-  /// The integral of (x - origin)·n da, in this part of the mesh.
-  [[nodiscard]] double moment(const Vector& u, const Point& origin) const {
-    double sum = 0.0;
-    for (const Facet facet : facets_) {
-      for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
-        sum += sample.weight * (at.col(2) - origin).dot(at.col(0).cross(at.col(1)));
-      });
-    }
-    return sum;
-  }
-
- private:
-  static constexpr int max_nodes = Lagrange<Dim - 1>::max_nodes;
-  using Frame = Eigen::Matrix3d;  // two tangents, whose product is the area, and the position
-
-  struct Sample {
-    double weight;
-    Eigen::Matrix<double, max_nodes, 3> shape;  // the derivative along each tangent, and N
-  };
-  struct Side {
-    std::vector<int> nodes;
-    std::vector<Sample> samples;
-  };
-
-  [[nodiscard]] Side tabulate(int side) const {
-    const Lagrange<Dim>& element = space_.element();
-    const auto corners = facet_corners<Dim>(side);
-    std::array<Point, Dim + 1> g;
-    g.fill(Point::Zero());
-    for (int k = 1; k < Dim; ++k) g[corners[0]] -= g[corners[k]] = Point::Unit(k - 1);
-    Side result{element.facet_nodes(side), {}};
-    for (const QuadraturePoint& point : quadrature(Dim - 1, 3 * element.order() - 2)) {
-      const Barycentric lambda = facet_to_cell<Dim>(point.lambda, side);
-      auto all = element.gradients(lambda, g);
-      all.row(2) = element.values(lambda);
-      Sample sample{point.weight / (Dim - 1), decltype(Sample::shape)::Zero()};
-      for (int a = 0; a < count(result.nodes); ++a) sample.shape.row(a) = all.col(result.nodes[a]);
-      result.samples.push_back(sample);
-    }
-    return result;
-  }
-
-  template <class Visit>
-  void for_each_point(const Vector& u, Facet facet, const Visit& visit) const {
-    const Side& side = sides_[facet.side];
-    Eigen::Matrix<double, 3, max_nodes> x = decltype(x)::Zero();
-    for (int a = 0; a < count(side.nodes); ++a)
-      x.col(a) = position(u, space_.nodes(facet.cell)[side.nodes[a]]);
-    for (const Sample& sample : side.samples) {
-      Frame at = x * sample.shape;
-      if (Dim == 2) at.col(1) = Point::UnitZ();
-      visit(sample, at);
-    }
-  }
-
-  Space<Dim> space_;
-  std::vector<Facet> facets_;
-  std::array<Side, Dim + 1> sides_;
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/mechanics/cavity_volume.hpp
-/// The volume that a surface encloses.
-
-#include <array>
-#include <cstdint>
-#include <map>
-#include <string_view>
-#include <utility>
-#include <vector>
-
-namespace myofem {
-namespace detail {
-
-/// Each opening is closed by a cone from its rim to the mean of the rim's vertices. So the volume
-/// does not change with a rigid motion, and the base need be neither flat nor fixed.
-template <int Dim>
-class CavityVolume {
- public:
-  explicit CavityVolume(MovingSurface<Dim> surface) : surface_(std::move(surface)) {
-    find_openings();
-  }
-
-  [[nodiscard]] double volume(const Vector& u) const {
-    // By the divergence theorem, about any origin. A near one avoids cancellation.
-    const Point origin = surface_.space().mesh().bounds().center();
-    double moment = surface_.moment(u, origin);
-    for (const Opening& opening : openings_) {
-      const Point tip = centre(u, opening);
-      sweep(u, opening, tip, [&](const Rim& /*rim*/, const Point& /*N*/, const Point& area) {
-        moment += (tip - origin).dot(area);
-      });
-    }
-    return -world().sum(moment) / Dim;
-  }
-
-  /// This part's share of the derivative in each displacement unknown. `areas` are the surface's
-  /// nodal areas.
-  [[nodiscard]] Vector gradient(const Vector& u, const Vector& areas) const {
-    Vector result = -areas;
-    const auto move = [&](Index node, const Point& area) {
-      result.segment<Dim>(Dim * static_cast<Eigen::Index>(node)) -= area.head<Dim>();
-    };
-    // A cone's centroid moves by 1 / Dim with its tip, and by the rest with its rim.
-    for (const Opening& opening : openings_) {
-      Point total = Point::Zero();
-      sweep(u, opening, centre(u, opening), [&](const Rim& rim, const Point& N, const Point& area) {
-        total += area;
-        for (int a = 0; a < rim_nodes(); ++a) move(rim[a], N[a] * (Dim - 1.0) / Dim * area);
-      });
-      world().sum({total.data(), 3});
-      for (const Rim& rim : opening.rims) move(rim[0], total / (Dim * opening.size));
-    }
-    return result;
-  }
-
- private:
-  /// The nodes of an edge of the rim: start, end and middle, as the surface's facet runs. In the
-  /// plane, an end point of the surface and whether the surface starts there.
-  using Rim = std::array<Index, 3>;
-  struct Opening {
-    std::vector<Rim> rims;  // in this part
-    Index size = 0;         // how many in all parts
-  };
-  struct Side {
-    std::array<std::int64_t, 2> ends;  // by names that all parts know
-    int rank;
-    Rim rim;
-  };
-
-  [[nodiscard]] const Communicator& world() const { return surface_.space().mesh().communicator(); }
-
-  [[nodiscard]] int rim_nodes() const { return Dim == 2 ? 1 : surface_.space().order() + 1; }
-
-  /// Those that come once.
-  [[nodiscard]] static std::vector<Side> unpaired(const std::vector<Side>& sides) {
-    std::map<std::array<std::int64_t, 2>, Side> single;
-    for (const Side& side : sides) {
-      if (const auto [entry, added] = single.emplace(sorted(side.ends), side); !added)
-        single.erase(entry);
-    }
-    std::vector<Side> result;
-    result.reserve(single.size());
-    for (const auto& entry : single) result.push_back(entry.second);
-    return result;
-  }
-
-  /// Of all facets in this part.
-  [[nodiscard]] std::vector<Side> sides() const {
-    const Space<Dim>& space = surface_.space();
-    const SharedNodes& vertices = space.mesh().shared_vertices();
-    std::vector<Side> result;
-    for (const Facet facet : surface_.facets()) {
-      const auto corners = facet_corners<Dim>(facet.side);
-      const auto nodes = space.nodes(facet.cell);
-      for (int k = 0; k < Dim; ++k) {
-        const std::array ends{corners[k], corners[Dim == 3 ? (k + 1) % 3 : k]};
-        Rim rim{nodes[ends[0]], Dim == 3 ? nodes[ends[1]] : 1 - k, 0};
-        if (rim_nodes() == 3)
-          rim[2] =
-              nodes[Dim + 1 + (std::ranges::find(edge_ends, sorted(ends)) - edge_ends.begin())];
-        result.push_back(
-            {{vertices.name(nodes[ends[0]]), vertices.name(nodes[ends[1]])}, world().rank(), rim});
-      }
-    }
-    return result;
-  }
-
-  void find_openings() {
-    std::multimap<std::int64_t, Side> from;
-    for (const Side& side : unpaired(world().gather(unpaired(sides()))))
-      from.emplace(side.ends[0], side);
-    while (!from.empty()) {
-      Opening& opening = openings_.emplace_back();
-      for (auto next = from.begin(); next != from.end(); ++opening.size) {
-        const Side side = from.extract(next).mapped();
-        if (side.rank == world().rank()) opening.rims.push_back(side.rim);
-        next = Dim == 3 ? from.find(side.ends[1]) : from.begin();
-      }
-    }
-  }
-
-  [[nodiscard]] Point centre(const Vector& u, const Opening& opening) const {
-    Point sum = Point::Zero();
-    for (const Rim& rim : opening.rims) sum += surface_.position(u, rim[0]);
-    world().sum({sum.data(), 3});
-    return sum / opening.size;
-  }
-
-  /// Calls `visit(rim, N, area)` for slices of the cone, with areas that face into the cavity.
-  template <class Visit>
-  void sweep(const Vector& u, const Opening& opening, const Point& tip, const Visit& visit) const {
-    const Lagrange<1> element(surface_.space().order());
-    const Quadrature rule = quadrature(1, 4);
-    for (const Rim& rim : opening.rims) {
-      Eigen::Matrix3d x = Eigen::Matrix3d::Zero();
-      for (int a = 0; a < rim_nodes(); ++a) x.col(a) = surface_.position(u, rim[a]) - tip;
-      if constexpr (Dim == 2) {
-        visit(rim, Point::UnitX(), (rim[1] == 1 ? 1.0 : -1.0) * x.col(0).cross(Point::UnitZ()));
-      } else {
-        for (const QuadraturePoint& point : rule) {
-          const Point N = element.values(point.lambda);
-          const Point tangent = x * element.reference_gradients(point.lambda).row(0).transpose();
-          visit(rim, N, 0.5 * point.weight * tangent.cross(x * N));
-        }
-      }
-    }
-  }
-
-  MovingSurface<Dim> surface_;
-  std::vector<Opening> openings_;
-};
-
-}  // namespace detail
-
-/// The volume in mm³ that a surface encloses after a displacement, with a cap on each opening.
-template <int Dim>
-[[nodiscard]] double cavity_volume(const Field<Dim>& displacement, std::string_view surface) {
-  detail::require_size("cavity_volume: a displacement", displacement.space().components(), Dim);
-  detail::require_positive("cavity_volume: the order of the displacement",
-                           displacement.space().order());
-  return detail::CavityVolume<Dim>({displacement.space(), surface}).volume(displacement.values());
-}
-
-template <int Dim>
-[[nodiscard]] double cavity_volume(const Mesh<Dim>& mesh, std::string_view surface) {
-  const Space<Dim> space(mesh, 1, Dim);
-  return cavity_volume(Field<Dim>(space, Vector::Zero(space.size())), surface);
-}
-
-}  // namespace myofem
-
-// ---- myofem/mechanics/windkessel.hpp
-/// What a cavity exchanges blood with.
-
-#include <cmath>
-#include <concepts>
-
-namespace myofem {
-
-/// `inflow(p, dt)` is the volume in mm³ that enters the cavity in a step that ends at pressure p,
-/// for a generic scalar. `advance(p, dt)` completes that step. The beat starts at `preload()`.
-/// A model that keeps account of the cavity has `advance(p, dt, volume)` instead, which also hears
-/// of static solves, with a `dt` of zero.
-/// For a checkpoint, `state(visit)` calls `visit(name, number)` on all that `advance` changes.
-template <class Model>
-concept Circulation = requires(Model model, const Model& fixed, const Dual<double, 1>& p) {
-  { fixed.preload() } -> std::convertible_to<double>;
-  { fixed.inflow(p, 1.0) } -> std::convertible_to<Dual<double, 1>>;
-  requires requires { model.advance(1.0, 1.0); } || requires { model.advance(1.0, 1.0, 1.0); };
-};
-
-/// The cavity fills from a constant pressure through the mitral valve, and empties through the
-/// aortic valve into a three-element Windkessel. The valves are ideal diodes with a resistance.
-/// The constants are the demonstration values of the Python package `circulation`.
-struct Windkessel {
-  double venous_pressure = 8.0 * mmHg;
-  double mitral_resistance = 0.01 * mmHg * second / mL;
-  double aortic_resistance = 0.01 * mmHg * second / mL;
-  double impedance = 0.05 * mmHg * second / mL;   ///< of the aorta
-  double resistance = 1.05 * mmHg * second / mL;  ///< of the periphery
-  double compliance = 1.3 * mL / mmHg;
-  double arterial_pressure = 80.0 * mmHg;  ///< across the compliance: the state
-
-  [[nodiscard]] double preload() const { return venous_pressure; }
-
-  template <Scalar T>
-  [[nodiscard]] T inflow(const T& pressure, double dt) const {
-    return dt *
-           (positive_part(venous_pressure - pressure) / mitral_resistance - ejection(pressure, dt));
-  }
-
-  void advance(double pressure, double dt) {
-    arterial_pressure =
-        std::lerp(arterial_pressure, resistance * ejection(pressure, dt), relaxed(dt));
-  }
-
-  void state(const auto& visit) { visit("arterial_pressure", arterial_pressure); }
-
-  void validate() const {
-    detail::require_finite("Windkessel: venous_pressure", venous_pressure);
-    detail::require_positive("Windkessel: mitral_resistance", mitral_resistance);
-    detail::require_non_negative("Windkessel: aortic_resistance", aortic_resistance);
-    detail::require_non_negative("Windkessel: impedance", impedance);
-    detail::require_positive("Windkessel: resistance", resistance);
-    detail::require_positive("Windkessel: compliance", compliance);
-    detail::require_finite("Windkessel: arterial_pressure", arterial_pressure);
-  }
-
- private:
-  /// How far a step takes the arteries to their equilibrium with a constant flow.
-  [[nodiscard]] double relaxed(double dt) const {
-    return -std::expm1(-dt / (resistance * compliance));
-  }
-
-  /// The constant flow that matches the pressures at the end of the step.
-  template <Scalar T>
-  [[nodiscard]] T ejection(const T& pressure, double dt) const {
-    return positive_part(pressure - (1.0 - relaxed(dt)) * arterial_pressure) /
-           (aortic_resistance + impedance + relaxed(dt) * resistance);
-  }
-};
-
-}  // namespace myofem
-
-// ---- myofem/mechanics/pressure_loads.hpp
-/// Pressures on a solid: prescribed ones, those of cavities, and the traction that balances them.
-
-#include <functional>
-#include <map>
-#include <memory>
-#include <optional>
-#include <string>
-#include <utility>
-
-namespace myofem {
-
-struct CavityState {
-  double pressure = 0.0;  ///< kPa
-  double volume = 0.0;    ///< mm³
-};
-
-namespace detail {
-
-/// The pressure of each cavity and the balancing force are unknowns in the border of the system.
-/// The functions that add them count them in `border`.
-template <int Dim>
-class PressureLoads {
- public:
-  explicit PressureLoads(std::shared_ptr<const MixedSpace<Dim>> space) : space_(std::move(space)) {}
-
-  void prescribe(const std::string& label, const TimeFunction& pressure) {
-    without_cavity(label).pressure.target = pressure;
-  }
-
-  /// Returns the pressure that the surface bears so far, which starts the new unknown.
-  template <Circulation Model>
-  double enclose(const std::string& label, const std::shared_ptr<Model>& model, const Vector& x,
-                 Index& border) {
-    const CavityVolume<Dim> geometry({space_->displacement, label});
-    const double volume = geometry.volume(x);
-    if (!(volume > 1e-9 * space_->mesh().measure())) {
-      throw InputError(
-          fmt::format("Surface \"{}\" encloses no cavity: it is flat, or the tissue lies inside "
-                      "it. Is it the endocardium?",
-                      label));
-    }
-    Load& load = without_cavity(label);
-    load.pressure.target = model->preload();
-    load.cavity = Cavity{
-        .geometry = geometry,
-        .inflow = [model](const Number& p, double dt) -> Number { return model->inflow(p, dt); },
-        .advance = [model](double p, double dt, double now) { advance(*model, p, dt, now); },
-        .persist = [model](Archive& archive) { persist_circulation(archive, *model); },
-        .volume = volume,
-        .scale = reference_modulus / std::pow(volume, (Dim - 1.0) / (2 * Dim)),
-        .slot = border++};
-    advance(*model, load.pressure.applied, 0.0, volume);
-    return load.pressure.applied;
-  }
-
-  void balance_on(const std::string& label, Index& border) {
-    const Assembler<Dim> surface(space_->displacement, over_surface(space_->mesh(), label));
-    Vector shares =
-        surface.vector([](const Shape& v, const IntegrationPoint& /*at*/) { return v.value; });
-    const double area = space_->mesh().communicator().sum(shares.sum()) / Dim;
-    require_positive(fmt::format("The area of \"{}\"", label), area);
-    const Index slot = balance_ ? balance_->slot : std::exchange(border, border + Dim);
-    balance_ = Balance{shares / area, slot};
-  }
-
-  /// What a cavity has gained in all steps beyond its inflow.
-  [[nodiscard]] double leak(const std::string& label) const {
-    const auto found = loads_.find(label);
-    if (found == loads_.end() || !found->second.cavity)
-      throw InputError(fmt::format("\"{}\" has no circulation. Enclose it first.", label));
-    return found->second.cavity->leak;
-  }
-
-  [[nodiscard]] CavityState cavity(const std::string& label, const Vector& x) const {
-    const auto found = loads_.find(label);
-    if (found == loads_.end()) {
-      throw InputError(
-          fmt::format("\"{}\" is not a cavity of the solid. Enclose or press it first.", label));
-    }
-    const Load& load = found->second;
-    return {load.pressure.applied,
-            load.cavity ? load.cavity->volume : CavityVolume<Dim>(load.surface).volume(x)};
-  }
-
-  /// The pressures of the last good state, for a message.
-  [[nodiscard]] std::string describe() const {
-    std::string text;
-    for (const auto& [label, load] : loads_) {
-      text += fmt::format(", with {:.6g} kPa on \"{}\"", load.pressure.applied, label);
-    }
-    return text;
-  }
-
-  /// In a static step the pressures of cavities are known.
-  void impose(const Step& step, Vector& x) const {
-    for (const auto& [label, load] : loads_) {
-      if (load.cavity && step.dt == 0.0) x[at(load.cavity->slot)] = load.pressure.after(step);
-    }
-  }
-
-  void add_residual(const Step& step, const Vector& x, Vector& r) const {
-    const Index n = space_->displacement.size();
-    for (const auto& [label, load] : loads_) {
-      const Vector areas = load.surface.nodal_areas(x);
-      const double p = pressure(load, step, x);
-      r.head(n) += p * areas;
-      if (balance_) r.segment<Dim>(at(balance_->slot)) -= p * total(areas);
-      if (!load.cavity) continue;
-      const Cavity& cavity = *load.cavity;
-      const double gained = cavity.geometry.volume(x) - cavity.volume;
-      r[at(cavity.slot)] = step.dt > 0.0
-                               ? cavity.scale * (gained - cavity.inflow(p, step.dt).value())
-                               : p - load.pressure.after(step);
-    }
-    for (int i = 0; balance_ && i < Dim; ++i) {
-      const double force = x[at(balance_->slot + i)];
-      r[at(balance_->slot + i)] += force;
-      for (Index k = i; k < n; k += Dim) r[k] -= balance_->shares[k] * force;
-    }
-  }
-
-  void add_tangent(const Step& step, const Vector& x, BorderedMatrix& K) const {
-    const Index n = space_->displacement.size();
-
-    for (const auto& [label, load] : loads_) {
-      const double p = pressure(load, step, x);
-      add_follower_stiffness(load.surface, p, x, K);
-      if (!load.cavity) continue;
-      const Cavity& cavity = *load.cavity;
-      const Vector areas = load.surface.nodal_areas(x);
-      K.right.col(cavity.slot).head(n) = areas;
-      if (balance_) K.corner.col(cavity.slot).template segment<Dim>(balance_->slot) = -total(areas);
-      K.corner(cavity.slot, cavity.slot) = 1.0;
-      if (step.dt == 0.0) continue;
-      K.bottom.col(cavity.slot).head(n) = cavity.scale * cavity.geometry.gradient(x, areas);
-      K.corner(cavity.slot, cavity.slot) =
-          -cavity.scale * cavity.inflow(Number::variable(p, 0), step.dt).derivative(0);
-    }
-    for (int i = 0; balance_ && i < Dim; ++i) {
-      K.corner(balance_->slot + i, balance_->slot + i) = 1.0;
-      for (Index k = i; k < n; k += Dim) K.right(k, balance_->slot + i) = -balance_->shares[k];
-    }
-  }
-
-  void commit(const Step& step, const Vector& x) {
-    for (auto& [label, load] : loads_) {
-      const double p = load.pressure.applied = pressure(load, step, x);
-      if (!load.cavity) continue;
-      Cavity& cavity = *load.cavity;
-      const double before = std::exchange(cavity.volume, cavity.geometry.volume(x));
-      if (step.dt > 0.0) {
-        cavity.leak += cavity.volume - before - cavity.inflow(p, step.dt).value();
-        load.pressure.target = p;  // which a later static solve holds
-      }
-      cavity.advance(p, step.dt, cavity.volume);
-    }
-  }
-
-  void persist(Archive& archive) {
-    std::string cavities;
-    for (const auto& [label, load] : loads_)
-      cavities += load.cavity ? fmt::format("{}: {}; ", load.cavity->slot, label) : "";
-    archive.require_same("cavities", cavities);
-    for (auto& entry : loads_) {
-      Load& load = entry.second;
-      archive.within("pressure on " + entry.first, [&] {
-        archive.value("applied", load.pressure.applied);
-        if (!load.cavity) return;
-        double held = load.pressure.target(0.0);
-        archive.value("held", held);
-        load.pressure.target = held;
-        archive.value("volume", load.cavity->volume);
-        load.cavity->persist(archive);
-        archive.cache("account", [&] { archive.value("leak", load.cavity->leak); });
-      });
-    }
-  }
-
- private:
-  template <class Model>
-  static void advance(Model& model, double p, double dt, double volume) {
-    if constexpr (requires { model.advance(p, dt, volume); }) {
-      model.advance(p, dt, volume);
-    } else if (dt > 0.0) {
-      model.advance(p, dt);
-    }
-  }
-
-  template <class Model>
-  static void persist_circulation(Archive& archive, Model& model) {
-    const auto visit = [&](const std::string& name, double& x) {
-      archive.value("state " + name, x);
-    };
-    if constexpr (requires { model.persist(archive); }) {
-      model.persist(archive);
-    } else if constexpr (requires { model.state(visit); }) {
-      model.state(visit);
-    } else if constexpr (!std::is_empty_v<Model>) {
-      throw InputError(
-          "A circulation needs a member state(visit) for a checkpoint, as Windkessel has.");
-    }
-    std::vector<double> flows;
-    for (const double p : {-1.0, 100.0}) {
-      for (const double dt : {1.0, 1000.0})
-        flows.push_back(Number(model.inflow(Number(p), dt)).value());
-    }
-    archive.require_close("circulation", flows);
-  }
-
-  using Number = Dual<double, 1>;
-
-  struct Cavity {
-    CavityVolume<Dim> geometry;
-    std::function<Number(const Number&, double)> inflow;
-    std::function<void(double, double, double)> advance;
-    std::function<void(Archive&)> persist;
-    double volume;
-    double scale;  // from a volume to a force
-    Index slot;    // in the border
-    double leak = 0.0;
-  };
-  struct Load {
-    MovingSurface<Dim> surface;
-    Ramp pressure{};
-    std::optional<Cavity> cavity{};
-  };
-  struct Balance {
-    Vector shares;  // of the force, for each unknown: a uniform traction on the reference area
-    Index slot;
-  };
-
-  [[nodiscard]] Index at(Index slot) const { return space_->size() + slot; }
-
-  Load& without_cavity(const std::string& label) {
-    if (!loads_.contains(label)) loads_.emplace(label, Load{{space_->displacement, label}});
-    if (loads_.at(label).cavity) {
-      throw InputError(
-          fmt::format("\"{}\" is a cavity already, and its circulation sets its pressure.", label));
-    }
-    return loads_.at(label);
-  }
-
-  [[nodiscard]] double pressure(const Load& load, const Step& step, const Vector& x) const {
-    return load.cavity ? x[at(load.cavity->slot)] : load.pressure.after(step);
-  }
-
-  [[nodiscard]] Eigen::Vector<double, Dim> total(const Vector& areas) const {
-    Eigen::Vector<double, Dim> sum = areas.reshaped(Dim, areas.size() / Dim).rowwise().sum();
-    space_->mesh().communicator().sum({sum.data(), Dim});
-    return sum;
-  }
-
-  void add_follower_stiffness(const MovingSurface<Dim>& surface, double p, const Vector& x,
-                              BorderedMatrix& K) const {
-    surface.for_each_area_derivative(
-        x, [&](Index cell, int a, int b, const Eigen::Matrix3d& block) {
-          const auto [first, stride] = space_->pattern.block(K.sparse, cell, a, b);
-          const Index column = Dim * space_->displacement.nodes(cell)[b];
-          for (int i = 0; i < Dim; ++i) {
-            for (int j = 0; j < Dim; ++j) {
-              first[i * stride + j] += p * block(i, j);
-              if (balance_) K.bottom(column + j, balance_->slot + i) -= p * block(i, j);
-            }
-          }
-        });
-  }
-
-  std::shared_ptr<const MixedSpace<Dim>> space_;
-  std::map<std::string, Load> loads_;
-  std::optional<Balance> balance_;
-};
-
-}  // namespace detail
-}  // namespace myofem
-
-// ---- myofem/mechanics/rigid_motions.hpp
-/// The rigid motions that a solid's supports leave free, and their removal.
-
-#include <functional>
-#include <string>
-#include <vector>
-
-namespace myofem::detail {
-
-struct RigidMotion {
-  Vector displacement;
-  Point translation;
-  Point rotation;
-
-  [[nodiscard]] std::string describe() const {
-    const bool turns = rotation.norm() > 1e-6 * translation.norm();
-    const Point axis =
-        (100.0 * (turns ? rotation : translation).normalized()).array().round() / 100.0 + 0.0;
-    return fmt::format("{} ({:g}, {:g}, {:g})", turns ? "turn about" : "move along", axis[0],
-                       axis[1], axis[2]);
-  }
-};
-
-/// A basis of the rigid motions on which `resistance`, a symmetric stiffness, does no work.
-[[nodiscard]] inline std::vector<RigidMotion> unresisted(
-    const Communicator& world, std::vector<RigidMotion> motions,
-    const std::function<Vector(const Vector&)>& resistance) {
-  const auto work = [&](const RigidMotion& motion, const Vector& force) {
-    return world.sum(motion.displacement.dot(force));
-  };
-  double scale = 0.0;
-  for (const RigidMotion& motion : motions)
-    scale = std::max(scale, work(motion, resistance(motion.displacement)));
-  // Gram-Schmidt in the energy: what a held motion does not account for stays in the later ones.
-  std::vector<RigidMotion> free;
-  for (auto motion = motions.begin(); motion != motions.end(); ++motion) {
-    const Vector force = resistance(motion->displacement);
-    const double own = work(*motion, force);
-    if (own <= 1e-12 * scale) {
-      free.push_back(*motion);
-      continue;
-    }
-    for (auto later = motion + 1; later != motions.end(); ++later) {
-      const double share = work(*later, force) / own;
-      later->displacement -= share * motion->displacement;
-      later->translation -= share * motion->translation;
-      later->rotation -= share * motion->rotation;
-    }
-  }
-  return free;
-}
-
-/// The translations and then the rotations, each with displacements near 1.
-template <int Dim>
-[[nodiscard]] std::vector<RigidMotion> rigid_motions(const Space<Dim>& space) {
-  const Box box = space.mesh().bounds();
-  std::vector<RigidMotion> motions;
-  motions.reserve(6);
-  for (int i = 0; i < Dim; ++i) motions.push_back({{}, Point::Unit(i), Point::Zero()});
-  for (int i = Dim == 3 ? 0 : 2; i < 3; ++i) motions.push_back({{}, Point::Zero(), Point::Unit(i)});
-  for (RigidMotion& motion : motions) {
-    motion.displacement = interpolate(space, [&](const Point& x) -> Eigen::Vector<double, Dim> {
-                            const Point arm = (x - box.center()) / box.diagonal().norm();
-                            return (motion.translation + motion.rotation.cross(arm)).head<Dim>();
-                          }).values();
-  }
-  return motions;
-}
-
-template <int Dim>
-[[nodiscard]] Eigen::MatrixXd rigid_motion_columns(const Space<Dim>& space) {
-  const std::vector<RigidMotion> motions = rigid_motions(space);
-  Eigen::MatrixXd columns(space.size(), count(motions));
-  for (int k = 0; k < count(motions); ++k) columns.col(k) = motions[k].displacement;
-  return columns;
-}
-
-/// Keeps the mean of the displacement along each free motion at zero, with a multiplier in the
-/// border. That alone would leave the sparse part singular, so each motion also gets a spring on
-/// one unknown, whose other end is a free unknown of the border. It carries no force.
-template <int Dim>
-class RigidMotionRemoval {
- public:
-  static constexpr int most = Dim * (Dim + 1) / 2;
-  static constexpr int border = 2 * most;
-
-  explicit RigidMotionRemoval(Index first_slot) : first_slot_(first_slot) {}
-
-  void remove(const MixedSpace<Dim>& space, std::vector<RigidMotion> motions) {
-    stiffness_ = space.nodal_stiffness();
-    world_ = space.mesh().communicator();
-    const Sharing& sharing = space.displacement.sharing();
-    removed_.clear();
-    const SparseMatrix mass = space.mass();
-    for (auto motion = motions.begin(); motion != motions.end(); ++motion) {
-      // Pivoting puts each spring where it holds a motion that the earlier ones do not.
-      const Index pin = largest_entry(motion->displacement);
-      const Vector weights = mass * motion->displacement;
-      removed_.push_back({stiffness_ / sharing.norm(sharing.summed(weights)) * weights, pin});
-      for (auto later = motion + 1; later != motions.end(); ++later) {
-        later->displacement -= entry(later->displacement, pin) / entry(motion->displacement, pin) *
-                               motion->displacement;
-      }
-    }
-  }
-
-  void add_residual(Index size, const Vector& x, Vector& r) const {
-    for (int k = 0; k < most; ++k) {
-      const Index multiplier = size + first_slot_ + 2 * k;
-      const Index anchor = multiplier + 1;
-      if (k >= count(removed_)) {
-        r.segment<2>(multiplier) = x.segment<2>(multiplier);
-        continue;
-      }
-      const auto& [weights, pin] = removed_[k];
-      r.head(weights.size()) += x[multiplier] * weights;
-      r[multiplier] = world_.sum(weights.dot(x.head(weights.size())));
-      r[anchor] = stiffness_ * (x[anchor] - entry(x, pin));
-      if (pin >= 0) r[pin] -= r[anchor];
-    }
-  }
-
-  void add_tangent(BorderedMatrix& K) const {
-    for (int k = 0; k < most; ++k) {
-      const Index multiplier = first_slot_ + 2 * k;
-      const Index anchor = multiplier + 1;
-      if (k >= count(removed_)) {
-        K.corner(multiplier, multiplier) = K.corner(anchor, anchor) = 1.0;
-        continue;
-      }
-      const auto& [weights, pin] = removed_[k];
-      K.right.col(multiplier).head(weights.size()) = K.bottom.col(multiplier).head(weights.size()) =
-          weights;
-      K.corner(anchor, anchor) = stiffness_;
-      if (pin < 0) continue;
-      K.right(pin, anchor) = K.bottom(pin, anchor) = -stiffness_;
-      K.sparse.coeffRef(pin, pin) += stiffness_;
-    }
-  }
-
- private:
-  struct Removed {
-    Vector weights;
-    Index pin;  // -1 in all processes but one
-  };
-
-  [[nodiscard]] Index largest_entry(const Vector& v) const {
-    Index place = -1;
-    const double here = v.size() > 0 ? v.cwiseAbs().maxCoeff(&place) : -1.0;
-    return world_.min(world_.max(here) == here ? world_.rank() : HUGE_VAL) == world_.rank() ? place
-                                                                                            : -1;
-  }
-  [[nodiscard]] double entry(const Vector& v, Index pin) const {
-    return world_.sum(pin >= 0 ? v[pin] : 0.0);
-  }
-  Communicator world_;
-  Index first_slot_;
-  double stiffness_ = 1.0;
-  std::vector<Removed> removed_;
-};
-
-}  // namespace myofem::detail
 
 // ---- myofem/solvers/mumps.hpp
 /// The factorisation of sequential MUMPS, in single precision and METIS order. It pivots.
@@ -14941,13 +12332,13 @@ class SupernodalFactorisation final : public Factorisation {
     return detail::frontal_cost_in_solves(operations(), entries());
   }
 
-  /// Of a factorisation.
+  /// \private Of a factorisation.
   [[nodiscard]] double operations() const {
     double sum = 0.0;
     for (const detail::Front& front : tree_.fronts) sum += front.operations();
     return sum;
   }
-  /// Of the factor.
+  /// \private Of the factor.
   [[nodiscard]] double entries() const {
     double sum = 0.0;
     for (const detail::Front& front : tree_.fronts) sum += front.values();
@@ -14986,13 +12377,12 @@ class SupernodalFactorisation final : public Factorisation {
 
 namespace myofem {
 
-/// MUMPS in a program that links myofem::mumps, and the supernodal one otherwise.
+namespace detail {
+
 [[nodiscard]] inline std::unique_ptr<Factorisation> default_factorisation() {
-  if (detail::linked_factorisation != nullptr) return detail::linked_factorisation();
+  if (linked_factorisation != nullptr) return linked_factorisation();
   return std::make_unique<SupernodalFactorisation>();
 }
-
-namespace detail {
 
 /// Factors s that give diag(s) A diag(s) pivots near 1. A row without a diagonal is a constraint,
 /// whose pivot comes from eliminating its neighbours.
@@ -15038,8 +12428,10 @@ namespace detail {
 /// takes the same path.
 class ReusedFactorisation final : public LinearSolver {
  public:
+  /// By default MUMPS in a program that links myofem::mumps, and else the supernodal one.
   /// A matrix in parts gets the factorisation of the cluster's back end instead.
-  explicit ReusedFactorisation(std::unique_ptr<Factorisation> factor = default_factorisation())
+  explicit ReusedFactorisation(
+      std::unique_ptr<Factorisation> factor = detail::default_factorisation())
       : whole_(std::move(factor)) {}
 
   LinearReport solve(const BorderedMatrix& A, const Vector& b, Vector& x,
@@ -15066,6 +12458,7 @@ class ReusedFactorisation final : public LinearSolver {
 
   [[nodiscard]] int factorisations() const { return factorisations_; }
 
+  /// \private
   void persist(detail::Archive& archive) override {
     const bool kept = archive.cache("factorisation", [&] {
       Vector right = solved_right_.reshaped();
@@ -15093,15 +12486,15 @@ class ReusedFactorisation final : public LinearSolver {
   }
 
   [[nodiscard]] bool usable_for(const BorderedMatrix& A) const {
-    return A.sharing.world().all(scale_.size() == A.sparse.rows() &&
-                                 solved_right_.cols() == A.border());
+    return A.sharing.communicator().all(scale_.size() == A.sparse.rows() &&
+                                        solved_right_.cols() == A.border());
   }
 
   [[nodiscard]] Factorisation& factor() const { return in_parts_ ? *in_parts_ : *whole_; }
 
   bool renew(const BorderedMatrix& A) {
     price_ = wasted_ = 0.0;
-    const Communicator& world = A.sharing.world();
+    const Communicator& world = A.sharing.communicator();
     const Vector diagonal = A.sharing.summed(A.sparse.diagonal());
     scale_ = detail::pivot_scaling(A.sparse, diagonal, A.sharing);
     Factorisation::Triangle lower =
@@ -15132,7 +12525,7 @@ class ReusedFactorisation final : public LinearSolver {
   /// Of `lower_`, for the unknowns of `A`.
   bool factorise(const BorderedMatrix& A) {
     if (!std::exchange(analysed_, true)) {
-      in_parts_ = A.sharing.world().network() != nullptr
+      in_parts_ = A.sharing.communicator().network() != nullptr
                       ? detail::cluster_solvers->factorisation("wall", A.sharing)
                       : nullptr;
       factor().analyse(lower_);
@@ -15160,7 +12553,7 @@ class ReusedFactorisation final : public LinearSolver {
     Eigen::MatrixXd inverse_schur;
     if (m > 0) {
       Eigen::MatrixXd through = A.bottom.transpose().lazyProduct(solved_right_);
-      A.sharing.world().sum({through.data(), static_cast<std::size_t>(m * m)});
+      A.sharing.communicator().sum({through.data(), static_cast<std::size_t>(m * m)});
       inverse_schur = (A.corner - through).inverse();
     }
     const auto precondition = [&](const Vector& r, Vector& z) {
@@ -15168,7 +12561,7 @@ class ReusedFactorisation final : public LinearSolver {
       solve_sparse(z.head(n));
       if (m == 0) return;
       Vector felt = A.bottom.transpose() * z.head(n);
-      A.sharing.world().sum(detail::as_span(felt));
+      A.sharing.communicator().sum(detail::as_span(felt));
       z.tail(m) = inverse_schur * (r.tail(m) - felt);
       z.head(n) -= solved_right_ * z.tail(m);
     };
@@ -15257,12 +12650,13 @@ class Newton {
     report.target = target;
     report.residuals.push_back(first);
 
+    bool tangent_serves = false;
     while (current.norm > target) {
       if (report.iterations == options.max_iterations) {
         return fail(fmt::format("{} Newton iterations left a residual of {:.3g}, above {:.3g}",
                                 report.iterations, current.norm, target));
       }
-      system.tangent(current.x, tangent_);
+      if (!tangent_serves) system.tangent(current.x, tangent_);
       const double forcing = std::max({std::min(options.linear_tolerance, current.norm / first),
                                        0.5 * target / current.norm, 1e-12});
       Vector step;
@@ -15271,9 +12665,11 @@ class Newton {
       if (!linear.converged && !(linear.residual < 0.5)) {
         return fail("the tangent is singular, or the linear solver does not converge on it");
       }
+      const Iterate before = current;
       if (!search_line(system, step, bound(report.residuals, options), current)) {
         return fail("no step along Newton's direction is admissible and lowers the residual");
       }
+      tangent_serves = current.norm > target && would_finish(system, before, current, target);
       ++report.iterations;
       report.residuals.push_back(current.norm);
     }
@@ -15304,6 +12700,15 @@ class Newton {
     return known < memory ? std::max(recent, options.initial_growth * residuals.front()) : recent;
   }
 
+  /// Whether one more step on the present tangent should reach the target. It would leave twice the
+  /// share of the residual that the last step's linear model missed; twice that again is a margin.
+  [[nodiscard]] bool would_finish(const NonlinearSystem& system, const Iterate& before,
+                                  const Iterate& now, double target) const {
+    Vector expected;
+    tangent_.multiply(now.x - before.x, expected);
+    return 4.0 * system.norm(now.r - before.r - expected) / before.norm * now.norm < target;
+  }
+
   static bool search_line(const NonlinearSystem& system, const Vector& step, double limit,
                           Iterate& current) {
     constexpr int most_halvings = 10;
@@ -15323,6 +12728,2704 @@ class Newton {
 };
 
 }  // namespace myofem
+
+// ---- myofem/mechanics/solid_options.hpp
+/// How a solid is discretised and solved.
+
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+
+namespace myofem {
+
+/// docs/mechanics.md shows which of these lock.
+enum class Elements {
+  taylor_hood,  ///< P2 displacement and P1 pressure
+  linear,       ///< P1 displacement alone
+  quadratic,    ///< P2 displacement alone
+  /// P1 displacement, with P0 pressure and Kirchhoff stress and a penalty on jumps of the pressure
+  /// (Propp 2018). The stress is eliminated cell by cell, which is exact.
+  three_field,
+  /// P1 displacement and P1 pressure, with a penalty on the pressure's distance from its mean in
+  /// each cell (Dohrmann and Bochev 2004).
+  equal_order,
+};
+
+/// A member of the generalised-alpha family. The alphas weigh the old time level.
+struct TimeScheme {
+  double alpha_m = 0.0;
+  double alpha_f = 0.0;
+  double beta = 0.25;
+  double gamma = 0.5;
+
+  /// The defaults are the trapezoidal rule, which damps nothing.
+  [[nodiscard]] static TimeScheme newmark(double beta = 0.25, double gamma = 0.5) {
+    return {0.0, 0.0, beta, gamma};
+  }
+
+  /// Of second order. A step multiplies the fastest modes by `spectral_radius` (Chung and Hulbert
+  /// 1993).
+  [[nodiscard]] static TimeScheme generalised_alpha(double spectral_radius) {
+    if (!(spectral_radius >= 0.0 && spectral_radius <= 1.0)) {
+      throw InputError(
+          fmt::format("The spectral radius must be 0 to 1, but is {}.", spectral_radius));
+    }
+    const double alpha_m = (2.0 * spectral_radius - 1.0) / (spectral_radius + 1.0);
+    const double alpha_f = spectral_radius / (spectral_radius + 1.0);
+    const double gamma = 0.5 - alpha_m + alpha_f;
+    return {alpha_m, alpha_f, 0.25 * (gamma + 0.5) * (gamma + 0.5), gamma};
+  }
+};
+
+struct SolidOptions {
+  Elements elements = Elements::taylor_hood;
+  /// kPa: the K of an added energy K/2 (J - 1)². By default elements with a pressure keep the
+  /// volume exactly, and the others leave it to the material.
+  std::optional<double> bulk_modulus{};
+  /// kPa: the k of an added energy k/2 (ln J)². A pressure holds J = 1 only on average, and soft
+  /// tissue under a high load would use that freedom to collapse single points. Where the volume is
+  /// kept exactly the term vanishes under refinement, and its default is 100 for Taylor-Hood and 10
+  /// for equal order. Otherwise its default is 0.
+  std::optional<double> volume_penalty{};
+  /// 1/kPa: the weight of the penalty on the pressure of `three_field` and `equal_order`. It should
+  /// be near one over the shear modulus under load; the jumps of `three_field` get a twentieth of
+  /// it.
+  double stabilisation = 0.1;
+  double density = 0.0;  ///< g/cm³; with 0 there is no inertia
+  TimeScheme scheme = TimeScheme::generalised_alpha(0.5);
+  /// Newton stops when the forces out of balance are this share of those that cells exert.
+  double tolerance = 1e-6;
+  /// By default a `ReusedFactorisation`.
+  std::shared_ptr<LinearSolver> linear_solver{};
+
+  void validate() const {
+    detail::require_positive("SolidOptions: bulk_modulus", bulk_modulus.value_or(1.0));
+    detail::require_non_negative("SolidOptions: volume_penalty", volume_penalty.value_or(0.0));
+    detail::require_non_negative("SolidOptions: stabilisation", stabilisation);
+    detail::require_non_negative("SolidOptions: density", density);
+    detail::require_positive("TimeScheme: beta", scheme.beta);
+    detail::require_positive("TimeScheme: gamma", scheme.gamma);
+    detail::require_positive("TimeScheme: 1 - alpha_m", 1.0 - scheme.alpha_m);
+    detail::require_positive("TimeScheme: 1 - alpha_f", 1.0 - scheme.alpha_f);
+    detail::require_positive("SolidOptions: tolerance", tolerance);
+  }
+};
+
+/// The work of a solid's solves.
+struct SolidStatistics {
+  std::int64_t steps = 0;
+  std::int64_t cuts = 0;  ///< steps that failed and were halved
+  std::int64_t newton_iterations = 0;
+  std::int64_t linear_iterations = 0;
+  NewtonReport last{};
+};
+
+namespace detail {
+
+[[nodiscard]] constexpr int displacement_order(Elements elements) {
+  return elements == Elements::taylor_hood || elements == Elements::quadratic ? 2 : 1;
+}
+
+[[nodiscard]] constexpr bool has_pressure(Elements elements) {
+  return elements != Elements::linear && elements != Elements::quadratic;
+}
+
+[[nodiscard]] inline double volume_penalty(const SolidOptions& options) {
+  if (options.volume_penalty || options.bulk_modulus) return options.volume_penalty.value_or(0.0);
+  if (options.elements == Elements::taylor_hood) return 100.0;
+  return options.elements == Elements::equal_order ? 10.0 : 0.0;
+}
+
+}  // namespace detail
+}  // namespace myofem
+
+// ---- myofem/mechanics/mixed_space.hpp
+/// The unknowns of a solid: the displacement, then the pressure, then a border.
+
+#include <cmath>
+
+namespace myofem::detail {
+
+/// A typical stiffness of tissue in kPa. It turns errors of volume into forces, so that one norm
+/// can weigh all equations of a solid.
+inline constexpr double reference_modulus = 10.0;
+
+template <int Dim>
+struct MixedSpace {
+  Elements elements;
+  Space<Dim> displacement;
+  Space<Dim> pressure;  ///< without unknowns, unless the elements have a pressure
+  double spacing;
+  /// The pressure in kPa is this times its unknown, and its equation is scaled alike.
+  double pressure_scale;
+  /// Only for `three_field`. Each facet that the partition cuts has one more pressure, after those
+  /// of the cells. It settles at their mean, which passes the penalty on their jump from part to
+  /// part.
+  Facets facets;
+  Pattern pattern;
+  Sharing sharing;
+  std::int64_t total_size;  ///< in all parts, without those of the cut facets
+
+  MixedSpace(const Mesh<Dim>& mesh, Elements kind)
+      : elements(kind),
+        displacement(mesh, displacement_order(kind), Dim),
+        pressure(mesh, kind == Elements::three_field ? 0 : 1),
+        spacing(mesh.spacing()),
+        pressure_scale(reference_modulus / spacing),
+        facets(kind == Elements::three_field ? find_facets(mesh) : Facets{}),
+        pattern(connectivity()),
+        sharing(has_pressure(kind) ? displacement.sharing() + pressure.sharing()
+                                   : displacement.sharing()),
+        total_size(sharing.total_size()) {
+    if (kind != Elements::three_field) return;
+    sharing = sharing + Sharing(mesh.communicator(),
+                                {count(facets.cut), 1,
+                                 std::make_shared<SharedNodes>(shared_facets(mesh, facets.cut))});
+  }
+
+  [[nodiscard]] const Mesh<Dim>& mesh() const { return displacement.mesh(); }
+  [[nodiscard]] Index size() const { return pattern.size(); }
+  [[nodiscard]] int pressure_nodes() const {
+    return has_pressure(elements) ? pressure.element().size() : 0;
+  }
+
+  /// A typical force for each mm that one node moves.
+  [[nodiscard]] double nodal_stiffness() const {
+    return reference_modulus * std::pow(spacing, Dim - 2);
+  }
+
+  /// The mass matrix of the displacement at unit density.
+  [[nodiscard]] SparseMatrix mass() const {
+    return Assembler<Dim>(displacement)
+        .matrix([](const Shape& u, const Shape& v, const IntegrationPoint& /*at*/) {
+          return u.component == v.component ? u.value * v.value : 0.0;
+        })
+        .pruned();
+  }
+
+  /// The term that steadies the pressure of an unstable pair, over the pressure's own unknowns.
+  [[nodiscard]] SparseMatrix stabilisation(double weight) const {
+    const double scale = -weight * square(pressure_scale);
+    if (elements == Elements::three_field) {
+      std::vector<Eigen::Triplet<double, Index>> entries;
+      for_each_jump([&](Index a, Index b, Facet facet, double factor) {
+        const double measure = mesh().simplex(facet).measure();
+        const double penalty = factor * scale / 20.0 * measure * std::pow(measure, 1.0 / (Dim - 1));
+        entries.insert(entries.end(),
+                       {{a, a, penalty}, {b, b, penalty}, {a, b, -penalty}, {b, a, -penalty}});
+      });
+      SparseMatrix jumps(size() - displacement.size(), size() - displacement.size());
+      jumps.setFromTriplets(entries.begin(), entries.end());
+      return jumps;
+    }
+    if (elements != Elements::equal_order) return {};
+    return Assembler<Dim>(pressure).matrix(
+        [&](const Shape& p, const Shape& q, const IntegrationPoint& /*at*/) {
+          return scale * (p.value - 1.0 / (Dim + 1)) * (q.value - 1.0 / (Dim + 1));
+        });
+  }
+
+ private:
+  /// Calls `visit(a, b, facet, factor)` for two pressures whose difference is penalised.
+  template <class Visit>
+  void for_each_jump(const Visit& visit) const {
+    for (const InteriorFacet& facet : facets.interior)
+      visit(facet.inside.cell, facet.outside.cell, facet.inside, 1.0);
+    for (Index k = 0; k < count(facets.cut); ++k)
+      visit(facets.cut[k].cell, pressure.size() + k, facets.cut[k], 2.0);
+  }
+
+  [[nodiscard]] Connectivity connectivity() const {
+    Connectivity graph{.nodes_per_element = displacement.element().size() + pressure_nodes()};
+    graph.add_nodes(displacement.node_count(), Dim);
+    const Index first_pressure =
+        graph.add_nodes(has_pressure(elements) ? pressure.node_count() : 0, 1);
+    for (Index c = 0; c < mesh().cell_count(); ++c) {
+      for (const Index node : displacement.nodes(c)) graph.nodes.push_back(node);
+      for (const Index node : pressure.nodes(c).first(pressure_nodes()))
+        graph.nodes.push_back(first_pressure + node);
+    }
+    graph.add_nodes(count(facets.cut), 1);
+    for_each_jump([&](Index a, Index b, Facet /*facet*/, double /*factor*/) {
+      graph.links.push_back({first_pressure + a, first_pressure + b});
+    });
+    return graph;
+  }
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/cell_batches.hpp
+/// The cells of a solid in packs: their geometry, and the way between their values and the
+/// system's.
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+template <int Dim>
+class CellBatches {
+ public:
+  static constexpr int max_unknowns = Dim * Lagrange<Dim>::max_nodes + Dim + 1;
+  /// A value for each unknown of a cell: the displacement node by node, then the pressure.
+  using Unknowns = std::array<Pack, max_unknowns>;
+
+  struct RulePoint : QuadraturePoint {
+    typename Lagrange<Dim>::Gradients dN;
+    typename Lagrange<Dim>::Values M;  // kPa for each pressure unknown
+  };
+  struct Batch {
+    PackTensor edges;
+    Pack measure;
+    std::vector<PackTensor> G;  // at each point: the fibre frame in the basis of the edges
+    std::array<int, Pack::lanes> axes_given;
+  };
+
+  CellBatches(std::shared_ptr<const MixedSpace<Dim>> space, const Fibres& fibres)
+      : space_(std::move(space)),
+        nodes_(space_->displacement.element().size()),
+        pressure_nodes_(space_->pressure_nodes()),
+        cells_(space_->mesh().cell_count()),
+        rule_(tabulate()),
+        batches_(ceil_div(cells_, Pack::lanes)) {
+    parallel_ranges(size(), 1, [&](Index b, Index /*end*/) { set_geometry(b, fibres); });
+  }
+
+  [[nodiscard]] Index size() const { return count(batches_); }
+  [[nodiscard]] const Batch& operator[](Index b) const { return batches_[b]; }
+  [[nodiscard]] const std::vector<RulePoint>& rule() const { return rule_; }
+
+  /// Lanes past the last cell repeat it.
+  [[nodiscard]] Index cell_in(Index batch, int lane) const {
+    return std::min(batch * Pack::lanes + lane, cells_ - 1);
+  }
+  [[nodiscard]] int lanes_of(Index batch) const {
+    return std::min(Pack::lanes, cells_ - batch * Pack::lanes);
+  }
+
+  /// The values at the first `nodes` nodes of each cell.
+  [[nodiscard]] Unknowns gather(const Vector& x, Index b, int nodes) const {
+    Unknowns local{};
+    for (int a = 0; a < nodes; ++a) {
+      std::array<Index, Pack::lanes> first{};
+      for (int lane = 0; lane < Pack::lanes; ++lane) first[lane] = unknown(cell_in(b, lane), a);
+      for (int i = 0; i < width(a); ++i) {
+        local[slot(a) + i] = Pack::gather([&](int lane) { return x[first[lane] + i]; });
+      }
+    }
+    return local;
+  }
+
+  [[nodiscard]] PackTensor gradient(const Unknowns& u, int q) const {
+    PackTensor D = PackTensor::Zero();
+    for (int a = 0; a < nodes_; ++a) {
+      for (int k = 0; k < Dim; ++k) {
+        for (int i = 0; i < Dim; ++i) D(i, k) += rule_[q].dN(k, a) * u[Dim * a + i];
+      }
+    }
+    return D;
+  }
+
+  /// Adds the values of each cell of a batch.
+  void scatter(Index b, const Unknowns& local, Vector& residual) const {
+    for (int lane = 0; lane < lanes_of(b); ++lane) {
+      for (int a = 0; a < nodes_ + pressure_nodes_; ++a) {
+        const Index first = unknown(cell_in(b, lane), a);
+        for (int i = 0; i < width(a); ++i) residual[first + i] += local[slot(a) + i][lane];
+      }
+    }
+  }
+
+  /// Adds the `Rows` rows of node `a` in each cell of a batch.
+  template <int Rows>
+  void scatter(Index b, int a, const Unknowns* rows, SparseMatrix& tangent) const {
+    for (int lane = 0; lane < lanes_of(b); ++lane) {
+      const auto add_block = [&](int c, int columns) {
+        const auto [first, stride] = space_->pattern.block(tangent, b * Pack::lanes + lane, a, c);
+        for (int i = 0; i < Rows; ++i) {
+          for (int j = 0; j < columns; ++j) first[i * stride + j] += rows[i][slot(c) + j][lane];
+        }
+      };
+      for (int c = 0; c < nodes_; ++c) add_block(c, Dim);
+      for (int m = 0; m < pressure_nodes_; ++m) add_block(nodes_ + m, 1);
+    }
+  }
+
+ private:
+  [[nodiscard]] int width(int node) const { return node < nodes_ ? Dim : 1; }
+  /// The position of a node's first value among the `Unknowns`.
+  [[nodiscard]] int slot(int node) const {
+    return node < nodes_ ? Dim * node : (Dim - 1) * nodes_ + node;
+  }
+  [[nodiscard]] Index unknown(Index cell, int node) const {
+    const Connectivity& graph = space_->pattern.connectivity();
+    return graph.first_unknown[graph.of(cell)[node]];
+  }
+
+  [[nodiscard]] std::vector<RulePoint> tabulate() const {
+    std::vector<RulePoint> points;
+    for (const QuadraturePoint& point : quadrature(Dim, 2 * space_->displacement.order())) {
+      points.push_back({point, space_->displacement.element().reference_gradients(point.lambda),
+                        space_->pressure_scale * space_->pressure.element().values(point.lambda)});
+    }
+    return points;
+  }
+
+  void set_geometry(Index b, const Fibres& fibres) {
+    Batch& batch = batches_[b];
+    batch.G.assign(rule_.size(), PackTensor::Zero());
+    batch.axes_given.fill(2);
+    for (int lane = 0; lane < Pack::lanes; ++lane) {
+      const auto put = [lane](const Eigen::Matrix3d& from, PackTensor& to) {
+        for (int k = 0; k < 9; ++k) to(k).set(lane, from(k));
+      };
+      const Simplex<Dim> cell = space_->mesh().simplex(cell_in(b, lane));
+      Eigen::Matrix3d edges = Eigen::Matrix3d::Identity();
+      for (int i = 0; i < Dim; ++i) edges.col(i) = cell.edge(i);
+      put(edges, batch.edges);
+      batch.measure.set(lane, cell.measure());
+      for (int q = 0; q < count(rule_); ++q) {
+        const Fibres::Sample axes = fibres.sample(cell.point(rule_[q].lambda));
+        put(edges.inverse() * axes.frame, batch.G[q]);
+        batch.axes_given[lane] = std::min(batch.axes_given[lane], axes.given);
+      }
+    }
+  }
+
+  std::shared_ptr<const MixedSpace<Dim>> space_;
+  int nodes_;
+  int pressure_nodes_;
+  Index cells_;
+  std::vector<RulePoint> rule_;
+  std::vector<Batch> batches_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/cell_stiffness.hpp
+/// From the tangent at the quadrature points of a cell to the cell's matrix.
+///
+/// The gradients of quadratic shape functions are linear, so the matrix needs only the integrals of
+/// the tangent against products of two barycentric coordinates. Most gradients vanish at most
+/// corners, and a tetrahedron takes 20,000 products in place of 49,000.
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+namespace myofem::detail {
+
+template <int Dim>
+class CellStiffness {
+ public:
+  /// One for each pair of corners.
+  static constexpr int moment_count = (Dim + 1) * (Dim + 2) / 2;
+  using Tangents = std::vector<EdgeTangent<Dim>>;
+
+  CellStiffness(const Lagrange<Dim>& element, const Quadrature& rule)
+      : corners_(element.order() == 1 ? 1 : Dim + 1), terms_(element.size()) {
+    for (int m = 0; m < corners_; ++m) {
+      const auto dN = element.reference_gradients(Barycentric::Unit(m));
+      for (int a = 0; a < element.size(); ++a) {
+        for (int k = 0; k < Dim; ++k) {
+          if (dN(k, a) != 0.0) terms_[a].push_back({m, k, dN(k, a)});
+        }
+      }
+    }
+    for (const QuadraturePoint& point : rule) {
+      const Barycentric lambda = corners_ == 1 ? Barycentric::Unit(0) : point.lambda;
+      auto& products = products_.emplace_back();
+      for (int m = 0; m <= Dim; ++m) {
+        for (int n = 0; n <= m; ++n) products[pair(m, n)] = lambda[m] * lambda[n];
+      }
+    }
+  }
+
+  /// `at_points` holds the weights of the quadrature.
+  void integrate(const Tangents& at_points, Tangents& moments) const {
+    corners_ == 1 ? integrate<1>(at_points, moments) : integrate<moment_count>(at_points, moments);
+  }
+
+  /// The derivatives of the force on node `a` in all displacements, in `result[i][Dim * c + j]`.
+  template <class Rows>
+  [[gnu::flatten]] void rows(int a, const Tangents& moments, Rows& result) const {
+    using Block = std::array<Pack, Dim * Dim>;
+    std::array<std::array<Block, Dim>, Dim + 1> half;  // by corner and edge of the other gradient
+    for (int n = 0; n < corners_; ++n) {
+      for (int l = 0; l < Dim; ++l) {
+        half[n][l] = combine(a, [&](const Term& term, int k) {
+          return moments[pair(term.corner, n)][term.edge][k / Dim][k % Dim][l];
+        });
+      }
+    }
+    for (int c = 0; c < count(terms_); ++c) {
+      const Block block =
+          combine(c, [&](const Term& term, int k) { return half[term.corner][term.edge][k]; });
+      for (int k = 0; k < Dim * Dim; ++k) result[k / Dim][Dim * c + k % Dim] = block[k];
+    }
+  }
+
+ private:
+  /// The derivative of a shape function along an edge, at a corner.
+  struct Term {
+    int corner;
+    int edge;
+    double value;
+  };
+
+  static constexpr int pair(int m, int n) {
+    return std::max(m, n) * (std::max(m, n) + 1) / 2 + std::min(m, n);
+  }
+
+  template <int Count>
+  [[gnu::flatten]] void integrate(const Tangents& at_points, Tangents& moments) const {
+    for (int k = 0; k < Dim * Dim * Dim * Dim; ++k) {
+      const auto entry = [k](auto& A) -> auto& {
+        return A[k / (Dim * Dim * Dim)][k / (Dim * Dim) % Dim][k / Dim % Dim][k % Dim];
+      };
+      std::array<Pack, Count> sums;
+      for (int p = 0; p < Count; ++p) sums[p] = products_[0][p] * entry(at_points[0]);
+      for (int q = 1; q < count(products_); ++q) {
+        const Pack value = entry(at_points[q]);
+        for (int p = 0; p < Count; ++p) sums[p] += products_[q][p] * value;
+      }
+      for (int p = 0; p < Count; ++p) entry(moments[p]) = sums[p];
+    }
+  }
+
+  /// The sum over the terms of a node's gradient, for each entry k of a block.
+  template <class Entry>
+  [[nodiscard]] std::array<Pack, Dim * Dim> combine(int node, const Entry& entry) const {
+    std::array<Pack, Dim * Dim> block;
+    const std::vector<Term>& terms = terms_[node];
+    for (int k = 0; k < Dim * Dim; ++k) block[k] = terms[0].value * entry(terms[0], k);
+    for (int t = 1; t < count(terms); ++t) {
+      for (int k = 0; k < Dim * Dim; ++k) block[k] += terms[t].value * entry(terms[t], k);
+    }
+    return block;
+  }
+
+  int corners_;                                           // 1 if the gradients are constant
+  std::vector<std::vector<Term>> terms_;                  // of each node
+  std::vector<std::array<Pack, moment_count>> products_;  // of each point
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/material_layout.hpp
+/// Which material each cell of a solid has, in the form that packs of cells need.
+
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A pack whose cells differ evaluates each of their materials, and keeps that material's lanes.
+class MaterialLayout {
+ public:
+  /// The reference position of a quadrature point of a cell.
+  using Position = std::function<Point(Index cell, int point)>;
+
+  MaterialLayout(Index cells, int points)
+      : points_(points), of_cell_(cells), batches_(ceil_div(cells, Pack::lanes)) {}
+
+  /// Gives these cells the material. If that throws, nothing has changed.
+  void assign(const std::vector<Index>& cells, Material material, const Position& position) {
+    MaterialLayout next = *this;
+    next.materials_.push_back(std::move(material));
+    for (const Index c : cells) next.of_cell_[c] = count(materials_);
+    next.kind_.reset();
+    for (const int m : next.of_cell_) {
+      if (const auto kind = next.materials_[m].activation_kind()) join(next.kind_, *kind);
+    }
+    parallel_for(count(batches_), [&](Index b) { next.batches_[b] = next.parts_of(b, position); });
+    *this = std::move(next);
+  }
+
+  [[nodiscard]] std::optional<ActivationKind> activation_kind() const { return kind_; }
+
+  /// `batch` holds the first points of pack number `b`; its parameters are filled in here.
+  void evaluate(Index b, Material::Batch batch) const {
+    const auto responses = batch.responses;
+    std::vector<MaterialResponse<Pack>> other;
+    for (const Part& part : batches_[b]) {
+      const Material& material = materials_[part.material];
+      batch.parameters =
+          std::span(part.parameters).first(batch.points.size() * material.parameter_count());
+      material.evaluate(batch);
+      for (int q = 0; q < count(other); ++q) {
+        const auto keep = [&](const Pack& from, Pack& to) {
+          to = select(part.lanes > 0.0, from, to);
+        };
+        keep(other[q].energy, responses[q].energy);
+        for (int k = 0; k < 6; ++k) keep(other[q].stress[k], responses[q].stress[k]);
+        for (int k = 0; batch.with_tangent && k < 36; ++k)
+          keep(other[q].tangent(k), responses[q].tangent(k));
+      }
+      if (&part == &batches_[b].back()) break;
+      other.resize(responses.size());
+      batch.responses = other;
+    }
+  }
+
+  /// For each lane: 0 if its material is isotropic, 1 if it needs a fibre, and 2 if a sheet axis
+  /// too. Turning a test strain shows which, so a law need not declare it.
+  [[nodiscard]] Pack axes_needed(Index b) const {
+    const Eigen::Matrix3d C{{1.21, 0.05, 0.02}, {0.05, 1.12, 0.07}, {0.02, 0.07, 0.8}};
+    const Eigen::Matrix3d S = Eigen::Matrix3d::Identity();
+    const auto stress = [&](const Eigen::Matrix3d& R) -> Tensor<Pack> {
+      const Eigen::Matrix3d turned = R.transpose() * C * R;
+      const MaterialResponse<Pack> response =
+          probe(b, {turned.cast<Pack>(), (0.01 * (turned - S)).cast<Pack>(), -0.05});
+      const Tensor<Pack> back = R.cast<Pack>();
+      return back * (response.stress_tensor() * back.transpose()).eval();
+    };
+    const auto size = [](const Tensor<Pack>& A) -> Pack { return A.cwiseProduct(A).sum(); };
+    const Tensor<Pack> plain = stress(S);
+    const auto changes = [&](const Point& axis) {
+      return size(stress(Eigen::AngleAxisd(1.0, axis).matrix()) - plain) > 1e-16 * size(plain);
+    };
+    return select(changes(Point::UnitX()), 2.0, select(changes(Point::UnitY()), 1.0, 0.0));
+  }
+
+  /// For each lane, the bulk modulus of its material at rest.
+  [[nodiscard]] Pack bulk_modulus(Index b) const {
+    return probe(b, {}).tangent.topLeftCorner<3, 3>().sum() / 9.0;
+  }
+
+  /// For each lane, sums of the stress in one strain: passive, and what a rate and an activation
+  /// add.
+  [[nodiscard]] std::array<Pack, 3> signature(Index b) const {
+    const Tensor<Pack> C =
+        Eigen::Matrix3d{{1.21, 0.05, 0.02}, {0.05, 1.12, 0.07}, {0.02, 0.07, 0.8}}.cast<Pack>();
+    const Tensor<Pack> still = Tensor<Pack>::Zero();
+    const auto stress = [&](const MaterialPoint<Pack>& point) {
+      const MaterialResponse<Pack> response = probe(b, point);
+      Pack sum = 0.0;
+      for (int k = 0; k < 6; ++k) sum += (k + 1.0) * response.stress[k];
+      return sum;
+    };
+    const Pack passive = stress({C, still, 0.0});
+    return {passive, stress({C, C - Tensor<Pack>::Identity(), 0.0}) - passive,
+            stress({C, still, -0.05}) - passive};
+  }
+
+ private:
+  struct Part {
+    int material;
+    Pack lanes;  // 1 where the cell has the material
+    std::vector<Pack> parameters;
+  };
+
+  [[nodiscard]] MaterialResponse<Pack> probe(Index b, const MaterialPoint<Pack>& point) const {
+    MaterialResponse<Pack> response{};
+    evaluate(b, {{&point, 1}, {&response, 1}});
+    return response;
+  }
+
+  [[nodiscard]] std::vector<Part> parts_of(Index b, const Position& position) const {
+    const auto cell_in = [&](int lane) {
+      return std::min(b * Pack::lanes + lane, count(of_cell_) - 1);
+    };
+    std::vector<Part> parts;
+    for (int first = 0; first < Pack::lanes; ++first) {
+      const int m = of_cell_[cell_in(first)];
+      if (std::ranges::count(parts, m, &Part::material) > 0) continue;
+      const int n = materials_[m].parameter_count();
+      Part part{m, 0.0, std::vector<Pack>(static_cast<std::size_t>(points_) * n)};
+      for (int lane = 0; lane < Pack::lanes; ++lane) {
+        // A field is never asked about a place outside its own region.
+        const bool inside = of_cell_[cell_in(lane)] == m;
+        part.lanes.set(lane, inside ? 1.0 : 0.0);
+        for (int q = 0; n > 0 && q < points_; ++q) {
+          materials_[m].sample(position(cell_in(inside ? lane : first), q), lane,
+                               &part.parameters[q * n]);
+        }
+      }
+      parts.push_back(std::move(part));
+    }
+    return parts;
+  }
+
+  int points_;
+  std::vector<Material> materials_;
+  std::vector<int> of_cell_;
+  std::vector<std::vector<Part>> batches_;
+  std::optional<ActivationKind> kind_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/motion.hpp
+/// The recent past of a solid, from which a step takes its rates.
+
+#include <array>
+#include <optional>
+#include <utility>
+
+namespace myofem::detail {
+
+/// A quantity at the end of a step, as a function of the displacement u there.
+struct Affine {
+  double slope = 0.0;
+  Vector origin{};  ///< the displacement at which it is zero
+
+  [[nodiscard]] Vector at(const Vector& x) const {
+    return slope * (x.head(origin.size()) - origin);
+  }
+};
+
+/// With inertia this is generalised-alpha as Arnold and Brüls (2007) write it: the equations hold
+/// at the end of the step, constraints included. Without, it is backward Euler.
+class Motion {
+ public:
+  Motion(Index displacements, std::optional<TimeScheme> scheme)
+      : scheme_(scheme),
+        displacement_(Vector::Zero(displacements)),
+        earlier_(displacement_),
+        velocity_(displacement_),
+        acceleration_(displacement_),
+        auxiliary_(displacement_) {}
+
+  [[nodiscard]] const Vector& displacement() const { return displacement_; }
+  [[nodiscard]] const Vector& earlier_displacement() const { return earlier_; }
+  [[nodiscard]] const Vector& velocity() const { return velocity_; }
+
+  /// The rate of a quantity y at the end of a step is w[0] (y - y_now) + w[1] (y_now - y_earlier).
+  /// With inertia that is the backward difference of second order.
+  [[nodiscard]] std::array<double, 2> rate_weights(double dt) const {
+    if (dt == 0.0) return {0.0, 0.0};
+    // After a much shorter step the formula would amplify errors.
+    if (!scheme_ || dt > 2.5 * last_step_) return {1.0 / dt, 0.0};
+    return {1.0 / dt + 1.0 / (dt + last_step_), -dt / (last_step_ * (dt + last_step_))};
+  }
+
+  [[nodiscard]] Affine velocity_after(double dt) const {
+    if (dt == 0.0 || !scheme_) return {rate_weights(dt)[0], displacement_};
+    const double slope = scheme_->gamma / (scheme_->beta * dt);
+    return {slope, coasting(dt) - (velocity_ + dt * (1.0 - scheme_->gamma) * auxiliary_) / slope};
+  }
+
+  [[nodiscard]] Affine acceleration_after(double dt) const {
+    if (dt == 0.0 || !scheme_) return {0.0, displacement_};
+    const auto [alpha_m, alpha_f, beta, gamma] = *scheme_;
+    const double slope = (1.0 - alpha_m) / ((1.0 - alpha_f) * beta * dt * dt);
+    return {slope, coasting(dt) - (alpha_m * auxiliary_ - alpha_f * acceleration_) /
+                                      ((1.0 - alpha_f) * slope)};
+  }
+
+  /// Ends a step at the state `x`. A static step leaves the solid at rest.
+  void advance(double dt, const Vector& x) {
+    const Affine auxiliary = dt > 0.0 && scheme_
+                                 ? Affine{1.0 / (scheme_->beta * dt * dt), coasting(dt)}
+                                 : Affine{0.0, displacement_};
+    Vector velocity = velocity_after(dt).at(x);
+    acceleration_ = acceleration_after(dt).at(x);
+    velocity_ = std::move(velocity);
+    auxiliary_ = auxiliary.at(x);
+    earlier_ = std::exchange(displacement_, x.head(displacement_.size()));
+    last_step_ = dt;
+  }
+
+  void persist(Archive& archive, const Archive::Places& nodes, int width) {
+    archive.on(nodes, "displacement", displacement_, width);
+    archive.on(nodes, "earlier", earlier_, width);
+    archive.on(nodes, "velocity", velocity_, width);
+    archive.on(nodes, "acceleration", acceleration_, width);
+    archive.on(nodes, "auxiliary", auxiliary_, width);
+    archive.value("last step", last_step_);
+  }
+
+ private:
+  /// Where Newmark's formula ends if the new auxiliary acceleration is zero.
+  [[nodiscard]] Vector coasting(double dt) const {
+    return displacement_ + dt * velocity_ + dt * dt * (0.5 - scheme_->beta) * auxiliary_;
+  }
+
+  std::optional<TimeScheme> scheme_;
+  Vector displacement_;
+  Vector earlier_;
+  Vector velocity_;
+  Vector acceleration_;
+  Vector auxiliary_;
+  double last_step_ = 0.0;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/solid_results.hpp
+/// Stresses, strains and energies of a solid at one moment.
+
+#include <cmath>
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// The tissue at a point. Tensors are in the axes of the mesh, and stresses in kPa.
+struct MechanicalState {
+  Eigen::Matrix3d F = Eigen::Matrix3d::Zero();
+  Eigen::Matrix3d second_piola = Eigen::Matrix3d::Zero();  ///< of all laws and the pressure
+  Point fibre = Point::Zero();                             ///< in the reference shape
+  double energy = 0.0;  ///< stored elastically, per reference volume
+
+  [[nodiscard]] double volume_ratio() const { return F.determinant(); }
+  [[nodiscard]] double fibre_stretch() const { return (F * fibre).norm(); }
+  [[nodiscard]] Eigen::Matrix3d green_strain() const {
+    return 0.5 * (F.transpose() * F - Eigen::Matrix3d::Identity());
+  }
+  [[nodiscard]] Eigen::Matrix3d first_piola() const { return F * second_piola; }
+  [[nodiscard]] Eigen::Matrix3d kirchhoff_stress() const { return first_piola() * F.transpose(); }
+  [[nodiscard]] Eigen::Matrix3d cauchy_stress() const {
+    return kirchhoff_stress() / volume_ratio();
+  }
+  /// The Cauchy stress along the deformed fibre.
+  [[nodiscard]] double fibre_stress() const {
+    const Point f = (F * fibre).normalized();
+    return f.dot(cauchy_stress() * f);
+  }
+};
+
+/// In µJ, which is kPa mm³.
+struct Energies {
+  double elastic = 0.0;  ///< of the tissue, without the work of an active tension
+  double kinetic = 0.0;
+  double springs = 0.0;  ///< of each `Spring`
+
+  [[nodiscard]] double total() const { return elastic + kinetic + springs; }
+};
+
+/// A copy, which later steps of the solid do not change. A `quantity` is a member function of
+/// `MechanicalState`, or any function of one that gives a number or an Eigen matrix.
+template <int Dim>
+class SolidResults {
+ public:
+  /// \private `states` holds the points of `rule`, cell by cell.
+  SolidResults(Mesh<Dim> mesh, Quadrature rule, std::vector<MechanicalState> states,
+               Energies energies)
+      : mesh_(std::move(mesh)),
+        rule_(std::move(rule)),
+        states_(std::move(states)),
+        energies_(energies) {
+    double elastic = 0.0;
+    for (Index c = 0; c < mesh_.cell_count(); ++c) {
+      elastic += mesh_.simplex(c).measure() *
+                 mean(c, [](const MechanicalState& s) { return s.energy; })[0];
+    }
+    energies_.elastic = mesh_.communicator().sum(elastic);
+  }
+
+  [[nodiscard]] const Energies& energies() const& { return energies_; }
+  [[nodiscard]] Energies energies() && { return energies_; }
+  /// At the solid's `quadrature_points`.
+  [[nodiscard]] const std::vector<MechanicalState>& states() const& { return states_; }
+  [[nodiscard]] std::vector<MechanicalState> states() && { return std::move(states_); }
+
+  /// The mean of a quantity in each cell. The entries of a tensor go column by column.
+  template <class Quantity>
+  [[nodiscard]] Field<Dim> field(const Quantity& quantity, std::string name) const {
+    const auto n = static_cast<int>(value_of(quantity, MechanicalState{}).size());
+    Vector values = Vector::Zero(static_cast<Eigen::Index>(n) * mesh_.cell_count());
+    parallel_for(mesh_.cell_count(), [&](Index c) {
+      values.segment(static_cast<Eigen::Index>(n) * c, n) = mean(c, quantity).reshaped();
+    });
+    return {Space<Dim>(mesh_, 0, n), std::move(values), std::move(name)};
+  }
+
+  /// The usual ones, to write out.
+  [[nodiscard]] std::vector<Field<Dim>> fields() const {
+    return {field(&MechanicalState::cauchy_stress, "cauchy_stress"),
+            field(&MechanicalState::green_strain, "green_strain"),
+            field(&MechanicalState::fibre_stress, "fibre_stress"),
+            field(&MechanicalState::fibre_stretch, "fibre_stretch"),
+            field(&MechanicalState::volume_ratio, "volume_ratio")};
+  }
+
+  /// A quantity at a reference position, from the linear function that fits it best in that cell.
+  template <class Quantity>
+  [[nodiscard]] auto at(const Point& x, const Quantity& quantity) const {
+    const Locator<Dim> locator(mesh_);
+    const auto found = locator.nearest_of_all({x})[0];
+    locator.require_near(x, found.distance);
+    const Location& place = found.location;
+    const auto weight = [&](const Barycentric& lambda) {
+      return (Dim + 1) *
+             ((Dim + 2) * place.lambda.dot(lambda) - 1.0);  // the inverse of the mass matrix
+    };
+    auto value = value_of(quantity, MechanicalState{});
+    value.setZero();
+    if (place.cell >= 0) value = mean(place.cell, quantity, weight);
+    mesh_.communicator().sum({value.data(), static_cast<std::size_t>(value.size())});
+    if constexpr (decltype(value)::SizeAtCompileTime == 1) {
+      return value[0];
+    } else {
+      return value;
+    }
+  }
+
+ private:
+  template <class Quantity>
+  static auto value_of(const Quantity& quantity, const MechanicalState& state) {
+    return detail::as_column(std::invoke(quantity, state));
+  }
+
+  template <class Quantity, class Weight = double (*)(const Barycentric&)>
+  [[nodiscard]] auto mean(
+      Index cell, const Quantity& quantity,
+      Weight weight = [](const Barycentric& /*lambda*/) { return 1.0; }) const {
+    const MechanicalState* state = &states_[cell * rule_.size()];
+    auto sum = value_of(quantity, *state);
+    sum.setZero();
+    for (const QuadraturePoint& point : rule_)
+      sum += point.weight * weight(point.lambda) * value_of(quantity, *state++);
+    return sum;
+  }
+
+  Mesh<Dim> mesh_;
+  Quadrature rule_;
+  std::vector<MechanicalState> states_;
+  Energies energies_;
+};
+
+}  // namespace myofem
+
+// ---- myofem/mechanics/functions.hpp
+/// Constants or functions, as loads and supports take them.
+
+#include <concepts>
+#include <functional>
+#include <utility>
+
+namespace myofem {
+
+/// A number, or a function of the time in ms.
+class TimeFunction {
+ public:
+  TimeFunction(double value) : function_([value](double /*time*/) { return value; }) {}
+  template <std::invocable<double> Function>
+    requires(!std::same_as<Function, TimeFunction>)
+  TimeFunction(Function function) : function_(std::move(function)) {}
+
+  [[nodiscard]] double operator()(double time) const {
+    const double value = function_(time);
+    if (!std::isfinite(value)) throw InputError(fmt::format("A load is {} at {} ms.", value, time));
+    return value;
+  }
+
+ private:
+  std::function<double(double)> function_;
+};
+
+/// A number, or a function of the reference position. Several threads call it at once.
+class PositionFunction {
+ public:
+  PositionFunction(double value = 0.0) : function_([value](const Point& /*x*/) { return value; }) {}
+  template <std::invocable<const Point&> Function>
+    requires(!std::same_as<Function, PositionFunction>)
+  PositionFunction(Function function) : function_(std::move(function)) {}
+
+  [[nodiscard]] double operator()(const Point& x) const { return function_(x); }
+
+ private:
+  std::function<double(const Point&)> function_;
+};
+
+/// A vector, or a function of the reference position and the time. Several threads call it at once.
+class VectorFunction {
+ public:
+  VectorFunction(const Point& value = Point::Zero())
+      : function_([value](const Point& /*x*/, double /*time*/) { return value; }) {}
+  template <class Function>
+    requires(!std::same_as<Function, VectorFunction> &&
+             !std::derived_from<Function, Eigen::EigenBase<Function>> &&
+             std::invocable<Function, const Point&, double>)
+  VectorFunction(Function function) : function_(std::move(function)) {}
+
+  [[nodiscard]] Point operator()(const Point& x, double time) const {
+    Point value = function_(x, time);
+    if (value.allFinite()) return value;
+    throw InputError(fmt::format(
+        "A load or a prescribed displacement is not finite at ({:g}, {:g}, {:g}) and {:g} ms.",
+        x[0], x[1], x[2], time));
+  }
+
+ private:
+  std::function<Point(const Point&, double)> function_;
+};
+
+}  // namespace myofem
+
+// ---- myofem/mechanics/step.hpp
+/// One step of a solid in load or time, and the loads that follow it.
+
+namespace myofem::detail {
+
+struct Step {
+  double start = 0.0;  ///< ms
+  double dt = 0.0;     ///< zero in a static solve
+  /// How much it applies of whatever changed at once, such as a new load. It is below 1 after a
+  /// cut.
+  double share = 1.0;
+  /// kPa: an artificial stiffness against the change of strain, which steadies a static solve.
+  double damping = 0.0;
+
+  /// The value at its end of what follows `target(time)`, and is `present` at its start. Where
+  /// those two differ, it catches up in shares.
+  template <class Value, class Target>
+  [[nodiscard]] Value ramp(const Value& present, const Target& target) const {
+    Value value = target(start + dt);
+    if (share < 1.0) value += (1.0 - share) * (present - target(start));
+    return value;
+  }
+};
+
+/// A load that follows its function of time.
+struct Ramp {
+  TimeFunction target = 0.0;
+  double applied = 0.0;
+
+  [[nodiscard]] double after(const Step& step) const { return step.ramp(applied, target); }
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/body.hpp
+/// The internal forces of a solid and their tangent, a pack of cells at a time.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The derivatives of the integral of W(C) + k/2 (ln J)² - p (J - 1) - p² / (2 K). Without unknowns
+/// for the pressure, p = -K (J - 1) at each point.
+template <int Dim>
+class Body {
+ public:
+  Body(std::shared_ptr<const MixedSpace<Dim>> space, const Fibres& fibres, const Material& material,
+       const SolidOptions& options)
+      : space_(std::move(space)),
+        penalty_(volume_penalty(options)),
+        compliance_(options.bulk_modulus ? 1.0 / *options.bulk_modulus : 0.0),
+        local_bulk_(has_pressure(options.elements) ? 0.0 : options.bulk_modulus.value_or(0.0)),
+        nodes_(space_->displacement.element().size()),
+        pressure_nodes_(space_->pressure_nodes()),
+        cells_(space_->mesh().cell_count()),
+        schedule_(space_->pattern.connectivity()),
+        batches_(space_, fibres),
+        stiffness_(space_->displacement.element(), rule()),
+        points_(count(batches_.rule())),
+        fixed_(batches_.size() * points_),
+        materials_(cells_, points_) {
+    set_material({}, material);  // the first material is that of every cell
+  }
+
+  void set_material(const std::vector<Index>& cells, const Material& material) {
+    materials_.assign(cells, material, [&](Index c, int q) {
+      return space_->mesh().simplex(c).point(batches_.rule()[q].lambda);
+    });
+    kind_.reset();
+    for (const ActivationKind kind : {ActivationKind::tension, ActivationKind::strain}) {
+      if (space_->mesh().communicator().any(materials_.activation_kind() == kind))
+        join(kind_, kind);
+    }
+  }
+
+  /// Throws where a material lacks the axes that it needs, or nothing keeps its volume.
+  void check_materials() const {
+    const bool volume_is_kept = pressure_nodes_ > 0 || local_bulk_ + penalty_ > 0.0;
+    parallel_for(batches_.size(), [&](Index b) {
+      const Pack needed = materials_.axes_needed(b);
+      for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
+        const Index c = batches_.cell_in(b, lane);
+        require_axes("material", c, space_->mesh().simplex(c).centre(),
+                     batches_[b].axes_given[lane], static_cast<int>(needed[lane]));
+      }
+      if (volume_is_kept || (materials_.bulk_modulus(b) > 1e-9).all()) return;
+      throw InputError(
+          "Nothing keeps the solid's volume. Add a volumetric energy, set a bulk_modulus, or use "
+          "elements with a pressure.");
+    });
+  }
+
+  [[nodiscard]] std::optional<ActivationKind> activation_kind() const { return kind_; }
+  [[nodiscard]] Quadrature rule() const { return {batches_.rule().begin(), batches_.rule().end()}; }
+
+  /// The quadrature points, cell by cell.
+  [[nodiscard]] std::vector<Location> locations() const {
+    std::vector<Location> result;
+    for (Index c = 0; c < cells_; ++c) {
+      for (const RulePoint& point : batches_.rule()) result.push_back({c, point.lambda});
+    }
+    return result;
+  }
+
+  /// Fixes what a step does not change: the activation at each of the `locations`, and the past,
+  /// against which strain rates and damping are taken.
+  void begin_step(const Step& step, const Vector& activation, const Motion& past) {
+    const std::array<double, 2> weights = past.rate_weights(step.dt);
+    rate_slope_ = weights[0];
+    damping_ = step.damping;
+    parallel_ranges(batches_.size(), 8, [&](Index begin, Index end) {
+      for (Index b = begin; b < end; ++b) {
+        const auto& batch = batches_[b];
+        const Unknowns now = batches_.gather(past.displacement(), b, nodes_);
+        const Unknowns earlier =
+            batches_.gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
+        for (int q = 0; q < points_; ++q) {
+          StepPoint& point = fixed_[b * points_ + q];
+          point.activation = at_point(activation, b, q);
+          point.resting_metric = metric_change(batch.edges, batches_.gradient(now, q), batch.G[q]);
+          if (weights[1] == 0.0) continue;
+          point.resting_metric -=
+              weights[1] / weights[0] *
+              (point.resting_metric -
+               metric_change(batch.edges, batches_.gradient(earlier, q), batch.G[q]));
+        }
+      }
+    });
+  }
+
+  /// Replaces the activation of this step.
+  void activate(const Vector& activation) {
+    for_each_point(
+        [&](Index b, int q) { fixed_[b * points_ + q].activation = at_point(activation, b, q); });
+  }
+
+  /// From now on the activation grows by `stiffness` with the fibre's stretch beyond `stretch`.
+  /// Empty vectors end that.
+  void stiffen(const Vector& stiffness, const Vector& stretch) {
+    stiffened_ = stiffness.size() > 0;
+    if (!stiffened_) return;
+    for_each_point([&](Index b, int q) {
+      fixed_[b * points_ + q].stiffness = at_point(stiffness, b, q);
+      fixed_[b * points_ + q].stretch = at_point(stretch, b, q);
+    });
+  }
+
+  [[nodiscard]] Vector fibre_stretch(const Vector& x) const {
+    Vector result(cells_ * points_);
+    parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
+      const Unknowns u = batches_.gather(x, b, nodes_);
+      for (int q = 0; q < points_; ++q) {
+        const Pack stretch = sqrt(1.0 + metric_change(batches_[b].edges, batches_.gradient(u, q),
+                                                      batches_[b].G[q])(0, 0));
+        for (int lane = 0; lane < batches_.lanes_of(b); ++lane)
+          result[batches_.cell_in(b, lane) * points_ + q] = stretch[lane];
+      }
+    });
+    return result;
+  }
+
+  /// Adds the derivative of the forces along a `change` of the activation.
+  void add_activation_change(const Vector& x, const Vector& change, Vector& forces) const {
+    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
+    schedule_.run([&](Index begin, Index end) {
+      Workspace& work = workspaces[thread_index()];
+      for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
+        deform(x, b, work);
+        materials_.evaluate(b, {.points = work.points,
+                                .responses = work.responses,
+                                .with_tangent = false,
+                                .activation_slope = true});
+        for (int q = 0; q < points_; ++q) {
+          work.responses[q].stress *= at_point(change, b, q);
+          work.volume[q].J = 1.0;
+          work.volume[q].slope = work.pressure[q] = 0.0;
+        }
+        add_forces(b, work, forces);
+      }
+    });
+  }
+
+  /// The state of the tissue at each of the `locations`.
+  [[nodiscard]] std::vector<MechanicalState> states(const Vector& x) const {
+    std::vector<MechanicalState> result(cells_ * points_);
+    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
+    parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
+      Workspace& work = workspaces[thread_index()];
+      respond(x, b, false, work);
+      const auto for_each_state = [&](const auto& visit) {
+        for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
+          for (int q = 0; q < points_; ++q)
+            visit(result[batches_.cell_in(b, lane) * points_ + q], q, lane);
+        }
+      };
+      for_each_state([&](MechanicalState& state, int q, int lane) {
+        const Frame axes = lane_of(batches_[b].edges, lane) * lane_of(batches_[b].G[q], lane);
+        const Eigen::Matrix3d S =
+            lane_of(work.responses[q].stress_tensor(), lane) +
+            work.volume[q].slope[lane] * lane_of(work.points[q].C, lane).inverse();
+        state = {lane_of(work.F[q], lane) * axes.transpose(), axes * S * axes.transpose(),
+                 axes.col(0)};
+      });
+      if (activation_kind() == ActivationKind::tension) {  // whose work is not stored
+        for (MaterialPoint<Pack>& point : work.points) point.activation = 0.0;
+        materials_.evaluate(b, {work.points, work.responses, false});
+      }
+      for_each_state([&](MechanicalState& state, int q, int lane) {
+        state.energy = work.responses[q].energy[lane] +
+                       0.5 * (penalty_ * square(std::log(work.volume[q].J[lane])) +
+                              compliance_ * square(work.pressure[q][lane]));
+      });
+    });
+    return result;
+  }
+
+  /// Adds to the residual and, if it is given, to the tangent. Returns the root sum of squares of
+  /// the forces that single cells exert, or nothing if a cell is inverted.
+  std::optional<double> add(const Vector& x, Vector* residual, SparseMatrix* tangent) const {
+    std::vector<Workspace> workspaces(thread_count(), Workspace(points_, tangent != nullptr));
+    Vector squares = Vector::Zero(batches_.size());
+    schedule_.run([&](Index begin, Index end) {
+      Workspace& work = workspaces[thread_index()];
+      for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
+        if (!respond(x, b, tangent != nullptr, work)) {
+          squares[b] = std::nan("");
+          continue;
+        }
+        if (residual != nullptr) squares[b] = add_forces(b, work, *residual);
+        if (tangent != nullptr) add_stiffness(b, work, *tangent);
+      }
+    });
+    const double sum = space_->mesh().communicator().sum(squares.sum());
+    return std::isfinite(sum) ? std::optional(std::sqrt(sum)) : std::nullopt;
+  }
+
+  void persist(Archive& archive, const Archive::Places& cells) {
+    archive.require_close("material", signature());
+    bool stiffened = space_->mesh().communicator().any(stiffened_);
+    archive.value("stiffened", stiffened);
+    Vector stiffness = Vector::Zero(stiffened ? cells_ * points_ : 0);
+    Vector stretch = stiffness;
+    for (Index k = 0; stiffened_ && k < stiffness.size(); ++k) {
+      const Index c = k / points_;
+      const StepPoint& point = fixed_[c / Pack::lanes * points_ + k % points_];
+      stiffness[k] = point.stiffness[c % Pack::lanes];
+      stretch[k] = point.stretch[c % Pack::lanes];
+    }
+    if (stiffened) archive.on(cells, "active stiffness", stiffness, points_);
+    if (stiffened) archive.on(cells, "stretch", stretch, points_);
+    if (archive.loading()) stiffen(stiffness, stretch);
+  }
+
+ private:
+  /// Numbers that tell its materials and fibres from others.
+  [[nodiscard]] std::vector<double> signature() const {
+    std::vector<double> sums(5);
+    for (Index b = 0; b < batches_.size(); ++b) {
+      const std::array<Pack, 3> stresses = materials_.signature(b);
+      for (int lane = 0; lane < batches_.lanes_of(b); ++lane) {
+        const double weight = signature_weight(space_->mesh(), batches_.cell_in(b, lane));
+        const Frame axes = lane_of(batches_[b].edges, lane) * lane_of(batches_[b].G[0], lane);
+        for (int k = 0; k < 3; ++k) sums[k] += weight * std::abs(stresses[k][lane]);
+        for (int k = 0; k < batches_[b].axes_given[lane]; ++k)
+          sums[3 + k] += weight * square(axes.col(k).dot(Point(1.0, 2.0, 3.0)));
+      }
+    }
+    space_->mesh().communicator().sum(sums);
+    sums.insert(sums.end(), {penalty_, compliance_, local_bulk_});
+    return sums;
+  }
+
+  using Unknowns = typename CellBatches<Dim>::Unknowns;
+  using RulePoint = typename CellBatches<Dim>::RulePoint;
+
+  /// What a step fixes at a point of a batch.
+  struct StepPoint {
+    PackTensor resting_metric =
+        PackTensor::Zero();  // the C - I at which the rate of strain is zero
+    Pack activation = 0.0;
+    Pack stiffness = 0.0;
+    Pack stretch = 1.0;
+  };
+  struct Workspace {
+    Workspace(int n, bool with_tangent)
+        : points(n),
+          responses(n),
+          slopes(with_tangent ? n : 0),
+          F(n),
+          change(n),
+          volume(n),
+          pressure(n),
+          A(with_tangent ? n : 0),
+          moments(with_tangent ? CellStiffness<Dim>::moment_count : 0) {}
+    std::vector<MaterialPoint<Pack>> points;
+    std::vector<MaterialResponse<Pack>> responses;
+    std::vector<MaterialResponse<Pack>> slopes;  // in the activation
+    std::vector<PackTensor> F;
+    std::vector<PackTensor> change;  // of C in this step
+    std::vector<VolumeResponse> volume;
+    std::vector<Pack> pressure;
+    std::vector<EdgeTangent<Dim>> A;
+    std::vector<EdgeTangent<Dim>> moments;
+  };
+
+  [[nodiscard]] Pack at_point(const Vector& values, Index b, int q) const {
+    return Pack::gather([&](int lane) { return values[batches_.cell_in(b, lane) * points_ + q]; });
+  }
+  template <class Visit>
+  void for_each_point(const Visit& visit) const {
+    parallel_for(batches_.size() * points_, [&](Index k) { visit(k / points_, k % points_); });
+  }
+
+  /// Fills the workspace with the state at every point. False if one is inverted.
+  [[gnu::flatten]] bool deform(const Vector& unknowns, Index b, Workspace& work) const {
+    const auto& batch = batches_[b];
+    const Unknowns x = batches_.gather(unknowns, b, nodes_ + pressure_nodes_);
+    const Pack inverse_volume = 1.0 / batch.edges.determinant();
+    for (int q = 0; q < points_; ++q) {
+      const StepPoint& point = fixed_[b * points_ + q];
+      const PackTensor D = batches_.gradient(x, q);
+      const PackTensor H = batch.edges + D;
+      const Pack J = H.determinant() * inverse_volume;
+      if (!(J > 0.0).all()) return false;
+      Pack p = local_bulk_ * (1.0 - J);
+      for (int m = 0; m < pressure_nodes_; ++m) p += batches_.rule()[q].M[m] * x[Dim * nodes_ + m];
+      const PackTensor metric = metric_change(batch.edges, D, batch.G[q]);
+      work.points[q] = {metric + PackTensor::Identity(),
+                        rate_slope_ * (metric - point.resting_metric), point.activation};
+      if (stiffened_)
+        work.points[q].activation +=
+            point.stiffness * (sqrt(work.points[q].C(0, 0)) - point.stretch);
+      work.F[q] = H * batch.G[q];
+      if (damping_ > 0.0) work.change[q] = metric - point.resting_metric;
+      work.pressure[q] = p;
+      work.volume[q] = {J, H.inverse().transpose(), penalty_ * log(J) - p * J,
+                        penalty_ - p * J + local_bulk_ * J * J};
+    }
+    return true;
+  }
+
+  /// The same, and the response to it.
+  [[gnu::flatten]] bool respond(const Vector& unknowns, Index b, bool with_tangent,
+                                Workspace& work) const {
+    if (!deform(unknowns, b, work)) return false;
+    materials_.evaluate(b, {work.points, work.responses, with_tangent, rate_slope_});
+    if (stiffened_ && with_tangent) {
+      materials_.evaluate(b, {.points = work.points,
+                              .responses = work.slopes,
+                              .with_tangent = false,
+                              .activation_slope = true});
+      for (int q = 0; q < points_; ++q)
+        work.responses[q].tangent.col(0) +=
+            work.slopes[q].stress *
+            (fixed_[b * points_ + q].stiffness / sqrt(work.points[q].C(0, 0)));
+    }
+    for (int q = 0; damping_ > 0.0 && q < points_; ++q) {
+      for (int k = 0; k < 6; ++k) {
+        work.responses[q].stress[k] +=
+            0.5 * damping_ * work.change[q](voigt_order[k][0], voigt_order[k][1]);
+        if (with_tangent) work.responses[q].tangent(k, k) += k < 3 ? damping_ : 0.5 * damping_;
+      }
+    }
+    return true;
+  }
+
+  /// Returns the sum of the squared forces.
+  [[gnu::flatten]] double add_forces(Index b, const Workspace& work, Vector& residual) const {
+    Unknowns local{};
+    for (int q = 0; q < points_; ++q) {
+      const Pack weight = batches_.rule()[q].weight * batches_[b].measure;
+      const PackTensor P =
+          weight * edge_stress(work.F[q], batches_[b].G[q], work.responses[q], work.volume[q]);
+      for (int a = 0; a < nodes_; ++a) {
+        for (int i = 0; i < Dim; ++i) {
+          for (int k = 0; k < Dim; ++k) local[Dim * a + i] += batches_.rule()[q].dN(k, a) * P(i, k);
+        }
+      }
+      const Pack excess = weight * (work.volume[q].J - 1.0 + compliance_ * work.pressure[q]);
+      for (int m = 0; m < pressure_nodes_; ++m)
+        local[Dim * nodes_ + m] -= batches_.rule()[q].M[m] * excess;
+    }
+    Pack squares = 0.0;
+    for (int k = 0; k < Dim * nodes_; ++k) squares += square(local[k]);
+    batches_.scatter(b, local, residual);
+    double sum = 0.0;
+    for (int lane = 0; lane < batches_.lanes_of(b); ++lane) sum += squares[lane];
+    return sum;
+  }
+
+  void add_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const {
+    const auto& batch = batches_[b];
+    std::array<Unknowns, Dim + 1> pressure_rows{};
+    for (int q = 0; q < points_; ++q) {
+      const Pack weight = batches_.rule()[q].weight * batch.measure;
+      edge_tangent<Dim>(work.F[q], batch.G[q], work.responses[q], work.volume[q], weight,
+                        work.A[q]);
+      if (pressure_nodes_ > 0)
+        add_pressure_rows(batches_.rule()[q], weight, work.volume[q], pressure_rows);
+    }
+    stiffness_.integrate(work.A, work.moments);
+    for (int m = 0; m < pressure_nodes_; ++m)
+      batches_.template scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
+    for (int a = 0; a < nodes_; ++a) {
+      std::array<Unknowns, Dim> rows;
+      stiffness_.rows(a, work.moments, rows);
+      for (int i = 0; i < Dim; ++i) {
+        for (int m = 0; m < pressure_nodes_; ++m)
+          rows[i][Dim * nodes_ + m] = pressure_rows[m][Dim * a + i];
+      }
+      batches_.template scatter<Dim>(b, a, rows.data(), tangent);
+    }
+  }
+
+  [[gnu::flatten]] void add_pressure_rows(const RulePoint& point, const Pack& weight,
+                                          const VolumeResponse& volume,
+                                          std::array<Unknowns, Dim + 1>& rows) const {
+    const PackTensor cofactor = weight * volume.J * volume.H_inverse_transposed;
+    for (int a = 0; a < nodes_; ++a) {
+      for (int i = 0; i < Dim; ++i) {
+        Pack dilation = 0.0;
+        for (int k = 0; k < Dim; ++k) dilation += point.dN(k, a) * cofactor(i, k);
+        for (int m = 0; m < pressure_nodes_; ++m) rows[m][Dim * a + i] -= point.M[m] * dilation;
+      }
+    }
+    for (int m = 0; m < pressure_nodes_; ++m) {
+      for (int n = 0; n < pressure_nodes_; ++n) {
+        rows[m][Dim * nodes_ + n] -= point.M[m] * point.M[n] * compliance_ * weight;
+      }
+    }
+  }
+
+  std::shared_ptr<const MixedSpace<Dim>> space_;
+
+  double penalty_;
+  double compliance_;
+  double local_bulk_;
+  int nodes_;
+  int pressure_nodes_;
+  Index cells_;
+  Schedule schedule_;
+  CellBatches<Dim> batches_;
+  CellStiffness<Dim> stiffness_;
+  int points_;  // in each cell
+  std::vector<StepPoint> fixed_;
+  MaterialLayout materials_;
+  std::optional<ActivationKind> kind_;  // of any part
+  double rate_slope_ = 0.0;
+  double damping_ = 0.0;
+  bool stiffened_ = false;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/supports.hpp
+/// The supports that a solid's surfaces can have.
+
+#include <concepts>
+#include <optional>
+
+namespace myofem {
+
+/// Prescribes the displacement along the chosen axes; by default it holds the surface still.
+struct Clamp {
+  bool x = true;
+  bool y = true;
+  bool z = true;
+  VectorFunction displacement{};  ///< mm
+};
+
+/// Lets a surface move only across a direction: by default its own reference normal, averaged at
+/// each node. Faces that meet in a sharp edge need a label each.
+struct Slide {
+  std::optional<Point> normal{};
+};
+
+/// A bed of linear springs, in kPa/mm, along the normal of the reference surface and across it.
+struct Spring {
+  PositionFunction normal{};
+  PositionFunction tangential{};
+};
+
+/// A `Spring` whose bed is free to translate. It keeps the shape and the direction of a surface,
+/// but not its place, as the fibrous rings of the valves do for the base of a heart.
+struct FloatingSpring {
+  PositionFunction normal{};
+  PositionFunction tangential{};
+};
+
+/// A bed of linear dampers, in kPa ms/mm.
+struct Dashpot {
+  PositionFunction normal{};
+  PositionFunction tangential{};
+};
+
+/// The nominal traction -stiffness J F⁻ᵀ u of Propp (2018), in kPa/mm.
+struct DeformingSpring {
+  PositionFunction stiffness{};
+};
+
+/// What `Solid::support` takes.
+template <class Kind>
+concept Support = std::same_as<Kind, Clamp> || std::same_as<Kind, Slide> ||
+                  std::same_as<Kind, Spring> || std::same_as<Kind, FloatingSpring> ||
+                  std::same_as<Kind, Dashpot> || std::same_as<Kind, DeformingSpring>;
+
+}  // namespace myofem
+
+// ---- myofem/mechanics/dead_loads.hpp
+/// Tractions and body forces that do not follow the deformation.
+
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+
+namespace myofem::detail {
+
+template <int Dim>
+class DeadLoads {
+ public:
+  explicit DeadLoads(Space<Dim> space)
+      : space_(std::move(space)), applied_(Vector::Zero(space_.size())) {}
+
+  /// Replaces the load on a surface, or without one that on the body.
+  void set(const std::optional<std::string>& surface, VectorFunction density) {
+    Domain<Dim> domain =
+        surface ? over_surface(space_.mesh(), *surface) : over_cells(space_.mesh());
+    loads_.insert_or_assign(surface, Load{std::move(domain), std::move(density)});
+  }
+
+  /// The force on each displacement unknown at the end of a step.
+  [[nodiscard]] Vector after(const Step& step) const {
+    return step.ramp(applied_, [&](double time) { return at(time); });
+  }
+  void commit(const Vector& force) { applied_ = force; }
+
+  void persist(Archive& archive, const Archive::Places& nodes) {
+    Vector whole = space_.sharing().summed(applied_);
+    archive.on(nodes, "dead loads", whole, Dim);
+    if (!archive.cache("shares of the loads", [&] { archive.value("values", applied_); }))
+      applied_ = space_.sharing().owned(whole);
+  }
+
+ private:
+  struct Load {
+    Domain<Dim> domain;
+    VectorFunction density;
+  };
+
+  [[nodiscard]] Vector at(double time) const {
+    Vector force = Vector::Zero(space_.size());
+    for (const auto& entry : loads_) {
+      const Load& load = entry.second;
+      const Quadrature rule = load.domain.rule(2 * space_.order() + 1);
+      for (const auto& piece : load.domain.pieces()) {
+        load.domain.for_each_point(piece, rule, [&](const IntegrationPoint& point) {
+          const Point value = point.weight * load.density(point.x, time);
+          const auto N = space_.element().values(point.lambda);
+          int a = 0;
+          for (const Index node : space_.nodes(point.cell))
+            force.segment<Dim>(Dim * node) += N[a++] * value.head<Dim>();
+        });
+      }
+    }
+    return force;
+  }
+
+  Space<Dim> space_;
+  std::map<std::optional<std::string>, Load> loads_;
+  Vector applied_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/elastic_supports.hpp
+/// The forces of springs and dashpots on a solid.
+
+#include <Eigen/Eigenvalues>
+
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Supports on one surface add up.
+template <int Dim>
+class ElasticSupports {
+ public:
+  explicit ElasticSupports(std::shared_ptr<const MixedSpace<Dim>> space)
+      : space_(std::move(space)) {}
+
+  void add(const std::string& surface, const Spring& spring) {
+    beds_.push_back(
+        {surface, matrix("Spring", surface, spring.normal, spring.tangential), Kind::spring});
+  }
+  /// The translation of its bed joins the `border`.
+  void add(const std::string& surface, const FloatingSpring& spring, Index& border) {
+    Bed bed{surface, matrix("FloatingSpring", surface, spring.normal, spring.tangential),
+            Kind::floating};
+    const Eigen::MatrixXd translations = Square::Identity().replicate(bed.matrix.rows() / Dim, 1);
+    bed.pull = bed.matrix * translations;
+    bed.total = translations.transpose() * bed.pull;
+    space_->mesh().communicator().sum({bed.total.data(), Dim * Dim});
+    require_positive(fmt::format("FloatingSpring on \"{}\": the stiffness", surface),
+                     bed.total.trace());
+    // Along a direction in which no spring acts, the bed stays where it is.
+    const Eigen::SelfAdjointEigenSolver<Square> axes(bed.total);
+    const double stiffest = axes.eigenvalues()[Dim - 1];
+    for (int i = 0; i < Dim && axes.eigenvalues()[i] < 1e-10 * stiffest; ++i)
+      bed.total += stiffest * axes.eigenvectors().col(i) * axes.eigenvectors().col(i).transpose();
+    bed.slot = std::exchange(border, border + Dim);
+    beds_.push_back(std::move(bed));
+  }
+  void add(const std::string& surface, const Dashpot& dashpot) {
+    beds_.push_back(
+        {surface, matrix("Dashpot", surface, dashpot.normal, dashpot.tangential), Kind::dashpot});
+  }
+  void add(const std::string& surface, const DeformingSpring& spring) {
+    Bed bed{surface, matrix("DeformingSpring", surface, spring.stiffness, spring.stiffness),
+            Kind::deforming};
+    const Domain<Dim> facets = over_surface(space_->mesh(), surface);
+    const Quadrature rule = facets.rule(4 * space_->displacement.order() - 2);
+    for (const auto& piece : facets.pieces()) {
+      facets.for_each_point(piece, rule, [&](const IntegrationPoint& at) {
+        bed.points.emplace_back(at, at.weight * spring.stiffness(at.x));
+      });
+    }
+    beds_.push_back(std::move(bed));
+  }
+
+  /// Adds to the residual, and to the force that each surface's supports exert.
+  void add_residual(const Vector& x, const Affine& velocity, Vector& r,
+                    std::map<std::string, Point>& reactions) const {
+    const Index n = space_->displacement.size();
+    for (const Bed& bed : beds_) {
+      Vector force = Vector::Zero(n);
+      if (bed.kind != Kind::deforming)
+        force = bed.matrix * (bed.kind == Kind::dashpot ? velocity.at(x) : Vector(x.head(n)));
+      if (bed.kind == Kind::floating) {
+        const Index place = space_->size() + bed.slot;
+        force -= bed.pull * x.segment<Dim>(place);
+        r.segment<Dim>(place) = bed.total * x.segment<Dim>(place) - net_pull(bed, x);
+      }
+      for (const auto& [at, weight] : bed.points) {
+        const Sample s = sample(x, at);
+        int a = 0;
+        for (const Index node : space_->displacement.nodes(at.cell)) {
+          force.segment<Dim>(Dim * node) +=
+              weight * s.N[a++] * (s.cofactor * s.u).template head<Dim>();
+        }
+      }
+      r.head(n) += force;
+      reactions.try_emplace(bed.surface, Point::Zero()).first->second.template head<Dim>() -=
+          force.reshaped(Dim, n / Dim).rowwise().sum();
+    }
+  }
+
+  void add_tangent(const Vector& x, const Affine& velocity, BorderedMatrix& K) const {
+    for (const Bed& bed : beds_) {
+      if (bed.kind != Kind::deforming)
+        add_within_pattern(bed.matrix, K.sparse, bed.kind == Kind::dashpot ? velocity.slope : 1.0);
+      if (bed.kind == Kind::floating) {
+        K.right.block(0, bed.slot, bed.pull.rows(), Dim) = -bed.pull;
+        K.bottom.block(0, bed.slot, bed.pull.rows(), Dim) = -bed.pull;
+        K.corner.block(bed.slot, bed.slot, Dim, Dim) = bed.total;
+      }
+      for (const auto& [at, weight] : bed.points)
+        add_deforming_tangent(sample(x, at), at.cell, weight, K.sparse);
+    }
+  }
+
+  /// The force against a small displacement from rest. Dashpots hold a body only while time runs.
+  [[nodiscard]] Vector resistance(const Vector& u, bool with_dashpots) const {
+    Vector force = Vector::Zero(u.size());
+    for (const Bed& bed : beds_) {
+      if (with_dashpots || bed.kind != Kind::dashpot) force += bed.matrix * u;
+      if (bed.kind == Kind::floating) force -= bed.pull * (bed.total.inverse() * net_pull(bed, u));
+    }
+    return force;
+  }
+
+  /// Of the linear springs, in µJ.
+  [[nodiscard]] double energy(const Vector& x) const {
+    const Vector u = x.head(space_->displacement.size());
+    double sum = 0.0;
+    for (const Bed& bed : beds_) {
+      Vector stretch = u;
+      if (bed.kind == Kind::floating)
+        stretch -= x.segment<Dim>(space_->size() + bed.slot).replicate(u.size() / Dim, 1);
+      if (bed.kind == Kind::spring || bed.kind == Kind::floating)
+        sum += 0.5 * stretch.dot(bed.matrix * stretch);
+    }
+    return space_->mesh().communicator().sum(sum);
+  }
+
+  /// Numbers that tell them from others.
+  [[nodiscard]] std::vector<double> signature() const {
+    std::vector<double> sums(3);
+    for (const Bed& bed : beds_) {
+      if (bed.kind == Kind::floating) sums.resize(4);
+      sums[static_cast<int>(bed.kind)] += bed.matrix.diagonal().sum();
+    }
+    space_->mesh().communicator().sum(sums);
+    return sums;
+  }
+
+ private:
+  using Square = Eigen::Matrix<double, Dim, Dim>;
+  enum class Kind { spring, dashpot, deforming, floating };
+  struct Bed {
+    std::string surface;
+    SparseMatrix matrix;  // of a deforming spring: at rest
+    Kind kind;
+    // Of a deforming spring, with weight times stiffness.
+    std::vector<std::pair<Location, double>> points{};
+    // Of a floating one: the forces of a unit translation of its bed, their sums, and its place in
+    // the border.
+    Eigen::MatrixXd pull{};
+    Square total = Square::Zero();
+    Index slot = 0;
+  };
+  struct Sample {
+    typename Lagrange<Dim>::Values N;
+    typename Lagrange<Dim>::Gradients dN;
+    Point u = Point::Zero();
+    Eigen::Matrix3d F = Eigen::Matrix3d::Identity();
+    Eigen::Matrix3d cofactor{};
+  };
+
+  /// The force of a displacement on a floating bed at rest.
+  [[nodiscard]] Eigen::Vector<double, Dim> net_pull(const Bed& bed, const Vector& x) const {
+    Eigen::Vector<double, Dim> sum;
+    for (int i = 0; i < Dim; ++i) sum[i] = bed.pull.col(i).dot(x.head(bed.pull.rows()));
+    space_->mesh().communicator().sum({sum.data(), Dim});
+    return sum;
+  }
+
+  [[nodiscard]] SparseMatrix matrix(std::string_view name, const std::string& surface,
+                                    const PositionFunction& normal,
+                                    const PositionFunction& tangential) const {
+    const Assembler<Dim> facets(space_->displacement, over_surface(space_->mesh(), surface));
+    const std::string what = fmt::format("{} on \"{}\": each constant", name, surface);
+    const auto form = [&](const Shape& u, const Shape& v, const IntegrationPoint& at) {
+      if (u.value * v.value == 0.0) return 0.0;
+      const double along = at.normal[u.component] * at.normal[v.component];
+      const double across = (u.component == v.component ? 1.0 : 0.0) - along;
+      const std::array constants{normal(at.x), tangential(at.x)};
+      for (const double constant : constants) require_non_negative(what, constant);
+      return (constants[0] * along + constants[1] * across) * u.value * v.value;
+    };
+    return facets.matrix(form).pruned();
+  }
+
+  [[nodiscard]] Sample sample(const Vector& x, const Location& at) const {
+    const Lagrange<Dim>& element = space_->displacement.element();
+    Sample s{element.values(at.lambda),
+             element.gradients(at.lambda, space_->mesh().simplex(at.cell).gradients())};
+    for (int a = 0; a < element.size(); ++a) {
+      for (int i = 0; i < Dim; ++i) {
+        const double value = x[Dim * space_->displacement.nodes(at.cell)[a] + i];
+        s.u[i] += s.N[a] * value;
+        s.F.row(i) += value * s.dN.col(a);
+      }
+    }
+    for (int k = 0; k < 3; ++k)
+      s.cofactor.col(k) = s.F.col((k + 1) % 3).cross(s.F.col((k + 2) % 3));
+    return s;
+  }
+
+  void add_deforming_tangent(const Sample& s, Index cell, double weight, SparseMatrix& K) const {
+    const int nodes = space_->displacement.element().size();
+    for (int b = 0; b < nodes; ++b) {
+      const Point lever = s.F * s.u.cross(Point(s.dN.col(b)));
+      for (int j = 0; j < Dim; ++j) {
+        const Point change = s.N[b] * s.cofactor.col(j) + Point::Unit(j).cross(lever);
+        for (int a = 0; a < nodes; ++a) {
+          const auto [first, stride] = space_->pattern.block(K, cell, a, b);
+          for (int i = 0; i < Dim; ++i) first[i * stride + j] += weight * s.N[a] * change[i];
+        }
+      }
+    }
+  }
+
+  std::shared_ptr<const MixedSpace<Dim>> space_;
+  std::vector<Bed> beds_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/nodal_constraints.hpp
+/// Displacements that are prescribed at nodes, along any directions.
+
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The equations of a held node are projected on the directions that it is free in. Where
+/// conditions meet and repeat a direction, the later one holds. A surface has one condition at a
+/// time.
+template <int Dim>
+class NodalConstraints {
+ public:
+  using Direction = Eigen::Vector<double, Dim>;
+  using Square = Eigen::Matrix<double, Dim, Dim>;
+
+  /// `stiffness` weighs the equations of the held directions against the forces.
+  NodalConstraints(Space<Dim> space, double stiffness)
+      : space_(std::move(space)),
+        stiffness_(stiffness),
+        slot_(space_.node_count(), -1),
+        diagonal_(space_.sharing().with_width(1).owned(
+            Vector::Constant(space_.node_count(), stiffness))) {}
+
+  void add(const std::string& surface, const Clamp& clamp) {
+    Condition condition{surface, clamp.displacement, {}};
+    const std::array held{clamp.x, clamp.y, clamp.z};
+    for (const Index node : space_.surface_nodes(surface)) {
+      for (int i = 0; i < Dim; ++i) {
+        if (held[i]) condition.directions.emplace_back(node, Direction::Unit(i));
+      }
+    }
+    add(std::move(condition));
+  }
+
+  void add(const std::string& surface, const Slide& slide) {
+    Vector normals = Vector::Zero(space_.size());
+    for (const Facet facet : space_.mesh().surface(surface)) {
+      const Point area = space_.mesh().simplex(facet).measure() *
+                         slide.normal.value_or(space_.mesh().normal(facet));
+      for (const int a : space_.element().facet_nodes(facet.side)) {
+        of(normals, space_.nodes(facet.cell)[a]) += area.head<Dim>();
+      }
+    }
+    space_.sharing().sum(normals);
+    Condition condition{surface, {}, {}};
+    for (const Index node : space_.surface_nodes(surface)) {
+      const Direction normal = of(normals, node);
+      require_positive("Slide: the length of the normal", normal.norm());
+      condition.directions.emplace_back(node, normal.normalized());
+    }
+    add(std::move(condition));
+  }
+
+  /// The move of the held nodes that takes `x` to its prescribed values, for a step from `start`.
+  [[nodiscard]] Vector gap(const Step& step, const Vector& start, const Vector& x) const {
+    Vector result = Vector::Zero(x.size());
+    for (const Held& held : held_) {
+      const Point X = space_.position(held.node);
+      for (int k = 0; k < held.count; ++k) {
+        const auto along = [&](const auto& u) {
+          return held.directions.col(k).dot(u.template head<Dim>());
+        };
+        const VectorFunction& target = conditions_[held.condition[k]].displacement;
+        const double value = step.ramp(along(of(start, held.node)),
+                                       [&](double time) { return along(target(X, time)); });
+        of(result, held.node) += (value - along(of(x, held.node))) * held.duals.col(k);
+      }
+    }
+    return result;
+  }
+
+  /// Removes the held directions from forces or displacements.
+  void project(Eigen::Ref<Vector> v) const {
+    for (const Held& held : held_) of(v, held.node) = held.free * Direction(of(v, held.node));
+  }
+
+  /// In the held directions, replaces the residual by the distance from `target`. An inexact linear
+  /// solve would otherwise let oblique directions drift.
+  void constrain(const Vector& x, const Vector& target, Vector& r) const {
+    for (const Held& held : held_) {
+      const Direction miss = stiffness_ * (of(x, held.node) - of(target, held.node));
+      of(r, held.node) = held.free * Direction(of(r, held.node) - miss) + miss;
+    }
+  }
+
+  /// Projects rows and columns, and gives the held directions a diagonal of their own.
+  void project(BorderedMatrix& K) const {
+    if (held_.empty()) return;
+    SparseMatrix& A = K.sparse;
+
+    parallel_for(count(held_), [&](Index h) {
+      const Index row = Dim * held_[h].node;
+
+      const Index length = A.outerIndexPtr()[row + 1] - A.outerIndexPtr()[row];
+      Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, Dim>> rows(
+          A.valuePtr() + A.outerIndexPtr()[row], length, Dim);
+      for (Index k = 0; k < length; ++k) rows.row(k) = held_[h].free * Direction(rows.row(k));
+    });
+    parallel_for(static_cast<Index>(A.rows()), [&](Index row) {
+      for (Index k = A.outerIndexPtr()[row];
+           k < A.outerIndexPtr()[row + 1] && A.innerIndexPtr()[k] < space_.size(); k += Dim) {
+        const Index node = A.innerIndexPtr()[k] / Dim;
+        const Index h = slot_[node];
+        if (h < 0) continue;
+        Eigen::Map<Direction> block(A.valuePtr() + k);
+        block = held_[h].free * Direction(block);
+        if (row / Dim == node)
+          block += diagonal_[node] * (Direction::Unit(row % Dim) - held_[h].free.col(row % Dim));
+      }
+    });
+    for (Eigen::Index k = 0; k < K.border(); ++k) {
+      project(K.right.col(k));
+      project(K.bottom.col(k));
+    }
+  }
+
+  /// Adds the force of each surface's condition, from the forces that are out of balance without
+  /// it.
+  void add_reactions(const Vector& residual, std::map<std::string, Point>& reactions) const {
+    for (const Condition& condition : conditions_)
+      reactions.try_emplace(condition.surface, Point::Zero());
+    for (const Held& held : held_) {
+      for (int k = 0; k < held.count; ++k) {
+        reactions[conditions_[held.condition[k]].surface].template head<Dim>() +=
+            held.duals.col(k).dot(of(residual, held.node)) * held.directions.col(k);
+      }
+    }
+  }
+
+  /// How many directions are held, at all nodes together.
+  [[nodiscard]] double held_count() const {
+    double sum = 0.0;
+    for (const Held& held : held_) sum += diagonal_[held.node] > 0.0 ? held.count : 0;
+    return space_.mesh().communicator().sum(sum);
+  }
+
+ private:
+  struct Condition {
+    std::string surface;
+    VectorFunction displacement;
+    std::vector<std::pair<Index, Direction>> directions;
+  };
+  struct Held {
+    Index node;
+    int count = 0;
+    std::array<int, Dim> condition{};
+    Square directions = Square::Zero();
+    Square duals =
+        Square::Zero();  // in the span of the directions: dual i · direction j is 1 if i = j
+    Square free = Square::Identity();
+  };
+
+  template <class Values>
+  static auto of(Values& v, Index node) {
+    return v.template segment<Dim>(Dim * static_cast<Eigen::Index>(node));
+  }
+
+  void add(Condition condition) {
+    std::erase_if(conditions_,
+                  [&](const Condition& old) { return old.surface == condition.surface; });
+    conditions_.push_back(std::move(condition));
+    held_.clear();
+    std::fill(slot_.begin(), slot_.end(), -1);
+    for (int c = count(conditions_) - 1; c >= 0; --c) {
+      for (const auto& [node, direction] : conditions_[c].directions) hold(node, direction, c);
+    }
+  }
+
+  void hold(Index node, const Direction& direction, int condition) {
+    if (slot_[node] < 0) {
+      slot_[node] = count(held_);
+      held_.push_back({node});
+    }
+    Held& held = held_[slot_[node]];
+    const Direction fresh = held.free * direction;
+    // Directions within a degree of each other would lock a node that is meant to slide.
+    if (fresh.norm() < 0.02) return;
+    const Direction dual = fresh / fresh.squaredNorm();
+    for (int k = 0; k < held.count; ++k)
+      held.duals.col(k) -= held.duals.col(k).dot(direction) * dual;
+    held.free -= dual * fresh.transpose();
+    held.duals.col(held.count) = dual;
+    held.directions.col(held.count) = direction;
+    held.condition[held.count++] = condition;
+  }
+
+  Space<Dim> space_;
+  double stiffness_;
+  std::vector<Condition> conditions_;
+  std::vector<Held> held_;
+  std::vector<Index> slot_;  // of each node in held_, or -1
+  Vector diagonal_;          // this part's share of the stiffness at each node
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/moving_surface.hpp
+/// Integrals over a labelled surface as a displacement leaves it.
+
+#include <array>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// n is the normal out of the tissue, da the deformed area and N a shape function. Displacements
+/// are the leading entries of a vector. In plane strain a facet has unit depth along z.
+template <int Dim>
+class MovingSurface {
+ public:
+  MovingSurface(Space<Dim> space, std::string_view label)
+      : space_(std::move(space)), facets_(space_.mesh().surface(label)) {
+    for (int side = 0; side <= Dim; ++side) sides_[side] = tabulate(side);
+  }
+
+  [[nodiscard]] const Space<Dim>& space() const { return space_; }
+  [[nodiscard]] const std::vector<Facet>& facets() const { return facets_; }
+
+  [[nodiscard]] Point position(const Vector& u, Index node) const {
+    Point x = space_.position(node);
+    x.head<Dim>() += u.segment<Dim>(Dim * static_cast<Eigen::Index>(node));
+    return x;
+  }
+
+  /// The integral of N n da for each unknown: minus the force of a unit pressure.
+  [[nodiscard]] Vector nodal_areas(const Vector& u) const {
+    Vector areas = Vector::Zero(space_.size());
+    for (const Facet facet : facets_) {
+      const std::vector<int>& local = sides_[facet.side].nodes;
+      for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
+        const Point area = at.col(0).cross(at.col(1));
+        for (int a = 0; a < count(local); ++a) {
+          const Eigen::Index first = Dim * space_.nodes(facet.cell)[local[a]];
+          areas.segment<Dim>(first) += sample.weight * sample.shape(a, 2) * area.head<Dim>();
+        }
+      });
+    }
+    return areas;
+  }
+
+  /// Calls `visit(cell, a, b, block)` with the derivative of the nodal area of a cell's node a in
+  /// the displacement of its node b, facet by facet.
+  template <class Visit>
+  void for_each_area_derivative(const Vector& u, const Visit& visit) const {
+    for (const Facet facet : facets_) {
+      const std::vector<int>& local = sides_[facet.side].nodes;
+      // Each block is the cross product with one vector.
+      Eigen::Matrix<double, 3 * max_nodes, max_nodes> axes;
+      axes.setZero();
+      for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
+        for (int b = 0; b < count(local); ++b) {
+          const Point axis = sample.shape(b, 1) * at.col(0) - sample.shape(b, 0) * at.col(1);
+          axes.template middleRows<3>(3 * b) +=
+              sample.weight * axis * sample.shape.col(2).transpose();
+        }
+      });
+      for (int a = 0; a < count(local); ++a) {
+        for (int b = 0; b < count(local); ++b) {
+          const Point w = axes.col(a).template segment<3>(3 * b);
+          visit(facet.cell, local[a], local[b],
+                Eigen::Matrix3d{{0.0, -w[2], w[1]}, {w[2], 0.0, -w[0]}, {-w[1], w[0], 0.0}});
+        }
+      }
+    }
+  }
+
+  /// The integral of (x - origin)·n da, in this part of the mesh.
+  [[nodiscard]] double moment(const Vector& u, const Point& origin) const {
+    double sum = 0.0;
+    for (const Facet facet : facets_) {
+      for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
+        sum += sample.weight * (at.col(2) - origin).dot(at.col(0).cross(at.col(1)));
+      });
+    }
+    return sum;
+  }
+
+ private:
+  static constexpr int max_nodes = Lagrange<Dim - 1>::max_nodes;
+  using Frame = Eigen::Matrix3d;  // two tangents, whose product is the area, and the position
+
+  struct Sample {
+    double weight;
+    Eigen::Matrix<double, max_nodes, 3> shape;  // the derivative along each tangent, and N
+  };
+  struct Side {
+    std::vector<int> nodes;
+    std::vector<Sample> samples;
+  };
+
+  [[nodiscard]] Side tabulate(int side) const {
+    const Lagrange<Dim>& element = space_.element();
+    const auto corners = facet_corners<Dim>(side);
+    std::array<Point, Dim + 1> g;
+    g.fill(Point::Zero());
+    for (int k = 1; k < Dim; ++k) g[corners[0]] -= g[corners[k]] = Point::Unit(k - 1);
+    Side result{element.facet_nodes(side), {}};
+    for (const QuadraturePoint& point : quadrature(Dim - 1, 3 * element.order() - 2)) {
+      const Barycentric lambda = facet_to_cell<Dim>(point.lambda, side);
+      auto all = element.gradients(lambda, g);
+      all.row(2) = element.values(lambda);
+      Sample sample{point.weight / (Dim - 1), decltype(Sample::shape)::Zero()};
+      for (int a = 0; a < count(result.nodes); ++a) sample.shape.row(a) = all.col(result.nodes[a]);
+      result.samples.push_back(sample);
+    }
+    return result;
+  }
+
+  template <class Visit>
+  void for_each_point(const Vector& u, Facet facet, const Visit& visit) const {
+    const Side& side = sides_[facet.side];
+    Eigen::Matrix<double, 3, max_nodes> x = decltype(x)::Zero();
+    for (int a = 0; a < count(side.nodes); ++a)
+      x.col(a) = position(u, space_.nodes(facet.cell)[side.nodes[a]]);
+    for (const Sample& sample : side.samples) {
+      Frame at = x * sample.shape;
+      if (Dim == 2) at.col(1) = Point::UnitZ();
+      visit(sample, at);
+    }
+  }
+
+  Space<Dim> space_;
+  std::vector<Facet> facets_;
+  std::array<Side, Dim + 1> sides_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/cavity_volume.hpp
+/// The volume that a surface encloses.
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+namespace detail {
+
+/// Each opening is closed by a cone from its rim to the mean of the rim's vertices. So the volume
+/// does not change with a rigid motion, and the base need be neither flat nor fixed.
+template <int Dim>
+class CavityVolume {
+ public:
+  explicit CavityVolume(MovingSurface<Dim> surface) : surface_(std::move(surface)) {
+    find_openings();
+  }
+
+  [[nodiscard]] double volume(const Vector& u) const {
+    // By the divergence theorem, about any origin. A near one avoids cancellation.
+    const Point origin = surface_.space().mesh().bounds().center();
+    double moment = surface_.moment(u, origin);
+    for (const Opening& opening : openings_) {
+      const Point tip = centre(u, opening);
+      sweep(u, opening, tip, [&](const Rim& /*rim*/, const Point& /*N*/, const Point& area) {
+        moment += (tip - origin).dot(area);
+      });
+    }
+    return -world().sum(moment) / Dim;
+  }
+
+  /// This part's share of the derivative in each displacement unknown. `areas` are the surface's
+  /// nodal areas.
+  [[nodiscard]] Vector gradient(const Vector& u, const Vector& areas) const {
+    Vector result = -areas;
+    const auto move = [&](Index node, const Point& area) {
+      result.segment<Dim>(Dim * static_cast<Eigen::Index>(node)) -= area.head<Dim>();
+    };
+    // A cone's centroid moves by 1 / Dim with its tip, and by the rest with its rim.
+    for (const Opening& opening : openings_) {
+      Point total = Point::Zero();
+      sweep(u, opening, centre(u, opening), [&](const Rim& rim, const Point& N, const Point& area) {
+        total += area;
+        for (int a = 0; a < rim_nodes(); ++a) move(rim[a], N[a] * (Dim - 1.0) / Dim * area);
+      });
+      world().sum({total.data(), 3});
+      for (const Rim& rim : opening.rims) move(rim[0], total / (Dim * opening.size));
+    }
+    return result;
+  }
+
+ private:
+  /// The nodes of an edge of the rim: start, end and middle, as the surface's facet runs. In the
+  /// plane, an end point of the surface and whether the surface starts there.
+  using Rim = std::array<Index, 3>;
+  struct Opening {
+    std::vector<Rim> rims;  // in this part
+    Index size = 0;         // how many in all parts
+  };
+  struct Side {
+    std::array<std::int64_t, 2> ends;  // by names that all parts know
+    int rank;
+    Rim rim;
+  };
+
+  [[nodiscard]] const Communicator& world() const { return surface_.space().mesh().communicator(); }
+
+  [[nodiscard]] int rim_nodes() const { return Dim == 2 ? 1 : surface_.space().order() + 1; }
+
+  /// Those that come once.
+  [[nodiscard]] static std::vector<Side> unpaired(const std::vector<Side>& sides) {
+    std::map<std::array<std::int64_t, 2>, Side> single;
+    for (const Side& side : sides) {
+      if (const auto [entry, added] = single.emplace(sorted(side.ends), side); !added)
+        single.erase(entry);
+    }
+    std::vector<Side> result;
+    result.reserve(single.size());
+    for (const auto& entry : single) result.push_back(entry.second);
+    return result;
+  }
+
+  /// Of all facets in this part.
+  [[nodiscard]] std::vector<Side> sides() const {
+    const Space<Dim>& space = surface_.space();
+    const SharedNodes& vertices = space.mesh().shared_vertices();
+    std::vector<Side> result;
+    for (const Facet facet : surface_.facets()) {
+      const auto corners = facet_corners<Dim>(facet.side);
+      const auto nodes = space.nodes(facet.cell);
+      for (int k = 0; k < Dim; ++k) {
+        const std::array ends{corners[k], corners[Dim == 3 ? (k + 1) % 3 : k]};
+        Rim rim{nodes[ends[0]], Dim == 3 ? nodes[ends[1]] : 1 - k, 0};
+        if (rim_nodes() == 3)
+          rim[2] =
+              nodes[Dim + 1 + (std::ranges::find(edge_ends, sorted(ends)) - edge_ends.begin())];
+        result.push_back(
+            {{vertices.name(nodes[ends[0]]), vertices.name(nodes[ends[1]])}, world().rank(), rim});
+      }
+    }
+    return result;
+  }
+
+  void find_openings() {
+    std::multimap<std::int64_t, Side> from;
+    for (const Side& side : unpaired(world().gather(unpaired(sides()))))
+      from.emplace(side.ends[0], side);
+    while (!from.empty()) {
+      Opening& opening = openings_.emplace_back();
+      for (auto next = from.begin(); next != from.end(); ++opening.size) {
+        const Side side = from.extract(next).mapped();
+        if (side.rank == world().rank()) opening.rims.push_back(side.rim);
+        next = Dim == 3 ? from.find(side.ends[1]) : from.begin();
+      }
+    }
+  }
+
+  [[nodiscard]] Point centre(const Vector& u, const Opening& opening) const {
+    Point sum = Point::Zero();
+    for (const Rim& rim : opening.rims) sum += surface_.position(u, rim[0]);
+    world().sum({sum.data(), 3});
+    return sum / opening.size;
+  }
+
+  /// Calls `visit(rim, N, area)` for slices of the cone, with areas that face into the cavity.
+  template <class Visit>
+  void sweep(const Vector& u, const Opening& opening, const Point& tip, const Visit& visit) const {
+    const Lagrange<1> element(surface_.space().order());
+    const Quadrature rule = quadrature(1, 4);
+    for (const Rim& rim : opening.rims) {
+      Eigen::Matrix3d x = Eigen::Matrix3d::Zero();
+      for (int a = 0; a < rim_nodes(); ++a) x.col(a) = surface_.position(u, rim[a]) - tip;
+      if constexpr (Dim == 2) {
+        visit(rim, Point::UnitX(), (rim[1] == 1 ? 1.0 : -1.0) * x.col(0).cross(Point::UnitZ()));
+      } else {
+        for (const QuadraturePoint& point : rule) {
+          const Point N = element.values(point.lambda);
+          const Point tangent = x * element.reference_gradients(point.lambda).row(0).transpose();
+          visit(rim, N, 0.5 * point.weight * tangent.cross(x * N));
+        }
+      }
+    }
+  }
+
+  MovingSurface<Dim> surface_;
+  std::vector<Opening> openings_;
+};
+
+}  // namespace detail
+
+/// The volume in mm³ that a surface encloses after a displacement, with a cap on each opening.
+template <int Dim>
+[[nodiscard]] double cavity_volume(const Field<Dim>& displacement, std::string_view surface) {
+  detail::require_size("cavity_volume: a displacement", displacement.space().components(), Dim);
+  detail::require_positive("cavity_volume: the order of the displacement",
+                           displacement.space().order());
+  return detail::CavityVolume<Dim>({displacement.space(), surface}).volume(displacement.values());
+}
+
+template <int Dim>
+[[nodiscard]] double cavity_volume(const Mesh<Dim>& mesh, std::string_view surface) {
+  const Space<Dim> space(mesh, 1, Dim);
+  return cavity_volume(Field<Dim>(space, Vector::Zero(space.size())), surface);
+}
+
+}  // namespace myofem
+
+// ---- myofem/mechanics/circulation.hpp
+/// What a cavity exchanges blood with.
+
+#include <concepts>
+
+namespace myofem {
+
+struct CavityState {
+  double pressure = 0.0;  ///< kPa
+  double volume = 0.0;    ///< mm³
+};
+
+/// `inflow(p, dt)` is the volume in mm³ that enters the cavity in a step that ends at pressure p,
+/// for a generic scalar. `advance(p, dt)` completes that step. The beat starts at `preload()`.
+/// A model that keeps account of the cavity has `advance(p, dt, volume)` instead, which also hears
+/// of static solves, with a `dt` of zero.
+/// For a checkpoint, `visit_state(visit)` calls `visit(name, number)` on all that `advance`
+/// changes.
+template <class Model>
+concept Circulation = requires(Model model, const Model& fixed, const Dual<double, 1>& p) {
+  { fixed.preload() } -> std::convertible_to<double>;
+  { fixed.inflow(p, 1.0) } -> std::convertible_to<Dual<double, 1>>;
+  requires requires { model.advance(1.0, 1.0); } || requires { model.advance(1.0, 1.0, 1.0); };
+};
+
+}  // namespace myofem
+
+// ---- myofem/mechanics/pressure_loads.hpp
+/// Pressures on a solid: prescribed ones, those of cavities, and the traction that balances them.
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+
+namespace myofem::detail {
+
+/// The pressure of each cavity and the balancing force are unknowns in the border of the system.
+/// The functions that add them count them in `border`.
+template <int Dim>
+class PressureLoads {
+ public:
+  explicit PressureLoads(std::shared_ptr<const MixedSpace<Dim>> space) : space_(std::move(space)) {}
+
+  void prescribe(const std::string& label, const TimeFunction& pressure) {
+    without_cavity(label).pressure.target = pressure;
+  }
+
+  /// Returns the pressure that the surface bears so far, which starts the new unknown.
+  template <Circulation Model>
+  double enclose(const std::string& label, const std::shared_ptr<Model>& model, const Vector& x,
+                 Index& border) {
+    const CavityVolume<Dim> geometry({space_->displacement, label});
+    const double volume = geometry.volume(x);
+    if (!(volume > 1e-9 * space_->mesh().measure())) {
+      throw InputError(
+          fmt::format("Surface \"{}\" encloses no cavity: it is flat, or the tissue lies inside "
+                      "it. Is it the endocardium?",
+                      label));
+    }
+    Load& load = without_cavity(label);
+    load.pressure.target = model->preload();
+    load.cavity = Cavity{
+        .geometry = geometry,
+        .inflow = [model](const Number& p, double dt) -> Number { return model->inflow(p, dt); },
+        .advance = [model](double p, double dt, double now) { advance(*model, p, dt, now); },
+        .persist = [model](Archive& archive) { persist_circulation(archive, *model); },
+        .volume = volume,
+        .scale = reference_modulus / std::pow(volume, (Dim - 1.0) / (2 * Dim)),
+        .slot = border++};
+    advance(*model, load.pressure.applied, 0.0, volume);
+    return load.pressure.applied;
+  }
+
+  void balance_on(const std::string& label, Index& border) {
+    const Assembler<Dim> surface(space_->displacement, over_surface(space_->mesh(), label));
+    Vector shares =
+        surface.vector([](const Shape& v, const IntegrationPoint& /*at*/) { return v.value; });
+    const double area = space_->mesh().communicator().sum(shares.sum()) / Dim;
+    require_positive(fmt::format("The area of \"{}\"", label), area);
+    const Index slot = balance_ ? balance_->slot : std::exchange(border, border + Dim);
+    balance_ = Balance{shares / area, slot};
+  }
+
+  /// What a cavity has gained in all steps beyond its inflow.
+  [[nodiscard]] double leak(const std::string& label) const {
+    const auto found = loads_.find(label);
+    if (found == loads_.end() || !found->second.cavity)
+      throw InputError(fmt::format("\"{}\" has no circulation. Enclose it first.", label));
+    return found->second.cavity->leak;
+  }
+
+  [[nodiscard]] CavityState cavity(const std::string& label, const Vector& x) const {
+    const auto found = loads_.find(label);
+    if (found == loads_.end()) {
+      throw InputError(
+          fmt::format("\"{}\" is not a cavity of the solid. Enclose or press it first.", label));
+    }
+    const Load& load = found->second;
+    return {load.pressure.applied,
+            load.cavity ? load.cavity->volume : CavityVolume<Dim>(load.surface).volume(x)};
+  }
+
+  /// The pressures of the last good state, for a message.
+  [[nodiscard]] std::string describe() const {
+    std::string text;
+    for (const auto& [label, load] : loads_) {
+      text += fmt::format(", with {:.6g} kPa on \"{}\"", load.pressure.applied, label);
+    }
+    return text;
+  }
+
+  /// In a static step the pressures of cavities are known.
+  void impose(const Step& step, Vector& x) const {
+    for (const auto& [label, load] : loads_) {
+      if (load.cavity && step.dt == 0.0) x[at(load.cavity->slot)] = load.pressure.after(step);
+    }
+  }
+
+  void add_residual(const Step& step, const Vector& x, Vector& r) const {
+    const Index n = space_->displacement.size();
+    for (const auto& [label, load] : loads_) {
+      const Vector areas = load.surface.nodal_areas(x);
+      const double p = pressure(load, step, x);
+      r.head(n) += p * areas;
+      if (balance_) r.segment<Dim>(at(balance_->slot)) -= p * total(areas);
+      if (!load.cavity) continue;
+      const Cavity& cavity = *load.cavity;
+      const double gained = cavity.geometry.volume(x) - cavity.volume;
+      r[at(cavity.slot)] = step.dt > 0.0
+                               ? cavity.scale * (gained - cavity.inflow(p, step.dt).value())
+                               : p - load.pressure.after(step);
+    }
+    for (int i = 0; balance_ && i < Dim; ++i) {
+      const double force = x[at(balance_->slot + i)];
+      r[at(balance_->slot + i)] += force;
+      for (Index k = i; k < n; k += Dim) r[k] -= balance_->shares[k] * force;
+    }
+  }
+
+  void add_tangent(const Step& step, const Vector& x, BorderedMatrix& K) const {
+    const Index n = space_->displacement.size();
+
+    for (const auto& [label, load] : loads_) {
+      const double p = pressure(load, step, x);
+      add_follower_stiffness(load.surface, p, x, K);
+      if (!load.cavity) continue;
+      const Cavity& cavity = *load.cavity;
+      const Vector areas = load.surface.nodal_areas(x);
+      K.right.col(cavity.slot).head(n) = areas;
+      if (balance_) K.corner.col(cavity.slot).template segment<Dim>(balance_->slot) = -total(areas);
+      K.corner(cavity.slot, cavity.slot) = 1.0;
+      if (step.dt == 0.0) continue;
+      K.bottom.col(cavity.slot).head(n) = cavity.scale * cavity.geometry.gradient(x, areas);
+      K.corner(cavity.slot, cavity.slot) =
+          -cavity.scale * cavity.inflow(Number::variable(p, 0), step.dt).derivative(0);
+    }
+    for (int i = 0; balance_ && i < Dim; ++i) {
+      K.corner(balance_->slot + i, balance_->slot + i) = 1.0;
+      for (Index k = i; k < n; k += Dim) K.right(k, balance_->slot + i) = -balance_->shares[k];
+    }
+  }
+
+  void commit(const Step& step, const Vector& x) {
+    for (auto& [label, load] : loads_) {
+      const double p = load.pressure.applied = pressure(load, step, x);
+      if (!load.cavity) continue;
+      Cavity& cavity = *load.cavity;
+      const double before = std::exchange(cavity.volume, cavity.geometry.volume(x));
+      if (step.dt > 0.0) {
+        cavity.leak += cavity.volume - before - cavity.inflow(p, step.dt).value();
+        load.pressure.target = p;  // which a later static solve holds
+      }
+      cavity.advance(p, step.dt, cavity.volume);
+    }
+  }
+
+  void persist(Archive& archive) {
+    std::string cavities;
+    for (const auto& [label, load] : loads_)
+      cavities += load.cavity ? fmt::format("{}: {}; ", load.cavity->slot, label) : "";
+    archive.require_same("cavities", cavities);
+    for (auto& entry : loads_) {
+      Load& load = entry.second;
+      archive.within("pressure on " + entry.first, [&] {
+        archive.value("applied", load.pressure.applied);
+        if (!load.cavity) return;
+        double held = load.pressure.target(0.0);
+        archive.value("held", held);
+        load.pressure.target = held;
+        archive.value("volume", load.cavity->volume);
+        load.cavity->persist(archive);
+        archive.cache("account", [&] { archive.value("leak", load.cavity->leak); });
+      });
+    }
+  }
+
+ private:
+  template <class Model>
+  static void advance(Model& model, double p, double dt, double volume) {
+    if constexpr (requires { model.advance(p, dt, volume); }) {
+      model.advance(p, dt, volume);
+    } else if (dt > 0.0) {
+      model.advance(p, dt);
+    }
+  }
+
+  template <class Model>
+  static void persist_circulation(Archive& archive, Model& model) {
+    const auto visit = [&](const std::string& name, double& x) {
+      archive.value("state " + name, x);
+    };
+    if constexpr (requires { model.persist(archive); }) {
+      model.persist(archive);
+    } else if constexpr (requires { model.visit_state(visit); }) {
+      model.visit_state(visit);
+    } else if constexpr (!std::is_empty_v<Model>) {
+      throw InputError(
+          "A circulation needs a member visit_state(visit) for a checkpoint, as Windkessel has.");
+    }
+    std::vector<double> flows;
+    for (const double p : {-1.0, 100.0}) {
+      for (const double dt : {1.0, 1000.0})
+        flows.push_back(Number(model.inflow(Number(p), dt)).value());
+    }
+    archive.require_close("circulation", flows);
+  }
+
+  using Number = Dual<double, 1>;
+
+  struct Cavity {
+    CavityVolume<Dim> geometry;
+    std::function<Number(const Number&, double)> inflow;
+    std::function<void(double, double, double)> advance;
+    std::function<void(Archive&)> persist;
+    double volume;
+    double scale;  // from a volume to a force
+    Index slot;    // in the border
+    double leak = 0.0;
+  };
+  struct Load {
+    MovingSurface<Dim> surface;
+    Ramp pressure{};
+    std::optional<Cavity> cavity{};
+  };
+  struct Balance {
+    Vector shares;  // of the force, for each unknown: a uniform traction on the reference area
+    Index slot;
+  };
+
+  [[nodiscard]] Index at(Index slot) const { return space_->size() + slot; }
+
+  Load& without_cavity(const std::string& label) {
+    if (!loads_.contains(label)) loads_.emplace(label, Load{{space_->displacement, label}});
+    if (loads_.at(label).cavity) {
+      throw InputError(
+          fmt::format("\"{}\" is a cavity already, and its circulation sets its pressure.", label));
+    }
+    return loads_.at(label);
+  }
+
+  [[nodiscard]] double pressure(const Load& load, const Step& step, const Vector& x) const {
+    return load.cavity ? x[at(load.cavity->slot)] : load.pressure.after(step);
+  }
+
+  [[nodiscard]] Eigen::Vector<double, Dim> total(const Vector& areas) const {
+    Eigen::Vector<double, Dim> sum = areas.reshaped(Dim, areas.size() / Dim).rowwise().sum();
+    space_->mesh().communicator().sum({sum.data(), Dim});
+    return sum;
+  }
+
+  void add_follower_stiffness(const MovingSurface<Dim>& surface, double p, const Vector& x,
+                              BorderedMatrix& K) const {
+    surface.for_each_area_derivative(
+        x, [&](Index cell, int a, int b, const Eigen::Matrix3d& block) {
+          const auto [first, stride] = space_->pattern.block(K.sparse, cell, a, b);
+          const Index column = Dim * space_->displacement.nodes(cell)[b];
+          for (int i = 0; i < Dim; ++i) {
+            for (int j = 0; j < Dim; ++j) {
+              first[i * stride + j] += p * block(i, j);
+              if (balance_) K.bottom(column + j, balance_->slot + i) -= p * block(i, j);
+            }
+          }
+        });
+  }
+
+  std::shared_ptr<const MixedSpace<Dim>> space_;
+  std::map<std::string, Load> loads_;
+  std::optional<Balance> balance_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/rigid_motions.hpp
+/// The rigid motions that a solid's supports leave free, and their removal.
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+struct RigidMotion {
+  Vector displacement;
+  Point translation;
+  Point rotation;
+
+  [[nodiscard]] std::string describe() const {
+    const bool turns = rotation.norm() > 1e-6 * translation.norm();
+    const Point axis =
+        (100.0 * (turns ? rotation : translation).normalized()).array().round() / 100.0 + 0.0;
+    return fmt::format("{} ({:g}, {:g}, {:g})", turns ? "turn about" : "move along", axis[0],
+                       axis[1], axis[2]);
+  }
+};
+
+/// A basis of the rigid motions on which `resistance`, a symmetric stiffness, does no work.
+[[nodiscard]] inline std::vector<RigidMotion> unresisted(
+    const Communicator& world, std::vector<RigidMotion> motions,
+    const std::function<Vector(const Vector&)>& resistance) {
+  const auto work = [&](const RigidMotion& motion, const Vector& force) {
+    return world.sum(motion.displacement.dot(force));
+  };
+  double scale = 0.0;
+  for (const RigidMotion& motion : motions)
+    scale = std::max(scale, work(motion, resistance(motion.displacement)));
+  // Gram-Schmidt in the energy: what a held motion does not account for stays in the later ones.
+  std::vector<RigidMotion> free;
+  for (auto motion = motions.begin(); motion != motions.end(); ++motion) {
+    const Vector force = resistance(motion->displacement);
+    const double own = work(*motion, force);
+    if (own <= 1e-12 * scale) {
+      free.push_back(*motion);
+      continue;
+    }
+    for (auto later = motion + 1; later != motions.end(); ++later) {
+      const double share = work(*later, force) / own;
+      later->displacement -= share * motion->displacement;
+      later->translation -= share * motion->translation;
+      later->rotation -= share * motion->rotation;
+    }
+  }
+  return free;
+}
+
+/// The translations and then the rotations, each with displacements near 1.
+template <int Dim>
+[[nodiscard]] std::vector<RigidMotion> rigid_motions(const Space<Dim>& space) {
+  const Box box = space.mesh().bounds();
+  std::vector<RigidMotion> motions;
+  motions.reserve(6);
+  for (int i = 0; i < Dim; ++i) motions.push_back({{}, Point::Unit(i), Point::Zero()});
+  for (int i = Dim == 3 ? 0 : 2; i < 3; ++i) motions.push_back({{}, Point::Zero(), Point::Unit(i)});
+  for (RigidMotion& motion : motions) {
+    motion.displacement = interpolate(space, [&](const Point& x) -> Eigen::Vector<double, Dim> {
+                            const Point arm = (x - box.center()) / box.diagonal().norm();
+                            return (motion.translation + motion.rotation.cross(arm)).head<Dim>();
+                          }).values();
+  }
+  return motions;
+}
+
+template <int Dim>
+[[nodiscard]] Eigen::MatrixXd rigid_motion_columns(const Space<Dim>& space) {
+  const std::vector<RigidMotion> motions = rigid_motions(space);
+  Eigen::MatrixXd columns(space.size(), count(motions));
+  for (int k = 0; k < count(motions); ++k) columns.col(k) = motions[k].displacement;
+  return columns;
+}
+
+/// Keeps the mean of the displacement along each free motion at zero, with a multiplier in the
+/// border. That alone would leave the sparse part singular, so each motion also gets a spring on
+/// one unknown, whose other end is a free unknown of the border. It carries no force.
+template <int Dim>
+class RigidMotionRemoval {
+ public:
+  static constexpr int most = Dim * (Dim + 1) / 2;
+  static constexpr int border = 2 * most;
+
+  explicit RigidMotionRemoval(Index first_slot) : first_slot_(first_slot) {}
+
+  void remove(const MixedSpace<Dim>& space, std::vector<RigidMotion> motions) {
+    stiffness_ = space.nodal_stiffness();
+    world_ = space.mesh().communicator();
+    const Sharing& sharing = space.displacement.sharing();
+    removed_.clear();
+    const SparseMatrix mass = space.mass();
+    for (auto motion = motions.begin(); motion != motions.end(); ++motion) {
+      // Pivoting puts each spring where it holds a motion that the earlier ones do not.
+      const Index pin = largest_entry(motion->displacement);
+      const Vector weights = mass * motion->displacement;
+      removed_.push_back({stiffness_ / sharing.norm(sharing.summed(weights)) * weights, pin});
+      for (auto later = motion + 1; later != motions.end(); ++later) {
+        later->displacement -= entry(later->displacement, pin) / entry(motion->displacement, pin) *
+                               motion->displacement;
+      }
+    }
+  }
+
+  void add_residual(Index size, const Vector& x, Vector& r) const {
+    for (int k = 0; k < most; ++k) {
+      const Index multiplier = size + first_slot_ + 2 * k;
+      const Index anchor = multiplier + 1;
+      if (k >= count(removed_)) {
+        r.segment<2>(multiplier) = x.segment<2>(multiplier);
+        continue;
+      }
+      const auto& [weights, pin] = removed_[k];
+      r.head(weights.size()) += x[multiplier] * weights;
+      r[multiplier] = world_.sum(weights.dot(x.head(weights.size())));
+      r[anchor] = stiffness_ * (x[anchor] - entry(x, pin));
+      if (pin >= 0) r[pin] -= r[anchor];
+    }
+  }
+
+  void add_tangent(BorderedMatrix& K) const {
+    for (int k = 0; k < most; ++k) {
+      const Index multiplier = first_slot_ + 2 * k;
+      const Index anchor = multiplier + 1;
+      if (k >= count(removed_)) {
+        K.corner(multiplier, multiplier) = K.corner(anchor, anchor) = 1.0;
+        continue;
+      }
+      const auto& [weights, pin] = removed_[k];
+      K.right.col(multiplier).head(weights.size()) = K.bottom.col(multiplier).head(weights.size()) =
+          weights;
+      K.corner(anchor, anchor) = stiffness_;
+      if (pin < 0) continue;
+      K.right(pin, anchor) = K.bottom(pin, anchor) = -stiffness_;
+      K.sparse.coeffRef(pin, pin) += stiffness_;
+    }
+  }
+
+ private:
+  struct Removed {
+    Vector weights;
+    Index pin;  // -1 in all processes but one
+  };
+
+  [[nodiscard]] Index largest_entry(const Vector& v) const {
+    Index place = -1;
+    const double here = v.size() > 0 ? v.cwiseAbs().maxCoeff(&place) : -1.0;
+    return world_.min(world_.max(here) == here ? world_.rank() : HUGE_VAL) == world_.rank() ? place
+                                                                                            : -1;
+  }
+  [[nodiscard]] double entry(const Vector& v, Index pin) const {
+    return world_.sum(pin >= 0 ? v[pin] : 0.0);
+  }
+  Communicator world_;
+  Index first_slot_;
+  double stiffness_ = 1.0;
+  std::vector<Removed> removed_;
+};
+
+}  // namespace myofem::detail
 
 // ---- myofem/mechanics/equilibrium.hpp
 /// The equations of a solid in one step, as Newton sees them.
@@ -15476,9 +15579,10 @@ class Equilibrium {
 #include <cmath>
 #include <deque>
 #include <functional>
+#include <utility>
 #include <vector>
 
-namespace myofem {
+namespace myofem::detail {
 
 struct [[nodiscard]] SteppingReport {
   bool converged = false;
@@ -15522,31 +15626,39 @@ class Predictor {
   void record(double step, const Vector& x) {
     for (Entry& entry : history_) entry.position -= step;
     history_.push_back({0.0, x});
-    if (detail::count(history_) > points) history_.pop_front();
+    if (count(history_) > points) history_.pop_front();
   }
 
-  /// The polynomial through the recorded solutions, `step` beyond the last.
-  [[nodiscard]] Vector predict(double step) const {
-    // Summing differences returns a state at rest bit for bit.
-    Vector x = history_.back().x;
-    for (const Entry& entry : history_) {
-      double weight = 1.0;
-      for (const Entry& other : history_) {
-        if (&other != &entry) weight *= (step - other.position) / (entry.position - other.position);
+  /// The polynomial through the last solutions, `step` beyond them. It is a parabola at least, and
+  /// gains a degree while its terms keep falling, which they do not after a kink or in noise.
+  [[nodiscard]] Vector predict(double step, const Sharing& sharing = {}) const {
+    // Newton's form returns a state at rest bit for bit.
+    std::vector<Vector> differences;
+    for (const Entry& entry : history_) differences.push_back(entry.x);
+    const int last = count(history_) - 1;
+    Vector x = differences[last];
+    double weight = 1.0;
+    double size = 0.0;
+    for (int degree = 1; degree <= last; ++degree) {
+      for (int k = last; k >= degree; --k) {
+        differences[k] = (differences[k] - differences[k - 1]) /
+                         (history_[k].position - history_[k - degree].position);
       }
-      x += weight * (entry.x - history_.back().x);
+      weight *= step - history_[last + 1 - degree].position;
+      const double before = std::exchange(size, weight * sharing.norm(differences[last]));
+      if (degree > 2 && !(size < 0.5 * before)) break;
+      x += weight * differences[last];
     }
     return x;
   }
 
   /// For a `Checkpoint`. `solution(x)` persists one of `size` unknowns.
-  void persist(detail::Archive& archive, Eigen::Index size,
-               const std::function<void(Vector&)>& solution) {
+  void persist(Archive& archive, Eigen::Index size, const std::function<void(Vector&)>& solution) {
     std::vector<double> positions(history_.size());
     std::ranges::transform(history_, positions.begin(), &Entry::position);
     archive.value("path", positions);
     history_.resize(positions.size());
-    for (int k = 0; k < detail::count(positions); ++k) {
+    for (int k = 0; k < count(positions); ++k) {
       history_[k].position = positions[k];
       history_[k].x.conservativeResizeLike(Vector::Zero(size));
       archive.within(fmt::format("path {}", k), [&] { solution(history_[k].x); });
@@ -15554,7 +15666,7 @@ class Predictor {
   }
 
  private:
-  static constexpr int points = 3;
+  static constexpr int points = 6;
   struct Entry {
     double position = 0.0;
     Vector x;
@@ -15562,7 +15674,7 @@ class Predictor {
   std::deque<Entry> history_;
 };
 
-}  // namespace myofem
+}  // namespace myofem::detail
 
 // ---- myofem/mechanics/continuation.hpp
 /// The state of a solid, and the ways to carry it to the next equilibrium.
@@ -15573,18 +15685,7 @@ class Predictor {
 #include <string>
 #include <utility>
 
-namespace myofem {
-
-/// The work of a solid's solves.
-struct SolidStatistics {
-  int steps = 0;
-  int cuts = 0;  ///< steps that failed and were halved
-  int newton_iterations = 0;
-  int linear_iterations = 0;
-  NewtonReport last{};
-};
-
-namespace detail {
+namespace myofem::detail {
 
 /// The last good state.
 struct SolidState {
@@ -15646,7 +15747,9 @@ class Continuation {
   /// Nothing changes until `take`. The first guess is the prediction, or else the last state.
   [[nodiscard]] Trial trial(double dt, bool predict) {
     begin(true);
-    Trial t{{state.clock.time(), dt}, predict ? predictor_.predict(dt) : state.unknowns, {}};
+    Trial t{{state.clock.time(), dt},
+            predict ? predictor_.predict(dt, model.sharing()) : state.unknowns,
+            {}};
     t.system = pose(t.step, state.motion, t.x);
     return t;
   }
@@ -15730,10 +15833,11 @@ class Continuation {
 
   /// `distance` is the length of the step along the predictor's path.
   bool attempt(const Step& step, double distance) {
-    Vector x = predictor_.predict(distance);
+    const Vector guess = predictor_.predict(distance, model.sharing());
+    Vector x = guess;
     if (!solve(step, state.motion, x, tolerance_, state.force_scale)) {
       if (!statistics.last.residuals.empty() ||
-          model.space->mesh().communicator().all(predictor_.predict(distance) == state.unknowns))
+          model.space->mesh().communicator().all(guess == state.unknowns))
         return false;
       x = state.unknowns;  // the prediction inverted a cell
       if (!solve(step, state.motion, x, tolerance_, state.force_scale)) return false;
@@ -15831,8 +15935,7 @@ class Continuation {
   std::optional<bool> checked_for_time_;  // whether the last checks were for steps in time
 };
 
-}  // namespace detail
-}  // namespace myofem
+}  // namespace myofem::detail
 
 // ---- myofem/mechanics/solid_checkpoint.hpp
 /// The state of a solid in a checkpoint.
@@ -15968,6 +16071,13 @@ class Solid {
   Solid(const Mesh<Dim>& mesh, const Fibres& fibres, const Material& material,
         const SolidOptions& options = {})
       : solver_(mesh, fibres, material, checked(mesh, options)) {}
+  // A copy would share its circulations and its linear solver.
+  Solid(const Solid&) = delete;
+  Solid& operator=(const Solid&) = delete;
+  // NOLINTBEGIN(performance-noexcept-move-constructor): Eigen's sparse matrices move by copying
+  Solid(Solid&&) = default;
+  Solid& operator=(Solid&&) = default;
+  // NOLINTEND(performance-noexcept-move-constructor)
 
   void set_material(const std::string& region, const Material& material) {
     model().body.set_material(mesh().region(region), material);
@@ -15976,11 +16086,11 @@ class Solid {
 
   /// A `Clamp` or a `Slide` replaces an earlier one on that surface. Springs and dashpots add to
   /// what is there.
-  template <class Support>
-  void support(const std::string& surface, const Support& kind) {
-    if constexpr (std::same_as<Support, Clamp> || std::same_as<Support, Slide>) {
+  template <Support Kind>
+  void support(const std::string& surface, const Kind& kind) {
+    if constexpr (std::same_as<Kind, Clamp> || std::same_as<Kind, Slide>) {
       model().constraints.add(surface, kind);
-    } else if constexpr (std::same_as<Support, FloatingSpring>) {
+    } else if constexpr (std::same_as<Kind, FloatingSpring>) {
       model().springs.add(surface, kind, model().border);
     } else {
       model().springs.add(surface, kind);
@@ -16044,15 +16154,6 @@ class Solid {
     solver_.next_activation = activation;
     model().body.stiffen({}, {});
   }
-  /// The same, where the activation also grows by `stiffness` with each unit of fibre stretch
-  /// beyond the present one. That keeps a staggered coupling stable (Regazzoni and Quarteroni
-  /// 2021).
-  void activate(const Vector& activation, const Vector& stiffness) {
-    detail::require_size("Solid: the active stiffness", stiffness.size(), activation.size());
-    if (!stiffness.allFinite()) throw InputError("Solid: the active stiffness is not finite.");
-    activate(activation);
-    model().body.stiffen(stiffness, fibre_stretch());
-  }
   void activate(double everywhere) {
     activate(Vector::Constant(state().activation.size(), everywhere));
   }
@@ -16062,7 +16163,7 @@ class Solid {
   /// has advanced.
   void solve() { solver_.traverse(0.0); }
 
-  /// One step of `dt` ms, or several if Newton needs shorter ones.
+  /// One step of `dt` ms, however long, or several if Newton needs shorter ones.
   void advance(double dt) {
     detail::require_positive("Solid::advance: the step", dt);
     solver_.traverse(dt);
@@ -16119,8 +16220,8 @@ class Solid {
   [[nodiscard]] Field<Dim> pressure() const {
     const auto& space = *model().space;
     if (!detail::has_pressure(space.elements)) {
-      return results().field([](const TissueState& s) { return -s.cauchy_stress().trace() / 3.0; },
-                             "pressure");
+      return results().field(
+          [](const MechanicalState& s) { return -s.cauchy_stress().trace() / 3.0; }, "pressure");
     }
     return {space.pressure,
             space.pressure_scale *
@@ -16160,7 +16261,7 @@ class Solid {
     return all;
   }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     detail::SolidCheckpoint<Dim>(archive, solver_).persist();
   }
@@ -16203,7 +16304,6 @@ namespace myofem {
 struct BeatMeasures : PumpMeasures {
   double long_axis_shortening = 0.0;
   double wall_thickening = 0.0;
-  double twist = 0.0;  ///< radians
   double wall_volume_change = 0.0;
 };
 
@@ -16221,8 +16321,8 @@ class Beat {
   void record(const Solid<3>& wall) {
     const CavityState cavity = wall.cavity(labels_.endo);
     const double largest =
-        trace_.rows() > 0 ? std::ranges::max(trace_["volume_ml"]) * mL : HUGE_VAL;
-    trace_.add_row({wall.time(), cavity.pressure / mmHg, cavity.volume / mL});
+        table_.rows() > 0 ? std::ranges::max(table_["volume_ml"]) * mL : HUGE_VAL;
+    table_.add_row({wall.time(), cavity.pressure / mmHg, cavity.volume / mL});
     // With both valves shut the volume wavers by the solver's tolerance, while the shape moves on.
     const bool fills =
         cavity.volume > (1.0 + 1e-4) * largest && contracted_volume_ > 0.99 * largest;
@@ -16234,7 +16334,7 @@ class Beat {
   }
 
   /// The columns are time_ms, pressure_mmhg and volume_ml.
-  [[nodiscard]] const Table& trace() const { return trace_; }
+  [[nodiscard]] const Table& table() const { return table_; }
 
   /// The displacements as the valves shut.
   [[nodiscard]] const Field<3>& end_diastole() const { return relaxed_; }
@@ -16244,23 +16344,23 @@ class Beat {
     return {"Pressure-volume loop",
             "volume (mL)",
             "pressure (mmHg)",
-            {{.x = trace_["volume_ml"], .y = trace_["pressure_mmhg"]}}};
+            {{.x = table_["volume_ml"], .y = table_["pressure_mmhg"]}}};
   }
 
   [[nodiscard]] BeatMeasures measures() const {
     const VentricleShape before = measure_shape(relaxed_, labels_);
     const VentricleShape after = measure_shape(contracted_, labels_);
-    return {measure_pump(trace_), 1.0 - after.length / before.length,
-            after.wall_thickness / before.wall_thickness - 1.0, after.twist - before.twist,
+    return {measure_pump(table_), 1.0 - after.length / before.length,
+            after.wall_thickness / before.wall_thickness - 1.0,
             after.wall_volume / before.wall_volume - 1.0};
   }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     detail::persist_field(archive, "relaxed", relaxed_);
     detail::persist_field(archive, "contracted", contracted_);
     archive.value("contracted volume", contracted_volume_);
-    trace_.persist(archive);
+    table_.persist(archive);
   }
 
  private:
@@ -16268,7 +16368,7 @@ class Beat {
   Field<3> relaxed_;
   Field<3> contracted_;
   double contracted_volume_;
-  Table trace_{"time_ms", "pressure_mmhg", "volume_ml"};
+  Table table_{"time_ms", "pressure_mmhg", "volume_ml"};
 };
 
 }  // namespace myofem
@@ -16770,6 +16870,7 @@ class ClosedLoop {
     void advance(double pressure, double dt, double volume) {
       history_->hear_wall(side_, pressure, dt, volume);
     }
+    /// \private For a `Checkpoint`.
     void persist(detail::Archive& archive) { history_->persist(archive); }
 
    private:
@@ -16849,7 +16950,7 @@ class ClosedLoop {
     return table;
   }
 
-  /// For a `Checkpoint`. A wall saves its loop by itself.
+  /// \private For a `Checkpoint`. A wall saves its loop by itself.
   void persist(detail::Archive& archive) { history_->persist(archive); }
 
  private:
@@ -17268,6 +17369,13 @@ struct Conductivity {
   std::optional<double> normal{};
 };
 
+/// In mm²/ms: a conductivity over the tissue's `TissueOptions::capacity`.
+struct Diffusivity {
+  double fibre = 0.0;
+  double sheet = 0.0;
+  std::optional<double> normal{};
+};
+
 /// The speeds of plane waves, in mm/ms, which is m/s. Each cell gets the conductivity that gives
 /// these speeds at its own size and at the tissue's time step, so a coarse mesh keeps the timing.
 struct ConductionVelocity {
@@ -17292,7 +17400,7 @@ struct BidomainConductivity {
   }
 };
 
-using Conduction = std::variant<Conductivity, ConductionVelocity>;
+using Conduction = std::variant<Conductivity, Diffusivity, ConductionVelocity>;
 
 namespace detail {
 
@@ -17468,6 +17576,7 @@ struct Feedback {
 // ---- myofem/electro/tissue_options.hpp
 /// The constants of excitable tissue, and how it is discretised.
 
+#include <cstdint>
 #include <cstdio>
 #include <functional>
 #include <optional>
@@ -17528,9 +17637,9 @@ struct TissueOptions {
 
 /// The work of a tissue's steps.
 struct TissueStatistics {
-  long steps = 0;
-  long linear_solves = 0;
-  long linear_iterations = 0;
+  std::int64_t steps = 0;
+  std::int64_t linear_solves = 0;
+  std::int64_t linear_iterations = 0;
 };
 
 }  // namespace myofem
@@ -17607,6 +17716,138 @@ struct TissueMass {
 
 }  // namespace myofem::detail
 
+// ---- myofem/solvers/sliced_matrix.hpp
+/// A copy of a sparse matrix for many products, with one row in each lane of a pack (Kreutzer et
+/// al. 2014).
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+namespace myofem::detail {
+
+/// For short rows of nearly one length, as linear elements have.
+template <class Real = double>
+class SlicedMatrix {
+ public:
+  using Pack = BasicPack<Real>;
+  static constexpr Index lanes = Pack::lanes;
+
+  /// `A` must be square and compressed. If it has the pattern of the last one, only its values are
+  /// copied.
+  void assign(const SparseMatrix& A) {
+    const std::span starts(A.outerIndexPtr(), A.rows() + 1);
+    const std::span indices(A.innerIndexPtr(), A.nonZeros());
+    if (!std::ranges::equal(starts, starts_) || !std::ranges::equal(indices, indices_)) {
+      starts_.assign(starts.begin(), starts.end());
+      indices_.assign(indices.begin(), indices.end());
+      lay_out(A);
+    }
+    parallel_for(static_cast<Index>(A.rows()), [&](Index i) {
+      Pack* const slice = &values_[slices_[i / lanes].first_value];
+      for (Index k = A.outerIndexPtr()[i]; k < A.outerIndexPtr()[i + 1]; ++k)
+        slice[terms_[k]].set(i % lanes, static_cast<Real>(A.valuePtr()[k]));
+    });
+  }
+
+  /// The entries of A x from row `first` on, which is a multiple of the lanes. Those beyond the
+  /// last row are zero.
+  [[nodiscard]] Pack product(Index first, const Real* x) const {
+    const Slice& slice = slices_[first / lanes];
+    const Pack* const values = values_.data() + slice.first_value;
+    const Index* const columns = columns_.data() + slice.first_column;
+    Pack sum = 0.0;
+    if (slice.banded) {
+      for (Index t = 0; t < slice.terms; ++t) sum += values[t] * Pack::load(x + columns[t]);
+    } else {
+      for (Index t = 0; t < slice.terms; ++t)
+        sum += values[t] * Pack::gather([&](int lane) { return x[columns[lanes * t + lane]]; });
+    }
+    return sum;
+  }
+
+  void multiply(const Real* x, Eigen::VectorX<Real>& y) const {
+    y.resize(rows_);
+    parallel_ranges(rows_, 1024, [&](Index begin, Index end) {
+      for (Index first = begin; first < end; first += lanes) {
+        const Pack sum = product(first, x);
+        if (first + lanes <= end) {
+          sum.store(y.data() + first);
+        } else {
+          for (Index i = first; i < end; ++i) y[i] = sum[i - first];
+        }
+      }
+    });
+  }
+
+ private:
+  /// Each of its terms is a pack of values, with a column for each lane. In a banded one, as
+  /// regular grids have, those columns follow each other and only the first is stored.
+  struct Slice {
+    std::size_t first_value;
+    std::size_t first_column;
+    Index terms;
+    bool banded;
+  };
+
+  void lay_out(const SparseMatrix& A) {
+    rows_ = static_cast<Index>(A.rows());
+    slices_.clear();
+    columns_.clear();
+    terms_.resize(A.nonZeros());
+    std::size_t values = 0;
+    for (Index first = 0; first < rows_; first += lanes) {
+      slices_.push_back(add_slice(A, first, values));
+      values += slices_.back().terms;
+    }
+    values_.assign(values + 1, 0.0);
+  }
+
+  [[nodiscard]] Slice add_slice(const SparseMatrix& A, Index first, std::size_t first_value) {
+    const Index* const starts = A.outerIndexPtr() + first;
+    const Index* const column = A.innerIndexPtr();
+    const auto for_each_entry = [&](const auto& visit) {
+      for (Index lane = 0; lane < std::min(lanes, rows_ - first); ++lane) {
+        for (Index k = starts[lane]; k < starts[lane + 1]; ++k) visit(lane, k);
+      }
+    };
+    std::vector<Index> bands;
+    Index longest = 0;
+    for_each_entry([&](Index lane, Index k) {
+      terms_[k] = k - starts[lane];
+      longest = std::max(longest, terms_[k] + 1);
+      const auto place = std::ranges::lower_bound(bands, column[k] - lane);
+      if (place == bands.end() || *place != column[k] - lane) bands.insert(place, column[k] - lane);
+    });
+    const std::size_t first_column = columns_.size();
+    if (longest > 0 && 2 * count(bands) <= 3 * longest && bands.front() >= 0 &&
+        bands.back() + lanes <= A.cols()) {
+      for_each_entry([&](Index lane, Index k) {
+        terms_[k] =
+            static_cast<Index>(std::ranges::lower_bound(bands, column[k] - lane) - bands.begin());
+      });
+      columns_.insert(columns_.end(), bands.begin(), bands.end());
+      return {first_value, first_column, count(bands), true};
+    }
+    // Short rows are filled with zeros, in a column that the slice reads anyway.
+    if (longest > 0) columns_.resize(first_column + lanes * longest, column[starts[0]]);
+    for_each_entry([&](Index lane, Index k) {
+      columns_[first_column + lanes * terms_[k] + lane] = column[k];
+    });
+    return {first_value, first_column, longest, false};
+  }
+
+  Index rows_ = 0;
+  std::vector<Index> starts_;  // and `indices_`: the pattern that it is laid out for
+  std::vector<Index> indices_;
+  std::vector<Slice> slices_;
+  std::vector<Pack> values_;
+  std::vector<Index> columns_;
+  std::vector<Index> terms_;  // of each entry of the matrix
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/electro/diffusion.hpp
 /// The diffusion matrix of linear elements in tissue that deforms.
 
@@ -17658,6 +17899,7 @@ class DiffusionOperator {
     stiffness_.prune([&](Index i, Index j, double k) {
       return i == j || square(k) > 1e-26 * diagonal[i] * diagonal[j];
     });
+    sliced_.assign(stiffness_);
   }
 
   /// In later assemblies, adds `tensor(cell)` to the diffusivity of the deformed tissue.
@@ -17681,13 +17923,14 @@ class DiffusionOperator {
     pattern_.clear(stiffness_);
     std::vector<Index> indefinite(batches_.size(), -1);
     for_each_batch([&](Index b, int lanes) { indefinite[b] = add_batch(positions, b, lanes); });
+    sliced_.assign(stiffness_);
     const auto found = std::ranges::find_if(indefinite, [](Index c) { return c >= 0; });
     return found == indefinite.end() ? std::nullopt : std::optional(*found);
   }
 
   /// The net current out of each node: the stiffness matrix times `v`.
   void outflow(const double* v, Vector& result) const {
-    for_products(stiffness_, v, [&](Index i, double product) { result[i] = product; });
+    sliced_.multiply(v, result);
     space_.sharing().sum(result);
   }
 
@@ -17843,6 +18086,7 @@ class DiffusionOperator {
   bool assisted_ = false;
   double signature_ = 0.0;
   SparseMatrix stiffness_;
+  SlicedMatrix<> sliced_;  // a copy
 };
 
 }  // namespace myofem::detail
@@ -18149,7 +18393,8 @@ class ConductionLayout {
       const Fibres::Sample axes =
           needed > 0 || has_velocities() ? fibres_.sample(x) : Fibres::Sample{};
       require_axes("conduction", c, x, axes.given, needed);
-      result[c] = {axes.frame, given / options.capacity(), true};
+      const bool as_given = std::holds_alternative<Diffusivity>(given_[choice_[c]]);
+      result[c] = {axes.frame, given / (as_given ? 1.0 : options.capacity()), true};
     });
     for_each_kind(membranes,
                   [&](const auto& some, const Conduction& given, const Membrane& membrane) {
@@ -18366,7 +18611,7 @@ struct Stimulus {
   std::optional<double> period{};        ///< ms from the start of one pulse to that of the next
   std::optional<int> pulses{};           ///< with a period, by default there is no last one
 
-  /// How long it is on between two times.
+  /// \private How long it is on between two times.
   [[nodiscard]] double time_on(double from, double to) const {
     const auto until = [&](double time) {
       const double since = std::max(0.0, time - start);
@@ -18655,6 +18900,11 @@ template <int Dim>
 class Coupling;
 }  // namespace detail
 
+template <int Dim>
+class Monodomain;
+template <int Dim>
+class Bidomain;
+
 /// Linear elements, with a cell at each vertex. Lines and surfaces may lie anywhere in space, and
 /// count as 1 mm thick. Conduction takes effect, and is checked against mesh and fibres, in the
 /// next `advance`.
@@ -18711,6 +18961,7 @@ class Tissue {
 
   /// Moves the vertices, by up to three components each. The `Feedback` says what that does.
   void deform(const Vector& displacement) {
+    if (options_.feedback.volume) prepare();  // for the volume before
     shape_.displace(displacement);
     if (!mass_) return;
     const Vector before = shape_.volume;
@@ -18801,7 +19052,7 @@ class Tissue {
     return last < HUGE_VAL ? std::optional(last) : std::nullopt;
   }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     if (!archive.loading() && !archive.for_undo) require_sound();
     archive.value("failure", failure_);
@@ -18827,7 +19078,12 @@ class Tissue {
     if (archive.loading() && failure_.empty()) assemble();
   }
 
- protected:
+ private:
+  friend class Monodomain<Dim>;
+  friend class Bidomain<Dim>;
+  friend class detail::ImplicitTissue<Dim>;
+  friend class detail::Coupling<Dim>;
+
   Tissue(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
          const Conduction& conduction, const TissueOptions& options)
       : space_(mesh, 1),
@@ -18891,17 +19147,13 @@ class Tissue {
   void check_resolution(const std::vector<detail::CellConduction>& conduction) const {
     inside_.for_each_kind(
         cells_, [&](const auto& some, const Conduction& given, const Membrane& membrane) {
-          if (options_.warn && std::holds_alternative<Conductivity>(given))
+          if (options_.warn && !std::holds_alternative<ConductionVelocity>(given))
             detail::check_resolution(mesh(), some, conduction, membrane, options_);
         });
   }
   void require_sound() const {
     if (!failure_.empty()) throw SolverError(failure_);
   }
-
- private:
-  friend class detail::ImplicitTissue<Dim>;
-  friend class detail::Coupling<Dim>;
 
   /// What a step changes, to take it again.
   struct Snapshot {
@@ -19108,7 +19360,7 @@ class Coupling {
   void pass_stress() const {
     if (to_cells_)
       tissue->set_stress(
-          (*to_cells_)(wall->results().field(&TissueState::cauchy_stress, "").values()));
+          (*to_cells_)(wall->results().field(&MechanicalState::cauchy_stress, "").values()));
   }
   void feed_back() const {
     pass_stress();
@@ -19262,126 +19514,108 @@ class CondensedCells {
 
 }  // namespace myofem::detail
 
-// ---- myofem/solvers/sliced_matrix.hpp
-/// A copy of a sparse matrix for many products, with one row in each lane of a pack (Kreutzer et
-/// al. 2014).
+// ---- myofem/solvers/rough_cg.hpp
+/// Conjugate gradients in single precision, for the well conditioned systems of short time steps.
 
-#include <algorithm>
-#include <span>
+#include <array>
+#include <cmath>
 #include <vector>
 
 namespace myofem::detail {
 
-/// For short rows of nearly one length, as linear elements have.
-class SlicedMatrix {
+/// Preconditioned by the diagonal. It moves a third of the bytes of `cg`, in three passes an
+/// iteration.
+class RoughCg {
  public:
-  /// `A` must be square and compressed. If it has the pattern of the last one, only its values are
-  /// copied.
+  /// Rounding may leave a true residual near this share of the right-hand side.
+  static constexpr double finest_tolerance = 1e-5;
+
   void assign(const SparseMatrix& A) {
-    const std::span starts(A.outerIndexPtr(), A.rows() + 1);
-    const std::span indices(A.innerIndexPtr(), A.nonZeros());
-    if (!std::ranges::equal(starts, starts_) || !std::ranges::equal(indices, indices_)) {
-      starts_.assign(starts.begin(), starts.end());
-      indices_.assign(indices.begin(), indices.end());
-      lay_out(A);
-    }
-    parallel_for(static_cast<Index>(A.rows()), [&](Index i) {
-      Pack* const slice = &values_[slices_[i / lanes].first_value];
-      for (Index k = A.outerIndexPtr()[i]; k < A.outerIndexPtr()[i + 1]; ++k)
-        slice[terms_[k]].set(i % lanes, A.valuePtr()[k]);
-    });
+    const Vector diagonal = A.diagonal();
+    const Index size = ceil_div(count(diagonal), lanes) * lanes;
+    matrix_.assign(A);
+    for (Eigen::VectorXf* v : {&inverse_, &x_, &r_, &direction_, &image_}) v->setZero(size);
+    for (Index i = 0; i < count(diagonal); ++i)
+      inverse_[i] = static_cast<float>(diagonal[i] == 0.0 ? 1.0 : 1.0 / diagonal[i]);
+    sums_.resize(ceil_div(size, grain));
   }
 
-  void multiply(const Vector& x, Vector& y) const {
-    y.resize(rows_);
-    parallel_ranges(count(slices_), 256, [&](Index begin, Index end) {
-      for (Index s = begin; s < end; ++s) {
-        const Slice& slice = slices_[s];
-        const Pack* const values = values_.data() + slice.first_value;
-        const Index* const columns = columns_.data() + slice.first_column;
-        Pack sum = 0.0;
-        if (slice.banded) {
-          for (Index t = 0; t < slice.terms; ++t)
-            sum += values[t] * Pack::load(x.data() + columns[t]);
-        } else {
-          for (Index t = 0; t < slice.terms; ++t)
-            sum += values[t] * Pack::gather([&](int lane) { return x[columns[lanes * t + lane]]; });
-        }
-        if ((s + 1) * lanes <= rows_) {
-          sum.store(y.data() + s * lanes);
-        } else {
-          for (Index i = s * lanes; i < rows_; ++i) y[i] = sum[i % lanes];
-        }
-      }
+  /// Residuals are shares of `size`, which is positive and no less than the norm of `b`. On entry
+  /// `x` is the first guess.
+  LinearReport solve(const Vector& b, double size, Vector& x, const KrylovOptions& options) {
+    constexpr double norm = 1e6;  // whose square, and those of tiny entries, suit a float
+    const double scale = norm / size;
+    for_parts(b.size(), [&](auto part) {
+      part(x_) = (scale * part(x)).template cast<float>();
+      part(r_) = (scale * part(b)).template cast<float>();
     });
+    auto [weighted, squares] = sum([&](Index i) {
+      return set_residual(i, FloatPack::load(&r_[i]) - matrix_.product(i, x_.data()));
+    });
+    LinearReport report{.residual = std::sqrt(squares) / norm};
+    for (double previous = HUGE_VAL;
+         report.residual > options.tolerance && report.iterations < options.max_iterations;) {
+      const auto momentum = static_cast<float>(weighted / std::exchange(previous, weighted));
+      for_parts(b.size(), [&](auto part) {
+        part(direction_) = part(inverse_).cwiseProduct(part(r_)) + momentum * part(direction_);
+      });
+      const double curvature = sum([&](Index i) {
+        const FloatPack image = matrix_.product(i, direction_.data());
+        image.store(&image_[i]);
+        return Terms{image * FloatPack::load(&direction_[i]), 0.0};
+      })[0];
+      if (!(curvature > 0.0)) break;
+      const FloatPack length = weighted / curvature;
+      const auto sums = sum([&](Index i) {
+        (FloatPack::load(&x_[i]) + length * FloatPack::load(&direction_[i])).store(&x_[i]);
+        return set_residual(i, FloatPack::load(&r_[i]) - length * FloatPack::load(&image_[i]));
+      });
+      weighted = sums[0];
+      report.residual = std::sqrt(sums[1]) / norm;
+      ++report.iterations;
+    }
+    report.converged = report.residual <= options.tolerance;
+    if (!report.converged) direction_.setZero();  // which may not be finite
+    for_parts(b.size(),
+              [&](auto part) { part(x) = part(x_).template cast<double>() * (1 / scale); });
+    return report;
   }
 
  private:
-  static constexpr Index lanes = Pack::lanes;
+  static constexpr Index lanes = FloatPack::lanes;
+  static constexpr Index grain = 1024;
+  using Terms = std::array<FloatPack, 2>;
 
-  /// Each of its terms is a pack of values, with a column for each lane. In a banded one, as
-  /// regular grids have, those columns follow each other and only the first is stored.
-  struct Slice {
-    std::size_t first_value;
-    std::size_t first_column;
-    Index terms;
-    bool banded;
-  };
-
-  void lay_out(const SparseMatrix& A) {
-    rows_ = static_cast<Index>(A.rows());
-    slices_.clear();
-    columns_.clear();
-    terms_.resize(A.nonZeros());
-    std::size_t values = 0;
-    for (Index first = 0; first < rows_; first += lanes) {
-      slices_.push_back(add_slice(A, first, values));
-      values += slices_.back().terms;
-    }
-    values_.assign(values + 1, 0.0);
+  /// Returns its squares, with and without the preconditioner.
+  Terms set_residual(Index i, const FloatPack& r) {
+    r.store(&r_[i]);
+    return {r * r * FloatPack::load(&inverse_[i]), r * r};
   }
 
-  [[nodiscard]] Slice add_slice(const SparseMatrix& A, Index first, std::size_t first_value) {
-    const Index* const starts = A.outerIndexPtr() + first;
-    const Index* const column = A.innerIndexPtr();
-    const auto for_each_entry = [&](const auto& visit) {
-      for (Index lane = 0; lane < std::min(lanes, rows_ - first); ++lane) {
-        for (Index k = starts[lane]; k < starts[lane + 1]; ++k) visit(lane, k);
+  /// Over the first row of every pack, in one order on any number of threads.
+  template <class Body>
+  std::array<double, 2> sum(const Body& body) {
+    parallel_ranges(count(x_), grain, [&](Index begin, Index end) {
+      Terms part{0.0, 0.0};
+      for (Index i = begin; i < end; i += lanes) {
+        const Terms terms = body(i);
+        part = {part[0] + terms[0], part[1] + terms[1]};
       }
-    };
-    std::vector<Index> bands;
-    Index longest = 0;
-    for_each_entry([&](Index lane, Index k) {
-      terms_[k] = k - starts[lane];
-      longest = std::max(longest, terms_[k] + 1);
-      const auto place = std::ranges::lower_bound(bands, column[k] - lane);
-      if (place == bands.end() || *place != column[k] - lane) bands.insert(place, column[k] - lane);
+      sums_[begin / grain] = {part[0].sum(), part[1].sum()};
     });
-    const std::size_t first_column = columns_.size();
-    if (longest > 0 && 2 * count(bands) <= 3 * longest && bands.front() >= 0 &&
-        bands.back() + lanes <= A.cols()) {
-      for_each_entry([&](Index lane, Index k) {
-        terms_[k] =
-            static_cast<Index>(std::ranges::lower_bound(bands, column[k] - lane) - bands.begin());
-      });
-      columns_.insert(columns_.end(), bands.begin(), bands.end());
-      return {first_value, first_column, count(bands), true};
-    }
-    // Short rows are filled with zeros, in a column that the slice reads anyway.
-    if (longest > 0) columns_.resize(first_column + lanes * longest, column[starts[0]]);
-    for_each_entry([&](Index lane, Index k) {
-      columns_[first_column + lanes * terms_[k] + lane] = column[k];
-    });
-    return {first_value, first_column, longest, false};
+    std::array<double, 2> total{};
+    for (const auto& part : sums_) total = {total[0] + part[0], total[1] + part[1]};
+    return total;
   }
 
-  Index rows_ = 0;
-  std::vector<Index> starts_;  // and `indices_`: the pattern that it is laid out for
-  std::vector<Index> indices_;
-  std::vector<Slice> slices_;
-  std::vector<Pack> values_;
-  std::vector<Index> columns_;
-  std::vector<Index> terms_;  // of each entry of the matrix
+  SlicedMatrix<float> matrix_;
+  // In whole packs.
+  Eigen::VectorXf inverse_;  // of the diagonal
+  Eigen::VectorXf x_;
+  Eigen::VectorXf r_;
+  Eigen::VectorXf direction_;
+  Eigen::VectorXf image_;
+  std::vector<std::array<double, 2>> sums_;
 };
 
 }  // namespace myofem::detail
@@ -19448,8 +19682,8 @@ class ExplicitDiffusion {
 /// For M / dt + K. While the mass outweighs most of K, the diagonal is the cheaper one.
 [[nodiscard]] inline Preconditioning diffusion_preconditioning(const SparseMatrix& K,
                                                                const TissueMass& mass, double dt) {
-  const double weight =
-      mass.sharing.world().sum((dt * K.diagonal() + mass.matrix.diagonal()).dot(mass.inverse));
+  const double weight = mass.sharing.communicator().sum(
+      (dt * K.diagonal() + mass.matrix.diagonal()).dot(mass.inverse));
   return weight > 20.0 * static_cast<double>(mass.sharing.total_size()) ? Preconditioning::multigrid
                                                                         : Preconditioning::jacobi;
 }
@@ -19466,6 +19700,7 @@ class ExplicitDiffusion {
 class KeptSolver {
  public:
   [[nodiscard]] bool has_source() const { return source_ != nullptr; }
+  [[nodiscard]] bool is_diagonal() const { return kinds_ == std::vector{Preconditioning::jacobi}; }
 
   void set_source(std::shared_ptr<const SparseMatrix> A,
                   const std::vector<Preconditioning>& kinds) {
@@ -19505,8 +19740,8 @@ class FixedSystem {
  public:
   FixedSystem() = default;
   /// `name` is the prefix of its options on a cluster.
-  FixedSystem(std::string name, Sharing sharing)
-      : name_(std::move(name)), sharing_(std::move(sharing)) {}
+  FixedSystem(std::string name, Sharing sharing, double tolerance)
+      : name_(std::move(name)), sharing_(std::move(sharing)), tolerance_(tolerance) {}
 
   void deformed() { stale_ = true; }
 
@@ -19515,18 +19750,19 @@ class FixedSystem {
   void update(double step, const std::vector<Index>& fixed,
               const std::function<SparseMatrix(double)>& matrix,
               const std::function<std::vector<Preconditioning>()>& kinds) {
-    if (!(std::abs(step - step_) <= 1e-9 * step && sharing_.world().all(fixed == fixed_))) {
+    if (!(std::abs(step - step_) <= 1e-9 * step && sharing_.communicator().all(fixed == fixed_))) {
       step_ = step;
       fixed_ = fixed;
       solver_ = {};
       stale_ = true;
     }
     if (!std::exchange(stale_, false)) return;
-    any_fixed_ = sharing_.world().any(!fixed.empty());
-    full_ = shared_matrix(matrix(step_));
-    const auto free = any_fixed_ ? shared_matrix(decoupled(*full_, fixed)) : full_;
-    free_.assign(*free);
+    any_fixed_ = sharing_.communicator().any(!fixed.empty());
+    auto free = shared_matrix(matrix(step_));
+    full_ = any_fixed_ ? free : nullptr;
+    if (any_fixed_) free = shared_matrix(decoupled(*full_, fixed));
     if (!solver_.has_source()) solver_.set_source(free, kinds());
+    is_rough() ? rough_.assign(*free) : free_.assign(*free);
   }
 
   /// Unless the matrix `varies`, the preconditioner is made again from it.
@@ -19542,9 +19778,9 @@ class FixedSystem {
     });
   }
 
-  /// On entry `x` is the first guess, with the values of the fixed unknowns. It ends at `tolerance`
-  /// of `b`, or of the `least` size that counts.
-  void solve(Vector b, Vector& x, double tolerance, double least, TissueStatistics& statistics) {
+  /// On entry `x` is the first guess, with the values of the fixed unknowns. It ends at the
+  /// tolerance of `b`, or of the `least` size that counts. It overwrites `b`.
+  void solve(Vector& b, Vector& x, double least, TissueStatistics& statistics) {
     Vector values = Vector::Zero(any_fixed_ ? x.size() : 0);
     if (any_fixed_) {
       values(fixed_) = x(fixed_);
@@ -19552,11 +19788,17 @@ class FixedSystem {
       b(fixed_).setZero();
       x(fixed_).setZero();
     }
-    const double size = sharing_.norm(b);
+    const double size =
+        is_rough()
+            ? std::sqrt(sum_parts(b.size(), [&](auto part) { return part(b).squaredNorm(); }))
+            : sharing_.norm(b);
+    const auto product = [&](const Vector& in, Vector& out) { free_.multiply(in.data(), out); };
     const LinearReport report =
-        solver_.get(name_, sharing_)
-            .solve([&](const Vector& in, Vector& out) { free_.multiply(in, out); }, b, x,
-                   {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
+        is_rough() ? rough_.solve(b, std::max(size, least), x, {.tolerance = tolerance_})
+                   : solver_.get(name_, sharing_)
+                         .solve(product, b, x,
+                                {.tolerance =
+                                     size > 0.0 ? tolerance_ * std::max(1.0, least / size) : 1.0});
     x(fixed_) = values(fixed_);
     ++statistics.linear_solves;
     statistics.linear_iterations += report.iterations;
@@ -19568,10 +19810,17 @@ class FixedSystem {
   }
 
  private:
+  [[nodiscard]] bool is_rough() const {
+    return solver_.is_diagonal() && tolerance_ >= RoughCg::finest_tolerance &&
+           sharing_.communicator().network() == nullptr;
+  }
+
   std::string name_;
   Sharing sharing_;
-  std::shared_ptr<const SparseMatrix> full_;
-  SlicedMatrix free_;
+  double tolerance_ = 0.0;
+  std::shared_ptr<const SparseMatrix> full_;  // if any unknown is fixed
+  SlicedMatrix<> free_;                       // or else `rough_` has that matrix
+  RoughCg rough_;
   KeptSolver solver_;
   std::vector<Index> fixed_;
   double step_ = 0.0;
@@ -19982,7 +20231,7 @@ class CoupledSystem final : public LinearSolver {
     points.set_stretch(stretch, (stretch - stretch_) / trial_.step.dt);
     points.tables.states = states_;
     points.advance(trial_.step.dt, trial_.step.start + trial_.step.dt, true);
-    if (!sharing_.world().all(points.tables.outputs.allFinite())) return false;
+    if (!sharing_.communicator().all(points.tables.outputs.allFinite())) return false;
     body.activate(points.output(Tables::activation));
     // About the present stretch this changes no force, and completes the wall's block.
     const Vector by_stretch = points.output(Tables::by_stretch);
@@ -20037,7 +20286,7 @@ struct MonolithicOptions {
 /// Each step solves for displacement, pressure and the potentials by Newton's method, to the wall's
 /// tolerance. The tissue takes backward Euler steps, and its states and those of the contraction
 /// model are condensed point by point. The two meshes may differ. The tissue and the wall must
-/// outlive this object. Its work is counted in the wall's `statistics`.
+/// outlive this object, and stay where they are. Its work is counted in the wall's `statistics`.
 template <int Dim>
 class Monolithic {
  public:
@@ -20047,6 +20296,8 @@ class Monolithic {
       : options_(checked(options)),
         system_(std::make_shared<detail::CoupledSystem<Dim>>(tissue, wall, std::move(contraction))),
         newton_(system_) {}
+  Monolithic(const Monolithic&) = delete;
+  Monolithic& operator=(const Monolithic&) = delete;
 
   /// Advances by `duration` ms. A step that fails is halved. If that does not help it throws a
   /// `SolverError`, and tissue and wall stay in their last good state.
@@ -20057,8 +20308,8 @@ class Monolithic {
     for (double left = duration; left > 0.0;) {
       const int steps = detail::step_count(left, system_->tissue.wanted_step(options_.step));
       const double dt = left / steps;
-      const SteppingReport report =
-          step_with_cutting([&](double from, double to) { return attempt((to - from) * dt); });
+      const detail::SteppingReport report = detail::step_with_cutting(
+          [&](double from, double to) { return attempt((to - from) * dt); });
       work.cuts += report.cuts;
       if (!report.converged) {
         throw SolverError(
@@ -20074,7 +20325,7 @@ class Monolithic {
   /// Displacement, pressure, activation and the tissue's potentials, all on the wall's mesh.
   [[nodiscard]] std::vector<Field<Dim>> fields() const { return system_->parts.fields(); }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     system_->parts.persist(archive, "monolithic");
     archive.within("implicit", [&] { system_->tissue.persist(archive); });
@@ -20142,7 +20393,7 @@ struct StaggeredOptions {
 
 /// Each step advances the tissue, and with it a contraction model at every quadrature point of the
 /// wall; then the wall; then it hands the deformation back. The two meshes may differ.
-/// The tissue and the wall must outlive this object.
+/// The tissue and the wall must outlive this object, and stay where they are.
 template <int Dim>
 class Staggered {
  public:
@@ -20150,6 +20401,8 @@ class Staggered {
   Staggered(Tissue<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
             const StaggeredOptions& options = {})
       : options_(checked(options)), parts_(tissue, wall, std::move(contraction)) {}
+  Staggered(const Staggered&) = delete;
+  Staggered& operator=(const Staggered&) = delete;
 
   /// Advances by `duration` ms, in equal steps.
   void advance(double duration) {
@@ -20163,9 +20416,9 @@ class Staggered {
   /// Displacement, pressure, activation and the tissue's potentials, all on the wall's mesh.
   [[nodiscard]] std::vector<Field<Dim>> fields() const { return parts_.fields(); }
   /// How often the tissue and the wall have taken turns.
-  [[nodiscard]] int iterations() const { return iterations_; }
+  [[nodiscard]] std::int64_t iterations() const { return iterations_; }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     parts_.persist(archive, "staggered");
     archive.value("iterations", iterations_);
@@ -20238,7 +20491,7 @@ class Staggered {
 
   StaggeredOptions options_;
   detail::Coupling<Dim> parts_;
-  int iterations_ = 0;
+  std::int64_t iterations_ = 0;
 };
 
 template <int Dim>
@@ -20289,15 +20542,17 @@ class Bidomain final : public Tissue<Dim> {
 
   /// Holds phi at zero on the selected nodes.
   void ground(const Selection& where) {
-    stimulate_outside({.where = where,
-                       .start = this->time(),
-                       .duration = std::numeric_limits<double>::infinity(),
-                       .potential = 0.0});
+    stimulate_extracellular({.where = where,
+                             .start = this->time(),
+                             .duration = std::numeric_limits<double>::infinity(),
+                             .potential = 0.0});
   }
 
   /// A current into the extracellular space, or an electrode at a prescribed phi. Tissue
   /// depolarises under a negative one. The currents must cancel, unless phi is held somewhere.
-  void stimulate_outside(const Stimulus& stimulus) { electrodes_.add(stimulus, this->time()); }
+  void stimulate_extracellular(const Stimulus& stimulus) {
+    electrodes_.add(stimulus, this->time());
+  }
 
   /// In mV: the one that goes with the present V, and with the electrodes of the last step.
   [[nodiscard]] Field<Dim> extracellular_potential() {
@@ -20348,8 +20603,8 @@ class Bidomain final : public Tissue<Dim> {
     this->check_resolution(series);
     inner_.emplace(this->space(), inner, options.feedback.conduction);
     outer_.emplace(this->space(), outer, options.feedback.conduction);
-    elliptic_ = {"elliptic", sharing()};
-    coupled_ = {"tissue", sharing() + sharing()};
+    elliptic_ = {"elliptic", sharing(), options.tolerance};
+    coupled_ = {"tissue", sharing() + sharing(), options.tolerance};
     change_.setZero(this->size());
   }
 
@@ -20421,7 +20676,7 @@ class Bidomain final : public Tissue<Dim> {
   }
 
   void require_balance(double time) const {
-    if (outer_drive_.held.anywhere || sharing().world().all(outer_drive_.source.size() == 0))
+    if (outer_drive_.held.anywhere || sharing().communicator().all(outer_drive_.source.size() == 0))
       return;
     const double net = sharing().total(outer_drive_.source);
     if (std::abs(net) <= 1e-9 * sharing().total(outer_drive_.source.cwiseAbs())) return;
@@ -20451,8 +20706,8 @@ class Bidomain final : public Tissue<Dim> {
         [&](double /*step*/) -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
         [] { return std::vector{detail::Preconditioning::multigrid}; });
     outer_drive_.held.impose(phi);
-    elliptic_.solve(outer_source(inner_outflow(this->v().data())), phi, this->options().tolerance,
-                    this->mass().least_current, this->work());
+    Vector b = outer_source(inner_outflow(this->v().data()));
+    elliptic_.solve(b, phi, this->mass().least_current, this->work());
     centre(phi);
   }
 
@@ -20490,7 +20745,7 @@ class Bidomain final : public Tissue<Dim> {
     outer_drive_.held.impose(phi_);
     Vector x(2 * n);
     x << change_, phi_;
-    coupled_.solve(std::move(b), x, this->options().tolerance, mass.least_current, this->work());
+    coupled_.solve(b, x, mass.least_current, this->work());
     change_ = x.head(n);
     centre(phi_ = x.tail(n));
     this->v() += change_ / theta;
@@ -20565,115 +20820,9 @@ inline void set_cell_layers(Tissue<3>& tissue, const std::vector<std::string>& e
 
 }  // namespace myofem
 
-// ---- myofem/electro/monodomain.hpp
-/// The monodomain equation: chi Cm (dV/dt - membrane rate) = div(sigma grad V) + stimulus.
+// ---- myofem/electro/probes.hpp
+/// Traces of a field at named places.
 
-#include <optional>
-#include <string>
-#include <utility>
-
-#include <vector>
-
-namespace myofem {
-
-/// No current crosses the boundary but that of a stimulus.
-template <int Dim>
-class Monodomain final : public Tissue<Dim> {
- public:
-  Monodomain(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
-             const Conduction& conduction, const TissueOptions& options = {})
-      : Tissue<Dim>(mesh, fibres, std::move(membrane), conduction, options) {}
-
-  void set_conduction(const std::string& region, const Conduction& conduction) {
-    this->conduct_inside(region, conduction);
-  }
-
- private:
-  void build() override {
-    const auto cells = this->inside().cells(this->cells(), this->options());
-    this->check_resolution(cells);
-    diffusion_.emplace(this->space(), cells, this->options().feedback.conduction);
-    system_ = {"tissue", this->space().sharing()};
-    change_.setZero(this->size());
-    earlier_change_ = change_;
-  }
-
-  [[nodiscard]] std::vector<detail::DiffusionOperator<Dim>*> operators() override {
-    return {&*diffusion_};
-  }
-
-  void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
-                         bool varies) override {
-    archive.on(nodes, "change", change_);
-    if (!archive.cache("earlier", [&] { archive.value("change", earlier_change_); }))
-      earlier_change_ = change_;
-    detail::require_size("The earlier change", earlier_change_.size(), change_.size());
-    system_.persist(archive, varies);
-  }
-
-  void reassembled() override {
-    radius_ = diffusion_->radius(this->mass().inverse);
-    system_.deformed();
-  }
-
-  [[nodiscard]] Vector outflow() override {
-    Vector result(this->size());
-    diffusion_->outflow(this->v().data(), result);
-    return result;
-  }
-
-  void diffuse(const detail::Drive& drive, double /*from*/, double dt) override {
-    const detail::TissueMass& mass = this->mass();
-    Eigen::Ref<Vector> v = this->v();
-    // Beyond this many stages, conjugate gradients are cheaper.
-    if (detail::ExplicitDiffusion::suits(this->options(), mass, dt * radius_, 10)) {
-      const auto out = [&](const double* x, Vector& y) { diffusion_->outflow(x, y); };
-      explicit_.step(out, mass, radius_, drive, dt, this->second_order(), v);
-      return;
-    }
-    // Backward Euler, or at second order Crank-Nicolson, for the change up to the implicit level.
-    const double theta = this->second_order() ? 0.5 : 1.0;
-    system_.update(
-        theta * dt, detail::fixed_nodes(mass, drive.held),
-        [&](double step) -> SparseMatrix { return mass.matrix / step + diffusion_->matrix(); },
-        [&] {
-          return std::vector{
-              detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};
-        });
-    Vector b = outflow();
-    // The halves of a second-order step differ, so only whole steps are extrapolated.
-    const double trend = this->second_order() ? 0.0 : 1.0;
-    change_.swap(earlier_change_);
-    detail::for_parts(b.size(), [&](auto part) {
-      part(b) = -part(b);
-      if (drive.source.size() > 0) part(b) += part(drive.source);
-      part(change_) = (1.0 + trend) * part(earlier_change_) - trend * part(change_);
-    });
-    drive.held.aim(v, theta, change_);
-    system_.solve(std::move(b), change_, this->options().tolerance, mass.least_current,
-                  this->work());
-    v += change_ / theta;
-  }
-
-  std::optional<detail::DiffusionOperator<Dim>> diffusion_;
-  double radius_ = 0.0;
-  detail::ExplicitDiffusion explicit_;
-  detail::FixedSystem system_;
-  // Of the last two implicit steps, which give the first guess of the next.
-  Vector change_;
-  Vector earlier_change_;
-};
-
-template <int Dim>
-Monodomain(Mesh<Dim>, Fibres, Membrane, Conduction, TissueOptions = {}) -> Monodomain<Dim>;
-
-}  // namespace myofem
-
-// ---- myofem/electro/recordings.hpp
-/// Traces that a driver records from tissue: at probes, and as an electrocardiogram.
-
-#include <numbers>
-#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -20736,7 +20885,7 @@ class Probes {
     return action_potentials(table_["time_ms"], table_[site]);
   }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) { table_.persist(archive); }
 
  private:
@@ -20747,30 +20896,46 @@ class Probes {
 template <int Dim>
 Probes(Space<Dim>, std::vector<Site>) -> Probes<Dim>;
 
+}  // namespace myofem
+
+// ---- myofem/electro/ecg.hpp
+/// The electrocardiogram of a heart that has no torso.
+
+#include <array>
+#include <numbers>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+struct PseudoEcgOptions {
+  double conductivity = 0.2;  ///< S/m, of the body
+  /// S/m. If it is given, the currents are those of this isotropic conductivity and not the
+  /// tissue's own. That suits calibrated velocities and fast layers, whose conductivities are far
+  /// above the real ones.
+  std::optional<double> intracellular{};
+};
+
 /// The potentials in mV, against infinity, that the membrane currents would cause in an unbounded
 /// uniform conductor. They follow the deformation. An electrode may lie anywhere, in the tissue
 /// too.
 class PseudoEcg {
  public:
-  /// `conductivity` is that of the body, in S/m. With `intracellular`, the currents are those of
-  /// that isotropic conductivity and not the tissue's own. That suits calibrated velocities and
-  /// fast layers, whose conductivities are far above the real ones.
-  explicit PseudoEcg(const std::vector<Site>& electrodes, double conductivity = 0.2,
-                     std::optional<double> intracellular = {})
+  explicit PseudoEcg(const std::vector<Site>& electrodes, const PseudoEcgOptions& options = {})
       : table_(detail::trace_table(electrodes)),
         electrodes_(detail::positions_of(electrodes)),
-        conductivity_(conductivity),
-        intracellular_(intracellular) {
-    detail::require_positive("PseudoEcg: the conductivity", conductivity);
-    detail::require_positive("PseudoEcg: the intracellular conductivity",
-                             intracellular.value_or(1.0));
+        options_(options) {
+    detail::require_positive("PseudoEcgOptions: conductivity", options.conductivity);
+    detail::require_positive("PseudoEcgOptions: intracellular",
+                             options.intracellular.value_or(1.0));
   }
 
   template <int Dim>
   void record(Tissue<Dim>& tissue) {
     const double radius = 0.5 * tissue.mesh().spacing();
-    const Vector current = intracellular_
-                               ? isotropic_current(tissue, *intracellular_)
+    const Vector current = options_.intracellular
+                               ? isotropic_current(tissue, *options_.intracellular)
                                : tissue.space().sharing().owned(tissue.membrane_current());
     const std::vector<Point>& x = tissue.positions();
     Vector potentials(electrodes_.size());
@@ -20783,13 +20948,13 @@ class PseudoEcg {
     }
     tissue.mesh().communicator().sum(detail::as_span(potentials));
     detail::add_sample(table_, tissue.time(),
-                       potentials / (4.0 * std::numbers::pi * conductivity_ * radius));
+                       potentials / (4.0 * std::numbers::pi * options_.conductivity * radius));
   }
 
   /// The column "time_ms", and one for each electrode.
   [[nodiscard]] const Table& table() const { return table_; }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) { table_.persist(archive); }
 
  private:
@@ -20813,9 +20978,159 @@ class PseudoEcg {
 
   Table table_;
   std::vector<Point> electrodes_;
-  double conductivity_;
-  std::optional<double> intracellular_;
+  PseudoEcgOptions options_;
 };
+
+/// RA, LA, LL and V1 to V6 for a `PseudoEcg`, where they would be if the heart lay in an adult's
+/// chest as hearts usually do. They are not a patient's own, so neither is the ECG's axis.
+[[nodiscard]] inline std::vector<Site> standard_electrodes(const HeartAxes& axes) {
+  // The body's axes point to its left, its back and its head.
+  const Point down = Point(0.65, -0.58, -0.49).normalized();
+  const Point anterior = Point(-0.6, -0.75, 0.1).cross(down).normalized();
+  const Point centre = axes.base + 0.5 * axes.depth * axes.down + 10 * mm * axes.septal;
+  std::vector<Site> sites{{"RA", {-190, 20, 170}}, {"LA", {150, 20, 170}},  {"LL", {60, 20, -320}},
+                          {"V1", {-45, -85, 10}},  {"V2", {-5, -90, 10}},   {"V3", {25, -88, -10}},
+                          {"V4", {60, -80, -30}},  {"V5", {100, -50, -30}}, {"V6", {125, 0, -30}}};
+  for (Site& site : sites) {
+    const Point x = site.position;
+    site.position = centre + x.dot(down) * axes.down + x.dot(anterior) * axes.anterior +
+                    x.dot(down.cross(anterior)) * axes.septal;
+  }
+  return sites;
+}
+
+/// I, II, III, aVR, aVL, aVF and V1 to V6, from a record of the `standard_electrodes`.
+[[nodiscard]] inline Table twelve_leads(const Table& electrodes) {
+  Table leads{"time_ms", "I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"};
+  for (Index k = 0; k < electrodes.rows(); ++k) {
+    const double right = electrodes["RA"][k];
+    const double left = electrodes["LA"][k];
+    const double foot = electrodes["LL"][k];
+    const double wilson = (right + left + foot) / 3.0;
+    std::vector<double> row{electrodes["time_ms"][k], left - right, foot - right, foot - left};
+    for (const double limb : {right, left, foot}) row.push_back(1.5 * (limb - wilson));
+    for (int v = 1; v <= 6; ++v) row.push_back(electrodes[fmt::format("V{}", v)][k] - wilson);
+    leads.add_row(row);
+  }
+  return leads;
+}
+
+/// In ms, from the first activation of a tissue's maps to the last. Empty until every cell has
+/// activated.
+template <int Dim>
+[[nodiscard]] std::optional<double> qrs_duration(const Tissue<Dim>& tissue) {
+  const std::optional<double> last = tissue.last_activation();
+  if (!last) return {};
+  double first = *last;
+  const Field<Dim> times = tissue.activation_time();
+  for (const double time : times.values()) first = time == never ? first : std::min(first, time);
+  return *last - tissue.mesh().communicator().min(first);
+}
+
+}  // namespace myofem
+
+// ---- myofem/electro/monodomain.hpp
+/// The monodomain equation: chi Cm (dV/dt - membrane rate) = div(sigma grad V) + stimulus.
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include <vector>
+
+namespace myofem {
+
+/// No current crosses the boundary but that of a stimulus.
+template <int Dim>
+class Monodomain final : public Tissue<Dim> {
+ public:
+  Monodomain(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
+             const Conduction& conduction, const TissueOptions& options = {})
+      : Tissue<Dim>(mesh, fibres, std::move(membrane), conduction, options) {}
+
+  void set_conduction(const std::string& region, const Conduction& conduction) {
+    this->conduct_inside(region, conduction);
+  }
+
+ private:
+  void build() override {
+    const auto cells = this->inside().cells(this->cells(), this->options());
+    this->check_resolution(cells);
+    diffusion_.emplace(this->space(), cells, this->options().feedback.conduction);
+    system_ = {"tissue", this->space().sharing(), this->options().tolerance};
+    change_.setZero(this->size());
+    earlier_change_ = change_;
+  }
+
+  [[nodiscard]] std::vector<detail::DiffusionOperator<Dim>*> operators() override {
+    return {&*diffusion_};
+  }
+
+  void persist_diffusion(detail::Archive& archive, const detail::Archive::Places& nodes,
+                         bool varies) override {
+    archive.on(nodes, "change", change_);
+    if (!archive.cache("earlier", [&] { archive.value("change", earlier_change_); }))
+      earlier_change_ = change_;
+    detail::require_size("The earlier change", earlier_change_.size(), change_.size());
+    system_.persist(archive, varies);
+  }
+
+  void reassembled() override {
+    radius_ = diffusion_->radius(this->mass().inverse);
+    system_.deformed();
+  }
+
+  [[nodiscard]] Vector outflow() override {
+    Vector result(this->size());
+    diffusion_->outflow(this->v().data(), result);
+    return result;
+  }
+
+  void diffuse(const detail::Drive& drive, double /*from*/, double dt) override {
+    const detail::TissueMass& mass = this->mass();
+    Eigen::Ref<Vector> v = this->v();
+    // Beyond this many stages, conjugate gradients are cheaper.
+    if (detail::ExplicitDiffusion::suits(this->options(), mass, dt * radius_, 10)) {
+      const auto out = [&](const double* x, Vector& y) { diffusion_->outflow(x, y); };
+      explicit_.step(out, mass, radius_, drive, dt, this->second_order(), v);
+      return;
+    }
+    // Backward Euler, or at second order Crank-Nicolson, for the change up to the implicit level.
+    const double theta = this->second_order() ? 0.5 : 1.0;
+    system_.update(
+        theta * dt, detail::fixed_nodes(mass, drive.held),
+        [&](double step) -> SparseMatrix { return mass.matrix / step + diffusion_->matrix(); },
+        [&] {
+          return std::vector{
+              detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};
+        });
+    Vector& b = right_side_;
+    diffusion_->outflow(v.data(), b);
+    // The halves of a second-order step differ, so only whole steps are extrapolated.
+    const double trend = this->second_order() ? 0.0 : 1.0;
+    change_.swap(earlier_change_);
+    detail::for_parts(b.size(), [&](auto part) {
+      part(b) = -part(b);
+      if (drive.source.size() > 0) part(b) += part(drive.source);
+      part(change_) = (1.0 + trend) * part(earlier_change_) - trend * part(change_);
+    });
+    drive.held.aim(v, theta, change_);
+    system_.solve(b, change_, mass.least_current, this->work());
+    detail::for_parts(v.size(), [&](auto part) { part(v) += (1.0 / theta) * part(change_); });
+  }
+
+  std::optional<detail::DiffusionOperator<Dim>> diffusion_;
+  double radius_ = 0.0;
+  detail::ExplicitDiffusion explicit_;
+  detail::FixedSystem system_;
+  Vector right_side_;
+  // Of the last two implicit steps, which give the first guess of the next.
+  Vector change_;
+  Vector earlier_change_;
+};
+
+template <int Dim>
+Monodomain(Mesh<Dim>, Fibres, Membrane, Conduction, TissueOptions = {}) -> Monodomain<Dim>;
 
 }  // namespace myofem
 
@@ -21056,64 +21371,6 @@ class SpiralTracker {
 
 }  // namespace myofem
 
-// ---- myofem/electro/twelve_leads.hpp
-/// The clinical electrocardiogram of a heart that has no torso.
-
-#include <array>
-#include <optional>
-#include <string>
-#include <vector>
-
-namespace myofem {
-
-/// RA, LA, LL and V1 to V6 for a `PseudoEcg`, where they would be if the heart lay in an adult's
-/// chest as hearts usually do. They are not a patient's own, so neither is the ECG's axis.
-[[nodiscard]] inline std::vector<Site> standard_electrodes(const HeartAxes& axes) {
-  // The body's axes point to its left, its back and its head.
-  const Point down = Point(0.65, -0.58, -0.49).normalized();
-  const Point anterior = Point(-0.6, -0.75, 0.1).cross(down).normalized();
-  const Point centre = axes.base + 0.5 * axes.depth * axes.down + 10 * mm * axes.septal;
-  std::vector<Site> sites{{"RA", {-190, 20, 170}}, {"LA", {150, 20, 170}},  {"LL", {60, 20, -320}},
-                          {"V1", {-45, -85, 10}},  {"V2", {-5, -90, 10}},   {"V3", {25, -88, -10}},
-                          {"V4", {60, -80, -30}},  {"V5", {100, -50, -30}}, {"V6", {125, 0, -30}}};
-  for (Site& site : sites) {
-    const Point x = site.position;
-    site.position = centre + x.dot(down) * axes.down + x.dot(anterior) * axes.anterior +
-                    x.dot(down.cross(anterior)) * axes.septal;
-  }
-  return sites;
-}
-
-/// I, II, III, aVR, aVL, aVF and V1 to V6, from a record of the `standard_electrodes`.
-[[nodiscard]] inline Table twelve_leads(const Table& electrodes) {
-  Table leads{"time_ms", "I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"};
-  for (Index k = 0; k < electrodes.rows(); ++k) {
-    const double right = electrodes["RA"][k];
-    const double left = electrodes["LA"][k];
-    const double foot = electrodes["LL"][k];
-    const double wilson = (right + left + foot) / 3.0;
-    std::vector<double> row{electrodes["time_ms"][k], left - right, foot - right, foot - left};
-    for (const double limb : {right, left, foot}) row.push_back(1.5 * (limb - wilson));
-    for (int v = 1; v <= 6; ++v) row.push_back(electrodes[fmt::format("V{}", v)][k] - wilson);
-    leads.add_row(row);
-  }
-  return leads;
-}
-
-/// In ms, from the first activation of a tissue's maps to the last. Empty until every cell has
-/// activated.
-template <int Dim>
-[[nodiscard]] std::optional<double> qrs_duration(const Tissue<Dim>& tissue) {
-  const std::optional<double> last = tissue.last_activation();
-  if (!last) return {};
-  double first = *last;
-  const Field<Dim> times = tissue.activation_time();
-  for (const double time : times.values()) first = time == never ? first : std::min(first, time);
-  return *last - tissue.mesh().communicator().min(first);
-}
-
-}  // namespace myofem
-
 // ---- myofem/electro/wave_velocity.hpp
 /// The velocity of a wave, from its map of activation.
 
@@ -21195,7 +21452,218 @@ template <int Dim>
 
 }  // namespace myofem
 
-// ---- myofem/io/scanner.hpp
+// ---- myofem/io/checkpoint_file.hpp
+/// The files of a checkpoint. docs/checkpoints.md gives their format.
+
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace myofem::detail {
+
+inline constexpr std::string_view checkpoint_magic = "myofem checkpoint\n";
+inline constexpr std::uint64_t checkpoint_version = 1;
+
+/// FNV-1a.
+[[nodiscard]] inline std::uint64_t checksum(std::string_view bytes) {
+  std::uint64_t hash = 0xCBF29CE484222325U;
+  for (const char c : bytes) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001B3U;
+  return hash;
+}
+
+inline void require_little_endian() {
+  if (std::endian::native != std::endian::little)
+    throw Error("Checkpoints need a little-endian processor.");
+}
+
+[[nodiscard]] inline std::string checkpoint_bytes(const Archive::Entries& entries) {
+  require_little_endian();
+  std::string bytes(checkpoint_magic);
+  const auto put = [&](std::uint64_t number) {
+    bytes.append(reinterpret_cast<const char*>(&number), sizeof(number));
+  };
+  put(checkpoint_version);
+  for (const auto& [name, data] : entries) {
+    put(name.size());
+    bytes += name;
+    put(data.size());
+    bytes += data;
+  }
+  put(checksum(bytes));
+  return bytes;
+}
+
+/// Its errors continue a sentence about the file.
+[[nodiscard]] inline Archive::Entries checkpoint_entries(std::string_view bytes) {
+  require_little_endian();
+  constexpr const char* damaged = "it is damaged or cut short. Use an earlier copy.";
+  std::string_view rest = bytes;
+  const auto take = [&](std::uint64_t length) {
+    if (length > rest.size()) throw InputError(damaged);
+    return std::exchange(rest, rest.substr(length)).substr(0, length);
+  };
+  const auto number = [](std::string_view eight) {
+    std::uint64_t value = 0;
+    std::memcpy(&value, eight.data(), sizeof(value));
+    return value;
+  };
+  if (!checkpoint_magic.starts_with(bytes.substr(0, checkpoint_magic.size())))
+    throw InputError("it is not a checkpoint of myofem.");
+  take(checkpoint_magic.size());
+  const std::uint64_t version = number(take(8));
+  if (rest.size() < 8 ||
+      number(bytes.substr(bytes.size() - 8)) != checksum(bytes.substr(0, bytes.size() - 8)))
+    throw InputError(damaged);
+  if (version != checkpoint_version) {
+    throw InputError(
+        fmt::format("it has format {}, and this myofem reads up to {}. Use a later release.",
+                    version, checkpoint_version));
+  }
+  rest.remove_suffix(8);
+  Archive::Entries entries;
+  while (!rest.empty()) {
+    const std::string name(take(number(take(8))));
+    entries[name] = take(number(take(8)));
+  }
+  return entries;
+}
+
+/// The pieces of the other ranks are named by their checksums, so a new one never replaces one that
+/// the main file still needs.
+[[nodiscard]] inline std::filesystem::path piece_path(std::filesystem::path main, int rank,
+                                                      std::uint64_t sum) {
+  return (main += "_parts") / fmt::format("{}-{:016x}.piece", rank, sum);
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/io/checkpoint.hpp
+/// Saving a run, and going on from there.
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <set>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct LoadOptions {
+  /// Whether a state may go on under other parameters, as for a drug. Mesh, elements and the names
+  /// of the states must still agree.
+  bool other_parameters = false;
+};
+
+/// It holds the state, and not the problem: a driver sets that up as always, and then loads.
+class Checkpoint {
+ public:
+  explicit Checkpoint(std::filesystem::path path) : path_(std::move(path)) {}
+
+  /// A tissue, `Solid`, coupling (with its tissue and wall), `Beat`, `Probes`, `PseudoEcg`,
+  /// `Table`, `VtkSeries`, `Report`, `ClosedLoop`, number or string. It must outlive this object.
+  template <class Part>
+    requires std::is_arithmetic_v<Part> || std::same_as<Part, std::string> ||
+             requires(Part& part, detail::Archive& archive) { part.persist(archive); }
+  Checkpoint& add(const std::string& name, Part& part) {
+    if (std::ranges::count(parts_, name, &NamedPart::first) > 0)
+      throw InputError(fmt::format("Checkpoint: two parts are named \"{}\".", name));
+    parts_.emplace_back(name, [&part](detail::Archive& archive) {
+      if constexpr (std::is_arithmetic_v<Part> || std::is_same_v<Part, std::string>) {
+        archive.value("value", part);
+      } else {
+        part.persist(archive);
+      }
+    });
+    return *this;
+  }
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  /// The last checkpoint stays whole until this one is, even if the program is killed or the disk
+  /// is full.
+  void save() const {
+    const Communicator world = Communicator::world();
+    detail::Archive archive;
+    persist(archive);
+    std::vector<std::uint64_t> sums;
+    if (world.rank() > 0) {
+      const std::string bytes = detail::checkpoint_bytes(archive.saved());
+      sums.push_back(detail::checksum(bytes));
+      detail::write_from_here(detail::piece_path(path_, world.rank(), sums[0]), bytes, true);
+    }
+    sums = world.gather(std::move(sums));
+    if (detail::network == nullptr || detail::network->rank == 0) {
+      archive.value("pieces", sums);
+      detail::write_from_here(path_, detail::checkpoint_bytes(archive.saved()), true);
+      remove_pieces_but(sums);
+    }
+    static_cast<void>(world.any(false));  // it is there for all, before any writes the next
+  }
+
+  /// A damaged file, or one from another mesh or model, is an `InputError` that changes nothing.
+  void load(const LoadOptions& options = {}) const {
+    const Communicator world = Communicator::world();
+    detail::Archive present;
+    present.for_undo = true;
+    persist(present);
+    try {
+      std::map<int, detail::Archive::Entries> pieces;
+      std::vector<std::uint64_t> sums;
+      const auto piece = [&](int rank) -> const detail::Archive::Entries& {
+        if (!pieces.contains(rank))
+          pieces[rank] = detail::checkpoint_entries(detail::read_bytes(
+              rank == 0 ? path_ : detail::piece_path(path_, rank, sums[rank - 1])));
+        return pieces[rank];
+      };
+      detail::Archive(piece, 1, 0, false).value("pieces", sums);
+      const int saved_by = 1 + detail::count(sums);
+      detail::Archive archive(piece, saved_by, saved_by == world.size() ? world.rank() : 0,
+                              !options.other_parameters);
+      persist(archive);
+    } catch (const InputError& error) {
+      const std::string message = fmt::format("Cannot load {}: {}", path_.string(), error.what());
+      if (detail::network != nullptr && world.size() > 1)
+        detail::network->fail_together(message, 2);
+      detail::Archive back(
+          [&](int /*rank*/) -> const detail::Archive::Entries& { return present.saved(); },
+          world.size(), world.rank(), false);
+      persist(back);
+      throw InputError(message);
+    }
+  }
+
+ private:
+  using NamedPart = std::pair<std::string, std::function<void(detail::Archive&)>>;
+
+  void persist(detail::Archive& archive) const {
+    for (const NamedPart& part : parts_) archive.within(part.first, [&] { part.second(archive); });
+  }
+
+  void remove_pieces_but(const std::vector<std::uint64_t>& sums) const {
+    std::set<std::filesystem::path> kept;
+    for (int k = 0; k < detail::count(sums); ++k)
+      kept.insert(detail::piece_path(path_, k + 1, sums[k]));
+    std::error_code ignored;  // a piece that stays does no harm
+    for (const auto& file : std::filesystem::directory_iterator(
+             detail::piece_path(path_, 0, 0).parent_path(), ignored)) {
+      if (file.path().extension() == ".piece" && !kept.contains(file.path()))
+        std::filesystem::remove(file.path(), ignored);
+    }
+  }
+
+  std::filesystem::path path_;
+  std::vector<NamedPart> parts_;
+};
+
+}  // namespace myofem
+
+// ---- myofem/io/formats/scanner.hpp
 /// A cursor over the content of a file that mixes text and binary numbers.
 
 #include <algorithm>
@@ -21377,7 +21845,278 @@ class Scanner : public FileLine {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/sources.hpp
+// ---- myofem/io/config.hpp
+/// Config files of lines `key = value`, as people type them.
+
+#include <algorithm>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+struct ConfigEntry {
+  std::string key;    ///< in lower case, with hyphens between words and none in front
+  std::string value;  ///< without quotes; "true" for a key alone
+  std::string file;
+  std::size_t line = 0;
+
+  /// The value, which may have a decimal comma or an exponent D.
+  [[nodiscard]] double number() const {
+    if (detail::may_group_thousands(value, ',')) {
+      fail(
+          fmt::format("{} is \"{}\", in which the comma may mark decimals or thousands. Use a "
+                      "point, or no mark.",
+                      key, value));
+    }
+    std::string digits = value;
+    std::replace(digits.begin(), digits.end(), ',', '.');
+    if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
+    const auto x = detail::parse_number<double>(digits);
+    if (!x || !std::isfinite(*x))
+      fail(fmt::format("{} is \"{}\". Give a number, without a unit.", key, value));
+    return *x;
+  }
+
+  /// Throws an `InputError` with the file and the line.
+  [[noreturn]] void fail(std::string_view cause) const { throw InputError(file, line, cause); }
+};
+
+namespace detail {
+
+/// Backslashes stay as they are, since Windows has them in paths.
+[[nodiscard]] inline std::string_view config_value(std::string_view text, const FileLine& at) {
+  constexpr std::array<std::array<std::string_view, 2>, 4> quotes{
+      {{"\"", "\""}, {"'", "'"}, {"\u201C", "\u201D"}, {"\u2018", "\u2019"}}};
+  for (const auto& [open, close] : quotes) {
+    if (!text.starts_with(open)) continue;
+    const std::size_t end = text.find(close, open.size());
+    if (end == std::string_view::npos) at.fail("a quote is not closed. Close it on the same line.");
+    const std::string_view rest = trimmed(text.substr(end + close.size()));
+    if (!rest.empty() && rest[0] != '#' && rest[0] != ';')
+      at.fail("\"{}\" follows the quoted value. Remove it.", printable(rest));
+    return text.substr(open.size(), end - open.size());
+  }
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if ((text[i] == '#' || text[i] == ';') && (i == 0 || is_space(text[i - 1])))
+      text = text.substr(0, i);
+  }
+  if (text.empty()) at.fail("the key has no value. Give it one, or remove the line.");
+  return trimmed(text);
+}
+
+[[nodiscard]] inline std::vector<ConfigEntry> parse_config(std::string_view content,
+                                                           const std::string& file) {
+  std::vector<ConfigEntry> entries;
+  std::map<std::string, std::size_t> lines;
+  std::string plain;  // text from a web page or a word processor has no-break spaces
+  for (std::size_t i = 0; i < content.size(); ++i) {
+    const bool no_break = content.substr(i).starts_with("\u00A0");
+    plain += no_break ? ' ' : content[i];
+    i += no_break ? 1 : 0;
+  }
+  for (Scanner in(plain, {file}); !in.at_end();) {
+    const std::string_view text = in.whole_line("a key");
+    if (text.starts_with(';')) continue;
+    if (text.starts_with('[')) {
+      if (simplified(text) != "default")
+        in.fail("sections such as {} are not used. Remove the line.", printable(text));
+      continue;
+    }
+    const std::size_t end = std::min(text.find_first_of("=:#"), text.size());
+    std::string key = lowered(trimmed(text.substr(0, end)));
+    std::erase(key, '"');
+    std::replace(key.begin(), key.end(), '_', '-');
+    key.erase(0, key.find_first_not_of('-'));
+    if (const auto [first, is_new] = lines.try_emplace(key, in.line); !is_new)
+      in.fail("{} is set on line {} already. Keep one of them.", printable(key), first->second);
+    const bool alone = end == text.size() || text[end] == '#';
+    entries.push_back({key,
+                       clean_name(alone ? "true" : config_value(trimmed(text.substr(end + 1)), in)),
+                       file, in.line});
+  }
+  return entries;
+}
+
+}  // namespace detail
+
+/// A colon may stand for the equals sign, and # or ; starts a comment. A key may stand only once.
+[[nodiscard]] inline std::vector<ConfigEntry> read_config(const std::filesystem::path& path) {
+  return detail::parse_config(read_file(path), path.string());
+}
+
+}  // namespace myofem
+
+// ---- myofem/io/csv.hpp
+/// Tables from CSV files, as spreadsheets save them.
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace myofem {
+
+/// The header is the first row that has all the columns asked for, in any order and case; its
+/// separator is a comma, a semicolon or a tab. Rows above it, empty rows and rows that start with #
+/// are skipped. A comma in a number is a decimal comma. A number such as 1,250 is refused unless
+/// the other numbers, or semicolons, show that its mark is not for thousands.
+class CsvFile {
+ public:
+  CsvFile(const std::filesystem::path& path, std::vector<std::string> columns)
+      : CsvFile(read_file(path), path.string(), std::move(columns)) {}
+
+  /// From the content of a file.
+  CsvFile(std::string_view text, std::string file, std::vector<std::string> columns)
+      : file_(std::move(file)), columns_(std::move(columns)) {
+    for (const char separator : {',', ';', '\t'}) {
+      separator_ = separator;
+      rows_ = split(text);
+      const auto header =
+          std::ranges::find_if(rows_, [&](const Row& row) { return find_columns(row); });
+      if (header == rows_.end()) continue;
+      width_ = header->cells.size();
+      rows_.erase(rows_.begin(), header + 1);
+      if (open_quote_ > 0)
+        throw InputError(file_, open_quote_, "a quote is not closed. Close or remove it.");
+      find_decimal_marks();
+      return;
+    }
+    throw InputError(
+        fmt::format("{} has no row that names the columns {}.", file_, fmt::join(columns_, ", ")));
+  }
+
+  [[nodiscard]] int rows() const { return static_cast<int>(rows_.size()); }
+
+  /// `column` counts among those asked for.
+  [[nodiscard]] const std::string& text(int row, int column) const {
+    const std::vector<std::string>& cells = rows_.at(row).cells;
+    if (cells.size() > width_)
+      fail(row, "the row has more cells than the header. Is a decimal comma unquoted?");
+    const std::size_t place = places_.at(column);
+    if (place >= cells.size() || cells[place].empty())
+      fail(row, fmt::format("there is no {}.", columns_[column]));
+    return cells[place];
+  }
+
+  [[nodiscard]] double number(int row, int column) const {
+    std::string digits = text(row, column);
+    if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
+    const bool comma_unclear = decimal_point_ || (separator_ != ';' && !decimal_comma_);
+    if ((comma_unclear && detail::may_group_thousands(digits, ',')) ||
+        (decimal_comma_ && detail::may_group_thousands(digits, '.'))) {
+      fail(row, fmt::format("{} is \"{}\", whose mark may be for decimals or for thousands. Use "
+                            "one decimal mark throughout, and none for thousands.",
+                            columns_[column], digits));
+    }
+    std::ranges::replace(digits, ',', '.');
+    const auto value = detail::parse_number<double>(digits);
+    if (!value || !std::isfinite(*value))
+      fail(row, fmt::format("{} is \"{}\", which is not a number.", columns_[column],
+                            text(row, column)));
+    return *value;
+  }
+
+  /// Throws an `InputError` with the file and the line of a row.
+  [[noreturn]] void fail(int row, std::string_view cause) const {
+    throw InputError(file_, rows_.at(row).line, cause);
+  }
+
+ private:
+  struct Row {
+    std::size_t line;
+    std::vector<std::string> cells{""};
+  };
+
+  [[nodiscard]] std::vector<Row> split(std::string_view text) {
+    std::vector<Row> rows{{1}};
+    std::size_t line = 1;
+    bool quoted = false;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+      std::string& cell = rows.back().cells.back();
+      const std::string_view next = text.substr(i, 2);
+      const bool ends_line = next[0] == '\n' || (next[0] == '\r' && next != "\r\n");
+      line += ends_line ? 1 : 0;
+      if (quoted && next == "\"\"") {
+        cell += text[i++];
+      } else if (next[0] == '"' && (quoted || detail::trimmed(cell).empty())) {
+        quoted = !quoted;
+        open_quote_ = line;
+      } else if (!quoted && ends_line) {
+        rows.push_back({line});
+      } else if (!quoted && next[0] == separator_) {
+        rows.back().cells.emplace_back();
+      } else {
+        cell += next[0];
+      }
+    }
+    if (!quoted) open_quote_ = 0;
+    return without_blanks(std::move(rows));
+  }
+
+  [[nodiscard]] static std::vector<Row> without_blanks(std::vector<Row> rows) {
+    for (Row& row : rows) {
+      for (std::string& cell : row.cells) {
+        for (std::size_t at = 0; (at = cell.find("\u00A0", at)) != std::string::npos;)
+          cell.replace(at, 2, "  ");
+        cell = detail::clean_name(detail::trimmed(cell));
+      }
+      while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+    }
+    std::erase_if(
+        rows, [](const Row& row) { return row.cells.empty() || row.cells[0].starts_with('#'); });
+    return rows;
+  }
+
+  /// Notes which marks the numbers use where they cannot be for thousands.
+  void find_decimal_marks() {
+    for (const Row& row : rows_) {
+      for (const std::size_t place : places_) {
+        if (place >= row.cells.size()) continue;
+        const std::string& cell = row.cells[place];
+        if (cell.find_first_not_of("0123456789+-.,eE") != std::string::npos) continue;
+        decimal_point_ |= detail::contains(cell, ".") && !detail::may_group_thousands(cell, '.');
+        decimal_comma_ |= detail::contains(cell, ",") && !detail::may_group_thousands(cell, ',');
+      }
+    }
+  }
+
+  bool find_columns(const Row& row) {
+    places_.clear();
+    for (const std::string& name : columns_) {
+      const auto matches = [&](const std::string& cell) {
+        return detail::equal_ignoring_case(cell, name);
+      };
+      const auto found = std::ranges::find_if(row.cells, matches);
+      if (found == row.cells.end()) return false;
+      if (std::ranges::count_if(row.cells, matches) > 1)
+        throw InputError(file_, row.line, fmt::format("two columns are named {}.", name));
+      places_.push_back(found - row.cells.begin());
+    }
+    return true;
+  }
+
+  std::string file_;
+  std::vector<std::string> columns_;
+  char separator_ = ',';
+  std::vector<Row> rows_;
+  std::vector<std::size_t> places_;
+  std::size_t width_ = 0;
+  std::size_t open_quote_ = 0;  // its line
+  bool decimal_point_ = false;
+  bool decimal_comma_ = false;
+};
+
+}  // namespace myofem
+
+// ---- myofem/io/formats/sources.hpp
 /// The files that make up one mesh, and the limits on what they may ask for.
 
 #include <algorithm>
@@ -21503,7 +22242,7 @@ class Sources {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/raw_mesh.hpp
+// ---- myofem/io/formats/raw_mesh.hpp
 /// What a mesh file holds, in any format, as plain numbers.
 
 #include <array>
@@ -21682,7 +22421,7 @@ class Numbering {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/abaqus_deck.hpp
+// ---- myofem/io/formats/abaqus_deck.hpp
 /// The syntax of an Abaqus input file: keyword lines, data lines, inclusions and element types.
 
 #include <list>
@@ -21864,7 +22603,7 @@ struct AbaqusShape {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/abaqus_model.hpp
+// ---- myofem/io/formats/abaqus_model.hpp
 /// The parts, instances, sets and surfaces of an Abaqus or CalculiX input file.
 
 #include <array>
@@ -22162,7 +22901,7 @@ class AbaqusParser {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/tidy_mesh.hpp
+// ---- myofem/io/formats/tidy_mesh.hpp
 /// From what a parser found to cells that stand once, and labels with names.
 
 #include <algorithm>
@@ -22544,7 +23283,7 @@ inline void tidy(RawMesh& mesh, const std::string& label_field, Sources& sources
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/abaqus.hpp
+// ---- myofem/io/formats/abaqus.hpp
 /// One mesh from the instances of an Abaqus model.
 
 #include <array>
@@ -22743,7 +23482,7 @@ class AbaqusAssembler {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/binary.hpp
+// ---- myofem/io/formats/binary.hpp
 /// Arrays of numbers as files store them: as text, as bytes, and in base 64.
 
 #include <algorithm>
@@ -22866,7 +23605,7 @@ class ByteStream {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/fibre_rows.hpp
+// ---- myofem/io/formats/fibre_rows.hpp
 /// Fibres as plain numbers: the rows of openCARP's and Chaste's files, and fields that hold axes.
 
 #include <array>
@@ -23043,7 +23782,7 @@ struct AxisField {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/carp.hpp
+// ---- myofem/io/formats/carp.hpp
 /// The text files of openCARP: .pts, .elem, .lon, .surf and .vtx.
 
 #include <array>
@@ -23189,216 +23928,7 @@ inline void read_carp_label(RawMesh& mesh, const Sources::File& file, const std:
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/checkpoint_file.hpp
-/// The files of a checkpoint. docs/checkpoints.md gives their format.
-
-#include <bit>
-#include <cstdint>
-#include <cstring>
-#include <filesystem>
-#include <string>
-#include <string_view>
-
-namespace myofem::detail {
-
-inline constexpr std::string_view checkpoint_magic = "myofem checkpoint\n";
-inline constexpr std::uint64_t checkpoint_version = 1;
-
-/// FNV-1a.
-[[nodiscard]] inline std::uint64_t checksum(std::string_view bytes) {
-  std::uint64_t hash = 0xCBF29CE484222325U;
-  for (const char c : bytes) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001B3U;
-  return hash;
-}
-
-inline void require_little_endian() {
-  if (std::endian::native != std::endian::little)
-    throw Error("Checkpoints need a little-endian processor.");
-}
-
-[[nodiscard]] inline std::string checkpoint_bytes(const Archive::Entries& entries) {
-  require_little_endian();
-  std::string bytes(checkpoint_magic);
-  const auto put = [&](std::uint64_t number) {
-    bytes.append(reinterpret_cast<const char*>(&number), sizeof(number));
-  };
-  put(checkpoint_version);
-  for (const auto& [name, data] : entries) {
-    put(name.size());
-    bytes += name;
-    put(data.size());
-    bytes += data;
-  }
-  put(checksum(bytes));
-  return bytes;
-}
-
-/// Its errors continue a sentence about the file.
-[[nodiscard]] inline Archive::Entries checkpoint_entries(std::string_view bytes) {
-  require_little_endian();
-  constexpr const char* damaged = "it is damaged or cut short. Use an earlier copy.";
-  std::string_view rest = bytes;
-  const auto take = [&](std::uint64_t length) {
-    if (length > rest.size()) throw InputError(damaged);
-    return std::exchange(rest, rest.substr(length)).substr(0, length);
-  };
-  const auto number = [](std::string_view eight) {
-    std::uint64_t value = 0;
-    std::memcpy(&value, eight.data(), sizeof(value));
-    return value;
-  };
-  if (!checkpoint_magic.starts_with(bytes.substr(0, checkpoint_magic.size())))
-    throw InputError("it is not a checkpoint of myofem.");
-  take(checkpoint_magic.size());
-  const std::uint64_t version = number(take(8));
-  if (rest.size() < 8 ||
-      number(bytes.substr(bytes.size() - 8)) != checksum(bytes.substr(0, bytes.size() - 8)))
-    throw InputError(damaged);
-  if (version != checkpoint_version) {
-    throw InputError(
-        fmt::format("it has format {}, and this myofem reads up to {}. Use a later release.",
-                    version, checkpoint_version));
-  }
-  rest.remove_suffix(8);
-  Archive::Entries entries;
-  while (!rest.empty()) {
-    const std::string name(take(number(take(8))));
-    entries[name] = take(number(take(8)));
-  }
-  return entries;
-}
-
-/// The pieces of the other ranks are named by their checksums, so a new one never replaces one that
-/// the main file still needs.
-[[nodiscard]] inline std::filesystem::path piece_path(std::filesystem::path main, int rank,
-                                                      std::uint64_t sum) {
-  return (main += "_parts") / fmt::format("{}-{:016x}.piece", rank, sum);
-}
-
-}  // namespace myofem::detail
-
-// ---- myofem/io/checkpoint.hpp
-/// Saving a run, and going on from there.
-
-#include <filesystem>
-#include <functional>
-#include <map>
-#include <set>
-#include <string>
-#include <type_traits>
-#include <utility>
-#include <vector>
-
-namespace myofem {
-
-struct LoadOptions {
-  /// Whether a state may go on under other parameters, as for a drug. Mesh, elements and the names
-  /// of the states must still agree.
-  bool other_parameters = false;
-};
-
-/// It holds the state, and not the problem: a driver sets that up as always, and then loads.
-class Checkpoint {
- public:
-  explicit Checkpoint(std::filesystem::path path) : path_(std::move(path)) {}
-
-  /// A tissue, `Solid`, coupling (with its tissue and wall), `Beat`, `Probes`, `PseudoEcg`,
-  /// `Table`, `VtkSeries`, `Report`, `ClosedLoop`, number or string. It must outlive this object.
-  template <class Part>
-  Checkpoint& add(const std::string& name, Part& part) {
-    if (std::ranges::count(parts_, name, &NamedPart::first) > 0)
-      throw InputError(fmt::format("Checkpoint: two parts are named \"{}\".", name));
-    parts_.emplace_back(name, [&part](detail::Archive& archive) {
-      if constexpr (std::is_arithmetic_v<Part> || std::is_same_v<Part, std::string>) {
-        archive.value("value", part);
-      } else {
-        part.persist(archive);
-      }
-    });
-    return *this;
-  }
-
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-
-  /// The last checkpoint stays whole until this one is, even if the program is killed or the disk
-  /// is full.
-  void save() const {
-    const Communicator world = Communicator::world();
-    detail::Archive archive;
-    persist(archive);
-    std::vector<std::uint64_t> sums;
-    if (world.rank() > 0) {
-      const std::string bytes = detail::checkpoint_bytes(archive.saved());
-      sums.push_back(detail::checksum(bytes));
-      detail::write_from_here(detail::piece_path(path_, world.rank(), sums[0]), bytes, true);
-    }
-    sums = world.gather(std::move(sums));
-    if (detail::network == nullptr || detail::network->rank == 0) {
-      archive.value("pieces", sums);
-      detail::write_from_here(path_, detail::checkpoint_bytes(archive.saved()), true);
-      remove_pieces_but(sums);
-    }
-    static_cast<void>(world.any(false));  // it is there for all, before any writes the next
-  }
-
-  /// A damaged file, or one from another mesh or model, is an `InputError` that changes nothing.
-  void load(const LoadOptions& options = {}) const {
-    const Communicator world = Communicator::world();
-    detail::Archive present;
-    present.for_undo = true;
-    persist(present);
-    try {
-      std::map<int, detail::Archive::Entries> pieces;
-      std::vector<std::uint64_t> sums;
-      const auto piece = [&](int rank) -> const detail::Archive::Entries& {
-        if (!pieces.contains(rank))
-          pieces[rank] = detail::checkpoint_entries(detail::read_bytes(
-              rank == 0 ? path_ : detail::piece_path(path_, rank, sums[rank - 1])));
-        return pieces[rank];
-      };
-      detail::Archive(piece, 1, 0, false).value("pieces", sums);
-      const int saved_by = 1 + detail::count(sums);
-      detail::Archive archive(piece, saved_by, saved_by == world.size() ? world.rank() : 0,
-                              !options.other_parameters);
-      persist(archive);
-    } catch (const InputError& error) {
-      const std::string message = fmt::format("Cannot load {}: {}", path_.string(), error.what());
-      if (detail::network != nullptr && world.size() > 1)
-        detail::network->fail_together(message, 2);
-      detail::Archive back(
-          [&](int /*rank*/) -> const detail::Archive::Entries& { return present.saved(); },
-          world.size(), world.rank(), false);
-      persist(back);
-      throw InputError(message);
-    }
-  }
-
- private:
-  using NamedPart = std::pair<std::string, std::function<void(detail::Archive&)>>;
-
-  void persist(detail::Archive& archive) const {
-    for (const NamedPart& part : parts_) archive.within(part.first, [&] { part.second(archive); });
-  }
-
-  void remove_pieces_but(const std::vector<std::uint64_t>& sums) const {
-    std::set<std::filesystem::path> kept;
-    for (int k = 0; k < detail::count(sums); ++k)
-      kept.insert(detail::piece_path(path_, k + 1, sums[k]));
-    std::error_code ignored;  // a piece that stays does no harm
-    for (const auto& file : std::filesystem::directory_iterator(
-             detail::piece_path(path_, 0, 0).parent_path(), ignored)) {
-      if (file.path().extension() == ".piece" && !kept.contains(file.path()))
-        std::filesystem::remove(file.path(), ignored);
-    }
-  }
-
-  std::filesystem::path path_;
-  std::vector<NamedPart> parts_;
-};
-
-}  // namespace myofem
-
-// ---- myofem/io/compression.hpp
+// ---- myofem/io/formats/compression.hpp
 /// The compressed blocks of VTK's XML files. zlib needs MYOFEM_WITH_ZLIB, as myofem::zlib defines.
 
 #ifdef MYOFEM_WITH_ZLIB
@@ -23464,278 +23994,7 @@ inline void expand(std::string_view compressor, std::string_view block, std::spa
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/config.hpp
-/// Config files of lines `key = value`, as people type them.
-
-#include <algorithm>
-#include <filesystem>
-#include <map>
-#include <string>
-#include <string_view>
-#include <utility>
-#include <vector>
-
-namespace myofem {
-
-struct ConfigEntry {
-  std::string key;    ///< in lower case, with hyphens between words and none in front
-  std::string value;  ///< without quotes; "true" for a key alone
-  std::string file;
-  std::size_t line = 0;
-
-  /// The value, which may have a decimal comma or an exponent D.
-  [[nodiscard]] double number() const {
-    if (detail::may_group_thousands(value, ',')) {
-      fail(
-          fmt::format("{} is \"{}\", in which the comma may mark decimals or thousands. Use a "
-                      "point, or no mark.",
-                      key, value));
-    }
-    std::string digits = value;
-    std::replace(digits.begin(), digits.end(), ',', '.');
-    if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
-    const auto x = detail::parse_number<double>(digits);
-    if (!x || !std::isfinite(*x))
-      fail(fmt::format("{} is \"{}\". Give a number, without a unit.", key, value));
-    return *x;
-  }
-
-  /// Throws an `InputError` with the file and the line.
-  [[noreturn]] void fail(std::string_view cause) const { throw InputError(file, line, cause); }
-};
-
-namespace detail {
-
-/// Backslashes stay as they are, since Windows has them in paths.
-[[nodiscard]] inline std::string_view config_value(std::string_view text, const FileLine& at) {
-  constexpr std::array<std::array<std::string_view, 2>, 4> quotes{
-      {{"\"", "\""}, {"'", "'"}, {"\u201C", "\u201D"}, {"\u2018", "\u2019"}}};
-  for (const auto& [open, close] : quotes) {
-    if (!text.starts_with(open)) continue;
-    const std::size_t end = text.find(close, open.size());
-    if (end == std::string_view::npos) at.fail("a quote is not closed. Close it on the same line.");
-    const std::string_view rest = trimmed(text.substr(end + close.size()));
-    if (!rest.empty() && rest[0] != '#' && rest[0] != ';')
-      at.fail("\"{}\" follows the quoted value. Remove it.", printable(rest));
-    return text.substr(open.size(), end - open.size());
-  }
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if ((text[i] == '#' || text[i] == ';') && (i == 0 || is_space(text[i - 1])))
-      text = text.substr(0, i);
-  }
-  if (text.empty()) at.fail("the key has no value. Give it one, or remove the line.");
-  return trimmed(text);
-}
-
-[[nodiscard]] inline std::vector<ConfigEntry> parse_config(std::string_view content,
-                                                           const std::string& file) {
-  std::vector<ConfigEntry> entries;
-  std::map<std::string, std::size_t> lines;
-  std::string plain;  // text from a web page or a word processor has no-break spaces
-  for (std::size_t i = 0; i < content.size(); ++i) {
-    const bool no_break = content.substr(i).starts_with("\u00A0");
-    plain += no_break ? ' ' : content[i];
-    i += no_break ? 1 : 0;
-  }
-  for (Scanner in(plain, {file}); !in.at_end();) {
-    const std::string_view text = in.whole_line("a key");
-    if (text.starts_with(';')) continue;
-    if (text.starts_with('[')) {
-      if (simplified(text) != "default")
-        in.fail("sections such as {} are not used. Remove the line.", printable(text));
-      continue;
-    }
-    const std::size_t end = std::min(text.find_first_of("=:#"), text.size());
-    std::string key = lowered(trimmed(text.substr(0, end)));
-    std::erase(key, '"');
-    std::replace(key.begin(), key.end(), '_', '-');
-    key.erase(0, key.find_first_not_of('-'));
-    if (const auto [first, is_new] = lines.try_emplace(key, in.line); !is_new)
-      in.fail("{} is set on line {} already. Keep one of them.", printable(key), first->second);
-    const bool alone = end == text.size() || text[end] == '#';
-    entries.push_back({key,
-                       clean_name(alone ? "true" : config_value(trimmed(text.substr(end + 1)), in)),
-                       file, in.line});
-  }
-  return entries;
-}
-
-}  // namespace detail
-
-/// A colon may stand for the equals sign, and # or ; starts a comment. A key may stand only once.
-[[nodiscard]] inline std::vector<ConfigEntry> read_config(const std::filesystem::path& path) {
-  return detail::parse_config(read_file(path), path.string());
-}
-
-}  // namespace myofem
-
-// ---- myofem/io/csv.hpp
-/// Tables from CSV files, as spreadsheets save them.
-
-#include <fmt/ranges.h>
-
-#include <algorithm>
-#include <cmath>
-#include <filesystem>
-#include <string>
-#include <string_view>
-#include <vector>
-
-namespace myofem {
-
-/// The header is the first row that has all the columns asked for, in any order and case; its
-/// separator is a comma, a semicolon or a tab. Rows above it, empty rows and rows that start with #
-/// are skipped. A comma in a number is a decimal comma. A number such as 1,250 is refused unless
-/// the other numbers, or semicolons, show that its mark is not for thousands.
-class CsvFile {
- public:
-  CsvFile(const std::filesystem::path& path, std::vector<std::string> columns)
-      : CsvFile(read_file(path), path.string(), std::move(columns)) {}
-
-  /// From the content of a file.
-  CsvFile(std::string_view text, std::string file, std::vector<std::string> columns)
-      : file_(std::move(file)), columns_(std::move(columns)) {
-    for (const char separator : {',', ';', '\t'}) {
-      separator_ = separator;
-      rows_ = split(text);
-      const auto header =
-          std::ranges::find_if(rows_, [&](const Row& row) { return find_columns(row); });
-      if (header == rows_.end()) continue;
-      width_ = header->cells.size();
-      rows_.erase(rows_.begin(), header + 1);
-      if (open_quote_ > 0)
-        throw InputError(file_, open_quote_, "a quote is not closed. Close or remove it.");
-      find_decimal_marks();
-      return;
-    }
-    throw InputError(
-        fmt::format("{} has no row that names the columns {}.", file_, fmt::join(columns_, ", ")));
-  }
-
-  [[nodiscard]] int rows() const { return static_cast<int>(rows_.size()); }
-
-  /// `column` counts among those asked for.
-  [[nodiscard]] const std::string& text(int row, int column) const {
-    const std::vector<std::string>& cells = rows_.at(row).cells;
-    if (cells.size() > width_)
-      fail(row, "the row has more cells than the header. Is a decimal comma unquoted?");
-    const std::size_t place = places_.at(column);
-    if (place >= cells.size() || cells[place].empty())
-      fail(row, fmt::format("there is no {}.", columns_[column]));
-    return cells[place];
-  }
-
-  [[nodiscard]] double number(int row, int column) const {
-    std::string digits = text(row, column);
-    if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
-    const bool comma_unclear = decimal_point_ || (separator_ != ';' && !decimal_comma_);
-    if ((comma_unclear && detail::may_group_thousands(digits, ',')) ||
-        (decimal_comma_ && detail::may_group_thousands(digits, '.'))) {
-      fail(row, fmt::format("{} is \"{}\", whose mark may be for decimals or for thousands. Use "
-                            "one decimal mark throughout, and none for thousands.",
-                            columns_[column], digits));
-    }
-    std::ranges::replace(digits, ',', '.');
-    const auto value = detail::parse_number<double>(digits);
-    if (!value || !std::isfinite(*value))
-      fail(row, fmt::format("{} is \"{}\", which is not a number.", columns_[column],
-                            text(row, column)));
-    return *value;
-  }
-
-  /// Throws an `InputError` with the file and the line of a row.
-  [[noreturn]] void fail(int row, std::string_view cause) const {
-    throw InputError(file_, rows_.at(row).line, cause);
-  }
-
- private:
-  struct Row {
-    std::size_t line;
-    std::vector<std::string> cells{""};
-  };
-
-  [[nodiscard]] std::vector<Row> split(std::string_view text) {
-    std::vector<Row> rows{{1}};
-    std::size_t line = 1;
-    bool quoted = false;
-    for (std::size_t i = 0; i < text.size(); ++i) {
-      std::string& cell = rows.back().cells.back();
-      const std::string_view next = text.substr(i, 2);
-      const bool ends_line = next[0] == '\n' || (next[0] == '\r' && next != "\r\n");
-      line += ends_line ? 1 : 0;
-      if (quoted && next == "\"\"") {
-        cell += text[i++];
-      } else if (next[0] == '"' && (quoted || detail::trimmed(cell).empty())) {
-        quoted = !quoted;
-        open_quote_ = line;
-      } else if (!quoted && ends_line) {
-        rows.push_back({line});
-      } else if (!quoted && next[0] == separator_) {
-        rows.back().cells.emplace_back();
-      } else {
-        cell += next[0];
-      }
-    }
-    if (!quoted) open_quote_ = 0;
-    return without_blanks(std::move(rows));
-  }
-
-  [[nodiscard]] static std::vector<Row> without_blanks(std::vector<Row> rows) {
-    for (Row& row : rows) {
-      for (std::string& cell : row.cells) {
-        for (std::size_t at = 0; (at = cell.find("\u00A0", at)) != std::string::npos;)
-          cell.replace(at, 2, "  ");
-        cell = detail::clean_name(detail::trimmed(cell));
-      }
-      while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
-    }
-    std::erase_if(
-        rows, [](const Row& row) { return row.cells.empty() || row.cells[0].starts_with('#'); });
-    return rows;
-  }
-
-  /// Notes which marks the numbers use where they cannot be for thousands.
-  void find_decimal_marks() {
-    for (const Row& row : rows_) {
-      for (const std::size_t place : places_) {
-        if (place >= row.cells.size()) continue;
-        const std::string& cell = row.cells[place];
-        if (cell.find_first_not_of("0123456789+-.,eE") != std::string::npos) continue;
-        decimal_point_ |= detail::contains(cell, ".") && !detail::may_group_thousands(cell, '.');
-        decimal_comma_ |= detail::contains(cell, ",") && !detail::may_group_thousands(cell, ',');
-      }
-    }
-  }
-
-  bool find_columns(const Row& row) {
-    places_.clear();
-    for (const std::string& name : columns_) {
-      const auto matches = [&](const std::string& cell) {
-        return detail::equal_ignoring_case(cell, name);
-      };
-      const auto found = std::ranges::find_if(row.cells, matches);
-      if (found == row.cells.end()) return false;
-      if (std::ranges::count_if(row.cells, matches) > 1)
-        throw InputError(file_, row.line, fmt::format("two columns are named {}.", name));
-      places_.push_back(found - row.cells.begin());
-    }
-    return true;
-  }
-
-  std::string file_;
-  std::vector<std::string> columns_;
-  char separator_ = ',';
-  std::vector<Row> rows_;
-  std::vector<std::size_t> places_;
-  std::size_t width_ = 0;
-  std::size_t open_quote_ = 0;  // its line
-  bool decimal_point_ = false;
-  bool decimal_comma_ = false;
-};
-
-}  // namespace myofem
-
-// ---- myofem/io/gmsh.hpp
+// ---- myofem/io/formats/gmsh.hpp
 /// Gmsh's MSH format, versions 2, 4.0 and 4.1, as text or binary.
 
 #include <array>
@@ -24113,7 +24372,7 @@ class GmshReader {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/medit.hpp
+// ---- myofem/io/formats/medit.hpp
 /// The format of Medit and Mmg, as text (.mesh) or binary (.meshb).
 
 #include <array>
@@ -24284,7 +24543,7 @@ class MeditReader {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/tetgen.hpp
+// ---- myofem/io/formats/tetgen.hpp
 /// The files of TetGen, Triangle and Chaste: .node, .ele, .face, .edge, .axi and .ortho.
 
 #include <array>
@@ -24472,7 +24731,7 @@ class TetgenReader {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/vtk_piece.hpp
+// ---- myofem/io/formats/vtk_piece.hpp
 /// VTK's picture of a mesh, which XDMF shares: one list of cells of any type, with arrays of data.
 
 #include <algorithm>
@@ -24645,7 +24904,7 @@ inline void add_piece(RawMesh& mesh, const VtkPiece& piece, int part, Sources& s
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/vtk_legacy.hpp
+// ---- myofem/io/formats/vtk_legacy.hpp
 /// VTK's legacy format, versions 1 to 5.1, as text or binary: unstructured grids and polygonal
 /// data.
 
@@ -24944,7 +25203,7 @@ class LegacyVtkReader {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/xml.hpp
+// ---- myofem/io/formats/xml.hpp
 /// As much of XML as mesh files use.
 
 #include <charconv>
@@ -25151,7 +25410,7 @@ class XmlDocument {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/vtk_xml.hpp
+// ---- myofem/io/formats/vtk_xml.hpp
 /// VTK's XML formats for unstructured grids and polygonal data: VTU, VTP, PVTU and PVTP.
 
 #include <optional>
@@ -25359,7 +25618,7 @@ class VtkXmlReader {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/hdf5.hpp
+// ---- myofem/io/formats/hdf5.hpp
 /// Arrays from HDF5 files. They need MYOFEM_WITH_HDF5, as myofem::hdf5 defines.
 
 #ifdef MYOFEM_WITH_HDF5
@@ -25445,7 +25704,7 @@ class QuietHdf5 {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/xdmf.hpp
+// ---- myofem/io/formats/xdmf.hpp
 /// XDMF, versions 2 and 3, with data in XML, HDF5 or raw binary files.
 
 #include <array>
@@ -25780,7 +26039,7 @@ class XdmfReader {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/formats.hpp
+// ---- myofem/io/formats/formats.hpp
 /// Recognises the format of a mesh file, and runs its parser.
 
 #include <string>
@@ -25861,7 +26120,7 @@ inline void refuse_lookalike(std::string_view start, const std::string& extensio
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/mesh_writers.hpp
+// ---- myofem/io/formats/mesh_writers.hpp
 /// A mesh as the text of Gmsh 4.1, VTU or openCARP files.
 
 #include <array>
@@ -26539,7 +26798,7 @@ struct MeshWithFields {
   std::vector<Label<Index>> vertex_sets;
 
   /// An unknown name is an error that lists the fields.
-  [[nodiscard]] const Field<Dim>& field(std::string_view name) const {
+  [[nodiscard]] const Field<Dim>& field(std::string_view name) const& {
     std::string names;
     for (const Field<Dim>& candidate : fields) {
       if (candidate.name() == name) return candidate;
@@ -26548,6 +26807,7 @@ struct MeshWithFields {
     throw InputError(fmt::format("There is no field \"{}\". The fields: {}.", name,
                                  names.empty() ? "none" : names));
   }
+  [[nodiscard]] Field<Dim> field(std::string_view name) && { return field(name); }
 };
 
 namespace detail {
@@ -26691,10 +26951,10 @@ class MeshFile {
     return inverted;
   }
 
-  /// For the readers that build on this one.
+  /// \private For the readers that build on this one.
   [[nodiscard]] const detail::RawMesh& raw() const { return raw_; }
 
-  /// The mesh in one piece, even on a cluster.
+  /// \private The mesh in one piece, even on a cluster.
   template <int Dim>
   [[nodiscard]] Mesh<Dim> whole() const {
     if (dimension() != Dim) {
@@ -26761,7 +27021,7 @@ struct FibreSource {
 template <int Dim>
 class FileFibres {
  public:
-  /// `raw` is the content of the file of `whole`, and has the fields of the axes.
+  /// \private `raw` is the content of the file of `whole`, and has the fields of the axes.
   FileFibres(const Mesh<Dim>& whole, const detail::RawMesh& raw,
              const std::array<detail::AxisField, 2>& fields)
       : mesh_(whole), locator_(whole) {
@@ -26776,6 +27036,7 @@ class FileFibres {
     axes_ = std::move(axes);
   }
 
+  /// \private
   [[nodiscard]] bool by_cell() const { return (*axes_)[0].by_cell; }
   [[nodiscard]] bool has_sheets() const { return !(*axes_)[1].values.empty(); }
 
@@ -26876,7 +27137,7 @@ template <int Dim>
 
 }  // namespace myofem
 
-// ---- myofem/io/report_text.hpp
+// ---- myofem/io/report/text.hpp
 /// Names and numbers as the JSON inside a report. viewer/data.js reads it.
 
 #include <algorithm>
@@ -26949,7 +27210,7 @@ inline void append_digits(std::string& text, int number, int digits) {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/report_charts.hpp
+// ---- myofem/io/report/charts.hpp
 /// Curves and images as the JSON inside a report, thinned to what a screen can show.
 
 #include <algorithm>
@@ -27039,16 +27300,18 @@ namespace myofem::detail {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/report_soup.hpp
+// ---- myofem/io/report/soup.hpp
 /// A mesh of any dimension and order as straight simplices between its nodes, and their boundary.
 
 #include <algorithm>
 #include <array>
+#include <compare>
 #include <cstdint>
 #include <limits>
 #include <memory>
 #include <numeric>
 #include <span>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -27105,7 +27368,12 @@ inline constexpr Index no_corner = std::numeric_limits<Index>::max();
 struct ShapeNode {
   std::array<std::int64_t, 3> place{};  ///< in steps of the mesh's bounds
   std::int64_t id = -1;
-  friend auto operator<=>(const ShapeNode&, const ShapeNode&) = default;
+  friend bool operator==(const ShapeNode&, const ShapeNode&) = default;
+  /// libc++ 16 has no <=> for arrays.
+  friend std::strong_ordering operator<=>(const ShapeNode& a, const ShapeNode& b) {
+    return std::tie(a.place[0], a.place[1], a.place[2], a.id) <=>
+           std::tie(b.place[0], b.place[1], b.place[2], b.id);
+  }
 };
 
 /// This process's share of a mesh.
@@ -27124,13 +27392,13 @@ class SimplexSoup {
   SimplexSoup(const CellNodes& mesh, bool halved) : dim_(mesh.dim) {
     take_nodes(mesh, halved);
     take_cells(mesh, halved);
-    take_facets(mesh.sharing.world());
-    if (dim_ == 3) take_sharp_nodes(mesh.sharing.world(), mesh.bounds.sizes());
+    take_facets(mesh.sharing.communicator());
+    if (dim_ == 3) take_sharp_nodes(mesh.sharing.communicator(), mesh.bounds.sizes());
   }
 
  private:
   void take_nodes(const CellNodes& mesh, bool halved) {
-    const Communicator& world = mesh.sharing.world();
+    const Communicator& world = mesh.sharing.communicator();
     Vector ids(mesh.sharing.size());
     for (Index n = 0; n < ids.size(); ++n) ids[n] = 1.0 * n * world.size() + world.rank();
     mesh.sharing.take_from_owners(ids);
@@ -27265,7 +27533,7 @@ class SimplexSoup {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/report_shape.hpp
+// ---- myofem/io/report/shape.hpp
 /// The mesh that a report draws: whole in every process, and coarse enough for a web page.
 
 #include <algorithm>
@@ -27376,7 +27644,7 @@ class ReportShape {
     int a;
   };
 
-  [[nodiscard]] const Communicator& world() const { return mesh_.sharing.world(); }
+  [[nodiscard]] const Communicator& world() const { return mesh_.sharing.communicator(); }
 
   /// Above 1 if a shape of this size is too large.
   [[nodiscard]] double excess(std::int64_t vertices, std::int64_t cells,
@@ -27524,7 +27792,7 @@ class ReportShape {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/report_frames.hpp
+// ---- myofem/io/report/frames.hpp
 /// The frames of a report, in bounded memory.
 
 #include <algorithm>
@@ -27706,7 +27974,7 @@ class ReportFrames {
 
 }  // namespace myofem::detail
 
-// ---- myofem/io/report_page.hpp
+// ---- myofem/io/report/page.hpp
 /// The page of a report. tools/report_page.cmake generates this file from viewer/.
 
 #include <array>
@@ -29213,7 +29481,7 @@ class Report {
     write_file(path, page.replace(page.find(mark), mark.size(), data += ']'));
   }
 
-  /// For a `Checkpoint`. Loading replaces all but the title.
+  /// \private For a `Checkpoint`. Loading replaces all but the title.
   void persist(detail::Archive& archive) {
     frames_.persist(archive);
     detail::persist_lines(archive, "keys", keys_);
@@ -29293,7 +29561,7 @@ class Report {
       const std::size_t bytes = std::min(detail::report_shape_size, bytes_left() / 2);
       map_shape_ = std::make_shared<const detail::ReportShape>(field.mesh, bytes, bytes);
     }
-    const bool signed_values = field.mesh.sharing.world().any(
+    const bool signed_values = field.mesh.sharing.communicator().any(
         std::ranges::any_of(field.values, [](double x) { return x < 0.0 && x != -1.0; }));
     const std::vector<double> values =
         map_shape_->sample(field, field.components == 1 ? 0 : -1, signed_values ? HUGE_VAL : -1.0);
@@ -29636,7 +29904,7 @@ class VtkSeries {
     write(time, std::vector<Field<Dim>>(fields));
   }
 
-  /// For a `Checkpoint`. The frames that were written after it are written again.
+  /// \private For a `Checkpoint`. The frames that were written after it are written again.
   void persist(detail::Archive& archive) {
     archive.value("entries", entries_);
     archive.value("frames", frames_);
@@ -29816,8 +30084,8 @@ struct EqualAcross {
 
 /// The sheet normal stretches by 1 + factor gamma, and the sheet axis keeps the volume (Rossi et
 /// al. 2014). There the sheet axis crosses the wall, and the factor varies along it.
-template <Scalar Parameter = double>
-struct CrossFibreFactor {
+template <Scalar Parameter>
+struct BasicCrossFibreFactor {
   Parameter factor = 4.0;
 
   template <Scalar A>
@@ -29826,11 +30094,11 @@ struct CrossFibreFactor {
     return {1.0 / ((1.0 + gamma) * normal), normal};
   }
 };
-CrossFibreFactor(double) -> CrossFibreFactor<double>;
+using CrossFibreFactor = BasicCrossFibreFactor<double>;
 
 /// Each axis stretches by 1 + its share of gamma, whatever that does to the volume.
-template <Scalar Parameter = double>
-struct FixedShares {
+template <Scalar Parameter>
+struct BasicFixedShares {
   Parameter sheet = 0.0;
   Parameter normal = 0.0;
 
@@ -29839,7 +30107,7 @@ struct FixedShares {
     return {1.0 + sheet * gamma, 1.0 + normal * gamma};
   }
 };
-FixedShares(double, double) -> FixedShares<double>;
+using FixedShares = BasicFixedShares<double>;
 
 /// Splits F = Fe Fa, where only Fe stores energy (Ambrosi et al. 2011): W = det Fa W(Ce). Fa
 /// stretches the fibre by 1 + gamma, where gamma is the activation.
@@ -30100,7 +30368,8 @@ struct BasicViscosity {
 
   template <Scalar T>
   [[nodiscard]] Tensor<T> stress(const MaterialPoint<T>& point) const {
-    return point.C_rate.unaryExpr([&](const T& rate) -> T { return 0.5 * eta * rate; });
+    return detail::make_tensor<T>(
+        [&](int i, int j) -> T { return 0.5 * eta * point.C_rate(i, j); });
   }
 
   void validate() const { detail::require_non_negative("Viscosity: eta", eta); }
@@ -30365,19 +30634,20 @@ struct Pericardium {
 
 namespace myofem {
 
-/// The axes of the specimen, which are x, y and z in the `TissueState` of a test.
+/// The axes of the specimen, which are x, y and z in the `MechanicalState` of a test.
 enum class Axis { fibre, sheet, normal };
 
 namespace detail {
 
 /// With the pressure that leaves no stress on the deformed faces normal to `free`.
-[[nodiscard]] inline TissueState specimen(const Material& material, const Eigen::Matrix3d& F,
-                                          int free, double activation) {
+[[nodiscard]] inline MechanicalState specimen(const Material& material, const Eigen::Matrix3d& F,
+                                              int free, double activation) {
   const Eigen::Matrix3d C = F.transpose() * F;
   const MaterialPoint<Pack> point{.C = C.cast<Pack>(), .activation = activation};
   MaterialResponse<Pack> response{};
   material.evaluate({{&point, 1}, {&response, 1}, false});
-  TissueState state{F, lane_of(response.stress_tensor(), 0), Point::UnitX(), response.energy[0]};
+  MechanicalState state{F, lane_of(response.stress_tensor(), 0), Point::UnitX(),
+                        response.energy[0]};
   state.second_piola -= state.cauchy_stress()(free, free) * C.inverse();
   return state;
 }
@@ -30385,16 +30655,16 @@ namespace detail {
 }  // namespace detail
 
 /// Stretches fibre and sheet axis, and leaves the third direction free.
-[[nodiscard]] inline TissueState biaxial_test(const Material& material, double fibre_stretch,
-                                              double sheet_stretch, double activation = 0.0) {
+[[nodiscard]] inline MechanicalState biaxial_test(const Material& material, double fibre_stretch,
+                                                  double sheet_stretch, double activation = 0.0) {
   detail::require_positive("biaxial_test: each stretch", std::min(fibre_stretch, sheet_stretch));
   const Point stretches(fibre_stretch, sheet_stretch, 1.0 / (fibre_stretch * sheet_stretch));
   return detail::specimen(material, stretches.asDiagonal(), 2, activation);
 }
 
 /// Stretches one axis, and leaves the other two free, so they need not narrow alike.
-[[nodiscard]] inline TissueState uniaxial_test(const Material& material, Axis axis, double stretch,
-                                               double activation = 0.0) {
+[[nodiscard]] inline MechanicalState uniaxial_test(const Material& material, Axis axis,
+                                                   double stretch, double activation = 0.0) {
   detail::require_positive("uniaxial_test: the stretch", stretch);
   const int i = static_cast<int>(axis);
   const int j = (i + 1) % 3;
@@ -30738,6 +31008,66 @@ class Unloading {
                                      const UnloadingOptions& options = {}) {
   return detail::Unloading(image, fibres, wall, pressures, options).run();
 }
+
+}  // namespace myofem
+
+// ---- myofem/mechanics/windkessel.hpp
+/// The circulation of a single ventricle.
+
+#include <cmath>
+
+namespace myofem {
+
+/// The cavity fills from a constant pressure through the mitral valve, and empties through the
+/// aortic valve into a three-element Windkessel. The valves are ideal diodes with a resistance.
+/// The constants are the demonstration values of the Python package `circulation`.
+struct Windkessel {
+  double venous_pressure = 8.0 * mmHg;
+  double mitral_resistance = 0.01 * mmHg * second / mL;
+  double aortic_resistance = 0.01 * mmHg * second / mL;
+  double impedance = 0.05 * mmHg * second / mL;   ///< of the aorta
+  double resistance = 1.05 * mmHg * second / mL;  ///< of the periphery
+  double compliance = 1.3 * mL / mmHg;
+  double arterial_pressure = 80.0 * mmHg;  ///< across the compliance: the state
+
+  [[nodiscard]] double preload() const { return venous_pressure; }
+
+  template <Scalar T>
+  [[nodiscard]] T inflow(const T& pressure, double dt) const {
+    return dt *
+           (positive_part(venous_pressure - pressure) / mitral_resistance - ejection(pressure, dt));
+  }
+
+  void advance(double pressure, double dt) {
+    arterial_pressure =
+        std::lerp(arterial_pressure, resistance * ejection(pressure, dt), relaxed(dt));
+  }
+
+  void visit_state(const auto& visit) { visit("arterial_pressure", arterial_pressure); }
+
+  void validate() const {
+    detail::require_finite("Windkessel: venous_pressure", venous_pressure);
+    detail::require_positive("Windkessel: mitral_resistance", mitral_resistance);
+    detail::require_non_negative("Windkessel: aortic_resistance", aortic_resistance);
+    detail::require_non_negative("Windkessel: impedance", impedance);
+    detail::require_positive("Windkessel: resistance", resistance);
+    detail::require_positive("Windkessel: compliance", compliance);
+    detail::require_finite("Windkessel: arterial_pressure", arterial_pressure);
+  }
+
+ private:
+  /// How far a step takes the arteries to their equilibrium with a constant flow.
+  [[nodiscard]] double relaxed(double dt) const {
+    return -std::expm1(-dt / (resistance * compliance));
+  }
+
+  /// The constant flow that matches the pressures at the end of the step.
+  template <Scalar T>
+  [[nodiscard]] T ejection(const T& pressure, double dt) const {
+    return positive_part(pressure - (1.0 - relaxed(dt)) * arterial_pressure) /
+           (aortic_resistance + impedance + relaxed(dt) * resistance);
+  }
+};
 
 }  // namespace myofem
 

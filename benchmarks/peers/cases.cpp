@@ -75,8 +75,7 @@ void follow(Solid<3>& wall, double dt, const std::vector<std::array<double, 2>>&
 
 void probe(const Solid<3>& wall, const std::vector<Point>& points, json& record) {
   for (const Point& x : points) record["probes"].push_back(list(x));
-  record["answer"] =
-      list(Transfer(wall.displacement().space(), points)(wall.displacement().values()));
+  record["answer"] = list(evaluate(wall.displacement(), points));
 }
 
 /// The best of several assemblies in a twisted state. The answer is the tangent's energy there.
@@ -189,8 +188,8 @@ json hundred_beats() {
   const auto outcome = [](const Membrane& membrane) {
     const SingleCell cell =
         pace(membrane, {.tolerance = 0, .max_beats = 100, .cell = {.step = 0.02 * ms}}).cell;
-    return std::vector{cell.beats().at(0).apd90.value(), cell.value("Na_i"), cell.value("K_i"),
-                       cell.value("Ca_SR")};
+    return std::vector{cell.beats().at(0).apd90.value(), cell.state("Na_i"), cell.state("K_i"),
+                       cell.state("Ca_SR")};
   };
   return {{"answer", outcome(TenTusscherPanfilov{})}, {"in_double", outcome(InDoublePrecision{})}};
 }

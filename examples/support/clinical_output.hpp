@@ -101,4 +101,5 @@ inline void report_segments(Example& example, const myofem::AhaSegments& segment
   page.add_bullseye("Activation time", "ms", times);
   example.report("global_longitudinal_strain_percent", 100 * motion.global_longitudinal);
   example.report("global_circumferential_strain_percent", 100 * motion.global_circumferential);
+  example.report("twist_deg", motion.twist / degree);
 }

@@ -61,7 +61,7 @@ class CoupledRun {
 
   struct NewtonCounts {
     double mean;  ///< in a step
-    int most;
+    std::int64_t most;
   };
 
   /// The report shows the frames of the last run.
@@ -71,7 +71,7 @@ class CoupledRun {
     using namespace myofem;
     const double dt = step_.value_or(plan.step);
     const double duration = this->duration(plan);
-    int most = 0;
+    std::int64_t most = 0;
     Report& page = example_->page();
     page.clear_frames();
     page.set_description(fmt::format("The moving picture is of the run \"{}\".", plan.name));
@@ -97,7 +97,7 @@ class CoupledRun {
         const double projected = wall.mesh().communicator().max(hours.count()) / 9 * duration / dt;
         if (k == 10 && projected > hours_.value_or(paper_size_ ? 1 : HUGE_VAL))
           throw Projected{wall.unknowns(), projected};
-        const int steps = work.steps - before[0];
+        const std::int64_t steps = work.steps - before[0];
         most = std::max(most, (work.newton_iterations - before[1] + steps - 1) / steps);
         progress.update(plan.observe(heart.time()) ? heart.time() : duration, plan.name);
       }
@@ -109,7 +109,9 @@ class CoupledRun {
     } else {
       follow(Monolithic(tissue, wall, contraction, {.step = dt}));
     }
-    return {1.0 * wall.statistics().newton_iterations / wall.statistics().steps, most};
+    return {static_cast<double>(wall.statistics().newton_iterations) /
+                static_cast<double>(wall.statistics().steps),
+            most};
   }
 
  private:
@@ -125,9 +127,3 @@ class CoupledRun {
   std::optional<double> duration_;
   std::optional<double> hours_;
 };
-
-/// The conductivity in S/m of diffusivities in mm²/ms, at the default capacity.
-inline myofem::Conductivity diffusivity(double along, double across) {
-  const double capacity = myofem::TissueOptions{}.capacity();
-  return {capacity * along, capacity * across};
-}

@@ -38,7 +38,7 @@ class ImagedWallFlags {
     if (edp_.has_value() != edv_.has_value()) throw InputError("Give --edp and --edv together.");
     const double pressure = pressure_.value_or(from_file ? 8 : 0) * mmHg;
     if (!(pressure >= 0)) throw InputError("--image-pressure must not be negative.");
-    if (pressure == 0 && !edp_) return {{image, image, fibres}, build(image, fibres, 1)};
+    if (pressure == 0 && !edp_) return {Unloaded{image, image, fibres}, build(image, fibres, 1)};
 
     for (CavityPressure& cavity : cavities) cavity.pressure *= pressure;
     UnloadingOptions options{.observe = [](double distance) {

@@ -27,7 +27,7 @@ void save_with_profile(Example& example, const myofem::Field<Dim>& field, const 
     theory.y.push_back(exact(x));
     points.push_back(x);
   }
-  const Vector values = Transfer(field.space(), points)(field.values());
+  const Vector values = evaluate(field, points);
   computed.y.assign(values.begin(), values.end());
   computed.x = theory.x;
   example.draw(field.name() + ".svg",

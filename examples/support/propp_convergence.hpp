@@ -94,7 +94,7 @@ struct Manufactured {
   /// cell.
   [[nodiscard]] std::vector<double> errors(int n) const {
     const Mesh<2> mesh = box_mesh<2>({1, 1}, {n, n});
-    Monodomain tissue(mesh, {}, Kinetics{}, Conductivity{1.4 * D_0, 1.4 * D_0},
+    Monodomain tissue(mesh, {}, Kinetics{}, Diffusivity{D_0, D_0},
                       {.step = 0.25,
                        .splitting = Splitting::semi_implicit,
                        .tolerance = 1e-7,
@@ -121,7 +121,7 @@ struct Manufactured {
     using Plane = Eigen::Matrix<double, 3, 2>;
     return {
         l2_error(
-            wall.results().field(&TissueState::kirchhoff_stress, ""),
+            wall.results().field(&MechanicalState::kirchhoff_stress, ""),
             [&](const Point& x) -> Eigen::Vector<double, 9> { return kirchhoff(x).reshaped(); }),
         h1_error(
             wall.displacement(), [](const Point& x) -> Eigen::Vector2d { return u(x).head<2>(); },

@@ -14,7 +14,7 @@
 template <int Dim>
 void save_solid(Example& example, const myofem::Solid<Dim>& solid) {
   myofem::write_vtu(example.path("solid.vtu"), solid.fields());
-  example.report("unknowns", solid.unknowns());
+  example.report("mechanical_unknowns", solid.unknowns());
   example.report("newton_iterations", solid.statistics().newton_iterations);
 }
 
@@ -30,7 +30,7 @@ inline void draw_lines(Example& example, const myofem::Solid<3>& solid,
   for (const auto& line : lines) {
     std::vector<Point> points(61);
     for (int i = 0; i <= 60; ++i) points[i] = line(i / 60.0);
-    const Vector moves = Transfer(u.space(), points)(u.values());
+    const Vector moves = evaluate(u, points);
     for (const int moved : {0, 1}) {
       Curve curve{.name = &line == lines.data() ? std::array{"reference", "deformed"}[moved] : "",
                   .colour = moved};

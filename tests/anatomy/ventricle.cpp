@@ -97,12 +97,5 @@ TEST_SUITE("anatomy") {
     CHECK(scaled.length == near(1.1 * rest.length));
     CHECK(scaled.wall_thickness == near(1.1 * rest.wall_thickness));
     CHECK(scaled.wall_volume == near(1.331 * rest.wall_volume));
-    CHECK(std::abs(scaled.twist) < 1e-9);
-
-    // Seen from the apex, below, a turn about -z is anticlockwise. It is full in the apical third.
-    const VentricleShape twisted = shape_after([](const Point& x) -> Point {
-      return Eigen::AngleAxisd(0.1 * std::clamp((-x.z() - 20) / 18, 0.0, 1.0), -Point::UnitZ()) * x;
-    });
-    CHECK(twisted.twist == near(0.1, 0.01));
   }
 }

@@ -25,14 +25,15 @@ doctest::Approx near(double value, double tolerance = 1e-12) {
 }
 
 template <class Model>
-using Values = std::array<double, state_count<Model>>;
+using Values = std::array<double, detail::state_count<Model>>;
 
 template <class Model>
 constexpr bool has_stimulus = requires(const Model& model) { model.stimulus(0.0); };
 
 /// A step with the model's own stimulus.
 template <class Model>
-StateOf<Model, double> step(const Model& model, StateOf<Model, double> y, double time, double dt) {
+detail::StateOf<Model, double> step(const Model& model, detail::StateOf<Model, double> y,
+                                    double time, double dt) {
   y = rush_larsen(model, y, dt);
   const double added = dt * model.stimulus(time + 0.5 * dt);
   Values<Model> effect{1.0};
@@ -40,8 +41,8 @@ StateOf<Model, double> step(const Model& model, StateOf<Model, double> y, double
     effect = std::bit_cast<Values<Model>>(model.stimulus_effect());
   }
   auto values = std::bit_cast<Values<Model>>(y);
-  for (int i = 0; i < state_count<Model>; ++i) values[i] += added * effect[i];
-  return std::bit_cast<StateOf<Model, double>>(values);
+  for (int i = 0; i < detail::state_count<Model>; ++i) values[i] += added * effect[i];
+  return std::bit_cast<detail::StateOf<Model, double>>(values);
 }
 
 /// The rates of `Functions`, which depend on the potential alone.
@@ -77,7 +78,7 @@ TEST_SUITE("fixtures") {
       const Pack V = Pack::gather([&](int lane) { return potentials[(first + lane) % 4]; });
       const auto packs = functions_at(V);
       const auto duals = functions_at(Dual<Pack, 1>::variable(V, 0));
-      for (int k = 0; k < Pack::lanes * state_count<Functions>; ++k) {
+      for (int k = 0; k < Pack::lanes * detail::state_count<Functions>; ++k) {
         const int lane = k % Pack::lanes;
         const int i = k / Pack::lanes;
         CAPTURE(V[lane]);
@@ -201,7 +202,7 @@ void check_smooth_at(double potential) {
     y.potential = V;
     return std::bit_cast<Values<Model>>(rush_larsen(Model{}, y, 1.0));
   };
-  for (int i = 0; i < state_count<Model>; ++i) {
+  for (int i = 0; i < detail::state_count<Model>; ++i) {
     const double mean = 0.5 * (after(potential - 1e-4)[i] + after(potential + 1e-4)[i]);
     CHECK(std::abs(after(potential)[i] - mean) <= 1e-8 * std::abs(mean));
   }
@@ -214,7 +215,7 @@ TEST_SUITE("published") {
     for_each_published([]<MembraneModel Model>(const std::string& name, const Model& model) {
       CAPTURE(name);
       const auto expected = expected_figures(name);
-      CHECK(state_count<Model> == expected.at("states"));
+      CHECK(detail::state_count<Model> == expected.at("states"));
       const double start = expected.at("stim_start_ms");
       check_beat(name, first_beat(model, start, start + 1.5 * expected.at("APD90_ms") + 5.0),
                  expected);

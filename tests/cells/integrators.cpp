@@ -81,7 +81,7 @@ TEST_SUITE("cells") {
     const auto run = [](double step) {
       SingleCell cell(TwoStateChannel{10}, {.step = step});
       cell.advance(50);
-      return cell.value("potential");
+      return cell.state("potential");
     };
     CHECK_FAILS(SolverError,
                 "\"potential\" diverges at 2 ms. Steps of 0.5 ms are too long for the model; "
@@ -117,7 +117,7 @@ TEST_SUITE("cells") {
                                          {-80, -80, 20, -80, -90, 10, -90, -90});
     REQUIRE(beats.size() == 2);
     CHECK(beats[0].apd90 == near(0.9 * 101));
-    CHECK(beats[0].activation == near(10.5));
+    CHECK(beats[0].activation_time == near(10.5));
     CHECK(beats[1].rest == -90);
     CHECK(beats[1].apd50 == near(0.5 * 52));
     CHECK(beats[1].diastolic_interval == near(200.2 - 101));

@@ -26,10 +26,10 @@ Eigen::ArrayX2d rates_at(const Model& model, double potential) {
   using Number = Dual<T, 1>;
   const auto rest = detail::as_values<Model>(model.rest());
   detail::StateArray<Model, Number> y;
-  for (int k = 0; k < state_count<Model>; ++k)
-    y[k] = k < 7 && (k < 2 || state_count<Model> > 8) ? rest[k] : 0.5;
+  for (int k = 0; k < detail::state_count<Model>; ++k)
+    y[k] = k < 7 && (k < 2 || detail::state_count<Model> > 8) ? rest[k] : 0.5;
   y[0] = Number::variable(potential, 0);
-  Eigen::ArrayX2d result(state_count<Model>, 2);
+  Eigen::ArrayX2d result(detail::state_count<Model>, 2);
   int k = 0;
   const auto add = [&](const auto& rate) {
     Number f;
@@ -45,7 +45,7 @@ Eigen::ArrayX2d rates_at(const Model& model, double potential) {
     }
   };
   std::apply([&](const auto&... rates) { (add(rates), ...); },
-             model.rates(std::bit_cast<StateOf<Model, Number>>(y)));
+             model.rates(std::bit_cast<detail::StateOf<Model, Number>>(y)));
   return result;
 }
 
@@ -127,7 +127,7 @@ TEST_SUITE("cells") {
   TEST_CASE("a bad parameter or first state is refused by name") {
     CHECK_FAILS(InputError, "concentration must be positive",
                 Membrane(TenTusscherPanfilov{.K_o = 0}));
-    CHECK_FAILS(InputError, "first value of \"w\"", Membrane(BuenoOrovio{}).set("w", NAN));
+    CHECK_FAILS(InputError, "first value of \"w\"", Membrane(BuenoOrovio{}).set_state("w", NAN));
   }
 
   TEST_CASE("a block of cells on packs follows single cells") {

@@ -38,9 +38,9 @@ TEST_SUITE("cluster") {
                          .tolerance = 1e-10,
                          .warn = {}});
         tissue.set_bath("bath", 0.7);
-        tissue.stimulate_outside({.where = "XMIN", .duration = 1, .flux = -200});
+        tissue.stimulate_extracellular({.where = "XMIN", .duration = 1, .flux = -200});
         grounded ? tissue.ground("XMAX")
-                 : tissue.stimulate_outside({.where = "XMAX", .duration = 1, .flux = 200});
+                 : tissue.stimulate_extracellular({.where = "XMAX", .duration = 1, .flux = 200});
         tissue.advance(2);
         found.add(tissue.potential());
         found.add(tissue.extracellular_potential());

@@ -58,7 +58,7 @@ TEST_SUITE("cluster") {
         add_state(found, solid);
         found.add("reaction", solid.reaction("XMIN"));
         found.add("tip", solid.displacement({4, 1, 1}));
-        found.add("stress", solid.results().at({3.7, 0.2, 0.6}, &TissueState::fibre_stress));
+        found.add("stress", solid.results().at({3.7, 0.2, 0.6}, &MechanicalState::fibre_stress));
       });
     }
   }

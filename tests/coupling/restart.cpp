@@ -45,7 +45,7 @@ TEST_SUITE("coupling") {
       Bidomain<2> tissue(box_mesh<2>({4, 2}, {8, 4}), {}, {LuoRudy{}, BackwardEuler{}},
                          {{1, 0.3}, {2, 1}}, {.step = 0.1, .warn = {}});
       tissue.ground("XMAX");
-      tissue.stimulate_outside({.where = "XMIN", .flux = -60});
+      tissue.stimulate_extracellular({.where = "XMIN", .flux = -60});
       return tissue;
     };
     Bidomain<2> first = make();

@@ -59,13 +59,14 @@ TEST_SUITE("electro") {
       tissue.stimulate({.where = "tissue", .current = [&](const Point& x, double t) {
                           return v(x.x()) * wave(x, t + pi / 2) + leak(x.x()) * wave(x, t);
                         }});
-      tissue.stimulate_outside(
+      tissue.stimulate_extracellular(
           {.where = "tissue", .current = [&](const Point& x, double t) {
              return (leak(x.x()) - 2 * out.fibre + out.sheet * pi * pi * phi(x.x())) * wave(x, t);
            }});
-      tissue.stimulate_outside({.where = "bath", .current = [&](const Point& x, double t) {
-                                  return (2 * out.fibre + bath * pi * pi * phi(x.x())) * wave(x, t);
-                                }});
+      tissue.stimulate_extracellular({.where = "bath", .current = [&](const Point& x, double t) {
+                                        return (2 * out.fibre + bath * pi * pi * phi(x.x())) *
+                                               wave(x, t);
+                                      }});
       tissue.advance(0.2);
       return Eigen::Array2d(nodal_error(
                                 tissue.potential(),
@@ -92,15 +93,16 @@ TEST_SUITE("electro") {
       return tissue.extracellular_potential().values()[0];
     };
     CHECK(run([](auto& tissue) {
-            tissue.stimulate_outside({.where = "XMIN", .duration = 30, .flux = 4});
-            tissue.stimulate_outside({.where = "XMAX", .duration = 30, .flux = -4});
+            tissue.stimulate_extracellular({.where = "XMIN", .duration = 30, .flux = 4});
+            tissue.stimulate_extracellular({.where = "XMAX", .duration = 30, .flux = -4});
           }) == near(4, 1e-6));
     CHECK(run([](auto& tissue) {
             tissue.ground("XMIN");
-            tissue.stimulate_outside({.where = "XMAX", .duration = 30, .potential = -8});
+            tissue.stimulate_extracellular({.where = "XMAX", .duration = 30, .potential = -8});
           }) == 0);
-    CHECK_FAILS(InputError, "net current of 1 µA",
-                run([](auto& tissue) { tissue.stimulate_outside({.where = "XMIN", .flux = 4}); }));
+    CHECK_FAILS(InputError, "net current of 1 µA", run([](auto& tissue) {
+                  tissue.stimulate_extracellular({.where = "XMIN", .flux = 4});
+                }));
   }
 
   TEST_CASE("the block preconditioner keeps the iterations nearly flat") {

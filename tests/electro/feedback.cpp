@@ -68,4 +68,20 @@ TEST_SUITE("electro") {
     CHECK(after({.stretch_current = StretchCurrent{2, -20}}, 0.9) == near(40));
     CHECK(after({.volume = true}, 1.25) == near(32));
   }
+
+  TEST_CASE("the charge is diluted before the first step too") {
+    Monodomain tissue(unit_box<2>(2), {}, Capacitor{}, Conductivity{1, 1},
+                      {.feedback = {.volume = true}, .warn = {}});
+    tissue.set_state("potential", [](const Point& /*x*/) { return 40.0; });
+    tissue.deform(displacement_by(tissue.space(), Point(1.25, 1, 1).asDiagonal()));
+    for (const double v : tissue.potential().values()) CHECK(v == near(32));
+  }
+
+  TEST_CASE("a diffusivity holds at any capacity") {
+    Monodomain tissue(box_mesh<1>({1}, {100}), {}, Capacitor{}, Diffusivity{3, 3},
+                      {.step = 1e-5, .surface_to_volume = 500, .warn = {}});
+    tissue.set_state("potential", [](const Point& x) { return std::cos(pi * x.x()); });
+    tissue.advance(0.01);
+    CHECK(tissue.potential().max() == near(std::exp(-0.03 * pi * pi), 1e-3));
+  }
 }

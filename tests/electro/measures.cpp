@@ -5,7 +5,8 @@ TEST_SUITE("electro") {
     // The potential falls along x, as at a front that runs that way: current leaves at the far end.
     Monodomain tissue(box_mesh<1>({10}, {40}), {}, Capacitor{}, Conductivity{0.3, 0.3});
     tissue.set_state("potential", [](const Point& x) { return -5 * x.x(); });
-    PseudoEcg ecg({{"ahead", {30, 0, 0}}, {"beside", {5, 7, 1}}, {"touching", {10, 0, 0}}}, 0.5);
+    PseudoEcg ecg({{"ahead", {30, 0, 0}}, {"beside", {5, 7, 1}}, {"touching", {10, 0, 0}}},
+                  {.conductivity = 0.5});
     ecg.record(tissue);
     const double strength = 0.3 * 5 / (4 * pi * 0.5);
     CHECK(ecg.table()["ahead"][0] == near(strength * (1 / 20.0 - 1 / 30.0)));
@@ -29,7 +30,7 @@ TEST_SUITE("electro") {
     CHECK(tissue.time() == 2100);
     const auto beats = probes.beats("far");
     REQUIRE(beats.size() == 3);
-    CHECK(beats[2].activation - beats[1].activation == near(900, 1e-4));
+    CHECK(beats[2].activation_time - beats[1].activation_time == near(900, 1e-4));
     CHECK(*beats[1].diastolic_interval + *beats[1].apd90 == near(900, 2e-3));
   }
 

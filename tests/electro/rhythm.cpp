@@ -61,7 +61,7 @@ TEST_SUITE("electro") {
       Monodomain tissue(mesh, {}, MitchellSchaeffer{}, Conductivity{own, own}, {.warn = {}});
       tissue.set_scar("scar");
       tissue.set_state("potential", [](const Point& x) { return x.x() < 3.5 ? 20.0 : -60.0; });
-      PseudoEcg ecg({{"ahead", {200, 1, 1}}}, 0.2, intracellular);
+      PseudoEcg ecg({{"ahead", {200, 1, 1}}}, {.intracellular = intracellular});
       ecg.record(tissue);
       return ecg.table()["ahead"][0];
     };

@@ -35,6 +35,9 @@ function(example_test name program)
   endforeach()
   myofem_test(${name} ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:examples> -DEXAMPLE=${program} ${definitions}
     -P ${CMAKE_CURRENT_SOURCE_DIR}/run_example.cmake)
+  # Two at a time waste less than two threads each. The other tests run the threads.
+  set_property(TEST ${name} PROPERTY PROCESSORS 1)
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT OMP_NUM_THREADS=1)
 endfunction()
 
 # A wrong sign or factor would leave an error of the size of the solution's norm, 0.35.
@@ -153,7 +156,7 @@ endforeach()
 # The papers. Sahli Costabal's Table 3 has 0.382, 0.397, 0.398, 0.411 and 0.418 m/s for this mesh
 # and step, by backward Euler on hexahedra.
 example_test(sahli_bar sahli_costabal2017 FLAGS --quick --coupling monolithic
-  RANGES em_m_per_s 0.391 0.403 emm_m_per_s 0.392 0.404 em_mef_m_per_s 0.405 0.417 emm_mef_m_per_s 0.412 0.424
+  RANGES em_mm_per_ms 0.391 0.403 emm_mm_per_ms 0.392 0.404 em_mef_mm_per_ms 0.405 0.417 emm_mef_mm_per_ms 0.412 0.424
   FILES bar.svg emm_mef.pvd)
 # A fibre that has shortened by up to a quarter passes a wave through its material that much faster.
 example_test(nobile_fibre nobile2010 FLAGS --quick --case fibre

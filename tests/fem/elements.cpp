@@ -43,6 +43,12 @@ TEST_SUITE("fem") {
     }
   }
 
+  // A loop over a part of a temporary must own that part.
+  static_assert(std::same_as<decltype(std::declval<Field<2>>().values()), Vector>);
+  static_assert(std::same_as<decltype(std::declval<Field<2>>().space().mesh().vertices()),
+                             std::vector<Point>>);
+  static_assert(std::same_as<decltype(std::declval<Table>()["x"]), std::vector<double>>);
+
   TEST_CASE("norms match their integrals") {
     const Field u = interpolate(Space(unit_box<2>(2), 2, 2),
                                 [](const Point& x) { return Eigen::Vector2d(x[0] * x[0], x[1]); });

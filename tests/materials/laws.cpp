@@ -46,9 +46,35 @@ void check_derivatives(const Material& material, const Matrix3& C, double activa
   }
 }
 
+struct StressOnDoubles : NeoHooke {
+  static Matrix3 stress(const MaterialPoint<double>& point) { return point.C; }
+};
+static_assert(HyperelasticLaw<StressOnDoubles> && !MaterialLaw<StressOnDoubles>);
+
+struct TensionAsDouble {
+  static constexpr ActivationKind activation_kind = ActivationKind::tension;
+  template <Scalar T>
+  static T energy(const Tensor<T>& C, double tension) {
+    return 0.5 * tension * C(0, 0);
+  }
+};
+static_assert(!MaterialLaw<TensionAsDouble>);
+
+struct TensionAsT {
+  static constexpr ActivationKind activation_kind = ActivationKind::tension;
+  template <Scalar T>
+  static T energy(const Tensor<T>& C, const T& tension) {
+    return 0.5 * tension * C(0, 0);
+  }
+};
+
 }  // namespace
 
 TEST_SUITE("materials") {
+  TEST_CASE("an active law may take its activation in the scalar of the strain") {
+    CHECK(evaluate(TensionAsT{}, Matrix3::Identity(), 7.0).stress[0][0] == near(7.0));
+  }
+
   TEST_CASE("Holzapfel-Ogden matches its closed forms in the six modes of simple shear") {
     const HolzapfelOgden law;
     const auto shear_stress = [&](int i, int j, double g) {

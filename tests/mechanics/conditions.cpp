@@ -41,7 +41,7 @@ TEST_SUITE("mechanics") {
     column.set_body_force(Point(0, -0.5, 0));
     column.solve();
     CHECK(column.reaction("YMIN").y() == near(2.0, 1e-8));
-    CHECK(column.results().at({0.2, 0.9, 0}, &TissueState::cauchy_stress)(1, 1) ==
+    CHECK(column.results().at({0.2, 0.9, 0}, &MechanicalState::cauchy_stress)(1, 1) ==
           near(-0.5 * 3.1, 1e-8));
   }
 

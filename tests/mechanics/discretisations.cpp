@@ -73,10 +73,10 @@ TEST_SUITE("mechanics") {
       const Eigen::Matrix3d B = std::pow(J, -2.0 / 3) * F * F.transpose();
       const Eigen::Matrix3d cauchy = 10 / J * (B - B.trace() / 3 * I) + 80 * (J - 1) * I;
       const SolidResults<3> results = block.results();
-      CHECK(results.at({0.3, 0.6, 0.8}, &TissueState::cauchy_stress).isApprox(cauchy, 1e-8));
-      CHECK(results.at({0.3, 0.6, 0.8}, &TissueState::green_strain)
+      CHECK(results.at({0.3, 0.6, 0.8}, &MechanicalState::cauchy_stress).isApprox(cauchy, 1e-8));
+      CHECK(results.at({0.3, 0.6, 0.8}, &MechanicalState::green_strain)
                 .isApprox(0.5 * (F.transpose() * F - I), 1e-8));
-      CHECK(results.field(&TissueState::fibre_stretch, "stretch").values()[5] ==
+      CHECK(results.field(&MechanicalState::fibre_stretch, "stretch").values()[5] ==
             near((F * f).norm(), 1e-8));
       CHECK(results.energies().elastic == near(5 * (B.trace() - 3) + 40 * square(J - 1), 1e-8));
       CHECK(block.pressure().values()[3] == near(80 * (1 - J), 1e-8));

@@ -17,7 +17,7 @@ TEST_SUITE("mechanics") {
 
     // Squeezed along the fibre, the tissue spreads where no sheets hold it, and its sides stay
     // free.
-    const TissueState squeezed = uniaxial_test(muscle, Axis::fibre, 0.8);
+    const MechanicalState squeezed = uniaxial_test(muscle, Axis::fibre, 0.8);
     CHECK(squeezed.F(2, 2) > squeezed.F(1, 1) + 0.1);
     CHECK(squeezed.cauchy_stress().bottomRows(2).norm() < 1e-10);
   }

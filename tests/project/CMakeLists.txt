@@ -4,57 +4,41 @@ myofem_test(single_header_is_fresh
   ${CMAKE_COMMAND} -DCHECK=ON -P ${PROJECT_SOURCE_DIR}/tools/single_header.cmake)
 myofem_test(layers ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)
 
-# Each header compiles alone. A source may start with headers that it includes anyway, so one source
-# checks a whole chain of them, each included by the next.
-set(include_dir ${PROJECT_SOURCE_DIR}/include)
-file(GLOB headers RELATIVE ${include_dir} CONFIGURE_DEPENDS ${include_dir}/myofem/*/*.hpp)
-
-# Sets below_HEADER to all that it includes, directly or not.
-function(find_included header)
-  get_property(known GLOBAL PROPERTY below_${header} SET)
-  if(known)
-    return()
-  endif()
-  file(STRINGS ${include_dir}/${header} direct REGEX "^#include \"myofem/")
-  list(TRANSFORM direct REPLACE ".*\"(.+)\".*" "\\1")
-  set(all ${direct})
-  foreach(included IN LISTS direct)
-    find_included(${included})
-    get_property(deeper GLOBAL PROPERTY below_${included})
-    list(APPEND all ${deeper})
+# Each header compiles alone. As parts of one Clang module they see only what they include, and
+# Eigen is read once. The second module shows that this catches a missing include.
+find_program(MYOFEM_CLANG NAMES clang++-16 clang++)
+function(module_test name)
+  set(parts "")
+  foreach(header IN LISTS ARGN)
+    string(MAKE_C_IDENTIFIER "${header}" part)
+    string(APPEND parts "  module ${part} { header \"${header}\" export * }\n")
   endforeach()
-  list(REMOVE_DUPLICATES all)
-  set_property(GLOBAL PROPERTY below_${header} "${all}")
+  file(CONFIGURE OUTPUT ${name}.modulemap CONTENT "module ${name} {\n${parts}}\n")
+  set(folders "$<TARGET_PROPERTY:myofem,INTERFACE_INCLUDE_DIRECTORIES>")
+  myofem_test(${name} ${MYOFEM_CLANG} -std=c++20 -DFMT_HEADER_ONLY "-I$<JOIN:${folders},$<SEMICOLON>-I>"
+    -fmodules -fno-implicit-modules -fno-implicit-module-maps -fmodule-name=${name}
+    -Xclang -fmodules-local-submodule-visibility -Xclang -emit-module
+    -x c++ -c ${name}.modulemap -o ${name}.pcm COMMAND_EXPAND_LISTS)
+  set_tests_properties(${name} PROPERTIES PROCESSORS 1)
 endfunction()
+if(MYOFEM_CLANG)
+  file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/*.hpp)
+  module_test(headers_alone ${headers})
+  file(CONFIGURE OUTPUT declares.hpp CONTENT "struct Declared {};\n")
+  file(CONFIGURE OUTPUT uses.hpp CONTENT "inline Declared used;\n")
+  module_test(missing_include declares.hpp uses.hpp)
+  set_tests_properties(missing_include PROPERTIES PASS_REGULAR_EXPRESSION "uses.hpp:1:.* error: .*Declared")
+else()
+  myofem_test(headers_alone ${CMAKE_COMMAND} -E echo "SKIPPED: there is no Clang")
+endif()
 
-set(unchecked)  # those that include most come first
-foreach(header IN LISTS headers)
-  find_included(${header})
-  get_property(below GLOBAL PROPERTY below_${header})
-  list(LENGTH below weight)
-  list(APPEND unchecked "${weight} ${header}")
-endforeach()
-list(SORT unchecked COMPARE NATURAL ORDER DESCENDING)
-list(TRANSFORM unchecked REPLACE ".* " "")
-
-add_library(headers_alone OBJECT)
-while(unchecked)
-  list(POP_FRONT unchecked header)
-  string(MAKE_C_IDENTIFIER ${header} name)
-  set(chain "#include <${header}>\n")
-  foreach(candidate IN LISTS unchecked)
-    get_property(below GLOBAL PROPERTY below_${header})
-    if(candidate IN_LIST below)
-      set(header ${candidate})
-      string(PREPEND chain "#include <${header}>\n")
-      list(REMOVE_ITEM unchecked ${header})
-    endif()
-  endforeach()
-  file(CONFIGURE OUTPUT ${name}.cpp CONTENT "${chain}")
-  target_sources(headers_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
-endwhile()
-target_link_libraries(headers_alone PRIVATE myofem_flags)
-target_compile_options(headers_alone PRIVATE -O0)
+# Each wrong model fails at its concept.
+add_library(wrong_models OBJECT EXCLUDE_FROM_ALL wrong_models.cpp)
+target_link_libraries(wrong_models PRIVATE myofem::myofem)
+myofem_test(wrong_models ${CMAKE_COMMAND} --build ${CMAKE_BINARY_DIR} --target wrong_models)
+set_tests_properties(wrong_models PROPERTIES PROCESSORS 1 RESOURCE_LOCK build
+  PASS_REGULAR_EXPRESSION "MaterialLaw.*MembraneModel.*ContractionModel"
+  FAIL_REGULAR_EXPRESSION "Eigen/src;(error:.*)(error:.*)(error:.*)(error:)")
 
 # The README's driver runs on the single header, with Eigen and fmt alone, and links with a second
 # translation unit that includes that header too.

@@ -88,7 +88,7 @@ TEST_SUITE("solvers") {
   }
 
   TEST_CASE("a sliced matrix multiplies as its source does, through changes of pattern") {
-    detail::SlicedMatrix sliced;
+    detail::SlicedMatrix<> sliced;
     Noise noise;
     for (const Index n : {0, 1, 7, 64, 101}) {
       SparseMatrix A = chain_matrix(n, 0.3);
@@ -99,8 +99,22 @@ TEST_SUITE("solvers") {
         sliced.assign(A);
         const Vector x = noise.vector(n);
         Vector y;
-        sliced.multiply(x, y);
+        sliced.multiply(x.data(), y);
         CHECK((y - A * x).norm() < 1e-13);
+      }
+    }
+  }
+
+  TEST_CASE("CG in single precision meets its tolerance in double, at any scale") {
+    detail::RoughCg rough;
+    for (const Index n : {1, 13, 3001}) {
+      const SparseMatrix A = chain_matrix(n, 0.0, 0.5);
+      rough.assign(A);
+      for (const double scale : {1e-30, 1.0, 1e30}) {
+        const Vector b = scale * Noise().vector(n);
+        Vector x = 0.1 * b;
+        CHECK(rough.solve(b, b.norm(), x, {.tolerance = rough.finest_tolerance}).converged);
+        CHECK((b - A * x).norm() < 1.1 * rough.finest_tolerance * b.norm());
       }
     }
   }
@@ -112,7 +126,7 @@ TEST_SUITE("solvers") {
   }
 
   TEST_CASE("each factorisation solves a bordered saddle point to full precision") {
-    ReusedFactorisation by_eigen(std::make_unique<EigenFactorisation>());
+    ReusedFactorisation by_eigen(std::make_unique<detail::EigenFactorisation>());
     ReusedFactorisation by_default;
     for (const Index n : {90, 30}) {
       CHECK(error_of(by_eigen, saddle_point(n, 0.1)) < 1e-8);

@@ -59,7 +59,7 @@ TEST_SUITE("solvers") {
 
   TEST_CASE("steps are cut where they must be, and end exactly") {
     double position = 0.0;
-    const SteppingReport report = step_with_cutting([&](double from, double to) {
+    const detail::SteppingReport report = detail::step_with_cutting([&](double from, double to) {
       CHECK(from == position);
       if (from < 0.25 && to - from > 0.1) return false;
       position = to;
@@ -69,19 +69,34 @@ TEST_SUITE("solvers") {
     CHECK(position == 1.0);
     CHECK(report.steps < 16);  // which is what steps that never grew again would take
 
-    const SteppingReport blocked =
-        step_with_cutting([](double /*from*/, double to) { return to < 0.3; });
+    const detail::SteppingReport blocked =
+        detail::step_with_cutting([](double /*from*/, double to) { return to < 0.3; });
     CHECK_FALSE(blocked.converged);
     CHECK(blocked.reached == near(0.3, 4e-3));
   }
 
   TEST_CASE("the predictor continues a parabola") {
     const auto path = [](double t) -> Vector { return Vector::Constant(1, 1 + t - 3 * t * t); };
-    Predictor predictor;
+    detail::Predictor predictor;
     predictor.restart(path(0.0));
     predictor.record(0.5, path(0.5));
     predictor.record(0.1, path(0.6));
     predictor.record(0.4, path(1.0));
     CHECK(predictor.predict(0.7)[0] == near(path(1.7)[0]));
+  }
+
+  TEST_CASE("the predictor has the fifth degree on a smooth path, and the second in noise") {
+    const auto error = [](double noise) {
+      const auto path = [&](int k) -> Vector {
+        return Vector::Constant(1, std::exp(0.1 * k) + (k % 2 == 0 ? noise : -noise));
+      };
+      detail::Predictor predictor;
+      predictor.restart(path(-8));
+      for (int k = -7; k < 0; ++k) predictor.record(0.1, path(k));
+      return std::abs(predictor.predict(0.1)[0] - 1.0);
+    };
+    // Degree n misses by the backward difference of order n + 1.
+    CHECK(error(0.0) == near(std::pow(1.0 - std::exp(-0.1), 6), 1e-6));
+    CHECK(error(0.1) == near(0.7, 0.01));
   }
 }

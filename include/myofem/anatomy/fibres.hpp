@@ -37,12 +37,13 @@ class Fibres {
           }
         }) {}
 
+  /// \private
   struct Sample {
     Frame frame = Frame::Identity();
     int given = 0;  ///< how many of its axes are the user's; the others are arbitrary
   };
 
-  /// A fibre may be zero, as files have it where there is no muscle.
+  /// \private A fibre may be zero, as files have it where there is no muscle.
   [[nodiscard]] Sample sample(const Point& x) const {
     const auto [fibre, sheet] = axes_(x);
     if (!fibre.allFinite() || !sheet.allFinite()) {

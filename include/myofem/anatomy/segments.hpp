@@ -128,7 +128,7 @@ class AhaSegments {
   };
 
   void sample(const SurfaceDistance<3>& endocardium) {
-    const Domain<3> cells(mesh_);
+    const Domain<3> cells = over_cells(mesh_);
     const Quadrature rule = cells.rule(2);
     for (const auto& piece : cells.pieces()) {
       cells.for_each_point(piece, rule, [&](const IntegrationPoint& at) {

@@ -19,9 +19,6 @@ struct VentricleShape {
   double length = 0.0;  ///< mm, from the centroid of the base to the epicardial apex
   /// mm: the mean distance from the middle third of the endocardium to the nearest epicardium
   double wall_thickness = 0.0;
-  /// Radians: the mean rotation of the apical third less that of the basal third, anticlockwise as
-  /// seen from the apex.
-  double twist = 0.0;
   double wall_volume = 0.0;  ///< mm³
 };
 
@@ -55,32 +52,17 @@ namespace detail {
   const auto moved = [&](const IntegrationPoint& at) -> Point {
     return at.x + displacement.vector(at);
   };
-  const auto mean_in_third = [&](const Domain<3>& domain, int third, const auto& f) {
-    const auto inside = [&](const IntegrationPoint& at) {
-      return std::clamp(static_cast<int>(3.0 * axis.position(at.x)), 0, 2) == third ? 1.0 : 0.0;
-    };
-    return integrate(domain,
-                     [&](const IntegrationPoint& at) { return inside(at) > 0.0 ? f(at) : 0.0; }) /
-           integrate(domain, inside);
+  const auto in_middle = [&](const IntegrationPoint& at) {
+    return static_cast<int>(3.0 * axis.position(at.x)) == 1 ? 1.0 : 0.0;
   };
 
   const Point base = detail::mean_over(over_surface(mesh, labels.base), moved);
-  const Point apex =
-      axis.apex + Transfer<3>(displacement.space(), std::vector{axis.apex})(displacement.values());
-  const Point down = (apex - base).normalized();
-  const Point first_down = (axis.apex - axis.base).normalized();
-  const Point hinge = first_down.cross(down);
-  const Eigen::Quaterniond tilt =
-      Eigen::Quaterniond(1.0 + first_down.dot(down), hinge[0], hinge[1], hinge[2]).normalized();
-  const auto rotation = [&](const IntegrationPoint& at) {
-    const Point before = down.cross(tilt * (at.x - axis.base));
-    const Point after = down.cross(moved(at) - base);
-    return std::atan2(before.cross(after).dot(down), before.dot(after));
-  };
+  const Point apex = axis.apex + evaluate(displacement, {axis.apex});
 
+  const Domain<3> endocardium = over_surface(mesh, labels.endo);
   const Locator<2> epicardium(detail::displaced_surface(displacement, labels.epi));
   const auto thickness = [&](const IntegrationPoint& at) {
-    return epicardium.nearest(moved(at)).distance;
+    return in_middle(at) > 0.0 ? epicardium.nearest(moved(at)).distance : 0.0;
   };
   const auto volume_ratio = [&](const IntegrationPoint& at) {
     Eigen::Matrix3d F = Eigen::Matrix3d::Identity();
@@ -88,8 +70,7 @@ namespace detail {
     return F.determinant();
   };
   return {.length = (apex - base).norm(),
-          .wall_thickness = mean_in_third(over_surface(mesh, labels.endo), 1, thickness),
-          .twist = mean_in_third(mesh, 2, rotation) - mean_in_third(mesh, 0, rotation),
+          .wall_thickness = integrate(endocardium, thickness) / integrate(endocardium, in_middle),
           .wall_volume = integrate(over_cells(mesh), volume_ratio, 3)};
 }
 

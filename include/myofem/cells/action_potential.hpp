@@ -16,7 +16,7 @@ namespace myofem {
 struct ActionPotential {
   double rest = 0.0;              ///< mV
   double peak = 0.0;              ///< mV
-  double activation = 0.0;        ///< ms; when it rose halfway from rest to peak
+  double activation_time = 0.0;   ///< ms; when it rose halfway from rest to peak
   double upstroke = 0.0;          ///< mV/ms; the steepest rise
   std::optional<double> apd50{};  ///< ms
   std::optional<double> apd90{};  ///< ms

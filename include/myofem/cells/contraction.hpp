@@ -103,6 +103,19 @@ template <class Model>
   }
 }
 
+template <class Model, class T>
+concept HasStiffness = requires(const Model& model, const StateOf<Model, T>& y,
+                                const Excitation<T>& input) { model.stiffness(y, input); };
+
+template <class Model>
+concept ContractsOnAnyScalar = requires(const Model& model, const Excitation<Pack>& input) {
+  model.activation(input);
+} || requires(const Model& model, const StateOf<Model, Pack>& y, const Excitation<Pack>& input) {
+  model.rates(y, input);
+  model.activation(y, input);
+  requires HasStiffness<Model, Pack> == HasStiffness<Model, double>;
+};
+
 template <int Dim>
 class ContractionPoints;
 
@@ -112,6 +125,7 @@ class ContractionPoints;
 class Contraction {
  public:
   template <ContractionModel Model>
+    requires detail::ContractsOnAnyScalar<Model>
   Contraction(const Model& model)
       : signal_(model.signal),
         activation_kind_(Model::activation_kind),
@@ -124,6 +138,15 @@ class Contraction {
     detail::validate(model);
     if constexpr (requires { model.smoothing; }) smoothing_ = model.smoothing;
     detail::require_non_negative("The contraction model's smoothing", smoothing_);
+  }
+
+  /// \private Names what a wrong model lacks.
+  template <class Model>
+    requires(std::is_aggregate_v<Model> &&
+             !(ContractionModel<Model> && detail::ContractsOnAnyScalar<Model>))
+  Contraction(const Model& /*model*/) : activation_kind_() {
+    static_assert(ContractionModel<Model> && detail::ContractsOnAnyScalar<Model>,
+                  "A contraction model has signal, activation_kind and a template activation().");
   }
 
   Contraction(const PrescribedActivation& given)

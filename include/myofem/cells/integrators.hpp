@@ -31,6 +31,11 @@ struct BackwardEuler {
   std::optional<double> longest_step{};  ///< ms
 };
 
+template <class Method>
+concept MembraneIntegrator =
+    std::same_as<Method, RushLarsen> || std::same_as<Method, GeneralisedRushLarsen> ||
+    std::same_as<Method, BackwardEuler>;
+
 namespace detail {
 
 using BlockStep = std::function<void(const StateBlock&)>;

@@ -4,6 +4,7 @@
 #include "myofem/cells/model.hpp"
 #include "myofem/core/error.hpp"
 
+#include <string>
 #include <string_view>
 #include <tuple>
 
@@ -33,7 +34,7 @@ struct Land2017 {
   double beta0 = 2.3;
   double beta1 = -2.4;  ///< µM
   /// Calcium in µM is offset + scale * signal. Set all three for a membrane model without calcium.
-  std::string_view signal = "calcium";
+  std::string signal = "calcium";
   double scale = 1000.0;
   double offset = 0.0;
   double longest_step = 0.05;  ///< ms; a longer step is taken in sub-steps

@@ -88,7 +88,7 @@ struct LuoRudy {
     return std::tuple{-(I_Na + I_si + I_K + I_K1 + I_Kp + I_b), uptake, m, h, j, d, f, X};
   }
 
-  /// The paper's X_i.
+  /// \private The paper's X_i.
   template <Scalar T>
   [[nodiscard]] static T rectification(const T& V) {
     return select(V > -100.0,

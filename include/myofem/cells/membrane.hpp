@@ -16,11 +16,20 @@
 #include <vector>
 
 namespace myofem {
+namespace detail {
+
+/// Apart from `MembraneModel`, since a model of one cell compiles without Eigen.
+template <class Model>
+concept RatesTakeAnyScalar =
+    requires(const Model& model, const StateOf<Model, Pack>& y) { model.rates(y); };
+
+}  // namespace detail
 
 /// Any model converts to it, and is then stepped by `RushLarsen`.
 class Membrane {
  public:
-  template <MembraneModel Model, class Integrator = RushLarsen>
+  template <MembraneModel Model, MembraneIntegrator Integrator = RushLarsen>
+    requires detail::RatesTakeAnyScalar<Model>
   Membrane(const Model& model, const Integrator& integrator = {})
       : names_(Model::state_names.begin(), Model::state_names.end()),
         state_(detail::as_values<Model>(model.rest())),
@@ -30,17 +39,26 @@ class Membrane {
         linearisation_(detail::linearisation(model)) {
     detail::validate(model);
     detail::require_positive("Membrane: longest_step", longest_step_);
-    for (int k = 0; k < size(); ++k) set(names_[k], state_[k]);
+    for (int k = 0; k < size(); ++k) set_state(names_[k], state_[k]);
     stimulus_effect_[0] = 1.0;
     if constexpr (requires { model.stimulus_effect(); })
       stimulus_effect_ = detail::as_values<Model>(model.stimulus_effect());
     if constexpr (requires { model.stimulus(0.0); })
       own_stimulus_ = [model](double time) { return model.stimulus(time); };
   }
+  /// \private Names what a wrong model lacks.
+  template <class Model, MembraneIntegrator Integrator = RushLarsen>
+    requires(std::is_aggregate_v<Model> &&
+             !(MembraneModel<Model> && detail::RatesTakeAnyScalar<Model>))
+  Membrane(const Model& /*model*/, const Integrator& /*integrator*/ = {}) : longest_step_(0.0) {
+    static_assert(MembraneModel<Model> && detail::RatesTakeAnyScalar<Model>,
+                  "A membrane model has State<T>, state_names, rest() and a template rates(y).");
+  }
 
   /// The number of states. The first is the potential.
   [[nodiscard]] int size() const { return detail::count(names_); }
-  [[nodiscard]] const std::vector<std::string>& state_names() const { return names_; }
+  [[nodiscard]] const std::vector<std::string>& state_names() const& { return names_; }
+  [[nodiscard]] std::vector<std::string> state_names() && { return std::move(names_); }
   [[nodiscard]] bool has_state(std::string_view name) const {
     return std::find(names_.begin(), names_.end(), name) != names_.end();
   }
@@ -53,26 +71,30 @@ class Membrane {
                                  fmt::join(names_, ", ")));
   }
 
-  /// The state in which cells start: the model's `rest()`, until it is `set`.
-  [[nodiscard]] const std::vector<double>& first_state() const { return state_; }
-  void set(std::string_view state, double value) {
-    detail::require_finite(fmt::format("The first value of \"{}\"", state), value);
-    state_[state_index(state)] = value;
+  /// The state in which cells start: the model's `rest()`, or what `set_state` made of it.
+  [[nodiscard]] const std::vector<double>& first_state() const& { return state_; }
+  [[nodiscard]] std::vector<double> first_state() && { return std::move(state_); }
+  void set_state(std::string_view name, double value) {
+    detail::require_finite(fmt::format("The first value of \"{}\"", name), value);
+    state_[state_index(name)] = value;
   }
 
   /// The protocol that came with the model, in mV/ms at a time in ms. It may be empty.
   [[nodiscard]] const std::function<double(double)>& own_stimulus() const { return own_stimulus_; }
-  /// The change of each state for each mV that a stimulus adds to a single cell.
+  /// \private The change of each state for each mV that a stimulus adds to a single cell.
   [[nodiscard]] const std::vector<double>& stimulus_effect() const { return stimulus_effect_; }
   /// In ms. A longer step is taken in sub-steps.
   [[nodiscard]] double longest_step() const { return longest_step_; }
 
+  /// \private
   [[nodiscard]] detail::StateTable at_rest(Index cells) const {
     return detail::uniform_states(state_, cells);
   }
+  /// \private
   [[nodiscard]] const detail::Linearisation& linearisation() const { return linearisation_; }
+  /// \private
   void step(const detail::StateBlock& block) const { step_(block); }
-  /// In as many sub-steps as it needs.
+  /// \private In as many sub-steps as it needs.
   void advance(detail::StateBlock block) const {
     const int steps = detail::step_count(block.dt, longest_step_);
     block.dt /= steps;

@@ -37,11 +37,15 @@ template <Scalar T>
   return logistic((V - half) * (1.0 / slope));
 }
 
+namespace detail {
+
 template <class Model, class T>
 using StateOf = typename Model::template State<T>;
 
 template <class Model>
 inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(double);
+
+}  // namespace detail
 
 /// The first state is the potential in mV, and its rate leaves out stimulus and diffusion.
 /// `state_names` lets contraction models and output find the states; cytosolic calcium is
@@ -49,10 +53,10 @@ inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(doubl
 /// mV/ms; `stimulus_effect()`, the change of the state for each mV of stimulus; and the constant
 /// `single_precision_rates`, which lets `RushLarsen` evaluate the rates in `float`.
 template <class Model>
-concept MembraneModel = requires(const Model& model, const StateOf<Model, double>& y) {
-  { model.rest() } -> std::same_as<StateOf<Model, double>>;
-  requires std::tuple_size_v<decltype(model.rates(y))> == state_count<Model>;
-  requires Model::state_names.size() == state_count<Model>;
+concept MembraneModel = requires(const Model& model, const detail::StateOf<Model, double>& y) {
+  { model.rest() } -> std::same_as<detail::StateOf<Model, double>>;
+  requires std::tuple_size_v<decltype(model.rates(y))> == detail::state_count<Model>;
+  requires Model::state_names.size() == detail::state_count<Model>;
 };
 
 /// What a contraction model responds to.
@@ -78,10 +82,10 @@ concept ContractionModel =
         requires(const Model& model, const Excitation<double>& input) {
           { model.activation(input) } -> std::convertible_to<double>;
         } ||
-        requires(const Model& model, const StateOf<Model, double>& y,
+        requires(const Model& model, const detail::StateOf<Model, double>& y,
                  const Excitation<double>& input) {
-          { model.rest() } -> std::same_as<StateOf<Model, double>>;
-          requires std::tuple_size_v<decltype(model.rates(y, input))> == state_count<Model>;
+          { model.rest() } -> std::same_as<detail::StateOf<Model, double>>;
+          requires std::tuple_size_v<decltype(model.rates(y, input))> == detail::state_count<Model>;
           { model.activation(y, input) } -> std::convertible_to<double>;
         });
 

@@ -41,7 +41,7 @@ inline PacedCell pace(const Membrane& membrane, const Pacing& pacing = {}) {
   pacing.validate();
   PacedCell paced{SingleCell(membrane, pacing.cell)};
   for (; !paced.converged && paced.beats < pacing.max_beats; ++paced.beats) {
-    paced.cell.forget();
+    paced.cell.reset_traces();
     paced.cell.advance(pacing.duration, pacing.stimulus);
     paced.cell.advance(pacing.period - pacing.duration);
     paced.change = 0.0;

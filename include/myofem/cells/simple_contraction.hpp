@@ -6,6 +6,7 @@
 #include "myofem/core/error.hpp"
 
 #include <numbers>
+#include <string>
 #include <string_view>
 #include <tuple>
 
@@ -71,7 +72,7 @@ struct RuizBaier {
 
   double drive = 0.02;  ///< 1/ms
   double decay = 0.04;  ///< 1/ms
-  std::string_view signal = "s";
+  std::string signal = "s";
 
   template <Scalar T>
   struct State {
@@ -100,7 +101,7 @@ struct ProppTension {
 
   double gain = 5.0;         ///< kPa; alpha_2 = 0.5, in the N/cm² of the thesis
   double smoothing = 1.082;  ///< mm; the root of alpha_1 D_0, with 10 ms for alpha_1
-  std::string_view signal = "s";
+  std::string signal = "s";
 
   template <Scalar T>
   [[nodiscard]] T activation(const Excitation<T>& input) const {

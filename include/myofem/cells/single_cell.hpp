@@ -35,7 +35,7 @@ class SingleCell {
         record_(membrane_.size()) {
     detail::require_positive("CellOptions: tolerance", options.tolerance);
     detail::require_positive("CellOptions: step", options.step.value_or(1.0));
-    forget();
+    reset_traces();
   }
 
   /// Advances by `duration` ms under a constant stimulus in mV/ms; a positive one depolarises.
@@ -68,28 +68,31 @@ class SingleCell {
   }
 
   [[nodiscard]] double time() const { return clock_.time(); }
-  [[nodiscard]] double value(std::string_view state) const { return trace(state).back(); }
+  [[nodiscard]] double state(std::string_view name) const { return trace(name).back(); }
 
   /// The membrane, with the present state as its first. Give it to a tissue.
   [[nodiscard]] Membrane membrane() const {
     Membrane result = membrane_;
-    for (int k = 0; k < result.size(); ++k) result.set(result.state_names()[k], state_(0, k));
+    for (int k = 0; k < result.size(); ++k) result.set_state(result.state_names()[k], state_(0, k));
     return result;
   }
 
   /// The end of every step, and a state at those times.
-  [[nodiscard]] const std::vector<double>& times() const { return times_; }
-  [[nodiscard]] const std::vector<double>& trace(std::string_view state) const {
+  [[nodiscard]] const std::vector<double>& times() const& { return times_; }
+  [[nodiscard]] std::vector<double> times() && { return std::move(times_); }
+  [[nodiscard]] const std::vector<double>& trace(std::string_view state) const& {
     return record_[membrane_.state_index(state)];
   }
+  [[nodiscard]] std::vector<double> trace(std::string_view state) && { return trace(state); }
   /// When each depolarising pulse began.
-  [[nodiscard]] const std::vector<double>& stimuli() const { return onsets_; }
+  [[nodiscard]] const std::vector<double>& stimuli() const& { return onsets_; }
+  [[nodiscard]] std::vector<double> stimuli() && { return std::move(onsets_); }
   [[nodiscard]] std::vector<ActionPotential> beats() const {
     return action_potentials(times_, record_[0], onsets_);
   }
 
   /// Starts the record anew.
-  void forget() {
+  void reset_traces() {
     times_.clear();
     onsets_.clear();
     for (auto& values : record_) values.clear();

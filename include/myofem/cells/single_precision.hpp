@@ -47,12 +47,18 @@ void add_half(const FloatPack& change, double* target) {
   (Pack::load(target) + std::bit_cast<Pack>(half)).store(target);
 }
 
+[[nodiscard]] inline bool same_lanes(const FloatPack& a, const FloatPack& b) {
+  return (a <= b && b <= a).all();
+}
+
 /// The model is a copy, which the stores cannot alias.
 template <class Model>
 [[gnu::flatten]] void step_in_single_precision(Model model, const StateBlock& block) {
   using Values = StateArray<Model, FloatPack>;
   constexpr auto states = std::make_index_sequence<state_count<Model>>();
   const Eigen::Index stride = block.states->rows();
+  Values last_y{};
+  Values change{};
   for (Index i = block.begin; i < block.end; i += FloatPack::lanes) {
     double* const first = block.states->data() + i;
     const int second = i + Pack::lanes < block.end ? Pack::lanes : 0;  // or the first again
@@ -66,9 +72,12 @@ template <class Model>
 
     // Second order takes the rates in the middle of the step. A loop keeps one copy of the model.
     Values at = y;
-    Values change{};
+    // Ahead of a wave the cells are alike to the last bit, and so are their changes.
+    const bool repeated = i > block.begin && std::ranges::equal(y, last_y, same_lanes);
+    last_y = y;
+    const int stages = block.second_order ? 2 : 1;
 #pragma GCC unroll 1
-    for (int left = block.second_order ? 2 : 1; left > 0; --left) {
+    for (int left = repeated ? 0 : stages; left > 0; --left) {
       const bool halfway = left == 2;
       const double dt = halfway ? 0.5 * block.dt : block.dt;
       const auto rates = model.rates(std::bit_cast<StateOf<Model, FloatPack>>(at));

@@ -137,7 +137,7 @@ class PetscFactorisation final : public Factorisation {
   void attach_modes(Mat block) {
     Eigen::MatrixXd modes = modes_();
     if (modes.cols() == 0) return;
-    const Sharing displacement(layout_.sharing().world(), layout_.sharing().blocks()[0]);
+    const Sharing displacement(layout_.sharing().communicator(), layout_.sharing().blocks()[0]);
     std::vector<Handle<Vec>> handles(modes.cols());
     std::vector<Vec> vectors;
     for (Eigen::Index k = 0; k < modes.cols(); ++k) {

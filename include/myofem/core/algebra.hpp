@@ -14,7 +14,16 @@
 #include <Eigen/Core>
 #include <Eigen/Geometry>
 #include <Eigen/LU>
+
+// Clang warns of a counter in Eigen 3.4.0 if that is found through -I, as pkg-config has it.
+#ifdef __clang__
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wunused-but-set-variable"
+#endif
 #include <Eigen/SparseCore>
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 #include <cstddef>
 #include <iterator>

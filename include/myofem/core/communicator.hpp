@@ -41,7 +41,7 @@ class Communicator {
 
   [[nodiscard]] int rank() const { return network_ != nullptr ? network_->rank : 0; }
   [[nodiscard]] int size() const { return network_ != nullptr ? network_->size : 1; }
-  /// Null for a default one.
+  /// \private Null for a default one.
   [[nodiscard]] const detail::Network* network() const { return network_; }
 
   void sum(std::span<double> values) const { reduce(values, detail::Network::Reduction::sum); }
@@ -66,8 +66,8 @@ class Communicator {
     return unpack<Item>(network_->gather(pack(items)));
   }
 
-  /// Takes the items for each process, and returns those for this one, in the order of their
-  /// senders.
+  /// \private Takes the items for each process, and returns those for this one, in the order of
+  /// their senders.
   template <class Item>
   [[nodiscard]] std::vector<Item> exchange(const std::vector<std::vector<Item>>& items) const {
     if (network_ == nullptr) return items[0];
@@ -76,7 +76,7 @@ class Communicator {
     return unpack<Item>(network_->exchange(bytes));
   }
 
-  /// The text of the first process whose text is not empty.
+  /// \private The text of the first process whose text is not empty.
   [[nodiscard]] std::string first_text(const std::string& text) const {
     if (network_ == nullptr || !any(!text.empty())) return text;
     const std::vector<std::string> texts = network_->gather(text);

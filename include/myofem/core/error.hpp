@@ -1,7 +1,15 @@
 /// The exceptions that myofem throws.
 #pragma once
 
+// Once g++ 12 has inlined a parser of fmt 9, it sees an overflow that cannot happen.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wstringop-overflow"
+#endif
 #include <fmt/format.h>
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 #include <cmath>
 #include <cstddef>

@@ -66,18 +66,20 @@ class BasicPack {
   /// The same value in every lane.
   BasicPack(double value) : values_(static_cast<Real>(value) - Register{}) {}
 
+  /// \private
   [[nodiscard]] static BasicPack load(const Real* source) {
     BasicPack result;
     std::memcpy(&result.values_, source, sizeof(Register));
     return result;
   }
-  /// `value(lane)` in each lane.
+  /// \private `value(lane)` in each lane.
   template <class Value>
   [[nodiscard]] static BasicPack gather(const Value& value) {
     return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
       return wrap(Register{static_cast<Real>(value(Lane))...});
     }(std::make_integer_sequence<int, lanes>());
   }
+  /// \private
   void store(Real* target) const { std::memcpy(target, &values_, sizeof(Register)); }
 
   [[nodiscard]] Real operator[](int lane) const { return values_[lane]; }
@@ -109,7 +111,7 @@ class BasicPack {
   friend Mask operator>(const BasicPack& a, const BasicPack& b) { return b < a; }
   friend Mask operator>=(const BasicPack& a, const BasicPack& b) { return b <= a; }
 
-  /// `select` on lanes; see the free function.
+  /// \private `select` on lanes; see the free function.
   [[nodiscard]] static BasicPack blend(const Mask& mask, const BasicPack& if_true,
                                        const BasicPack& if_false) {
     return wrap(mask.bits != 0 ? if_true.values_ : if_false.values_);

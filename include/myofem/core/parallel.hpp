@@ -43,13 +43,11 @@ namespace detail {
 #endif
 }
 
-}  // namespace detail
-
 /// Calls `body(begin, end)` on ranges of `grain` items that together cover [0, size). The ranges
 /// do not depend on the thread count. If bodies throw, the exception of the first range arrives.
 template <class Body>
 void parallel_ranges(Index size, Index grain, const Body& body) {
-  const Index ranges = detail::ceil_div(size, grain);
+  const Index ranges = ceil_div(size, grain);
   std::exception_ptr failure;
   Index failed_range = ranges;
 #ifdef _OPENMP
@@ -72,10 +70,12 @@ void parallel_ranges(Index size, Index grain, const Body& body) {
   if (failure) std::rethrow_exception(failure);
 }
 
+}  // namespace detail
+
 /// Calls `body(i)` for each i in [0, size).
 template <class Body>
 void parallel_for(Index size, const Body& body) {
-  parallel_ranges(size, 256, [&](Index begin, Index end) {
+  detail::parallel_ranges(size, 256, [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) body(i);
   });
 }
@@ -85,7 +85,7 @@ template <class Term>
 [[nodiscard]] double parallel_sum(Index size, const Term& term) {
   constexpr Index grain = 256;
   std::vector<double> parts(detail::ceil_div(size, grain));
-  parallel_ranges(size, grain, [&](Index begin, Index end) {
+  detail::parallel_ranges(size, grain, [&](Index begin, Index end) {
     double sum = 0.0;
     for (Index i = begin; i < end; ++i) sum += term(i);
     parts[begin / grain] = sum;
@@ -94,6 +94,24 @@ template <class Term>
 }
 
 namespace detail {
+
+/// Calls `body(part)` on threads, where `part(v)` is one stretch of any vector of this size.
+template <class Body>
+void for_parts(Eigen::Index size, const Body& body) {
+  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
+    body([=](auto& v) { return v.segment(begin, end - begin); });
+  });
+}
+
+/// The same, and sums what the calls return, in one order on any number of threads.
+template <class Body>
+[[nodiscard]] double sum_parts(Eigen::Index size, const Body& body) {
+  Vector sums(ceil_div(static_cast<Index>(size), 4096));
+  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
+    sums[begin / 4096] = body([=](auto& v) { return v.segment(begin, end - begin); });
+  });
+  return sums.sum();
+}
 
 /// Calls `body(i)` for tasks of uneven length, each on the next thread that is free. A single task
 /// may use the threads itself.

@@ -16,7 +16,7 @@ namespace myofem {
 /// A default one is that of any vector on a single process.
 class Sharing {
  public:
-  /// A run of nodes with equally many entries each.
+  /// \private A run of nodes with equally many entries each.
   struct Block {
     Index nodes = 0;
     int width = 1;
@@ -25,24 +25,27 @@ class Sharing {
   };
 
   Sharing() = default;
+  /// \private
   Sharing(Communicator world, Block block) : world_(world), blocks_{std::move(block)} {}
 
-  /// Of one vector after the other.
+  /// \private Of one vector after the other.
   friend Sharing operator+(Sharing a, const Sharing& b) {
     a.blocks_.insert(a.blocks_.end(), b.blocks_.begin(), b.blocks_.end());
     return a;
   }
-  /// With so many more entries, which all processes hold.
+  /// \private With so many more entries, which all processes hold.
   [[nodiscard]] Sharing with_border(Index entries) const {
     return *this + Sharing(world_, {.nodes = entries, .everywhere = true});
   }
+  /// \private
   [[nodiscard]] Sharing with_width(int width) const {
     Sharing result = *this;
     for (Block& block : result.blocks_) block.width = width;
     return result;
   }
 
-  [[nodiscard]] const Communicator& world() const { return world_; }
+  [[nodiscard]] const Communicator& communicator() const { return world_; }
+  /// \private
   [[nodiscard]] const std::vector<Block>& blocks() const { return blocks_; }
   /// The number of entries here.
   [[nodiscard]] Index size() const {
@@ -55,7 +58,7 @@ class Sharing {
     return std::llround(world_.sum(size() - detail::count(copies())));
   }
 
-  /// The entries that another process owns, in ascending order.
+  /// \private The entries that another process owns, in ascending order.
   [[nodiscard]] std::vector<Index> copies() const {
     std::vector<Index> result;
     for_each_block([&](const Block& block, Index first) {
@@ -85,7 +88,7 @@ class Sharing {
     return v;
   }
 
-  /// Gives each copy its owner's value.
+  /// \private Gives each copy its owner's value.
   void take_from_owners(Eigen::Ref<Vector> v) const {
     for_each_block([&](const Block& block, Index first) {
       double* const values = v.data() + first;
@@ -118,7 +121,7 @@ class Sharing {
     return total(v) / static_cast<double>(total_size());
   }
 
-  /// The entries here that this or another process lists, in ascending order.
+  /// \private The entries here that this or another process lists, in ascending order.
   [[nodiscard]] std::vector<Index> listed_anywhere(const std::vector<Index>& entries) const {
     Vector marks = Vector::Zero(size());
     for (const Index i : entries) marks[i] = 1.0;

@@ -19,7 +19,6 @@ namespace myofem {
 struct BeatMeasures : PumpMeasures {
   double long_axis_shortening = 0.0;
   double wall_thickening = 0.0;
-  double twist = 0.0;  ///< radians
   double wall_volume_change = 0.0;
 };
 
@@ -37,8 +36,8 @@ class Beat {
   void record(const Solid<3>& wall) {
     const CavityState cavity = wall.cavity(labels_.endo);
     const double largest =
-        trace_.rows() > 0 ? std::ranges::max(trace_["volume_ml"]) * mL : HUGE_VAL;
-    trace_.add_row({wall.time(), cavity.pressure / mmHg, cavity.volume / mL});
+        table_.rows() > 0 ? std::ranges::max(table_["volume_ml"]) * mL : HUGE_VAL;
+    table_.add_row({wall.time(), cavity.pressure / mmHg, cavity.volume / mL});
     // With both valves shut the volume wavers by the solver's tolerance, while the shape moves on.
     const bool fills =
         cavity.volume > (1.0 + 1e-4) * largest && contracted_volume_ > 0.99 * largest;
@@ -50,7 +49,7 @@ class Beat {
   }
 
   /// The columns are time_ms, pressure_mmhg and volume_ml.
-  [[nodiscard]] const Table& trace() const { return trace_; }
+  [[nodiscard]] const Table& table() const { return table_; }
 
   /// The displacements as the valves shut.
   [[nodiscard]] const Field<3>& end_diastole() const { return relaxed_; }
@@ -60,23 +59,23 @@ class Beat {
     return {"Pressure-volume loop",
             "volume (mL)",
             "pressure (mmHg)",
-            {{.x = trace_["volume_ml"], .y = trace_["pressure_mmhg"]}}};
+            {{.x = table_["volume_ml"], .y = table_["pressure_mmhg"]}}};
   }
 
   [[nodiscard]] BeatMeasures measures() const {
     const VentricleShape before = measure_shape(relaxed_, labels_);
     const VentricleShape after = measure_shape(contracted_, labels_);
-    return {measure_pump(trace_), 1.0 - after.length / before.length,
-            after.wall_thickness / before.wall_thickness - 1.0, after.twist - before.twist,
+    return {measure_pump(table_), 1.0 - after.length / before.length,
+            after.wall_thickness / before.wall_thickness - 1.0,
             after.wall_volume / before.wall_volume - 1.0};
   }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     detail::persist_field(archive, "relaxed", relaxed_);
     detail::persist_field(archive, "contracted", contracted_);
     archive.value("contracted volume", contracted_volume_);
-    trace_.persist(archive);
+    table_.persist(archive);
   }
 
  private:
@@ -84,7 +83,7 @@ class Beat {
   Field<3> relaxed_;
   Field<3> contracted_;
   double contracted_volume_;
-  Table trace_{"time_ms", "pressure_mmhg", "volume_ml"};
+  Table table_{"time_ms", "pressure_mmhg", "volume_ml"};
 };
 
 }  // namespace myofem

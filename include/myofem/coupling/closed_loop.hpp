@@ -37,6 +37,7 @@ class ClosedLoop {
     void advance(double pressure, double dt, double volume) {
       history_->hear_wall(side_, pressure, dt, volume);
     }
+    /// \private For a `Checkpoint`.
     void persist(detail::Archive& archive) { history_->persist(archive); }
 
    private:
@@ -116,7 +117,7 @@ class ClosedLoop {
     return table;
   }
 
-  /// For a `Checkpoint`. A wall saves its loop by itself.
+  /// \private For a `Checkpoint`. A wall saves its loop by itself.
   void persist(detail::Archive& archive) { history_->persist(archive); }
 
  private:

@@ -136,7 +136,7 @@ class CoupledSystem final : public LinearSolver {
     points.set_stretch(stretch, (stretch - stretch_) / trial_.step.dt);
     points.tables.states = states_;
     points.advance(trial_.step.dt, trial_.step.start + trial_.step.dt, true);
-    if (!sharing_.world().all(points.tables.outputs.allFinite())) return false;
+    if (!sharing_.communicator().all(points.tables.outputs.allFinite())) return false;
     body.activate(points.output(Tables::activation));
     // About the present stretch this changes no force, and completes the wall's block.
     const Vector by_stretch = points.output(Tables::by_stretch);

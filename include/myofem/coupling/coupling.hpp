@@ -77,7 +77,7 @@ class Coupling {
   void pass_stress() const {
     if (to_cells_)
       tissue->set_stress(
-          (*to_cells_)(wall->results().field(&TissueState::cauchy_stress, "").values()));
+          (*to_cells_)(wall->results().field(&MechanicalState::cauchy_stress, "").values()));
   }
   void feed_back() const {
     pass_stress();

@@ -20,7 +20,7 @@ struct MonolithicOptions {
 /// Each step solves for displacement, pressure and the potentials by Newton's method, to the wall's
 /// tolerance. The tissue takes backward Euler steps, and its states and those of the contraction
 /// model are condensed point by point. The two meshes may differ. The tissue and the wall must
-/// outlive this object. Its work is counted in the wall's `statistics`.
+/// outlive this object, and stay where they are. Its work is counted in the wall's `statistics`.
 template <int Dim>
 class Monolithic {
  public:
@@ -30,6 +30,8 @@ class Monolithic {
       : options_(checked(options)),
         system_(std::make_shared<detail::CoupledSystem<Dim>>(tissue, wall, std::move(contraction))),
         newton_(system_) {}
+  Monolithic(const Monolithic&) = delete;
+  Monolithic& operator=(const Monolithic&) = delete;
 
   /// Advances by `duration` ms. A step that fails is halved. If that does not help it throws a
   /// `SolverError`, and tissue and wall stay in their last good state.
@@ -40,8 +42,8 @@ class Monolithic {
     for (double left = duration; left > 0.0;) {
       const int steps = detail::step_count(left, system_->tissue.wanted_step(options_.step));
       const double dt = left / steps;
-      const SteppingReport report =
-          step_with_cutting([&](double from, double to) { return attempt((to - from) * dt); });
+      const detail::SteppingReport report = detail::step_with_cutting(
+          [&](double from, double to) { return attempt((to - from) * dt); });
       work.cuts += report.cuts;
       if (!report.converged) {
         throw SolverError(
@@ -57,7 +59,7 @@ class Monolithic {
   /// Displacement, pressure, activation and the tissue's potentials, all on the wall's mesh.
   [[nodiscard]] std::vector<Field<Dim>> fields() const { return system_->parts.fields(); }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     system_->parts.persist(archive, "monolithic");
     archive.within("implicit", [&] { system_->tissue.persist(archive); });

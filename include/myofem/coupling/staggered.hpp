@@ -21,7 +21,7 @@ struct StaggeredOptions {
 
 /// Each step advances the tissue, and with it a contraction model at every quadrature point of the
 /// wall; then the wall; then it hands the deformation back. The two meshes may differ.
-/// The tissue and the wall must outlive this object.
+/// The tissue and the wall must outlive this object, and stay where they are.
 template <int Dim>
 class Staggered {
  public:
@@ -29,6 +29,8 @@ class Staggered {
   Staggered(Tissue<Dim>& tissue, Solid<Dim>& wall, Contraction contraction,
             const StaggeredOptions& options = {})
       : options_(checked(options)), parts_(tissue, wall, std::move(contraction)) {}
+  Staggered(const Staggered&) = delete;
+  Staggered& operator=(const Staggered&) = delete;
 
   /// Advances by `duration` ms, in equal steps.
   void advance(double duration) {
@@ -42,9 +44,9 @@ class Staggered {
   /// Displacement, pressure, activation and the tissue's potentials, all on the wall's mesh.
   [[nodiscard]] std::vector<Field<Dim>> fields() const { return parts_.fields(); }
   /// How often the tissue and the wall have taken turns.
-  [[nodiscard]] int iterations() const { return iterations_; }
+  [[nodiscard]] std::int64_t iterations() const { return iterations_; }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     parts_.persist(archive, "staggered");
     archive.value("iterations", iterations_);
@@ -117,7 +119,7 @@ class Staggered {
 
   StaggeredOptions options_;
   detail::Coupling<Dim> parts_;
-  int iterations_ = 0;
+  std::int64_t iterations_ = 0;
 };
 
 template <int Dim>

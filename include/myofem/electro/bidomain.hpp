@@ -47,15 +47,17 @@ class Bidomain final : public Tissue<Dim> {
 
   /// Holds phi at zero on the selected nodes.
   void ground(const Selection& where) {
-    stimulate_outside({.where = where,
-                       .start = this->time(),
-                       .duration = std::numeric_limits<double>::infinity(),
-                       .potential = 0.0});
+    stimulate_extracellular({.where = where,
+                             .start = this->time(),
+                             .duration = std::numeric_limits<double>::infinity(),
+                             .potential = 0.0});
   }
 
   /// A current into the extracellular space, or an electrode at a prescribed phi. Tissue
   /// depolarises under a negative one. The currents must cancel, unless phi is held somewhere.
-  void stimulate_outside(const Stimulus& stimulus) { electrodes_.add(stimulus, this->time()); }
+  void stimulate_extracellular(const Stimulus& stimulus) {
+    electrodes_.add(stimulus, this->time());
+  }
 
   /// In mV: the one that goes with the present V, and with the electrodes of the last step.
   [[nodiscard]] Field<Dim> extracellular_potential() {
@@ -106,8 +108,8 @@ class Bidomain final : public Tissue<Dim> {
     this->check_resolution(series);
     inner_.emplace(this->space(), inner, options.feedback.conduction);
     outer_.emplace(this->space(), outer, options.feedback.conduction);
-    elliptic_ = {"elliptic", sharing()};
-    coupled_ = {"tissue", sharing() + sharing()};
+    elliptic_ = {"elliptic", sharing(), options.tolerance};
+    coupled_ = {"tissue", sharing() + sharing(), options.tolerance};
     change_.setZero(this->size());
   }
 
@@ -179,7 +181,7 @@ class Bidomain final : public Tissue<Dim> {
   }
 
   void require_balance(double time) const {
-    if (outer_drive_.held.anywhere || sharing().world().all(outer_drive_.source.size() == 0))
+    if (outer_drive_.held.anywhere || sharing().communicator().all(outer_drive_.source.size() == 0))
       return;
     const double net = sharing().total(outer_drive_.source);
     if (std::abs(net) <= 1e-9 * sharing().total(outer_drive_.source.cwiseAbs())) return;
@@ -209,8 +211,8 @@ class Bidomain final : public Tissue<Dim> {
         [&](double /*step*/) -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
         [] { return std::vector{detail::Preconditioning::multigrid}; });
     outer_drive_.held.impose(phi);
-    elliptic_.solve(outer_source(inner_outflow(this->v().data())), phi, this->options().tolerance,
-                    this->mass().least_current, this->work());
+    Vector b = outer_source(inner_outflow(this->v().data()));
+    elliptic_.solve(b, phi, this->mass().least_current, this->work());
     centre(phi);
   }
 
@@ -248,7 +250,7 @@ class Bidomain final : public Tissue<Dim> {
     outer_drive_.held.impose(phi_);
     Vector x(2 * n);
     x << change_, phi_;
-    coupled_.solve(std::move(b), x, this->options().tolerance, mass.least_current, this->work());
+    coupled_.solve(b, x, mass.least_current, this->work());
     change_ = x.head(n);
     centre(phi_ = x.tail(n));
     this->v() += change_ / theta;

@@ -16,6 +16,13 @@ struct Conductivity {
   std::optional<double> normal{};
 };
 
+/// In mm²/ms: a conductivity over the tissue's `TissueOptions::capacity`.
+struct Diffusivity {
+  double fibre = 0.0;
+  double sheet = 0.0;
+  std::optional<double> normal{};
+};
+
 /// The speeds of plane waves, in mm/ms, which is m/s. Each cell gets the conductivity that gives
 /// these speeds at its own size and at the tissue's time step, so a coarse mesh keeps the timing.
 struct ConductionVelocity {
@@ -40,7 +47,7 @@ struct BidomainConductivity {
   }
 };
 
-using Conduction = std::variant<Conductivity, ConductionVelocity>;
+using Conduction = std::variant<Conductivity, Diffusivity, ConductionVelocity>;
 
 namespace detail {
 

@@ -121,7 +121,8 @@ class ConductionLayout {
       const Fibres::Sample axes =
           needed > 0 || has_velocities() ? fibres_.sample(x) : Fibres::Sample{};
       require_axes("conduction", c, x, axes.given, needed);
-      result[c] = {axes.frame, given / options.capacity(), true};
+      const bool as_given = std::holds_alternative<Diffusivity>(given_[choice_[c]]);
+      result[c] = {axes.frame, given / (as_given ? 1.0 : options.capacity()), true};
     });
     for_each_kind(membranes,
                   [&](const auto& some, const Conduction& given, const Membrane& membrane) {

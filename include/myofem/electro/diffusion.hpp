@@ -11,6 +11,7 @@
 #include "myofem/fem/space.hpp"
 #include "myofem/fem/stored_places.hpp"
 #include "myofem/solvers/krylov.hpp"
+#include "myofem/solvers/sliced_matrix.hpp"
 
 #include <algorithm>
 #include <optional>
@@ -60,6 +61,7 @@ class DiffusionOperator {
     stiffness_.prune([&](Index i, Index j, double k) {
       return i == j || square(k) > 1e-26 * diagonal[i] * diagonal[j];
     });
+    sliced_.assign(stiffness_);
   }
 
   /// In later assemblies, adds `tensor(cell)` to the diffusivity of the deformed tissue.
@@ -83,13 +85,14 @@ class DiffusionOperator {
     pattern_.clear(stiffness_);
     std::vector<Index> indefinite(batches_.size(), -1);
     for_each_batch([&](Index b, int lanes) { indefinite[b] = add_batch(positions, b, lanes); });
+    sliced_.assign(stiffness_);
     const auto found = std::ranges::find_if(indefinite, [](Index c) { return c >= 0; });
     return found == indefinite.end() ? std::nullopt : std::optional(*found);
   }
 
   /// The net current out of each node: the stiffness matrix times `v`.
   void outflow(const double* v, Vector& result) const {
-    for_products(stiffness_, v, [&](Index i, double product) { result[i] = product; });
+    sliced_.multiply(v, result);
     space_.sharing().sum(result);
   }
 
@@ -245,6 +248,7 @@ class DiffusionOperator {
   bool assisted_ = false;
   double signature_ = 0.0;
   SparseMatrix stiffness_;
+  SlicedMatrix<> sliced_;  // a copy
 };
 
 }  // namespace myofem::detail

@@ -9,6 +9,7 @@
 #include "myofem/solvers/chebyshev.hpp"
 #include "myofem/solvers/krylov.hpp"
 #include "myofem/solvers/positive_solver.hpp"
+#include "myofem/solvers/rough_cg.hpp"
 #include "myofem/solvers/sliced_matrix.hpp"
 
 #include <algorithm>
@@ -70,8 +71,8 @@ class ExplicitDiffusion {
 /// For M / dt + K. While the mass outweighs most of K, the diagonal is the cheaper one.
 [[nodiscard]] inline Preconditioning diffusion_preconditioning(const SparseMatrix& K,
                                                                const TissueMass& mass, double dt) {
-  const double weight =
-      mass.sharing.world().sum((dt * K.diagonal() + mass.matrix.diagonal()).dot(mass.inverse));
+  const double weight = mass.sharing.communicator().sum(
+      (dt * K.diagonal() + mass.matrix.diagonal()).dot(mass.inverse));
   return weight > 20.0 * static_cast<double>(mass.sharing.total_size()) ? Preconditioning::multigrid
                                                                         : Preconditioning::jacobi;
 }
@@ -88,6 +89,7 @@ class ExplicitDiffusion {
 class KeptSolver {
  public:
   [[nodiscard]] bool has_source() const { return source_ != nullptr; }
+  [[nodiscard]] bool is_diagonal() const { return kinds_ == std::vector{Preconditioning::jacobi}; }
 
   void set_source(std::shared_ptr<const SparseMatrix> A,
                   const std::vector<Preconditioning>& kinds) {
@@ -127,8 +129,8 @@ class FixedSystem {
  public:
   FixedSystem() = default;
   /// `name` is the prefix of its options on a cluster.
-  FixedSystem(std::string name, Sharing sharing)
-      : name_(std::move(name)), sharing_(std::move(sharing)) {}
+  FixedSystem(std::string name, Sharing sharing, double tolerance)
+      : name_(std::move(name)), sharing_(std::move(sharing)), tolerance_(tolerance) {}
 
   void deformed() { stale_ = true; }
 
@@ -137,18 +139,19 @@ class FixedSystem {
   void update(double step, const std::vector<Index>& fixed,
               const std::function<SparseMatrix(double)>& matrix,
               const std::function<std::vector<Preconditioning>()>& kinds) {
-    if (!(std::abs(step - step_) <= 1e-9 * step && sharing_.world().all(fixed == fixed_))) {
+    if (!(std::abs(step - step_) <= 1e-9 * step && sharing_.communicator().all(fixed == fixed_))) {
       step_ = step;
       fixed_ = fixed;
       solver_ = {};
       stale_ = true;
     }
     if (!std::exchange(stale_, false)) return;
-    any_fixed_ = sharing_.world().any(!fixed.empty());
-    full_ = shared_matrix(matrix(step_));
-    const auto free = any_fixed_ ? shared_matrix(decoupled(*full_, fixed)) : full_;
-    free_.assign(*free);
+    any_fixed_ = sharing_.communicator().any(!fixed.empty());
+    auto free = shared_matrix(matrix(step_));
+    full_ = any_fixed_ ? free : nullptr;
+    if (any_fixed_) free = shared_matrix(decoupled(*full_, fixed));
     if (!solver_.has_source()) solver_.set_source(free, kinds());
+    is_rough() ? rough_.assign(*free) : free_.assign(*free);
   }
 
   /// Unless the matrix `varies`, the preconditioner is made again from it.
@@ -164,9 +167,9 @@ class FixedSystem {
     });
   }
 
-  /// On entry `x` is the first guess, with the values of the fixed unknowns. It ends at `tolerance`
-  /// of `b`, or of the `least` size that counts.
-  void solve(Vector b, Vector& x, double tolerance, double least, TissueStatistics& statistics) {
+  /// On entry `x` is the first guess, with the values of the fixed unknowns. It ends at the
+  /// tolerance of `b`, or of the `least` size that counts. It overwrites `b`.
+  void solve(Vector& b, Vector& x, double least, TissueStatistics& statistics) {
     Vector values = Vector::Zero(any_fixed_ ? x.size() : 0);
     if (any_fixed_) {
       values(fixed_) = x(fixed_);
@@ -174,11 +177,17 @@ class FixedSystem {
       b(fixed_).setZero();
       x(fixed_).setZero();
     }
-    const double size = sharing_.norm(b);
+    const double size =
+        is_rough()
+            ? std::sqrt(sum_parts(b.size(), [&](auto part) { return part(b).squaredNorm(); }))
+            : sharing_.norm(b);
+    const auto product = [&](const Vector& in, Vector& out) { free_.multiply(in.data(), out); };
     const LinearReport report =
-        solver_.get(name_, sharing_)
-            .solve([&](const Vector& in, Vector& out) { free_.multiply(in, out); }, b, x,
-                   {.tolerance = size > 0.0 ? tolerance * std::max(1.0, least / size) : 1.0});
+        is_rough() ? rough_.solve(b, std::max(size, least), x, {.tolerance = tolerance_})
+                   : solver_.get(name_, sharing_)
+                         .solve(product, b, x,
+                                {.tolerance =
+                                     size > 0.0 ? tolerance_ * std::max(1.0, least / size) : 1.0});
     x(fixed_) = values(fixed_);
     ++statistics.linear_solves;
     statistics.linear_iterations += report.iterations;
@@ -190,10 +199,17 @@ class FixedSystem {
   }
 
  private:
+  [[nodiscard]] bool is_rough() const {
+    return solver_.is_diagonal() && tolerance_ >= RoughCg::finest_tolerance &&
+           sharing_.communicator().network() == nullptr;
+  }
+
   std::string name_;
   Sharing sharing_;
-  std::shared_ptr<const SparseMatrix> full_;
-  SlicedMatrix free_;
+  double tolerance_ = 0.0;
+  std::shared_ptr<const SparseMatrix> full_;  // if any unknown is fixed
+  SlicedMatrix<> free_;                       // or else `rough_` has that matrix
+  RoughCg rough_;
   KeptSolver solver_;
   std::vector<Index> fixed_;
   double step_ = 0.0;

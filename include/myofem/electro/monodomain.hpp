@@ -31,7 +31,7 @@ class Monodomain final : public Tissue<Dim> {
     const auto cells = this->inside().cells(this->cells(), this->options());
     this->check_resolution(cells);
     diffusion_.emplace(this->space(), cells, this->options().feedback.conduction);
-    system_ = {"tissue", this->space().sharing()};
+    system_ = {"tissue", this->space().sharing(), this->options().tolerance};
     change_.setZero(this->size());
     earlier_change_ = change_;
   }
@@ -78,7 +78,8 @@ class Monodomain final : public Tissue<Dim> {
           return std::vector{
               detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};
         });
-    Vector b = outflow();
+    Vector& b = right_side_;
+    diffusion_->outflow(v.data(), b);
     // The halves of a second-order step differ, so only whole steps are extrapolated.
     const double trend = this->second_order() ? 0.0 : 1.0;
     change_.swap(earlier_change_);
@@ -88,15 +89,15 @@ class Monodomain final : public Tissue<Dim> {
       part(change_) = (1.0 + trend) * part(earlier_change_) - trend * part(change_);
     });
     drive.held.aim(v, theta, change_);
-    system_.solve(std::move(b), change_, this->options().tolerance, mass.least_current,
-                  this->work());
-    v += change_ / theta;
+    system_.solve(b, change_, mass.least_current, this->work());
+    detail::for_parts(v.size(), [&](auto part) { part(v) += (1.0 / theta) * part(change_); });
   }
 
   std::optional<detail::DiffusionOperator<Dim>> diffusion_;
   double radius_ = 0.0;
   detail::ExplicitDiffusion explicit_;
   detail::FixedSystem system_;
+  Vector right_side_;
   // Of the last two implicit steps, which give the first guess of the next.
   Vector change_;
   Vector earlier_change_;

@@ -49,7 +49,7 @@ struct Stimulus {
   std::optional<double> period{};        ///< ms from the start of one pulse to that of the next
   std::optional<int> pulses{};           ///< with a period, by default there is no last one
 
-  /// How long it is on between two times.
+  /// \private How long it is on between two times.
   [[nodiscard]] double time_on(double from, double to) const {
     const auto until = [&](double time) {
       const double since = std::max(0.0, time - start);

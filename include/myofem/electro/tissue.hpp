@@ -31,6 +31,11 @@ template <int Dim>
 class Coupling;
 }  // namespace detail
 
+template <int Dim>
+class Monodomain;
+template <int Dim>
+class Bidomain;
+
 /// Linear elements, with a cell at each vertex. Lines and surfaces may lie anywhere in space, and
 /// count as 1 mm thick. Conduction takes effect, and is checked against mesh and fibres, in the
 /// next `advance`.
@@ -87,6 +92,7 @@ class Tissue {
 
   /// Moves the vertices, by up to three components each. The `Feedback` says what that does.
   void deform(const Vector& displacement) {
+    if (options_.feedback.volume) prepare();  // for the volume before
     shape_.displace(displacement);
     if (!mass_) return;
     const Vector before = shape_.volume;
@@ -177,7 +183,7 @@ class Tissue {
     return last < HUGE_VAL ? std::optional(last) : std::nullopt;
   }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     if (!archive.loading() && !archive.for_undo) require_sound();
     archive.value("failure", failure_);
@@ -203,7 +209,12 @@ class Tissue {
     if (archive.loading() && failure_.empty()) assemble();
   }
 
- protected:
+ private:
+  friend class Monodomain<Dim>;
+  friend class Bidomain<Dim>;
+  friend class detail::ImplicitTissue<Dim>;
+  friend class detail::Coupling<Dim>;
+
   Tissue(const Mesh<Dim>& mesh, const Fibres& fibres, Membrane membrane,
          const Conduction& conduction, const TissueOptions& options)
       : space_(mesh, 1),
@@ -267,17 +278,13 @@ class Tissue {
   void check_resolution(const std::vector<detail::CellConduction>& conduction) const {
     inside_.for_each_kind(
         cells_, [&](const auto& some, const Conduction& given, const Membrane& membrane) {
-          if (options_.warn && std::holds_alternative<Conductivity>(given))
+          if (options_.warn && !std::holds_alternative<ConductionVelocity>(given))
             detail::check_resolution(mesh(), some, conduction, membrane, options_);
         });
   }
   void require_sound() const {
     if (!failure_.empty()) throw SolverError(failure_);
   }
-
- private:
-  friend class detail::ImplicitTissue<Dim>;
-  friend class detail::Coupling<Dim>;
 
   /// What a step changes, to take it again.
   struct Snapshot {

@@ -4,6 +4,7 @@
 #include "myofem/core/error.hpp"
 #include "myofem/electro/feedback.hpp"
 
+#include <cstdint>
 #include <cstdio>
 #include <functional>
 #include <optional>
@@ -64,9 +65,9 @@ struct TissueOptions {
 
 /// The work of a tissue's steps.
 struct TissueStatistics {
-  long steps = 0;
-  long linear_solves = 0;
-  long linear_iterations = 0;
+  std::int64_t steps = 0;
+  std::int64_t linear_solves = 0;
+  std::int64_t linear_iterations = 0;
 };
 
 }  // namespace myofem

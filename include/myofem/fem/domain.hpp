@@ -23,41 +23,27 @@ struct IntegrationPoint : Location {
   double weight = 0.0;
 };
 
+/// Made by `over_cells` and its like.
 template <int Dim>
 class Domain {
  public:
-  /// A cell (side -1) or a facet, and the cell beyond an interior facet (or -1).
+  /// \private A cell (side -1) or a facet, and the cell beyond an interior facet (or -1).
   struct Piece {
     Facet facet;
     Index outside = -1;
   };
 
-  /// All cells.
-  Domain(const Mesh<Dim>& mesh) : Domain(mesh, Dim) {
-    for (Index c = 0; c < mesh.cell_count(); ++c) add({c, -1});
-  }
-
-  [[nodiscard]] static Domain region(const Mesh<Dim>& mesh, std::string_view name) {
-    Domain domain(mesh, Dim);
-    for (const Index c : mesh.region(name)) domain.add({c, -1});
-    return domain;
-  }
-  [[nodiscard]] static Domain facets(const Mesh<Dim>& mesh, const std::vector<Facet>& facets) {
-    Domain domain(mesh, Dim - 1);
-    for (const Facet facet : facets) domain.add(facet);
-    return domain;
-  }
-  [[nodiscard]] static Domain facets(const Mesh<Dim>& mesh,
-                                     const std::vector<InteriorFacet>& facets) {
-    Domain domain(mesh, Dim - 1);
-    for (const InteriorFacet& facet : facets) domain.add(facet.inside, facet.outside.cell);
-    return domain;
-  }
+  /// \private
+  Domain(Mesh<Dim> mesh, int dimension, std::vector<Piece> pieces)
+      : mesh_(std::move(mesh)), dimension_(dimension), pieces_(std::move(pieces)) {}
 
   [[nodiscard]] const Mesh<Dim>& mesh() const { return mesh_; }
+  /// \private
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
+  /// \private
   [[nodiscard]] Quadrature rule(int exactness) const { return quadrature(dimension_, exactness); }
 
+  /// \private
   template <class Visit>
   void for_each_point(const Piece& piece, const Quadrature& rule, const Visit& visit) const {
     const auto [cell, side] = piece.facet;
@@ -77,10 +63,6 @@ class Domain {
   }
 
  private:
-  Domain(Mesh<Dim> mesh, int dimension) : mesh_(std::move(mesh)), dimension_(dimension) {}
-
-  void add(Facet facet, Index outside = -1) { pieces_.push_back({facet, outside}); }
-
   [[nodiscard]] Barycentric seen_from(Index neighbour, const Location& at) const {
     Barycentric lambda = Barycentric::Zero();
     for (int i = 0; i <= Dim; ++i) {
@@ -96,24 +78,39 @@ class Domain {
   std::vector<Piece> pieces_;
 };
 
+namespace detail {
+
+template <int Dim>
+[[nodiscard]] Domain<Dim> over_facets(const Mesh<Dim>& mesh, const std::vector<Facet>& facets) {
+  std::vector<typename Domain<Dim>::Piece> pieces(facets.size());
+  for (Index k = 0; k < count(pieces); ++k) pieces[k].facet = facets[k];
+  return {mesh, Dim - 1, std::move(pieces)};
+}
+
+}  // namespace detail
+
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_cells(const Mesh<Dim>& mesh) {
-  return mesh;
+  std::vector<typename Domain<Dim>::Piece> pieces(mesh.cell_count());
+  for (Index c = 0; c < mesh.cell_count(); ++c) pieces[c].facet = {c, -1};
+  return {mesh, Dim, std::move(pieces)};
 }
 
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_region(const Mesh<Dim>& mesh, std::string_view name) {
-  return Domain<Dim>::region(mesh, name);
+  std::vector<typename Domain<Dim>::Piece> pieces;
+  for (const Index c : mesh.region(name)) pieces.push_back({{c, -1}});
+  return {mesh, Dim, std::move(pieces)};
 }
 
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_surface(const Mesh<Dim>& mesh, std::string_view name) {
-  return Domain<Dim>::facets(mesh, mesh.surface(name));
+  return detail::over_facets(mesh, mesh.surface(name));
 }
 
 template <int Dim>
 [[nodiscard]] Domain<Dim> over_boundary(const Mesh<Dim>& mesh) {
-  return Domain<Dim>::facets(mesh, find_facets(mesh).boundary);
+  return detail::over_facets(mesh, find_facets(mesh).boundary);
 }
 
 template <int Dim>
@@ -124,7 +121,11 @@ template <int Dim>
         "over_interior_facets needs both cells of each facet, but the mesh is in parts. Make it "
         "beside a OneProcess.");
   }
-  return Domain<Dim>::facets(mesh, facets.interior);
+  std::vector<typename Domain<Dim>::Piece> pieces;
+  pieces.reserve(facets.interior.size());
+  for (const InteriorFacet& facet : facets.interior)
+    pieces.push_back({facet.inside, facet.outside.cell});
+  return {mesh, Dim - 1, std::move(pieces)};
 }
 
 /// The integral of `f(IntegrationPoint)`, exact for polynomials of degree `exactness`.

@@ -32,10 +32,14 @@ class Field {
     detail::require_size(fmt::format("Field \"{}\"", name_), values_.size(), space_.size());
   }
 
-  [[nodiscard]] const Space<Dim>& space() const { return space_; }
-  [[nodiscard]] const Mesh<Dim>& mesh() const { return space_.mesh(); }
-  [[nodiscard]] const Vector& values() const { return values_; }
-  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const Space<Dim>& space() const& { return space_; }
+  [[nodiscard]] Space<Dim> space() && { return std::move(space_); }
+  [[nodiscard]] const Mesh<Dim>& mesh() const& { return space_.mesh(); }
+  [[nodiscard]] Mesh<Dim> mesh() && { return mesh(); }
+  [[nodiscard]] const Vector& values() const& { return values_; }
+  [[nodiscard]] Vector values() && { return std::move(values_); }
+  [[nodiscard]] const std::string& name() const& { return name_; }
+  [[nodiscard]] std::string name() && { return std::move(name_); }
 
   // Over all values, in all parts of the mesh.
   [[nodiscard]] double min() const {

@@ -41,7 +41,7 @@ class Lagrange {
     return lambda;
   }
 
-  /// The nodes on the facet opposite corner `side`.
+  /// \private The nodes on the facet opposite corner `side`.
   [[nodiscard]] std::vector<int> facet_nodes(int side) const {
     std::vector<int> nodes;
     for (int a = 0; a < size(); ++a) {
@@ -78,7 +78,7 @@ class Lagrange {
     return dN;
   }
 
-  /// Row i holds the derivatives along the edge from corner 0 to corner i + 1.
+  /// \private Row i holds the derivatives along the edge from corner 0 to corner i + 1.
   [[nodiscard]] Gradients reference_gradients(const Barycentric& lambda) const {
     std::array<Point, Dim + 1> g;
     g[0].setZero();

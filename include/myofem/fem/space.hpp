@@ -50,7 +50,8 @@ class Space {
     return other;
   }
 
-  [[nodiscard]] const Mesh<Dim>& mesh() const { return mesh_; }
+  [[nodiscard]] const Mesh<Dim>& mesh() const& { return mesh_; }
+  [[nodiscard]] Mesh<Dim> mesh() && { return std::move(mesh_); }
   [[nodiscard]] const Lagrange<Dim>& element() const { return element_; }
   [[nodiscard]] int order() const { return element_.order(); }
   [[nodiscard]] int components() const { return components_; }
@@ -85,7 +86,7 @@ class Space {
     return 0.5 * (mesh_.vertices()[a] + mesh_.vertices()[b]);
   }
 
-  /// For each node, its place in the first cell that has it.
+  /// \private For each node, its place in the first cell that has it.
   [[nodiscard]] std::vector<Location> node_locations() const {
     std::vector<Location> locations(node_count());
     for (Index c = mesh_.cell_count() - 1; c >= 0; --c) {

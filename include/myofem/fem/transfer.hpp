@@ -102,6 +102,12 @@ class Transfer {
 template <int Dim, class Target>
 Transfer(Space<Dim>, Target) -> Transfer<Dim>;
 
+/// The components of a field at each of these reference positions, once.
+template <int Dim>
+[[nodiscard]] Vector evaluate(const Field<Dim>& field, const std::vector<Point>& points) {
+  return Transfer<Dim>(field.space(), points)(field.values());
+}
+
 /// A field at the nodes of another space, once. It keeps its name and its components.
 template <int Dim>
 [[nodiscard]] Field<Dim> transfer(const Field<Dim>& field, const Space<Dim>& to) {

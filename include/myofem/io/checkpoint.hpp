@@ -28,6 +28,8 @@ class Checkpoint {
   /// A tissue, `Solid`, coupling (with its tissue and wall), `Beat`, `Probes`, `PseudoEcg`,
   /// `Table`, `VtkSeries`, `Report`, `ClosedLoop`, number or string. It must outlive this object.
   template <class Part>
+    requires std::is_arithmetic_v<Part> || std::same_as<Part, std::string> ||
+             requires(Part& part, detail::Archive& archive) { part.persist(archive); }
   Checkpoint& add(const std::string& name, Part& part) {
     if (std::ranges::count(parts_, name, &NamedPart::first) > 0)
       throw InputError(fmt::format("Checkpoint: two parts are named \"{}\".", name));

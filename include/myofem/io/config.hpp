@@ -1,8 +1,8 @@
 /// Config files of lines `key = value`, as people type them.
 #pragma once
 
+#include "myofem/io/formats/scanner.hpp"
 #include "myofem/io/read_file.hpp"
-#include "myofem/io/scanner.hpp"
 
 #include <algorithm>
 #include <filesystem>

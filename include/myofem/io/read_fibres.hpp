@@ -1,7 +1,7 @@
 /// Fibres from files.
 #pragma once
 
-#include "myofem/io/fibre_rows.hpp"
+#include "myofem/io/formats/fibre_rows.hpp"
 #include "myofem/io/read_mesh.hpp"
 #include "myofem/mesh/locator.hpp"
 
@@ -28,7 +28,7 @@ struct FibreSource {
 template <int Dim>
 class FileFibres {
  public:
-  /// `raw` is the content of the file of `whole`, and has the fields of the axes.
+  /// \private `raw` is the content of the file of `whole`, and has the fields of the axes.
   FileFibres(const Mesh<Dim>& whole, const detail::RawMesh& raw,
              const std::array<detail::AxisField, 2>& fields)
       : mesh_(whole), locator_(whole) {
@@ -43,6 +43,7 @@ class FileFibres {
     axes_ = std::move(axes);
   }
 
+  /// \private
   [[nodiscard]] bool by_cell() const { return (*axes_)[0].by_cell; }
   [[nodiscard]] bool has_sheets() const { return !(*axes_)[1].values.empty(); }
 

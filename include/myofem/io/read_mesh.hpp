@@ -34,7 +34,7 @@ struct MeshWithFields {
   std::vector<Label<Index>> vertex_sets;
 
   /// An unknown name is an error that lists the fields.
-  [[nodiscard]] const Field<Dim>& field(std::string_view name) const {
+  [[nodiscard]] const Field<Dim>& field(std::string_view name) const& {
     std::string names;
     for (const Field<Dim>& candidate : fields) {
       if (candidate.name() == name) return candidate;
@@ -43,6 +43,7 @@ struct MeshWithFields {
     throw InputError(fmt::format("There is no field \"{}\". The fields: {}.", name,
                                  names.empty() ? "none" : names));
   }
+  [[nodiscard]] Field<Dim> field(std::string_view name) && { return field(name); }
 };
 
 namespace detail {
@@ -186,10 +187,10 @@ class MeshFile {
     return inverted;
   }
 
-  /// For the readers that build on this one.
+  /// \private For the readers that build on this one.
   [[nodiscard]] const detail::RawMesh& raw() const { return raw_; }
 
-  /// The mesh in one piece, even on a cluster.
+  /// \private The mesh in one piece, even on a cluster.
   template <int Dim>
   [[nodiscard]] Mesh<Dim> whole() const {
     if (dimension() != Dim) {

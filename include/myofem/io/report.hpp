@@ -6,9 +6,9 @@
 #include "myofem/fem/field.hpp"
 #include "myofem/io/file.hpp"
 #include "myofem/io/plot.hpp"
-#include "myofem/io/report_charts.hpp"
-#include "myofem/io/report_frames.hpp"
-#include "myofem/io/report_page.hpp"
+#include "myofem/io/report/charts.hpp"
+#include "myofem/io/report/frames.hpp"
+#include "myofem/io/report/page.hpp"
 #include "myofem/io/table.hpp"
 
 #include <algorithm>
@@ -152,7 +152,7 @@ class Report {
     write_file(path, page.replace(page.find(mark), mark.size(), data += ']'));
   }
 
-  /// For a `Checkpoint`. Loading replaces all but the title.
+  /// \private For a `Checkpoint`. Loading replaces all but the title.
   void persist(detail::Archive& archive) {
     frames_.persist(archive);
     detail::persist_lines(archive, "keys", keys_);
@@ -232,7 +232,7 @@ class Report {
       const std::size_t bytes = std::min(detail::report_shape_size, bytes_left() / 2);
       map_shape_ = std::make_shared<const detail::ReportShape>(field.mesh, bytes, bytes);
     }
-    const bool signed_values = field.mesh.sharing.world().any(
+    const bool signed_values = field.mesh.sharing.communicator().any(
         std::ranges::any_of(field.values, [](double x) { return x < 0.0 && x != -1.0; }));
     const std::vector<double> values =
         map_shape_->sample(field, field.components == 1 ? 0 : -1, signed_values ? HUGE_VAL : -1.0);

@@ -34,10 +34,11 @@ class Table {
     for (int k = 0; k < detail::count(row); ++k) columns_[k].push_back(row[k]);
   }
 
-  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  [[nodiscard]] const std::vector<std::string>& names() const& { return names_; }
+  [[nodiscard]] std::vector<std::string> names() && { return std::move(names_); }
   [[nodiscard]] Index rows() const { return columns_.empty() ? 0 : detail::count(columns_[0]); }
 
-  [[nodiscard]] const std::vector<double>& operator[](std::string_view name) const {
+  [[nodiscard]] const std::vector<double>& operator[](std::string_view name) const& {
     const auto found = std::find(names_.begin(), names_.end(), name);
     if (found == names_.end()) {
       throw InputError(
@@ -45,8 +46,9 @@ class Table {
     }
     return columns_[found - names_.begin()];
   }
+  [[nodiscard]] std::vector<double> operator[](std::string_view name) && { return (*this)[name]; }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     archive.require_same("columns", fmt::format("{}", fmt::join(names_, ", ")));
     for (int k = 0; k < detail::count(columns_); ++k) archive.value(std::to_string(k), columns_[k]);

@@ -222,7 +222,7 @@ class VtkSeries {
     write(time, std::vector<Field<Dim>>(fields));
   }
 
-  /// For a `Checkpoint`. The frames that were written after it are written again.
+  /// \private For a `Checkpoint`. The frames that were written after it are written again.
   void persist(detail::Archive& archive) {
     archive.value("entries", entries_);
     archive.value("frames", frames_);

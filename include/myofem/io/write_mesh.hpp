@@ -4,7 +4,7 @@
 #include "myofem/core/units.hpp"
 #include "myofem/fem/field.hpp"
 #include "myofem/io/file.hpp"
-#include "myofem/io/mesh_writers.hpp"
+#include "myofem/io/formats/mesh_writers.hpp"
 
 #include <filesystem>
 #include <functional>

@@ -86,8 +86,8 @@ struct EqualAcross {
 
 /// The sheet normal stretches by 1 + factor gamma, and the sheet axis keeps the volume (Rossi et
 /// al. 2014). There the sheet axis crosses the wall, and the factor varies along it.
-template <Scalar Parameter = double>
-struct CrossFibreFactor {
+template <Scalar Parameter>
+struct BasicCrossFibreFactor {
   Parameter factor = 4.0;
 
   template <Scalar A>
@@ -96,11 +96,11 @@ struct CrossFibreFactor {
     return {1.0 / ((1.0 + gamma) * normal), normal};
   }
 };
-CrossFibreFactor(double) -> CrossFibreFactor<double>;
+using CrossFibreFactor = BasicCrossFibreFactor<double>;
 
 /// Each axis stretches by 1 + its share of gamma, whatever that does to the volume.
-template <Scalar Parameter = double>
-struct FixedShares {
+template <Scalar Parameter>
+struct BasicFixedShares {
   Parameter sheet = 0.0;
   Parameter normal = 0.0;
 
@@ -109,7 +109,7 @@ struct FixedShares {
     return {1.0 + sheet * gamma, 1.0 + normal * gamma};
   }
 };
-FixedShares(double, double) -> FixedShares<double>;
+using FixedShares = BasicFixedShares<double>;
 
 /// Splits F = Fe Fa, where only Fe stores energy (Ambrosi et al. 2011): W = det Fa W(Ce). Fa
 /// stretches the fibre by 1 + gamma, where gamma is the activation.

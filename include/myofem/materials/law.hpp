@@ -7,7 +7,7 @@
 
 #include "myofem/core/activation.hpp"
 #include "myofem/core/algebra.hpp"
-#include "myofem/core/scalar.hpp"
+#include "myofem/core/dual.hpp"
 
 #include <concepts>
 #include <memory>
@@ -25,27 +25,51 @@ struct MaterialPoint {
   T activation = T(0.0);
 };
 
+namespace detail {
+/// It converts to nothing, so what takes it is generic.
+using AnyScalar = Dual<Pack, 6, 2>;
+}  // namespace detail
+
 /// A passive law is its energy: `template <Scalar T> T energy(const Tensor<T>& C) const`.
 template <class Law>
-concept HyperelasticLaw = requires(const Law& law, const Tensor<double>& C) {
-  { law.energy(C) } -> std::convertible_to<double>;
+concept HyperelasticLaw = requires(const Law& law, const Tensor<detail::AnyScalar>& C) {
+  { law.energy(C) } -> std::same_as<detail::AnyScalar>;
 };
 
-/// The energy of an active law takes the activation too, which may be of another scalar type.
+/// The energy of an active law takes the activation too, as a `T` or, to save time, as a `Scalar`
+/// of its own type.
 template <class Law>
-concept ActiveLaw = requires(const Law& law, const Tensor<double>& C) {
-  { law.energy(C, 0.0) } -> std::convertible_to<double>;
+concept ActiveLaw = requires(const Law& law, const Tensor<detail::AnyScalar>& C,
+                             const detail::AnyScalar& activation) {
+  { law.energy(C, activation) } -> std::same_as<detail::AnyScalar>;
   { Law::activation_kind } -> std::convertible_to<ActivationKind>;
 };
 
 /// A law without an energy gives its second Piola stress, from a `MaterialPoint<T>`.
 template <class Law>
-concept StressLaw = requires(const Law& law, const MaterialPoint<double>& point) {
-  { law.stress(point) } -> std::convertible_to<Tensor<double>>;
+concept StressLaw = requires(const Law& law, const MaterialPoint<Dual<Pack, 6>>& point) {
+  { law.stress(point) } -> std::convertible_to<Tensor<Dual<Pack, 6>>>;
 };
 
+namespace detail {
+
+// A member that takes only doubles would be left out without a word.
 template <class Law>
-concept MaterialLaw = HyperelasticLaw<Law> || ActiveLaw<Law> || StressLaw<Law>;
+concept AnyEnergyIsGeneric =
+    HyperelasticLaw<Law> || ActiveLaw<Law> ||
+    !(
+        requires(const Law& law, const Tensor<double>& C) { law.energy(C); } ||
+        requires(const Law& law, const Tensor<double>& C) { law.energy(C, 0.0); });
+template <class Law>
+concept AnyStressIsGeneric =
+    StressLaw<Law> || !requires(const Law& law, const MaterialPoint<double>& x) { law.stress(x); };
+
+}  // namespace detail
+
+/// One of those three. It may have both an energy and a stress.
+template <class Law>
+concept MaterialLaw = detail::AnyEnergyIsGeneric<Law> && detail::AnyStressIsGeneric<Law> &&
+                      (HyperelasticLaw<Law> || ActiveLaw<Law> || StressLaw<Law>);
 
 namespace detail {
 

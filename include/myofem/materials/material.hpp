@@ -39,7 +39,7 @@ struct OnPacks<Law<Arguments...>> {
 /// compiled apart.
 class Material {
  public:
-  /// One evaluation: the points, what to compute at them, and where to put it.
+  /// \private One evaluation: the points, what to compute at them, and where to put it.
   struct Batch {
     std::span<const MaterialPoint<Pack>> points;
     std::span<MaterialResponse<Pack>> responses;
@@ -54,16 +54,24 @@ class Material {
   Material(const Laws&... laws) {
     (add(laws), ...);
   }
+  /// \private Names what a wrong law lacks.
+  template <class... Laws>
+    requires((std::is_aggregate_v<Laws> && ...) && !(MaterialLaw<Laws> && ...))
+  Material(const Laws&... /*laws*/) {
+    static_assert((MaterialLaw<Laws> && ...),
+                  "A law has template <Scalar T> T energy(const Tensor<T>& C) const.");
+  }
 
+  /// \private
   void evaluate(const Batch& batch) const {
     for (MaterialResponse<Pack>& response : batch.responses) response.clear(batch.with_tangent);
     for (const auto& law : laws_) law(batch);
   }
 
-  /// How many parameters vary in space.
+  /// \private How many parameters vary in space.
   [[nodiscard]] int parameter_count() const { return parameter_count_; }
 
-  /// Puts their values at `x` into one lane of `parameter_count` packs.
+  /// \private Puts their values at `x` into one lane of `parameter_count` packs.
   void sample(const Point& x, int lane, Pack* parameters) const {
     for (const auto& field : fields_) field(x, lane, parameters);
   }

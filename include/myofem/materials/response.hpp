@@ -19,6 +19,7 @@ struct MaterialResponse {
   Eigen::Matrix<T, 6, 1> stress;
   Eigen::Matrix<T, 6, 6> tangent;
 
+  /// \private
   void clear(bool with_tangent) {
     energy = T(0.0);
     stress.setZero();
@@ -52,6 +53,8 @@ void add_energy(const Law& law, const MaterialPoint<T>& point, MaterialResponse<
   const Number W = [&] {
     if constexpr (requires { law.energy(C, point.activation); }) {
       return law.energy(C, point.activation);
+    } else if constexpr (requires { law.energy(C, C(0, 0)); }) {
+      return law.energy(C, Number(point.activation));
     } else {
       return law.energy(C);
     }

@@ -13,7 +13,8 @@ struct BasicViscosity {
 
   template <Scalar T>
   [[nodiscard]] Tensor<T> stress(const MaterialPoint<T>& point) const {
-    return point.C_rate.unaryExpr([&](const T& rate) -> T { return 0.5 * eta * rate; });
+    return detail::make_tensor<T>(
+        [&](int i, int j) -> T { return 0.5 * eta * point.C_rate(i, j); });
   }
 
   void validate() const { detail::require_non_negative("Viscosity: eta", eta); }

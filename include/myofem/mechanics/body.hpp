@@ -41,7 +41,7 @@ class Body {
         pressure_nodes_(space_->pressure_nodes()),
         cells_(space_->mesh().cell_count()),
         schedule_(space_->pattern.connectivity()),
-        batches_(space_, fibres, options),
+        batches_(space_, fibres),
         stiffness_(space_->displacement.element(), rule()),
         points_(count(batches_.rule())),
         fixed_(batches_.size() * points_),
@@ -168,8 +168,8 @@ class Body {
   }
 
   /// The state of the tissue at each of the `locations`.
-  [[nodiscard]] std::vector<TissueState> states(const Vector& x) const {
-    std::vector<TissueState> result(cells_ * points_);
+  [[nodiscard]] std::vector<MechanicalState> states(const Vector& x) const {
+    std::vector<MechanicalState> result(cells_ * points_);
     std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
     parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
       Workspace& work = workspaces[thread_index()];
@@ -180,7 +180,7 @@ class Body {
             visit(result[batches_.cell_in(b, lane) * points_ + q], q, lane);
         }
       };
-      for_each_state([&](TissueState& state, int q, int lane) {
+      for_each_state([&](MechanicalState& state, int q, int lane) {
         const Frame axes = lane_of(batches_[b].edges, lane) * lane_of(batches_[b].G[q], lane);
         const Eigen::Matrix3d S =
             lane_of(work.responses[q].stress_tensor(), lane) +
@@ -192,7 +192,7 @@ class Body {
         for (MaterialPoint<Pack>& point : work.points) point.activation = 0.0;
         materials_.evaluate(b, {work.points, work.responses, false});
       }
-      for_each_state([&](TissueState& state, int q, int lane) {
+      for_each_state([&](MechanicalState& state, int q, int lane) {
         state.energy = work.responses[q].energy[lane] +
                        0.5 * (penalty_ * square(std::log(work.volume[q].J[lane])) +
                               compliance_ * square(work.pressure[q][lane]));

@@ -6,7 +6,6 @@
 #include "myofem/fem/quadrature.hpp"
 #include "myofem/mechanics/kinematics.hpp"
 #include "myofem/mechanics/mixed_space.hpp"
-#include "myofem/mechanics/solid_options.hpp"
 
 #include <algorithm>
 #include <array>
@@ -34,13 +33,12 @@ class CellBatches {
     std::array<int, Pack::lanes> axes_given;
   };
 
-  CellBatches(std::shared_ptr<const MixedSpace<Dim>> space, const Fibres& fibres,
-              const SolidOptions& options)
+  CellBatches(std::shared_ptr<const MixedSpace<Dim>> space, const Fibres& fibres)
       : space_(std::move(space)),
         nodes_(space_->displacement.element().size()),
         pressure_nodes_(space_->pressure_nodes()),
         cells_(space_->mesh().cell_count()),
-        rule_(tabulate(options)),
+        rule_(tabulate()),
         batches_(ceil_div(cells_, Pack::lanes)) {
     parallel_ranges(size(), 1, [&](Index b, Index /*end*/) { set_geometry(b, fibres); });
   }
@@ -116,10 +114,9 @@ class CellBatches {
     return graph.first_unknown[graph.of(cell)[node]];
   }
 
-  [[nodiscard]] std::vector<RulePoint> tabulate(const SolidOptions& options) const {
+  [[nodiscard]] std::vector<RulePoint> tabulate() const {
     std::vector<RulePoint> points;
-    for (const QuadraturePoint& point :
-         quadrature(Dim, options.quadrature_exactness.value_or(2 * space_->displacement.order()))) {
+    for (const QuadraturePoint& point : quadrature(Dim, 2 * space_->displacement.order())) {
       points.push_back({point, space_->displacement.element().reference_gradients(point.lambda),
                         space_->pressure_scale * space_->pressure.element().values(point.lambda)});
     }

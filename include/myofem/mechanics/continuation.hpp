@@ -12,18 +12,7 @@
 #include <string>
 #include <utility>
 
-namespace myofem {
-
-/// The work of a solid's solves.
-struct SolidStatistics {
-  int steps = 0;
-  int cuts = 0;  ///< steps that failed and were halved
-  int newton_iterations = 0;
-  int linear_iterations = 0;
-  NewtonReport last{};
-};
-
-namespace detail {
+namespace myofem::detail {
 
 /// The last good state.
 struct SolidState {
@@ -85,7 +74,9 @@ class Continuation {
   /// Nothing changes until `take`. The first guess is the prediction, or else the last state.
   [[nodiscard]] Trial trial(double dt, bool predict) {
     begin(true);
-    Trial t{{state.clock.time(), dt}, predict ? predictor_.predict(dt) : state.unknowns, {}};
+    Trial t{{state.clock.time(), dt},
+            predict ? predictor_.predict(dt, model.sharing()) : state.unknowns,
+            {}};
     t.system = pose(t.step, state.motion, t.x);
     return t;
   }
@@ -169,10 +160,11 @@ class Continuation {
 
   /// `distance` is the length of the step along the predictor's path.
   bool attempt(const Step& step, double distance) {
-    Vector x = predictor_.predict(distance);
+    const Vector guess = predictor_.predict(distance, model.sharing());
+    Vector x = guess;
     if (!solve(step, state.motion, x, tolerance_, state.force_scale)) {
       if (!statistics.last.residuals.empty() ||
-          model.space->mesh().communicator().all(predictor_.predict(distance) == state.unknowns))
+          model.space->mesh().communicator().all(guess == state.unknowns))
         return false;
       x = state.unknowns;  // the prediction inverted a cell
       if (!solve(step, state.motion, x, tolerance_, state.force_scale)) return false;
@@ -270,5 +262,4 @@ class Continuation {
   std::optional<bool> checked_for_time_;  // whether the last checks were for steps in time
 };
 
-}  // namespace detail
-}  // namespace myofem
+}  // namespace myofem::detail

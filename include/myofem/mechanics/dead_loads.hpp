@@ -4,8 +4,8 @@
 #include "myofem/core/archive.hpp"
 #include "myofem/fem/domain.hpp"
 #include "myofem/fem/space.hpp"
-#include "myofem/mechanics/conditions.hpp"
 #include "myofem/mechanics/step.hpp"
+#include "myofem/mechanics/supports.hpp"
 
 #include <map>
 #include <optional>

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "myofem/fem/assembler.hpp"
-#include "myofem/mechanics/conditions.hpp"
 #include "myofem/mechanics/mixed_space.hpp"
 #include "myofem/mechanics/motion.hpp"
+#include "myofem/mechanics/supports.hpp"
 #include "myofem/solvers/linear_solver.hpp"
 
 #include <Eigen/Eigenvalues>
@@ -171,8 +171,8 @@ class ElasticSupports {
   }
 
   [[nodiscard]] SparseMatrix matrix(std::string_view name, const std::string& surface,
-                                    const SpaceFunction& normal,
-                                    const SpaceFunction& tangential) const {
+                                    const PositionFunction& normal,
+                                    const PositionFunction& tangential) const {
     const Assembler<Dim> facets(space_->displacement, over_surface(space_->mesh(), surface));
     const std::string what = fmt::format("{} on \"{}\": each constant", name, surface);
     const auto form = [&](const Shape& u, const Shape& v, const IntegrationPoint& at) {

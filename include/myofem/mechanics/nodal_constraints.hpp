@@ -3,8 +3,8 @@
 
 #include "myofem/core/parallel.hpp"
 #include "myofem/fem/space.hpp"
-#include "myofem/mechanics/conditions.hpp"
 #include "myofem/mechanics/step.hpp"
+#include "myofem/mechanics/supports.hpp"
 #include "myofem/solvers/linear_solver.hpp"
 
 #include <map>

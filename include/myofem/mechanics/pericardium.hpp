@@ -3,7 +3,7 @@
 
 #include "myofem/anatomy/ventricle.hpp"
 #include "myofem/core/units.hpp"
-#include "myofem/mechanics/conditions.hpp"
+#include "myofem/mechanics/supports.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -4,10 +4,10 @@
 #include "myofem/core/archive.hpp"
 #include "myofem/fem/assembler.hpp"
 #include "myofem/mechanics/cavity_volume.hpp"
+#include "myofem/mechanics/circulation.hpp"
 #include "myofem/mechanics/mixed_space.hpp"
 #include "myofem/mechanics/moving_surface.hpp"
 #include "myofem/mechanics/step.hpp"
-#include "myofem/mechanics/windkessel.hpp"
 #include "myofem/solvers/linear_solver.hpp"
 
 #include <functional>
@@ -17,14 +17,7 @@
 #include <string>
 #include <utility>
 
-namespace myofem {
-
-struct CavityState {
-  double pressure = 0.0;  ///< kPa
-  double volume = 0.0;    ///< mm³
-};
-
-namespace detail {
+namespace myofem::detail {
 
 /// The pressure of each cavity and the balancing force are unknowns in the border of the system.
 /// The functions that add them count them in `border`.
@@ -203,11 +196,11 @@ class PressureLoads {
     };
     if constexpr (requires { model.persist(archive); }) {
       model.persist(archive);
-    } else if constexpr (requires { model.state(visit); }) {
-      model.state(visit);
+    } else if constexpr (requires { model.visit_state(visit); }) {
+      model.visit_state(visit);
     } else if constexpr (!std::is_empty_v<Model>) {
       throw InputError(
-          "A circulation needs a member state(visit) for a checkpoint, as Windkessel has.");
+          "A circulation needs a member visit_state(visit) for a checkpoint, as Windkessel has.");
     }
     std::vector<double> flows;
     for (const double p : {-1.0, 100.0}) {
@@ -280,5 +273,4 @@ class PressureLoads {
   std::optional<Balance> balance_;
 };
 
-}  // namespace detail
-}  // namespace myofem
+}  // namespace myofem::detail

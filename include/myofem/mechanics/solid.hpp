@@ -3,11 +3,11 @@
 
 #include "myofem/fem/field.hpp"
 #include "myofem/fem/transfer.hpp"
-#include "myofem/mechanics/conditions.hpp"
 #include "myofem/mechanics/continuation.hpp"
 #include "myofem/mechanics/solid_checkpoint.hpp"
 #include "myofem/mechanics/solid_options.hpp"
 #include "myofem/mechanics/solid_results.hpp"
+#include "myofem/mechanics/supports.hpp"
 
 #include <memory>
 #include <optional>
@@ -33,6 +33,13 @@ class Solid {
   Solid(const Mesh<Dim>& mesh, const Fibres& fibres, const Material& material,
         const SolidOptions& options = {})
       : solver_(mesh, fibres, material, checked(mesh, options)) {}
+  // A copy would share its circulations and its linear solver.
+  Solid(const Solid&) = delete;
+  Solid& operator=(const Solid&) = delete;
+  // NOLINTBEGIN(performance-noexcept-move-constructor): Eigen's sparse matrices move by copying
+  Solid(Solid&&) = default;
+  Solid& operator=(Solid&&) = default;
+  // NOLINTEND(performance-noexcept-move-constructor)
 
   void set_material(const std::string& region, const Material& material) {
     model().body.set_material(mesh().region(region), material);
@@ -41,11 +48,11 @@ class Solid {
 
   /// A `Clamp` or a `Slide` replaces an earlier one on that surface. Springs and dashpots add to
   /// what is there.
-  template <class Support>
-  void support(const std::string& surface, const Support& kind) {
-    if constexpr (std::same_as<Support, Clamp> || std::same_as<Support, Slide>) {
+  template <Support Kind>
+  void support(const std::string& surface, const Kind& kind) {
+    if constexpr (std::same_as<Kind, Clamp> || std::same_as<Kind, Slide>) {
       model().constraints.add(surface, kind);
-    } else if constexpr (std::same_as<Support, FloatingSpring>) {
+    } else if constexpr (std::same_as<Kind, FloatingSpring>) {
       model().springs.add(surface, kind, model().border);
     } else {
       model().springs.add(surface, kind);
@@ -109,15 +116,6 @@ class Solid {
     solver_.next_activation = activation;
     model().body.stiffen({}, {});
   }
-  /// The same, where the activation also grows by `stiffness` with each unit of fibre stretch
-  /// beyond the present one. That keeps a staggered coupling stable (Regazzoni and Quarteroni
-  /// 2021).
-  void activate(const Vector& activation, const Vector& stiffness) {
-    detail::require_size("Solid: the active stiffness", stiffness.size(), activation.size());
-    if (!stiffness.allFinite()) throw InputError("Solid: the active stiffness is not finite.");
-    activate(activation);
-    model().body.stiffen(stiffness, fibre_stretch());
-  }
   void activate(double everywhere) {
     activate(Vector::Constant(state().activation.size(), everywhere));
   }
@@ -127,7 +125,7 @@ class Solid {
   /// has advanced.
   void solve() { solver_.traverse(0.0); }
 
-  /// One step of `dt` ms, or several if Newton needs shorter ones.
+  /// One step of `dt` ms, however long, or several if Newton needs shorter ones.
   void advance(double dt) {
     detail::require_positive("Solid::advance: the step", dt);
     solver_.traverse(dt);
@@ -184,8 +182,8 @@ class Solid {
   [[nodiscard]] Field<Dim> pressure() const {
     const auto& space = *model().space;
     if (!detail::has_pressure(space.elements)) {
-      return results().field([](const TissueState& s) { return -s.cauchy_stress().trace() / 3.0; },
-                             "pressure");
+      return results().field(
+          [](const MechanicalState& s) { return -s.cauchy_stress().trace() / 3.0; }, "pressure");
     }
     return {space.pressure,
             space.pressure_scale *
@@ -225,7 +223,7 @@ class Solid {
     return all;
   }
 
-  /// For a `Checkpoint`.
+  /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
     detail::SolidCheckpoint<Dim>(archive, solver_).persist();
   }

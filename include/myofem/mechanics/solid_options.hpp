@@ -2,9 +2,10 @@
 #pragma once
 
 #include "myofem/core/error.hpp"
-#include "myofem/solvers/linear_solver.hpp"
+#include "myofem/solvers/newton.hpp"
 
 #include <cmath>
+#include <cstdint>
 #include <limits>
 #include <memory>
 #include <optional>
@@ -66,8 +67,6 @@ struct SolidOptions {
   double stabilisation = 0.1;
   double density = 0.0;  ///< g/cm³; with 0 there is no inertia
   TimeScheme scheme = TimeScheme::generalised_alpha(0.5);
-  /// By default twice the order of the displacement.
-  std::optional<int> quadrature_exactness{};
   /// Newton stops when the forces out of balance are this share of those that cells exert.
   double tolerance = 1e-6;
   /// By default a `ReusedFactorisation`.
@@ -83,9 +82,16 @@ struct SolidOptions {
     detail::require_positive("TimeScheme: 1 - alpha_m", 1.0 - scheme.alpha_m);
     detail::require_positive("TimeScheme: 1 - alpha_f", 1.0 - scheme.alpha_f);
     detail::require_positive("SolidOptions: tolerance", tolerance);
-    detail::require_non_negative("SolidOptions: quadrature_exactness - 2",
-                                 quadrature_exactness.value_or(2) - 2);
   }
+};
+
+/// The work of a solid's solves.
+struct SolidStatistics {
+  std::int64_t steps = 0;
+  std::int64_t cuts = 0;  ///< steps that failed and were halved
+  std::int64_t newton_iterations = 0;
+  std::int64_t linear_iterations = 0;
+  NewtonReport last{};
 };
 
 namespace detail {

@@ -14,7 +14,7 @@
 namespace myofem {
 
 /// The tissue at a point. Tensors are in the axes of the mesh, and stresses in kPa.
-struct TissueState {
+struct MechanicalState {
   Eigen::Matrix3d F = Eigen::Matrix3d::Zero();
   Eigen::Matrix3d second_piola = Eigen::Matrix3d::Zero();  ///< of all laws and the pressure
   Point fibre = Point::Zero();                             ///< in the reference shape
@@ -47,32 +47,35 @@ struct Energies {
 };
 
 /// A copy, which later steps of the solid do not change. A `quantity` is a member function of
-/// `TissueState`, or any function of one that gives a number or an Eigen matrix.
+/// `MechanicalState`, or any function of one that gives a number or an Eigen matrix.
 template <int Dim>
 class SolidResults {
  public:
-  /// `states` holds the points of `rule`, cell by cell.
-  SolidResults(Mesh<Dim> mesh, Quadrature rule, std::vector<TissueState> states, Energies energies)
+  /// \private `states` holds the points of `rule`, cell by cell.
+  SolidResults(Mesh<Dim> mesh, Quadrature rule, std::vector<MechanicalState> states,
+               Energies energies)
       : mesh_(std::move(mesh)),
         rule_(std::move(rule)),
         states_(std::move(states)),
         energies_(energies) {
     double elastic = 0.0;
     for (Index c = 0; c < mesh_.cell_count(); ++c) {
-      elastic +=
-          mesh_.simplex(c).measure() * mean(c, [](const TissueState& s) { return s.energy; })[0];
+      elastic += mesh_.simplex(c).measure() *
+                 mean(c, [](const MechanicalState& s) { return s.energy; })[0];
     }
     energies_.elastic = mesh_.communicator().sum(elastic);
   }
 
-  [[nodiscard]] const Energies& energies() const { return energies_; }
+  [[nodiscard]] const Energies& energies() const& { return energies_; }
+  [[nodiscard]] Energies energies() && { return energies_; }
   /// At the solid's `quadrature_points`.
-  [[nodiscard]] const std::vector<TissueState>& states() const { return states_; }
+  [[nodiscard]] const std::vector<MechanicalState>& states() const& { return states_; }
+  [[nodiscard]] std::vector<MechanicalState> states() && { return std::move(states_); }
 
   /// The mean of a quantity in each cell. The entries of a tensor go column by column.
   template <class Quantity>
   [[nodiscard]] Field<Dim> field(const Quantity& quantity, std::string name) const {
-    const auto n = static_cast<int>(value_of(quantity, TissueState{}).size());
+    const auto n = static_cast<int>(value_of(quantity, MechanicalState{}).size());
     Vector values = Vector::Zero(static_cast<Eigen::Index>(n) * mesh_.cell_count());
     parallel_for(mesh_.cell_count(), [&](Index c) {
       values.segment(static_cast<Eigen::Index>(n) * c, n) = mean(c, quantity).reshaped();
@@ -82,11 +85,11 @@ class SolidResults {
 
   /// The usual ones, to write out.
   [[nodiscard]] std::vector<Field<Dim>> fields() const {
-    return {field(&TissueState::cauchy_stress, "cauchy_stress"),
-            field(&TissueState::green_strain, "green_strain"),
-            field(&TissueState::fibre_stress, "fibre_stress"),
-            field(&TissueState::fibre_stretch, "fibre_stretch"),
-            field(&TissueState::volume_ratio, "volume_ratio")};
+    return {field(&MechanicalState::cauchy_stress, "cauchy_stress"),
+            field(&MechanicalState::green_strain, "green_strain"),
+            field(&MechanicalState::fibre_stress, "fibre_stress"),
+            field(&MechanicalState::fibre_stretch, "fibre_stretch"),
+            field(&MechanicalState::volume_ratio, "volume_ratio")};
   }
 
   /// A quantity at a reference position, from the linear function that fits it best in that cell.
@@ -100,7 +103,7 @@ class SolidResults {
       return (Dim + 1) *
              ((Dim + 2) * place.lambda.dot(lambda) - 1.0);  // the inverse of the mass matrix
     };
-    auto value = value_of(quantity, TissueState{});
+    auto value = value_of(quantity, MechanicalState{});
     value.setZero();
     if (place.cell >= 0) value = mean(place.cell, quantity, weight);
     mesh_.communicator().sum({value.data(), static_cast<std::size_t>(value.size())});
@@ -113,7 +116,7 @@ class SolidResults {
 
  private:
   template <class Quantity>
-  static auto value_of(const Quantity& quantity, const TissueState& state) {
+  static auto value_of(const Quantity& quantity, const MechanicalState& state) {
     return detail::as_column(std::invoke(quantity, state));
   }
 
@@ -121,7 +124,7 @@ class SolidResults {
   [[nodiscard]] auto mean(
       Index cell, const Quantity& quantity,
       Weight weight = [](const Barycentric& /*lambda*/) { return 1.0; }) const {
-    const TissueState* state = &states_[cell * rule_.size()];
+    const MechanicalState* state = &states_[cell * rule_.size()];
     auto sum = value_of(quantity, *state);
     sum.setZero();
     for (const QuadraturePoint& point : rule_)
@@ -131,7 +134,7 @@ class SolidResults {
 
   Mesh<Dim> mesh_;
   Quadrature rule_;
-  std::vector<TissueState> states_;
+  std::vector<MechanicalState> states_;
   Energies energies_;
 };
 

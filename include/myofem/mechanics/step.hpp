@@ -1,33 +1,9 @@
 /// One step of a solid in load or time, and the loads that follow it.
 #pragma once
 
-#include "myofem/core/error.hpp"
+#include "myofem/mechanics/functions.hpp"
 
-#include <concepts>
-#include <functional>
-#include <utility>
-
-namespace myofem {
-
-/// A number, or a function of the time in ms.
-class TimeFunction {
- public:
-  TimeFunction(double value) : function_([value](double /*time*/) { return value; }) {}
-  template <std::invocable<double> Function>
-    requires(!std::same_as<Function, TimeFunction>)
-  TimeFunction(Function function) : function_(std::move(function)) {}
-
-  [[nodiscard]] double operator()(double time) const {
-    const double value = function_(time);
-    if (!std::isfinite(value)) throw InputError(fmt::format("A load is {} at {} ms.", value, time));
-    return value;
-  }
-
- private:
-  std::function<double(double)> function_;
-};
-
-namespace detail {
+namespace myofem::detail {
 
 struct Step {
   double start = 0.0;  ///< ms
@@ -54,8 +30,6 @@ struct Ramp {
   double applied = 0.0;
 
   [[nodiscard]] double after(const Step& step) const { return step.ramp(applied, target); }
-  void commit(const Step& step) { applied = after(step); }
 };
 
-}  // namespace detail
-}  // namespace myofem
+}  // namespace myofem::detail

@@ -11,19 +11,20 @@
 
 namespace myofem {
 
-/// The axes of the specimen, which are x, y and z in the `TissueState` of a test.
+/// The axes of the specimen, which are x, y and z in the `MechanicalState` of a test.
 enum class Axis { fibre, sheet, normal };
 
 namespace detail {
 
 /// With the pressure that leaves no stress on the deformed faces normal to `free`.
-[[nodiscard]] inline TissueState specimen(const Material& material, const Eigen::Matrix3d& F,
-                                          int free, double activation) {
+[[nodiscard]] inline MechanicalState specimen(const Material& material, const Eigen::Matrix3d& F,
+                                              int free, double activation) {
   const Eigen::Matrix3d C = F.transpose() * F;
   const MaterialPoint<Pack> point{.C = C.cast<Pack>(), .activation = activation};
   MaterialResponse<Pack> response{};
   material.evaluate({{&point, 1}, {&response, 1}, false});
-  TissueState state{F, lane_of(response.stress_tensor(), 0), Point::UnitX(), response.energy[0]};
+  MechanicalState state{F, lane_of(response.stress_tensor(), 0), Point::UnitX(),
+                        response.energy[0]};
   state.second_piola -= state.cauchy_stress()(free, free) * C.inverse();
   return state;
 }
@@ -31,16 +32,16 @@ namespace detail {
 }  // namespace detail
 
 /// Stretches fibre and sheet axis, and leaves the third direction free.
-[[nodiscard]] inline TissueState biaxial_test(const Material& material, double fibre_stretch,
-                                              double sheet_stretch, double activation = 0.0) {
+[[nodiscard]] inline MechanicalState biaxial_test(const Material& material, double fibre_stretch,
+                                                  double sheet_stretch, double activation = 0.0) {
   detail::require_positive("biaxial_test: each stretch", std::min(fibre_stretch, sheet_stretch));
   const Point stretches(fibre_stretch, sheet_stretch, 1.0 / (fibre_stretch * sheet_stretch));
   return detail::specimen(material, stretches.asDiagonal(), 2, activation);
 }
 
 /// Stretches one axis, and leaves the other two free, so they need not narrow alike.
-[[nodiscard]] inline TissueState uniaxial_test(const Material& material, Axis axis, double stretch,
-                                               double activation = 0.0) {
+[[nodiscard]] inline MechanicalState uniaxial_test(const Material& material, Axis axis,
+                                                   double stretch, double activation = 0.0) {
   detail::require_positive("uniaxial_test: the stretch", stretch);
   const int i = static_cast<int>(axis);
   const int j = (i + 1) % 3;

@@ -1,26 +1,13 @@
-/// What a cavity exchanges blood with.
+/// The circulation of a single ventricle.
 #pragma once
 
-#include "myofem/core/dual.hpp"
 #include "myofem/core/error.hpp"
 #include "myofem/core/units.hpp"
+#include "myofem/mechanics/circulation.hpp"
 
 #include <cmath>
-#include <concepts>
 
 namespace myofem {
-
-/// `inflow(p, dt)` is the volume in mm³ that enters the cavity in a step that ends at pressure p,
-/// for a generic scalar. `advance(p, dt)` completes that step. The beat starts at `preload()`.
-/// A model that keeps account of the cavity has `advance(p, dt, volume)` instead, which also hears
-/// of static solves, with a `dt` of zero.
-/// For a checkpoint, `state(visit)` calls `visit(name, number)` on all that `advance` changes.
-template <class Model>
-concept Circulation = requires(Model model, const Model& fixed, const Dual<double, 1>& p) {
-  { fixed.preload() } -> std::convertible_to<double>;
-  { fixed.inflow(p, 1.0) } -> std::convertible_to<Dual<double, 1>>;
-  requires requires { model.advance(1.0, 1.0); } || requires { model.advance(1.0, 1.0, 1.0); };
-};
 
 /// The cavity fills from a constant pressure through the mitral valve, and empties through the
 /// aortic valve into a three-element Windkessel. The valves are ideal diodes with a resistance.
@@ -47,7 +34,7 @@ struct Windkessel {
         std::lerp(arterial_pressure, resistance * ejection(pressure, dt), relaxed(dt));
   }
 
-  void state(const auto& visit) { visit("arterial_pressure", arterial_pressure); }
+  void visit_state(const auto& visit) { visit("arterial_pressure", arterial_pressure); }
 
   void validate() const {
     detail::require_finite("Windkessel: venous_pressure", venous_pressure);

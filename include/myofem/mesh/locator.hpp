@@ -81,8 +81,8 @@ class Locator {
     return found.location;
   }
 
-  /// For points that all processes give alike: the distance from the whole mesh, and the place in
-  /// the one process that is nearest. In the others its cell is -1.
+  /// \private For points that all processes give alike: the distance from the whole mesh, and the
+  /// place in the one process that is nearest. In the others its cell is -1.
   [[nodiscard]] std::vector<Nearest> nearest_of_all(const std::vector<Point>& points) const {
     const Communicator& world = mesh_.communicator();
     const Index n = detail::count(points);
@@ -101,14 +101,15 @@ class Locator {
     return found;
   }
 
-  /// Whether it is in this part, but for rounding.
+  /// \private Whether it is in this part, but for rounding.
   [[nodiscard]] bool is_inside(const Nearest& found) const {
     return found.distance <= 1e-9 * reach_;
   }
 
-  /// How far outside the mesh a point may lie, in mm.
+  /// \private How far outside the mesh a point may lie, in mm.
   [[nodiscard]] double reach() const { return reach_; }
 
+  /// \private
   void require_near(const Point& x, double distance) const {
     if (distance <= reach_) return;
     throw InputError(fmt::format("The point ({:g}, {:g}, {:g}) lies {:.3g} mm outside the mesh.",

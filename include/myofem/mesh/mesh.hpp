@@ -64,24 +64,30 @@ class Mesh {
   [[nodiscard]] Index cell_count() const { return detail::count(cells()); }
   [[nodiscard]] std::int64_t total_vertex_count() const { return storage_->total_vertices; }
   [[nodiscard]] std::int64_t total_cell_count() const { return storage_->total_cells; }
-  [[nodiscard]] const std::vector<Point>& vertices() const { return storage_->vertices; }
-  [[nodiscard]] const std::vector<Cell>& cells() const { return storage_->cells; }
-  [[nodiscard]] const std::vector<Region>& regions() const { return storage_->regions; }
-  [[nodiscard]] const std::vector<Surface>& surfaces() const { return storage_->surfaces; }
-  [[nodiscard]] const Communicator& communicator() const { return sharing().world(); }
+  [[nodiscard]] const std::vector<Point>& vertices() const& { return storage_->vertices; }
+  [[nodiscard]] std::vector<Point> vertices() && { return vertices(); }
+  [[nodiscard]] const std::vector<Cell>& cells() const& { return storage_->cells; }
+  [[nodiscard]] std::vector<Cell> cells() && { return cells(); }
+  [[nodiscard]] const std::vector<Region>& regions() const& { return storage_->regions; }
+  [[nodiscard]] std::vector<Region> regions() && { return regions(); }
+  [[nodiscard]] const std::vector<Surface>& surfaces() const& { return storage_->surfaces; }
+  [[nodiscard]] std::vector<Surface> surfaces() && { return surfaces(); }
+  [[nodiscard]] const Communicator& communicator() const { return sharing().communicator(); }
   /// Of one value at each vertex.
   [[nodiscard]] const Sharing& sharing() const { return storage_->sharing; }
+  /// \private
   [[nodiscard]] const detail::SharedNodes& shared_vertices() const {
     return *sharing().blocks()[0].shared;
   }
 
   /// The cells of a region. An unknown name is an error that lists the labels.
-  [[nodiscard]] const std::vector<Index>& region(std::string_view name) const {
+  [[nodiscard]] const std::vector<Index>& region(std::string_view name) const& {
     return find(regions(), name, "region").members;
   }
+  [[nodiscard]] std::vector<Index> region(std::string_view name) && { return region(name); }
 
   /// The facets of a surface. An unknown name is an error that lists the labels.
-  [[nodiscard]] const std::vector<Facet>& surface(std::string_view name) const {
+  [[nodiscard]] const std::vector<Facet>& surface(std::string_view name) const& {
     const Surface& found = find(surfaces(), name, "surface");
     if (found.detached > 0) {
       throw InputError(fmt::format(
@@ -91,6 +97,7 @@ class Mesh {
     }
     return found.members;
   }
+  [[nodiscard]] std::vector<Facet> surface(std::string_view name) && { return surface(name); }
 
   [[nodiscard]] std::array<Index, Dim> facet_vertices(Facet facet) const {
     return detail::on_facet<Dim>(cells()[facet.cell], facet.side);
@@ -154,7 +161,7 @@ class Mesh {
     Box bounds;
 
     void take_totals() {
-      const Communicator& world = sharing.world();
+      const Communicator& world = sharing.communicator();
       total_vertices = sharing.total_size();
       total_cells = std::llround(world.sum(detail::count(cells)));
       for (const Cell& cell : cells) measure += detail::simplex_of<Dim>(vertices, cell).measure();

@@ -109,8 +109,8 @@ class Selection {
     return result;
   }
 
-  /// Of the first region that is named, the cells whose vertices are all selected. Empty unless the
-  /// selection names regions, and no surface.
+  /// \private Of the first region that is named, the cells whose vertices are all selected. Empty
+  /// unless the selection names regions, and no surface.
   template <int Dim>
   [[nodiscard]] std::optional<std::vector<Index>> region_cells(const Mesh<Dim>& mesh) const {
     const auto names_surface = [&](const std::string& name) {

@@ -50,7 +50,7 @@ inline LinearReport gmres_in_parts(const std::string& name, const Sharing& shari
                                    const LinearOperator& preconditioner,
                                    const KrylovOptions& options) {
   x.setZero(b.size());
-  if (sharing.world().network() != nullptr)
+  if (sharing.communicator().network() != nullptr)
     return cluster_solvers->gmres(name, sharing, A, b, x, preconditioner, options);
   const OneProcess alone;
   return gmres(A, b, x, preconditioner, options);

@@ -26,10 +26,10 @@ class Factorisation {
   /// How many solves cost as much as the last factorisation, from counts of operations.
   [[nodiscard]] virtual double cost_in_solves() const = 0;
 
-  /// For one that stands on multigrid: the vectors on which the next matrix does almost no work,
-  /// in columns, over its leading unknowns. It may ask for them during `factorise`.
+  /// \private For one that stands on multigrid: the vectors on which the next matrix does almost no
+  /// work, in columns, over its leading unknowns. It may ask for them during `factorise`.
   virtual void set_soft_modes(const std::function<Eigen::MatrixXd()>& /*modes*/) {}
-  /// How many iterations it may take to converge with a fresh one.
+  /// \private How many iterations it may take to converge with a fresh one.
   [[nodiscard]] virtual int patience() const { return 200; }
 };
 
@@ -50,7 +50,6 @@ namespace detail {
 
 /// Set before `main`, in a program that links myofem::mumps.
 inline std::unique_ptr<Factorisation> (*linked_factorisation)() = nullptr;
-}  // namespace detail
 
 /// Eigen's simplicial factorisation in minimum-degree order. It does not pivot.
 class EigenFactorisation final : public Factorisation {
@@ -79,4 +78,5 @@ class EigenFactorisation final : public Factorisation {
   Eigen::SimplicialLDLT<Triangle> ldlt_;
 };
 
+}  // namespace detail
 }  // namespace myofem

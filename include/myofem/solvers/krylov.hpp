@@ -17,24 +17,6 @@ namespace myofem {
 
 namespace detail {
 
-/// Calls `body(part)` on threads, where `part(v)` is one stretch of any vector of this size.
-template <class Body>
-void for_parts(Eigen::Index size, const Body& body) {
-  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
-    body([=](auto& v) { return v.segment(begin, end - begin); });
-  });
-}
-
-/// The same, and sums what the calls return, in one order on any number of threads.
-template <class Body>
-[[nodiscard]] double sum_parts(Eigen::Index size, const Body& body) {
-  Vector sums(ceil_div(static_cast<Index>(size), 4096));
-  parallel_ranges(static_cast<Index>(size), 4096, [&](Index begin, Index end) {
-    sums[begin / 4096] = body([=](auto& v) { return v.segment(begin, end - begin); });
-  });
-  return sums.sum();
-}
-
 /// Calls `use(i, y)` on threads, with each entry y of A x.
 template <class Use>
 void for_products(const SparseMatrix& A, const double* x, const Use& use) {

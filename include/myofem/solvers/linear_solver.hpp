@@ -47,7 +47,8 @@ class LinearSolver {
   virtual LinearReport solve(const BorderedMatrix& A, const Vector& b, Vector& x,
                              double tolerance) = 0;
 
-  /// For a `Checkpoint`: what it carries. Without this a resumed run agrees only to the tolerance.
+  /// \private For a `Checkpoint`: what it carries. Without this a resumed run agrees only to the
+  /// tolerance.
   virtual void persist(detail::Archive& /*archive*/) {}
 };
 

@@ -64,12 +64,13 @@ class Newton {
     report.target = target;
     report.residuals.push_back(first);
 
+    bool tangent_serves = false;
     while (current.norm > target) {
       if (report.iterations == options.max_iterations) {
         return fail(fmt::format("{} Newton iterations left a residual of {:.3g}, above {:.3g}",
                                 report.iterations, current.norm, target));
       }
-      system.tangent(current.x, tangent_);
+      if (!tangent_serves) system.tangent(current.x, tangent_);
       const double forcing = std::max({std::min(options.linear_tolerance, current.norm / first),
                                        0.5 * target / current.norm, 1e-12});
       Vector step;
@@ -78,9 +79,11 @@ class Newton {
       if (!linear.converged && !(linear.residual < 0.5)) {
         return fail("the tangent is singular, or the linear solver does not converge on it");
       }
+      const Iterate before = current;
       if (!search_line(system, step, bound(report.residuals, options), current)) {
         return fail("no step along Newton's direction is admissible and lowers the residual");
       }
+      tangent_serves = current.norm > target && would_finish(system, before, current, target);
       ++report.iterations;
       report.residuals.push_back(current.norm);
     }
@@ -109,6 +112,15 @@ class Newton {
     const double recent =
         *std::max_element(residuals.end() - std::min(known, memory), residuals.end());
     return known < memory ? std::max(recent, options.initial_growth * residuals.front()) : recent;
+  }
+
+  /// Whether one more step on the present tangent should reach the target. It would leave twice the
+  /// share of the residual that the last step's linear model missed; twice that again is a margin.
+  [[nodiscard]] bool would_finish(const NonlinearSystem& system, const Iterate& before,
+                                  const Iterate& now, double target) const {
+    Vector expected;
+    tangent_.multiply(now.x - before.x, expected);
+    return 4.0 * system.norm(now.r - before.r - expected) / before.norm * now.norm < target;
   }
 
   static bool search_line(const NonlinearSystem& system, const Vector& step, double limit,

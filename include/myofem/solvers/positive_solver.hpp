@@ -20,7 +20,7 @@ class PositiveSolver {
   PositiveSolver(const std::string& name, Sharing sharing, const SparseMatrix& A,
                  const std::vector<Preconditioning>& kinds)
       : sharing_(std::move(sharing)) {
-    if (sharing_.world().network() != nullptr) {
+    if (sharing_.communicator().network() != nullptr) {
       cluster_ = cluster_solvers->positive(name, sharing_, A, kinds);
       return;
     }

@@ -17,13 +17,12 @@
 
 namespace myofem {
 
-/// MUMPS in a program that links myofem::mumps, and the supernodal one otherwise.
+namespace detail {
+
 [[nodiscard]] inline std::unique_ptr<Factorisation> default_factorisation() {
-  if (detail::linked_factorisation != nullptr) return detail::linked_factorisation();
+  if (linked_factorisation != nullptr) return linked_factorisation();
   return std::make_unique<SupernodalFactorisation>();
 }
-
-namespace detail {
 
 /// Factors s that give diag(s) A diag(s) pivots near 1. A row without a diagonal is a constraint,
 /// whose pivot comes from eliminating its neighbours.
@@ -69,8 +68,10 @@ namespace detail {
 /// takes the same path.
 class ReusedFactorisation final : public LinearSolver {
  public:
+  /// By default MUMPS in a program that links myofem::mumps, and else the supernodal one.
   /// A matrix in parts gets the factorisation of the cluster's back end instead.
-  explicit ReusedFactorisation(std::unique_ptr<Factorisation> factor = default_factorisation())
+  explicit ReusedFactorisation(
+      std::unique_ptr<Factorisation> factor = detail::default_factorisation())
       : whole_(std::move(factor)) {}
 
   LinearReport solve(const BorderedMatrix& A, const Vector& b, Vector& x,
@@ -97,6 +98,7 @@ class ReusedFactorisation final : public LinearSolver {
 
   [[nodiscard]] int factorisations() const { return factorisations_; }
 
+  /// \private
   void persist(detail::Archive& archive) override {
     const bool kept = archive.cache("factorisation", [&] {
       Vector right = solved_right_.reshaped();
@@ -124,15 +126,15 @@ class ReusedFactorisation final : public LinearSolver {
   }
 
   [[nodiscard]] bool usable_for(const BorderedMatrix& A) const {
-    return A.sharing.world().all(scale_.size() == A.sparse.rows() &&
-                                 solved_right_.cols() == A.border());
+    return A.sharing.communicator().all(scale_.size() == A.sparse.rows() &&
+                                        solved_right_.cols() == A.border());
   }
 
   [[nodiscard]] Factorisation& factor() const { return in_parts_ ? *in_parts_ : *whole_; }
 
   bool renew(const BorderedMatrix& A) {
     price_ = wasted_ = 0.0;
-    const Communicator& world = A.sharing.world();
+    const Communicator& world = A.sharing.communicator();
     const Vector diagonal = A.sharing.summed(A.sparse.diagonal());
     scale_ = detail::pivot_scaling(A.sparse, diagonal, A.sharing);
     Factorisation::Triangle lower =
@@ -163,7 +165,7 @@ class ReusedFactorisation final : public LinearSolver {
   /// Of `lower_`, for the unknowns of `A`.
   bool factorise(const BorderedMatrix& A) {
     if (!std::exchange(analysed_, true)) {
-      in_parts_ = A.sharing.world().network() != nullptr
+      in_parts_ = A.sharing.communicator().network() != nullptr
                       ? detail::cluster_solvers->factorisation("wall", A.sharing)
                       : nullptr;
       factor().analyse(lower_);
@@ -191,7 +193,7 @@ class ReusedFactorisation final : public LinearSolver {
     Eigen::MatrixXd inverse_schur;
     if (m > 0) {
       Eigen::MatrixXd through = A.bottom.transpose().lazyProduct(solved_right_);
-      A.sharing.world().sum({through.data(), static_cast<std::size_t>(m * m)});
+      A.sharing.communicator().sum({through.data(), static_cast<std::size_t>(m * m)});
       inverse_schur = (A.corner - through).inverse();
     }
     const auto precondition = [&](const Vector& r, Vector& z) {
@@ -199,7 +201,7 @@ class ReusedFactorisation final : public LinearSolver {
       solve_sparse(z.head(n));
       if (m == 0) return;
       Vector felt = A.bottom.transpose() * z.head(n);
-      A.sharing.world().sum(detail::as_span(felt));
+      A.sharing.communicator().sum(detail::as_span(felt));
       z.tail(m) = inverse_schur * (r.tail(m) - felt);
       z.head(n) -= solved_right_ * z.tail(m);
     };

@@ -12,8 +12,12 @@
 namespace myofem::detail {
 
 /// For short rows of nearly one length, as linear elements have.
+template <class Real = double>
 class SlicedMatrix {
  public:
+  using Pack = BasicPack<Real>;
+  static constexpr Index lanes = Pack::lanes;
+
   /// `A` must be square and compressed. If it has the pattern of the last one, only its values are
   /// copied.
   void assign(const SparseMatrix& A) {
@@ -27,37 +31,41 @@ class SlicedMatrix {
     parallel_for(static_cast<Index>(A.rows()), [&](Index i) {
       Pack* const slice = &values_[slices_[i / lanes].first_value];
       for (Index k = A.outerIndexPtr()[i]; k < A.outerIndexPtr()[i + 1]; ++k)
-        slice[terms_[k]].set(i % lanes, A.valuePtr()[k]);
+        slice[terms_[k]].set(i % lanes, static_cast<Real>(A.valuePtr()[k]));
     });
   }
 
-  void multiply(const Vector& x, Vector& y) const {
+  /// The entries of A x from row `first` on, which is a multiple of the lanes. Those beyond the
+  /// last row are zero.
+  [[nodiscard]] Pack product(Index first, const Real* x) const {
+    const Slice& slice = slices_[first / lanes];
+    const Pack* const values = values_.data() + slice.first_value;
+    const Index* const columns = columns_.data() + slice.first_column;
+    Pack sum = 0.0;
+    if (slice.banded) {
+      for (Index t = 0; t < slice.terms; ++t) sum += values[t] * Pack::load(x + columns[t]);
+    } else {
+      for (Index t = 0; t < slice.terms; ++t)
+        sum += values[t] * Pack::gather([&](int lane) { return x[columns[lanes * t + lane]]; });
+    }
+    return sum;
+  }
+
+  void multiply(const Real* x, Eigen::VectorX<Real>& y) const {
     y.resize(rows_);
-    parallel_ranges(count(slices_), 256, [&](Index begin, Index end) {
-      for (Index s = begin; s < end; ++s) {
-        const Slice& slice = slices_[s];
-        const Pack* const values = values_.data() + slice.first_value;
-        const Index* const columns = columns_.data() + slice.first_column;
-        Pack sum = 0.0;
-        if (slice.banded) {
-          for (Index t = 0; t < slice.terms; ++t)
-            sum += values[t] * Pack::load(x.data() + columns[t]);
+    parallel_ranges(rows_, 1024, [&](Index begin, Index end) {
+      for (Index first = begin; first < end; first += lanes) {
+        const Pack sum = product(first, x);
+        if (first + lanes <= end) {
+          sum.store(y.data() + first);
         } else {
-          for (Index t = 0; t < slice.terms; ++t)
-            sum += values[t] * Pack::gather([&](int lane) { return x[columns[lanes * t + lane]]; });
-        }
-        if ((s + 1) * lanes <= rows_) {
-          sum.store(y.data() + s * lanes);
-        } else {
-          for (Index i = s * lanes; i < rows_; ++i) y[i] = sum[i % lanes];
+          for (Index i = first; i < end; ++i) y[i] = sum[i - first];
         }
       }
     });
   }
 
  private:
-  static constexpr Index lanes = Pack::lanes;
-
   /// Each of its terms is a pack of values, with a column for each lane. In a banded one, as
   /// regular grids have, those columns follow each other and only the first is stored.
   struct Slice {

@@ -4,14 +4,16 @@
 
 #include "myofem/core/algebra.hpp"
 #include "myofem/core/archive.hpp"
+#include "myofem/core/sharing.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <deque>
 #include <functional>
+#include <utility>
 #include <vector>
 
-namespace myofem {
+namespace myofem::detail {
 
 struct [[nodiscard]] SteppingReport {
   bool converged = false;
@@ -55,31 +57,39 @@ class Predictor {
   void record(double step, const Vector& x) {
     for (Entry& entry : history_) entry.position -= step;
     history_.push_back({0.0, x});
-    if (detail::count(history_) > points) history_.pop_front();
+    if (count(history_) > points) history_.pop_front();
   }
 
-  /// The polynomial through the recorded solutions, `step` beyond the last.
-  [[nodiscard]] Vector predict(double step) const {
-    // Summing differences returns a state at rest bit for bit.
-    Vector x = history_.back().x;
-    for (const Entry& entry : history_) {
-      double weight = 1.0;
-      for (const Entry& other : history_) {
-        if (&other != &entry) weight *= (step - other.position) / (entry.position - other.position);
+  /// The polynomial through the last solutions, `step` beyond them. It is a parabola at least, and
+  /// gains a degree while its terms keep falling, which they do not after a kink or in noise.
+  [[nodiscard]] Vector predict(double step, const Sharing& sharing = {}) const {
+    // Newton's form returns a state at rest bit for bit.
+    std::vector<Vector> differences;
+    for (const Entry& entry : history_) differences.push_back(entry.x);
+    const int last = count(history_) - 1;
+    Vector x = differences[last];
+    double weight = 1.0;
+    double size = 0.0;
+    for (int degree = 1; degree <= last; ++degree) {
+      for (int k = last; k >= degree; --k) {
+        differences[k] = (differences[k] - differences[k - 1]) /
+                         (history_[k].position - history_[k - degree].position);
       }
-      x += weight * (entry.x - history_.back().x);
+      weight *= step - history_[last + 1 - degree].position;
+      const double before = std::exchange(size, weight * sharing.norm(differences[last]));
+      if (degree > 2 && !(size < 0.5 * before)) break;
+      x += weight * differences[last];
     }
     return x;
   }
 
   /// For a `Checkpoint`. `solution(x)` persists one of `size` unknowns.
-  void persist(detail::Archive& archive, Eigen::Index size,
-               const std::function<void(Vector&)>& solution) {
+  void persist(Archive& archive, Eigen::Index size, const std::function<void(Vector&)>& solution) {
     std::vector<double> positions(history_.size());
     std::ranges::transform(history_, positions.begin(), &Entry::position);
     archive.value("path", positions);
     history_.resize(positions.size());
-    for (int k = 0; k < detail::count(positions); ++k) {
+    for (int k = 0; k < count(positions); ++k) {
       history_[k].position = positions[k];
       history_[k].x.conservativeResizeLike(Vector::Zero(size));
       archive.within(fmt::format("path {}", k), [&] { solution(history_[k].x); });
@@ -87,7 +97,7 @@ class Predictor {
   }
 
  private:
-  static constexpr int points = 3;
+  static constexpr int points = 6;
   struct Entry {
     double position = 0.0;
     Vector x;
@@ -95,4 +105,4 @@ class Predictor {
   std::deque<Entry> history_;
 };
 
-}  // namespace myofem
+}  // namespace myofem::detail

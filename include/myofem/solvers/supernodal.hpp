@@ -76,13 +76,13 @@ class SupernodalFactorisation final : public Factorisation {
     return detail::frontal_cost_in_solves(operations(), entries());
   }
 
-  /// Of a factorisation.
+  /// \private Of a factorisation.
   [[nodiscard]] double operations() const {
     double sum = 0.0;
     for (const detail::Front& front : tree_.fronts) sum += front.operations();
     return sum;
   }
-  /// Of the factor.
+  /// \private Of the factor.
   [[nodiscard]] double entries() const {
     double sum = 0.0;
     for (const detail::Front& front : tree_.fronts) sum += front.values();

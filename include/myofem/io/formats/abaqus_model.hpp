@@ -1,7 +1,7 @@
 /// The parts, instances, sets and surfaces of an Abaqus or CalculiX input file.
 #pragma once
 
-#include "myofem/io/abaqus_deck.hpp"
+#include "myofem/io/formats/abaqus_deck.hpp"
 
 #include <array>
 #include <cstdint>

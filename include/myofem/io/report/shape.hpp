@@ -2,8 +2,8 @@
 #pragma once
 
 #include "myofem/fem/field.hpp"
-#include "myofem/io/report_soup.hpp"
-#include "myofem/io/report_text.hpp"
+#include "myofem/io/report/soup.hpp"
+#include "myofem/io/report/text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -113,7 +113,7 @@ class ReportShape {
     int a;
   };
 
-  [[nodiscard]] const Communicator& world() const { return mesh_.sharing.world(); }
+  [[nodiscard]] const Communicator& world() const { return mesh_.sharing.communicator(); }
 
   /// Above 1 if a shape of this size is too large.
   [[nodiscard]] double excess(std::int64_t vertices, std::int64_t cells,

@@ -1,15 +1,15 @@
 /// Recognises the format of a mesh file, and runs its parser.
 #pragma once
 
-#include "myofem/io/abaqus.hpp"
-#include "myofem/io/carp.hpp"
-#include "myofem/io/gmsh.hpp"
-#include "myofem/io/medit.hpp"
-#include "myofem/io/tetgen.hpp"
-#include "myofem/io/tidy_mesh.hpp"
-#include "myofem/io/vtk_legacy.hpp"
-#include "myofem/io/vtk_xml.hpp"
-#include "myofem/io/xdmf.hpp"
+#include "myofem/io/formats/abaqus.hpp"
+#include "myofem/io/formats/carp.hpp"
+#include "myofem/io/formats/gmsh.hpp"
+#include "myofem/io/formats/medit.hpp"
+#include "myofem/io/formats/tetgen.hpp"
+#include "myofem/io/formats/tidy_mesh.hpp"
+#include "myofem/io/formats/vtk_legacy.hpp"
+#include "myofem/io/formats/vtk_xml.hpp"
+#include "myofem/io/formats/xdmf.hpp"
 
 #include <string>
 #include <string_view>

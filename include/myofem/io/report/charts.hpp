@@ -2,7 +2,7 @@
 #pragma once
 
 #include "myofem/io/plot.hpp"
-#include "myofem/io/report_text.hpp"
+#include "myofem/io/report/text.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,8 +1,8 @@
 /// One mesh from the instances of an Abaqus model.
 #pragma once
 
-#include "myofem/io/abaqus_model.hpp"
-#include "myofem/io/tidy_mesh.hpp"
+#include "myofem/io/formats/abaqus_model.hpp"
+#include "myofem/io/formats/tidy_mesh.hpp"
 
 #include <array>
 #include <cmath>

@@ -1,7 +1,7 @@
 /// The syntax of an Abaqus input file: keyword lines, data lines, inclusions and element types.
 #pragma once
 
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #include <list>
 #include <map>

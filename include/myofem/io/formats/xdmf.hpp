@@ -1,9 +1,9 @@
 /// XDMF, versions 2 and 3, with data in XML, HDF5 or raw binary files.
 #pragma once
 
-#include "myofem/io/hdf5.hpp"
-#include "myofem/io/vtk_piece.hpp"
-#include "myofem/io/xml.hpp"
+#include "myofem/io/formats/hdf5.hpp"
+#include "myofem/io/formats/vtk_piece.hpp"
+#include "myofem/io/formats/xml.hpp"
 
 #include <array>
 #include <map>

@@ -1,7 +1,7 @@
 /// The format of Medit and Mmg, as text (.mesh) or binary (.meshb).
 #pragma once
 
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #include <array>
 #include <cstdint>

@@ -1,9 +1,9 @@
 /// A mesh as the text of Gmsh 4.1, VTU or openCARP files.
 #pragma once
 
-#include "myofem/io/binary.hpp"
-#include "myofem/io/carp.hpp"
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/binary.hpp"
+#include "myofem/io/formats/carp.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #include <array>
 #include <bit>

@@ -1,7 +1,7 @@
 /// Gmsh's MSH format, versions 2, 4.0 and 4.1, as text or binary.
 #pragma once
 
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #include <array>
 #include <cstdint>

@@ -2,8 +2,8 @@
 /// data.
 #pragma once
 
-#include "myofem/io/binary.hpp"
-#include "myofem/io/vtk_piece.hpp"
+#include "myofem/io/formats/binary.hpp"
+#include "myofem/io/formats/vtk_piece.hpp"
 
 #include <charconv>
 #include <string>

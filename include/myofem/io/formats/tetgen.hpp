@@ -1,8 +1,8 @@
 /// The files of TetGen, Triangle and Chaste: .node, .ele, .face, .edge, .axi and .ortho.
 #pragma once
 
-#include "myofem/io/fibre_rows.hpp"
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/fibre_rows.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #include <array>
 #include <bit>

@@ -1,8 +1,8 @@
 /// The files that make up one mesh, and the limits on what they may ask for.
 #pragma once
 
+#include "myofem/io/formats/scanner.hpp"
 #include "myofem/io/read_file.hpp"
-#include "myofem/io/scanner.hpp"
 
 #include <algorithm>
 #include <cstdint>

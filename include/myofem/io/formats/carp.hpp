@@ -1,8 +1,8 @@
 /// The text files of openCARP: .pts, .elem, .lon, .surf and .vtx.
 #pragma once
 
-#include "myofem/io/fibre_rows.hpp"
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/fibre_rows.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #include <array>
 #include <string>

@@ -1,8 +1,8 @@
 /// As much of XML as mesh files use.
 #pragma once
 
-#include "myofem/io/binary.hpp"
-#include "myofem/io/sources.hpp"
+#include "myofem/io/formats/binary.hpp"
+#include "myofem/io/formats/sources.hpp"
 
 #include <charconv>
 #include <map>

@@ -2,15 +2,17 @@
 #pragma once
 
 #include "myofem/fem/space.hpp"
-#include "myofem/io/report_text.hpp"
+#include "myofem/io/report/text.hpp"
 
 #include <algorithm>
 #include <array>
+#include <compare>
 #include <cstdint>
 #include <limits>
 #include <memory>
 #include <numeric>
 #include <span>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -67,7 +69,12 @@ inline constexpr Index no_corner = std::numeric_limits<Index>::max();
 struct ShapeNode {
   std::array<std::int64_t, 3> place{};  ///< in steps of the mesh's bounds
   std::int64_t id = -1;
-  friend auto operator<=>(const ShapeNode&, const ShapeNode&) = default;
+  friend bool operator==(const ShapeNode&, const ShapeNode&) = default;
+  /// libc++ 16 has no <=> for arrays.
+  friend std::strong_ordering operator<=>(const ShapeNode& a, const ShapeNode& b) {
+    return std::tie(a.place[0], a.place[1], a.place[2], a.id) <=>
+           std::tie(b.place[0], b.place[1], b.place[2], b.id);
+  }
 };
 
 /// This process's share of a mesh.
@@ -86,13 +93,13 @@ class SimplexSoup {
   SimplexSoup(const CellNodes& mesh, bool halved) : dim_(mesh.dim) {
     take_nodes(mesh, halved);
     take_cells(mesh, halved);
-    take_facets(mesh.sharing.world());
-    if (dim_ == 3) take_sharp_nodes(mesh.sharing.world(), mesh.bounds.sizes());
+    take_facets(mesh.sharing.communicator());
+    if (dim_ == 3) take_sharp_nodes(mesh.sharing.communicator(), mesh.bounds.sizes());
   }
 
  private:
   void take_nodes(const CellNodes& mesh, bool halved) {
-    const Communicator& world = mesh.sharing.world();
+    const Communicator& world = mesh.sharing.communicator();
     Vector ids(mesh.sharing.size());
     for (Index n = 0; n < ids.size(); ++n) ids[n] = 1.0 * n * world.size() + world.rank();
     mesh.sharing.take_from_owners(ids);

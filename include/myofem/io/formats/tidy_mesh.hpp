@@ -1,7 +1,7 @@
 /// From what a parser found to cells that stand once, and labels with names.
 #pragma once
 
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #include <algorithm>
 #include <array>

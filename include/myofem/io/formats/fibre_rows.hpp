@@ -1,7 +1,7 @@
 /// Fibres as plain numbers: the rows of openCARP's and Chaste's files, and fields that hold axes.
 #pragma once
 
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #include <array>
 #include <bit>

@@ -1,7 +1,7 @@
 /// Arrays from HDF5 files. They need MYOFEM_WITH_HDF5, as myofem::hdf5 defines.
 #pragma once
 
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #ifdef MYOFEM_WITH_HDF5
 #include <hdf5.h>

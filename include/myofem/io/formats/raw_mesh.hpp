@@ -1,7 +1,7 @@
 /// What a mesh file holds, in any format, as plain numbers.
 #pragma once
 
-#include "myofem/io/sources.hpp"
+#include "myofem/io/formats/sources.hpp"
 
 #include <array>
 #include <cmath>

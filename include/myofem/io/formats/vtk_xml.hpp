@@ -1,9 +1,9 @@
 /// VTK's XML formats for unstructured grids and polygonal data: VTU, VTP, PVTU and PVTP.
 #pragma once
 
-#include "myofem/io/compression.hpp"
-#include "myofem/io/vtk_piece.hpp"
-#include "myofem/io/xml.hpp"
+#include "myofem/io/formats/compression.hpp"
+#include "myofem/io/formats/vtk_piece.hpp"
+#include "myofem/io/formats/xml.hpp"
 
 #include <optional>
 #include <string>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "myofem/core/archive.hpp"
-#include "myofem/io/report_shape.hpp"
+#include "myofem/io/report/shape.hpp"
 
 #include <algorithm>
 #include <cstdint>

@@ -1,7 +1,7 @@
 /// VTK's picture of a mesh, which XDMF shares: one list of cells of any type, with arrays of data.
 #pragma once
 
-#include "myofem/io/raw_mesh.hpp"
+#include "myofem/io/formats/raw_mesh.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 /// Arrays of numbers as files store them: as text, as bytes, and in base 64.
 #pragma once
 
-#include "myofem/io/scanner.hpp"
+#include "myofem/io/formats/scanner.hpp"
 
 #include <algorithm>
 #include <bit>

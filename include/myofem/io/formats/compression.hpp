@@ -1,7 +1,7 @@
 /// The compressed blocks of VTK's XML files. zlib needs MYOFEM_WITH_ZLIB, as myofem::zlib defines.
 #pragma once
 
-#include "myofem/io/scanner.hpp"
+#include "myofem/io/formats/scanner.hpp"
 
 #ifdef MYOFEM_WITH_ZLIB
 #include <zlib.h>
