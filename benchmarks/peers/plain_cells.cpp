@@ -1,5 +1,5 @@
 // The peer's compiled cell model: a plain loop over ten Tusscher-Panfilov cells in double
-// precision, as the code generators for CellML write it.
+// precision. The equations are those of our own model.
 
 #include <myofem/cells/ten_tusscher_panfilov.hpp>
 
