@@ -48,6 +48,7 @@ add_subdirectory(cellml)
 add_subdirectory(cluster)
 add_subdirectory(fuzz)
 add_subdirectory(report)
+add_subdirectory(install)
 
 # VTK and meshio read the files that the io suite leaves behind, and write files for mesh_info.
 find_program(MYOFEM_PYTHON python3 HINTS /usr/bin)

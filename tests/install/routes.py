@@ -1,0 +1,230 @@
+"""routes.py ROUTE TOOLCHAIN FOLDER: gets myofem as docs/install.md says, and runs a beat on it."""
+
+import os
+import re
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+from scratch import (CHECKOUT, CMAKE, Scratch, Toolchain, attempt, files_in, include_folders, need,
+                     require, run, skip)
+
+VERSION = re.search(r"project\(myofem VERSION (\S+)", (CHECKOUT / "CMakeLists.txt").read_text())[1]
+# Those whose libraries this machine has.
+COMPONENTS = os.environ.get("MYOFEM_COMPONENTS", "").split()
+
+
+def require_refused(command, cause):
+    result = attempt(*command)
+    require(result.returncode != 0 and cause in " ".join(result.stdout.split()),
+            f'expected the error "{cause}", but got\n{result.stdout}')
+
+
+def require_whole(prefix, scratch, licence="myofem/LICENSE"):
+    """It has every header and the licence, and names no place of this machine."""
+    require(files_in(prefix / "include") == files_in(CHECKOUT / "include"), "the headers differ")
+    require("MIT License" in (prefix / "share/doc" / licence).read_text(), "no licence")
+    for name in files_in(prefix):
+        require(os.fsencode(scratch.folder) not in (prefix / name).read_bytes(),
+                f"{name} has an absolute path")
+
+
+def require_components(scratch, names):
+    """The user's second program links them, and uses a header from the CellML converter."""
+    run(CMAKE, "--build", scratch.build, "--target", "components")
+    answers = run(scratch.build / "components").split()
+    require(answers == ["-75", *names], f"expected -75 mV and {names}, but got {answers}")
+
+
+def pkg_config_flags(prefix):
+    environment = dict(os.environ)
+    environment["PKG_CONFIG_PATH"] = os.pathsep.join(
+        [str(prefix / "share/pkgconfig"), *filter(None, [environment.get("PKG_CONFIG_PATH")])])
+    return shlex.split(
+        run(need("pkg-config"), "--cflags", "--libs", f"myofem = {VERSION}", env=environment))
+
+
+def library_folders():
+    """Of Eigen's and fmt's headers."""
+    return (Path(os.environ.get("MYOFEM_EIGEN", "/usr/include/eigen3")),
+            Path(os.environ.get("MYOFEM_FMT", "/usr/include")))
+
+
+def find_package(scratch):
+    prefix = scratch.install()
+    require_whole(prefix, scratch)
+    require(f"\nversion: {VERSION}\n" in (prefix / "share/doc/myofem/CITATION.cff").read_text(),
+            "CITATION.cff has another version")
+    run(*scratch.finding(prefix, VERSION))
+    scratch.build_and_beat(prefix / "include")
+
+    serial = [name for name in COMPONENTS if name != "petsc"]
+    run(*scratch.finding(prefix, " ".join(["COMPONENTS", *COMPONENTS])))
+    require_components(scratch, serial)
+    if "petsc" in COMPONENTS and "mumps" in COMPONENTS:
+        require_refused(scratch.finding(prefix, "COMPONENTS petsc mumps",
+                                        "-DBEAT_LINKS=myofem::petsc;myofem::mumps"), "MYOFEM_MPI")
+
+    without_zlib = ("-DBEAT_LINKS=", "-DCMAKE_DISABLE_FIND_PACKAGE_ZLIB=ON")
+    run(*scratch.finding(prefix, "OPTIONAL_COMPONENTS zlib", *without_zlib))
+    require_refused(scratch.finding(prefix, "COMPONENTS zlib"), "myofem::zlib needs zlib")
+    require_refused(scratch.finding(prefix, "COMPONENTS zip"), 'has no component "zip"')
+    require_refused(scratch.finding(prefix, "99"), 'compatible with requested version "99"')
+    if not (prefix / "share/myofem/bundled").exists():
+        for package, cause in ("fmt", "myofem needs fmt"), ("Eigen3", "myofem needs Eigen 3.4"):
+            require_refused(
+                scratch.finding(prefix, "", f"-DCMAKE_DISABLE_FIND_PACKAGE_{package}=ON"), cause)
+
+
+def downloaded_libraries(scratch):
+    """Neither machine has Eigen or fmt. Copies of their headers stand for the downloads."""
+    eigen, fmt = library_folders()
+    downloads = scratch.folder / "downloads"
+    shutil.copytree(eigen / "Eigen", downloads / "eigen/Eigen")
+    shutil.copytree(eigen / "unsupported/Eigen", downloads / "eigen/unsupported/Eigen")
+    shutil.copytree(fmt / "fmt", downloads / "fmt/include/fmt")
+    (downloads / "eigen/COPYING.MPL2").touch()
+    (downloads / "fmt/LICENSE.rst").touch()
+    absent = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Eigen3", "fmt")]
+    prefix = scratch.install(*absent, f"-DFETCHCONTENT_SOURCE_DIR_EIGEN3={downloads}/eigen",
+                             f"-DFETCHCONTENT_SOURCE_DIR_FMT={downloads}/fmt")
+    shutil.rmtree(downloads)
+    require_whole(prefix, scratch)
+    bundled = prefix / "share/myofem/bundled"
+    require({"Eigen3/COPYING.MPL2", "fmt/LICENSE.rst", "fmt/fmt/format.h"} <= files_in(bundled),
+            "a header or a licence was left behind")
+    run(*scratch.finding(prefix, "", *absent))
+    scratch.build_and_beat(prefix / "include")
+    for flags in scratch.commands()["beat.cpp"], pkg_config_flags(prefix):
+        require(set(include_folders(flags))
+                == {prefix / "include", bundled / "Eigen3", bundled / "fmt"},
+                f"the prefix alone should serve, but the flags are {flags}")
+
+
+def pkg_config(scratch):
+    need("pkg-config")
+    prefix = scratch.install()
+    flags = pkg_config_flags(prefix)
+    require(prefix / "include" in include_folders(flags), f"the flags are {flags}")
+    toolchain = scratch.toolchain
+    compiler = [toolchain.compiler, "-std=c++20", *toolchain.flags, *toolchain.openmp]
+    run(*scratch.launcher, *compiler, *flags, "-c", "beat.cpp", "-o", "beat.o", cwd=scratch.project)
+    run(*compiler, "beat.o", "-o", "beat", cwd=scratch.project)
+    scratch.beat(scratch.project / "beat")
+
+
+def single_header(scratch):
+    prefix = scratch.install()
+    shutil.copy(prefix / "share/myofem/single_include/myofem.hpp", scratch.project)
+    shutil.rmtree(prefix)
+    driver = (scratch.project / "beat.cpp").read_text()
+    (scratch.project / "single.cpp").write_text(
+        driver.replace("<myofem/myofem.hpp>", '"myofem.hpp"'))
+    toolchain = scratch.toolchain
+    run(*scratch.launcher, toolchain.compiler, "-std=c++20", *toolchain.flags, *toolchain.openmp,
+        "-DFMT_HEADER_ONLY", *(f"-I{folder}" for folder in library_folders()), "single.cpp",
+        "-o", "beat", cwd=scratch.project)
+    scratch.beat(scratch.project / "beat")
+
+
+def as_subproject(scratch, route, origin, headers):
+    """myofem adds its targets to the user's project, and changes nothing else."""
+    run(*scratch.configuration("none", origin))
+    before = scratch.cache()
+    run(*scratch.configuration(route, origin))
+    changed = {name for name, value in scratch.cache().items() if before.get(name) != value}
+    # Its options, what project() and the searches for libraries record, and the test's own.
+    allowed = re.compile("MYOFEM_|myofem_|Eigen3_|fmt_|OpenMP_|ZLIB_|FIND_PACKAGE_MESSAGE_|"
+                         "FETCHCONTENT_|GIT_|ROUTE$|CMAKE_NUMBER_OF_MAKEFILES$")
+    intruders = sorted(name for name in changed if not allowed.match(name))
+    require(not intruders, f"the cache has changed in {intruders}")
+
+    commands = scratch.commands()
+    require(set(commands) == {"beat.cpp", "components.cpp"}, f"it compiles {list(commands)}")
+    flags = {flag for flag in commands["beat.cpp"] if re.match("-(?!I|o$|c$|DFMT_)", flag)}
+    expected = {"-std=c++20", *scratch.toolchain.flags, *scratch.toolchain.openmp}
+    require(flags == expected, f"the flags differ in {flags ^ expected}")
+    scratch.build_and_beat(headers)
+
+    prefix = scratch.folder / "prefix"
+    run(CMAKE, "--install", scratch.build, "--prefix", prefix)
+    require(not files_in(prefix), "myofem was installed unasked")
+    run(*scratch.configuration(route, origin, "-DMYOFEM_INSTALL_RULES=ON", "-DEXPORTS=ON"))
+    run(CMAKE, "--install", scratch.build, "--prefix", prefix)
+    require_whole(prefix, scratch)
+    require(not list(scratch.build.rglob("CPack*")), "myofem has set up CPack")
+
+
+def add_subdirectory(scratch):
+    as_subproject(scratch, "add_subdirectory", scratch.source, scratch.source / "include")
+    require_components(scratch, [name for name in COMPONENTS if name != "petsc"])
+
+
+def fetch_content(scratch):
+    """From a repository of the files as they are now, so that uncommitted changes count."""
+    git = [need("git"), "-C", scratch.source, "-c", "user.name=test", "-c", "user.email=test"]
+    run(*git, "init")
+    run(*git, "add", ".")
+    run(*git, "commit", "--message", "Release")
+    run(*git, "tag", "release")
+    as_subproject(scratch, "FetchContent", scratch.source.as_uri(),
+                  scratch.build / "_deps/myofem-src/include")
+
+
+def archive(scratch):
+    package = scratch.package("TGZ", f"myofem-{VERSION}.tar.gz")
+    run(CMAKE, "-E", "tar", "xf", package, cwd=scratch.folder)
+    prefix = scratch.folder / f"myofem-{VERSION}"
+    require_whole(prefix, scratch)
+    run(*scratch.finding(prefix))
+    scratch.build_and_beat(prefix / "include")
+
+
+def debian_package(scratch):
+    dpkg = need("dpkg-deb")
+    package = scratch.package("DEB", f"libmyofem-dev_{VERSION}_all.deb")
+    require(run(dpkg, "--field", package, "Architecture").strip() == "all", "its architecture")
+    depends = re.findall(r"lib\S+", run(dpkg, "--field", package, "Depends"))
+    require(depends == ["libeigen3-dev", "libfmt-dev"], f"it depends on {depends}")
+    run(dpkg, "--extract", package, scratch.folder / "root")
+    prefix = scratch.folder / "root/usr"
+    require(list(prefix.parent.iterdir()) == [prefix], "it has files outside /usr")
+    require_whole(prefix, scratch, "libmyofem-dev/copyright")
+    run(*scratch.finding(prefix))
+    scratch.build_and_beat(prefix / "include")
+
+
+def ranks(scratch):
+    if "petsc" not in COMPONENTS:
+        skip("this needs PETSc, as in ./run --ranks 3 test")
+    prefix = scratch.install()
+    run(*scratch.finding(prefix, "COMPONENTS petsc", "-DBEAT_LINKS=myofem::petsc"))
+    run(CMAKE, "--build", scratch.build)
+    scratch.beat(scratch.build / "beat", [CHECKOUT / "tools/launch.sh", 2], ranks=2)
+
+
+def reference(scratch):
+    need("doxygen")
+    scratch.configure_myofem()
+    run(CMAKE, "--build", scratch.source_build, "--target", "reference")
+    pages = files_in(scratch.source_build / "reference")
+    require(any(re.fullmatch(r"classmyofem_1_1_?[sS]olid\.html", page) for page in pages),
+            "Solid has no page")
+    hidden = [page for page in pages if "_1_1detail" in page]
+    require(not hidden, f"there are pages of myofem::detail: {hidden}")
+
+
+ROUTES = (find_package, downloaded_libraries, pkg_config, single_header, add_subdirectory,
+          fetch_content, archive, debian_package, ranks, reference)
+
+if __name__ == "__main__":
+    name, toolchain_name, folder = sys.argv[1:]
+    # Settings of the user's own, or of a git hook that runs the tests, stay outside.
+    for variable in list(os.environ):
+        if variable.startswith("GIT_") or variable in ("CMAKE_BUILD_TYPE", "DESTDIR"):
+            del os.environ[variable]
+    os.environ["GIT_CONFIG_GLOBAL"] = os.devnull
+    route = {route.__name__: route for route in ROUTES}[name]
+    route(Scratch(Path(folder), Toolchain(toolchain_name)))
+    shutil.rmtree(folder)
