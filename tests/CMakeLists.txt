@@ -43,6 +43,7 @@ else()
 endif()
 
 add_subdirectory(project)
+add_subdirectory(manual)
 add_subdirectory(examples)
 add_subdirectory(cellml)
 add_subdirectory(cluster)
