@@ -135,12 +135,13 @@ void ventricles(Example& example, const CoupledRun& couple, Bidomain<3> tissue, 
   finish_beat(beat);
   example.report("apex_lift_mm", std::ranges::max(trace["apex_lift_mm"]));
   example.report("mean_newton_iterations", newton.mean);
-  const auto each = [](double sum, double times) { return sum / std::max(1.0, times); };
+  const auto each = [](std::int64_t sum, std::int64_t times) {
+    return static_cast<double>(sum) / std::max(1.0, static_cast<double>(times));
+  };
   example.report("wall_iterations_a_solve",
                  each(wall.statistics().linear_iterations, wall.statistics().newton_iterations));
   example.report("tissue_iterations_a_solve",
-                 each(static_cast<double>(tissue.statistics().linear_iterations),
-                      static_cast<double>(tissue.statistics().linear_solves)));
+                 each(tissue.statistics().linear_iterations, tissue.statistics().linear_solves));
   example.report("mechanical_unknowns", wall.unknowns());
   example.report("electrical_nodes", tissue.mesh().total_vertex_count());
   example.report("wall_imbalance", wall.mesh().imbalance());

@@ -12620,6 +12620,9 @@ struct NewtonOptions {
   /// By how much the first iterations may raise the residual. A stiff, slender body does so on its
   /// way to quadratic convergence, and a strict line search would crawl.
   double initial_growth = 1.0;
+  /// Whether the last iteration may use the tangent of the one before. The matrix must then be the
+  /// whole tangent, and not a part that a `LinearSolver` completes.
+  bool reuse_tangent = false;
 };
 
 struct [[nodiscard]] NewtonReport {
@@ -12669,7 +12672,8 @@ class Newton {
       if (!search_line(system, step, bound(report.residuals, options), current)) {
         return fail("no step along Newton's direction is admissible and lowers the residual");
       }
-      tangent_serves = current.norm > target && would_finish(system, before, current, target);
+      tangent_serves = options.reuse_tangent && current.norm > target &&
+                       would_finish(system, before, current, target);
       ++report.iterations;
       report.residuals.push_back(current.norm);
     }
@@ -12740,7 +12744,7 @@ class Newton {
 
 namespace myofem {
 
-/// docs/mechanics.md shows which of these lock.
+/// docs/methods.md shows which of these lock.
 enum class Elements {
   taylor_hood,  ///< P2 displacement and P1 pressure
   linear,       ///< P1 displacement alone
@@ -15889,7 +15893,8 @@ class Continuation {
                       {.relative_tolerance = tolerance,
                        .absolute_tolerance = std::max(rounding, tolerance_ * forces),
                        .max_iterations = 20,
-                       .initial_growth = 10.0});
+                       .initial_growth = 10.0,
+                       .reuse_tangent = true});
     statistics.newton_iterations += report.iterations;
     statistics.linear_iterations += report.linear_iterations;
     return report.converged;

@@ -132,7 +132,7 @@ TEST_SUITE("mechanics") {
     CHECK(cavity_volume(wall.displacement(), "ENDO") == near(filled.volume, 1e-9));
 
     const Windkessel before = arteries;
-    const int steps = wall.statistics().steps;
+    const std::int64_t steps = wall.statistics().steps;
     wall.activate(20.0);
     wall.advance(10);
     REQUIRE(wall.statistics().steps == steps + 1);

@@ -216,7 +216,8 @@ class Continuation {
                       {.relative_tolerance = tolerance,
                        .absolute_tolerance = std::max(rounding, tolerance_ * forces),
                        .max_iterations = 20,
-                       .initial_growth = 10.0});
+                       .initial_growth = 10.0,
+                       .reuse_tangent = true});
     statistics.newton_iterations += report.iterations;
     statistics.linear_iterations += report.linear_iterations;
     return report.converged;

@@ -12,7 +12,7 @@
 
 namespace myofem {
 
-/// docs/mechanics.md shows which of these lock.
+/// docs/methods.md shows which of these lock.
 enum class Elements {
   taylor_hood,  ///< P2 displacement and P1 pressure
   linear,       ///< P1 displacement alone

@@ -34,6 +34,9 @@ struct NewtonOptions {
   /// By how much the first iterations may raise the residual. A stiff, slender body does so on its
   /// way to quadratic convergence, and a strict line search would crawl.
   double initial_growth = 1.0;
+  /// Whether the last iteration may use the tangent of the one before. The matrix must then be the
+  /// whole tangent, and not a part that a `LinearSolver` completes.
+  bool reuse_tangent = false;
 };
 
 struct [[nodiscard]] NewtonReport {
@@ -83,7 +86,8 @@ class Newton {
       if (!search_line(system, step, bound(report.residuals, options), current)) {
         return fail("no step along Newton's direction is admissible and lowers the residual");
       }
-      tangent_serves = current.norm > target && would_finish(system, before, current, target);
+      tangent_serves = options.reuse_tangent && current.norm > target &&
+                       would_finish(system, before, current, target);
       ++report.iterations;
       report.residuals.push_back(current.norm);
     }
