@@ -1,0 +1,31 @@
+# What each release has promised, in a folder named for it. A folder never changes once released:
+# new parts of the interface get drivers in the next one.
+
+# The drivers are joined, since each translation unit pays anew for Eigen and the library. Their
+# headers come first, so that they are not read inside a driver's namespace.
+set(headers "")
+set(joined "")
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
+foreach(source IN LISTS sources)
+  file(STRINGS ${source} includes REGEX "^#include <")
+  list(APPEND headers ${includes})
+  string(MAKE_C_IDENTIFIER "driver_${source}" name)
+  string(APPEND joined "namespace ${name} {\n#include \"${CMAKE_CURRENT_SOURCE_DIR}/${source}\"\n}\n")
+endforeach()
+list(REMOVE_DUPLICATES headers)
+list(JOIN headers "\n" headers)
+file(CONFIGURE OUTPUT unity_compatibility.cxx CONTENT "@headers@\n@joined@" @ONLY)
+
+# No code is generated. Without an object the target is never up to date, so a test builds it.
+add_library(compatibility OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/unity_compatibility.cxx)
+target_link_libraries(compatibility PRIVATE myofem_flags $<TARGET_NAME_IF_EXISTS:myofem::mumps>)
+target_compile_options(compatibility PRIVATE -O0 -fsyntax-only
+  $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-unused-command-line-argument>)
+myofem_test(released_drivers_compile ${CMAKE_COMMAND} --build ${CMAKE_BINARY_DIR} --target compatibility)
+set_tests_properties(released_drivers_compile PROPERTIES RESOURCE_LOCK build)
+
+myofem_test(released_drivers_unchanged ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/unchanged.cmake)
+myofem_test(released_flags ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:examples>
+  -P ${CMAKE_CURRENT_SOURCE_DIR}/flags.cmake)
+set_tests_properties(released_drivers_compile released_drivers_unchanged released_flags
+  PROPERTIES PROCESSORS 1)
