@@ -1,7 +1,10 @@
 myofem_require(benchmark)
 myofem_require(nlohmann_json)
 
-add_executable(bench main.cpp kernels.cpp limits.cpp reading.cpp)
+if(MYOFEM_TESTS)  # which time nothing
+  set(on_request EXCLUDE_FROM_ALL)
+endif()
+add_executable(bench ${on_request} main.cpp kernels.cpp limits.cpp reading.cpp)
 target_link_libraries(bench PRIVATE myofem_flags myofem_formats benchmark::benchmark nlohmann_json::nlohmann_json)
 
 # What peers/compare.py runs.
@@ -15,4 +18,8 @@ add_custom_target(peers)
 add_dependencies(peers peer_cases plain_cells heartbeat)
 if(TARGET heartbeat_mumps)
   add_dependencies(peers heartbeat_mumps)
+endif()
+
+if(MYOFEM_TESTS)
+  include(../cmake/lint.cmake)
 endif()

@@ -1168,7 +1168,7 @@ struct MeshData {
 
   /// For a part of a larger mesh: the way to the others, and the vertices that they may hold too.
   Communicator communicator{};
-  std::vector<detail::KeyedNode> shared_vertices{};
+  std::vector<detail::KeyedNode> shared_vertices{};  ///< \private
 };
 
 namespace detail {
@@ -1368,13 +1368,13 @@ class Mesh {
   [[nodiscard]] std::int64_t total_vertex_count() const { return storage_->total_vertices; }
   [[nodiscard]] std::int64_t total_cell_count() const { return storage_->total_cells; }
   [[nodiscard]] const std::vector<Point>& vertices() const& { return storage_->vertices; }
-  [[nodiscard]] std::vector<Point> vertices() && { return vertices(); }
+  [[nodiscard]] std::vector<Point> vertices() const&& { return vertices(); }
   [[nodiscard]] const std::vector<Cell>& cells() const& { return storage_->cells; }
-  [[nodiscard]] std::vector<Cell> cells() && { return cells(); }
+  [[nodiscard]] std::vector<Cell> cells() const&& { return cells(); }
   [[nodiscard]] const std::vector<Region>& regions() const& { return storage_->regions; }
-  [[nodiscard]] std::vector<Region> regions() && { return regions(); }
+  [[nodiscard]] std::vector<Region> regions() const&& { return regions(); }
   [[nodiscard]] const std::vector<Surface>& surfaces() const& { return storage_->surfaces; }
-  [[nodiscard]] std::vector<Surface> surfaces() && { return surfaces(); }
+  [[nodiscard]] std::vector<Surface> surfaces() const&& { return surfaces(); }
   [[nodiscard]] const Communicator& communicator() const { return sharing().communicator(); }
   /// Of one value at each vertex.
   [[nodiscard]] const Sharing& sharing() const { return storage_->sharing; }
@@ -1387,7 +1387,7 @@ class Mesh {
   [[nodiscard]] const std::vector<Index>& region(std::string_view name) const& {
     return find(regions(), name, "region").members;
   }
-  [[nodiscard]] std::vector<Index> region(std::string_view name) && { return region(name); }
+  [[nodiscard]] std::vector<Index> region(std::string_view name) const&& { return region(name); }
 
   /// The facets of a surface. An unknown name is an error that lists the labels.
   [[nodiscard]] const std::vector<Facet>& surface(std::string_view name) const& {
@@ -1400,7 +1400,7 @@ class Mesh {
     }
     return found.members;
   }
-  [[nodiscard]] std::vector<Facet> surface(std::string_view name) && { return surface(name); }
+  [[nodiscard]] std::vector<Facet> surface(std::string_view name) const&& { return surface(name); }
 
   [[nodiscard]] std::array<Index, Dim> facet_vertices(Facet facet) const {
     return detail::on_facet<Dim>(cells()[facet.cell], facet.side);
@@ -1631,7 +1631,8 @@ class Domain {
   Domain(Mesh<Dim> mesh, int dimension, std::vector<Piece> pieces)
       : mesh_(std::move(mesh)), dimension_(dimension), pieces_(std::move(pieces)) {}
 
-  [[nodiscard]] const Mesh<Dim>& mesh() const { return mesh_; }
+  [[nodiscard]] const Mesh<Dim>& mesh() const& { return mesh_; }
+  [[nodiscard]] Mesh<Dim> mesh() const&& { return mesh_; }
   /// \private
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
   /// \private
@@ -3217,7 +3218,8 @@ class Space {
 
   [[nodiscard]] const Mesh<Dim>& mesh() const& { return mesh_; }
   [[nodiscard]] Mesh<Dim> mesh() && { return std::move(mesh_); }
-  [[nodiscard]] const Lagrange<Dim>& element() const { return element_; }
+  [[nodiscard]] const Lagrange<Dim>& element() const& { return element_; }
+  [[nodiscard]] Lagrange<Dim> element() const&& { return element_; }
   [[nodiscard]] int order() const { return element_.order(); }
   [[nodiscard]] int components() const { return components_; }
   [[nodiscard]] Index node_count() const {
@@ -3712,7 +3714,7 @@ class BasicPack {
  public:
   /// The result of a comparison, lane by lane. Pass it to `select`.
   struct Mask {
-    decltype(Register{} < Register{}) bits;
+    decltype(Register{} < Register{}) bits;  ///< \private
 
     friend Mask operator&&(const Mask& a, const Mask& b) { return {a.bits & b.bits}; }
     friend Mask operator||(const Mask& a, const Mask& b) { return {a.bits | b.bits}; }
@@ -4168,7 +4170,8 @@ class Dirichlet {
     values_[unknown] = value;
   }
 
-  [[nodiscard]] const std::vector<Index>& unknowns() const { return unknowns_; }
+  [[nodiscard]] const std::vector<Index>& unknowns() const& { return unknowns_; }
+  [[nodiscard]] std::vector<Index> unknowns() && { return std::move(unknowns_); }
 
   /// Changes A x = b so that its solution has the prescribed values. A symmetric A stays so.
   void apply(SparseMatrix& A, Vector& b) const {
@@ -5789,7 +5792,8 @@ class AhaSegments {
     sample(left);
   }
 
-  [[nodiscard]] const HeartAxes& axes() const { return axes_; }
+  [[nodiscard]] const HeartAxes& axes() const& { return axes_; }
+  [[nodiscard]] HeartAxes axes() const&& { return axes_; }
 
   /// That of a reference position: 1 to 17, or 0 in the right free wall.
   [[nodiscard]] int operator()(const Point& x) const {
@@ -7159,7 +7163,7 @@ class Contraction {
   template <class Model>
     requires(std::is_aggregate_v<Model> &&
              !(ContractionModel<Model> && detail::ContractsOnAnyScalar<Model>))
-  Contraction(const Model& /*model*/) : activation_kind_() {
+  Contraction(const Model& /*model*/) {
     static_assert(ContractionModel<Model> && detail::ContractsOnAnyScalar<Model>,
                   "A contraction model has signal, activation_kind and a template activation().");
   }
@@ -7178,7 +7182,7 @@ class Contraction {
   friend class detail::ContractionPoints;
 
   std::string signal_ = "potential";
-  ActivationKind activation_kind_;
+  ActivationKind activation_kind_ = ActivationKind::tension;
   double smoothing_ = 0.0;
   std::function<std::vector<double>(const Excitation<double>&)> first_state_;
   std::function<void(detail::ContractionTables&, Index, Index, double, bool)> advance_;
@@ -7621,7 +7625,7 @@ class Membrane {
   template <class Model, MembraneIntegrator Integrator = RushLarsen>
     requires(std::is_aggregate_v<Model> &&
              !(MembraneModel<Model> && detail::RatesTakeAnyScalar<Model>))
-  Membrane(const Model& /*model*/, const Integrator& /*integrator*/ = {}) : longest_step_(0.0) {
+  Membrane(const Model& /*model*/, const Integrator& /*integrator*/ = {}) {
     static_assert(MembraneModel<Model> && detail::RatesTakeAnyScalar<Model>,
                   "A membrane model has State<T>, state_names, rest() and a template rates(y).");
   }
@@ -7676,7 +7680,7 @@ class Membrane {
   std::vector<std::string> names_;
   std::vector<double> state_;
   std::vector<double> stimulus_effect_;
-  double longest_step_;
+  double longest_step_ = 0.0;
   detail::BlockStep step_;
   detail::Linearisation linearisation_;
   std::function<double(double)> own_stimulus_;
@@ -8108,7 +8112,7 @@ class SingleCell {
   [[nodiscard]] const std::vector<double>& trace(std::string_view state) const& {
     return record_[membrane_.state_index(state)];
   }
-  [[nodiscard]] std::vector<double> trace(std::string_view state) && { return trace(state); }
+  [[nodiscard]] std::vector<double> trace(std::string_view state) const&& { return trace(state); }
   /// When each depolarising pulse began.
   [[nodiscard]] const std::vector<double>& stimuli() const& { return onsets_; }
   [[nodiscard]] std::vector<double> stimuli() && { return std::move(onsets_); }
@@ -10338,7 +10342,9 @@ class Table {
     }
     return columns_[found - names_.begin()];
   }
-  [[nodiscard]] std::vector<double> operator[](std::string_view name) && { return (*this)[name]; }
+  [[nodiscard]] std::vector<double> operator[](std::string_view name) const&& {
+    return (*this)[name];
+  }
 
   /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {
@@ -13531,7 +13537,7 @@ class SolidResults {
   }
 
   [[nodiscard]] const Energies& energies() const& { return energies_; }
-  [[nodiscard]] Energies energies() && { return energies_; }
+  [[nodiscard]] Energies energies() const&& { return energies_; }
   /// At the solid's `quadrature_points`.
   [[nodiscard]] const std::vector<MechanicalState>& states() const& { return states_; }
   [[nodiscard]] std::vector<MechanicalState> states() && { return std::move(states_); }
@@ -15638,6 +15644,7 @@ class Predictor {
   [[nodiscard]] Vector predict(double step, const Sharing& sharing = {}) const {
     // Newton's form returns a state at rest bit for bit.
     std::vector<Vector> differences;
+    differences.reserve(history_.size());
     for (const Entry& entry : history_) differences.push_back(entry.x);
     const int last = count(history_) - 1;
     Vector x = differences[last];
@@ -26812,7 +26819,7 @@ struct MeshWithFields {
     throw InputError(fmt::format("There is no field \"{}\". The fields: {}.", name,
                                  names.empty() ? "none" : names));
   }
-  [[nodiscard]] Field<Dim> field(std::string_view name) && { return field(name); }
+  [[nodiscard]] Field<Dim> field(std::string_view name) const&& { return field(name); }
 };
 
 namespace detail {
@@ -26912,9 +26919,11 @@ class MeshFile {
     for (const std::string& text : raw_.notices) notice(text);
   }
 
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] const std::filesystem::path& path() const& { return path_; }
+  [[nodiscard]] std::filesystem::path path() const&& { return path_; }
   [[nodiscard]] double unit() const { return options_.unit; }
-  [[nodiscard]] const std::string& format() const { return raw_.format; }
+  [[nodiscard]] const std::string& format() const& { return raw_.format; }
+  [[nodiscard]] std::string format() const&& { return raw_.format; }
   /// 1 for intervals, 2 for triangles, and 3 for tetrahedra.
   [[nodiscard]] int dimension() const { return raw_.dimension(); }
   /// With those that no cell uses, and those in the middle of edges.
@@ -30713,8 +30722,8 @@ class ShearMode {
 
   [[nodiscard]] std::string name() const { return {"fsn"[face], "fsn"[direction]}; }
 
-  int face = 0;
-  int direction = 0;
+  int face = 0;       ///< \private
+  int direction = 0;  ///< \private
 };
 
 /// The shear component of the Cauchy stress in simple shear by `amount`.

@@ -49,7 +49,8 @@ class AhaSegments {
     sample(left);
   }
 
-  [[nodiscard]] const HeartAxes& axes() const { return axes_; }
+  [[nodiscard]] const HeartAxes& axes() const& { return axes_; }
+  [[nodiscard]] HeartAxes axes() const&& { return axes_; }
 
   /// That of a reference position: 1 to 17, or 0 in the right free wall.
   [[nodiscard]] int operator()(const Point& x) const {

@@ -144,7 +144,7 @@ class Contraction {
   template <class Model>
     requires(std::is_aggregate_v<Model> &&
              !(ContractionModel<Model> && detail::ContractsOnAnyScalar<Model>))
-  Contraction(const Model& /*model*/) : activation_kind_() {
+  Contraction(const Model& /*model*/) {
     static_assert(ContractionModel<Model> && detail::ContractsOnAnyScalar<Model>,
                   "A contraction model has signal, activation_kind and a template activation().");
   }
@@ -163,7 +163,7 @@ class Contraction {
   friend class detail::ContractionPoints;
 
   std::string signal_ = "potential";
-  ActivationKind activation_kind_;
+  ActivationKind activation_kind_ = ActivationKind::tension;
   double smoothing_ = 0.0;
   std::function<std::vector<double>(const Excitation<double>&)> first_state_;
   std::function<void(detail::ContractionTables&, Index, Index, double, bool)> advance_;

@@ -50,7 +50,7 @@ class Membrane {
   template <class Model, MembraneIntegrator Integrator = RushLarsen>
     requires(std::is_aggregate_v<Model> &&
              !(MembraneModel<Model> && detail::RatesTakeAnyScalar<Model>))
-  Membrane(const Model& /*model*/, const Integrator& /*integrator*/ = {}) : longest_step_(0.0) {
+  Membrane(const Model& /*model*/, const Integrator& /*integrator*/ = {}) {
     static_assert(MembraneModel<Model> && detail::RatesTakeAnyScalar<Model>,
                   "A membrane model has State<T>, state_names, rest() and a template rates(y).");
   }
@@ -105,7 +105,7 @@ class Membrane {
   std::vector<std::string> names_;
   std::vector<double> state_;
   std::vector<double> stimulus_effect_;
-  double longest_step_;
+  double longest_step_ = 0.0;
   detail::BlockStep step_;
   detail::Linearisation linearisation_;
   std::function<double(double)> own_stimulus_;

@@ -83,7 +83,7 @@ class SingleCell {
   [[nodiscard]] const std::vector<double>& trace(std::string_view state) const& {
     return record_[membrane_.state_index(state)];
   }
-  [[nodiscard]] std::vector<double> trace(std::string_view state) && { return trace(state); }
+  [[nodiscard]] std::vector<double> trace(std::string_view state) const&& { return trace(state); }
   /// When each depolarising pulse began.
   [[nodiscard]] const std::vector<double>& stimuli() const& { return onsets_; }
   [[nodiscard]] std::vector<double> stimuli() && { return std::move(onsets_); }

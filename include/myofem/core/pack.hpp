@@ -48,7 +48,7 @@ class BasicPack {
  public:
   /// The result of a comparison, lane by lane. Pass it to `select`.
   struct Mask {
-    decltype(Register{} < Register{}) bits;
+    decltype(Register{} < Register{}) bits;  ///< \private
 
     friend Mask operator&&(const Mask& a, const Mask& b) { return {a.bits & b.bits}; }
     friend Mask operator||(const Mask& a, const Mask& b) { return {a.bits | b.bits}; }

@@ -49,7 +49,8 @@ class Dirichlet {
     values_[unknown] = value;
   }
 
-  [[nodiscard]] const std::vector<Index>& unknowns() const { return unknowns_; }
+  [[nodiscard]] const std::vector<Index>& unknowns() const& { return unknowns_; }
+  [[nodiscard]] std::vector<Index> unknowns() && { return std::move(unknowns_); }
 
   /// Changes A x = b so that its solution has the prescribed values. A symmetric A stays so.
   void apply(SparseMatrix& A, Vector& b) const {

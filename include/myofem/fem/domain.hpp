@@ -37,7 +37,8 @@ class Domain {
   Domain(Mesh<Dim> mesh, int dimension, std::vector<Piece> pieces)
       : mesh_(std::move(mesh)), dimension_(dimension), pieces_(std::move(pieces)) {}
 
-  [[nodiscard]] const Mesh<Dim>& mesh() const { return mesh_; }
+  [[nodiscard]] const Mesh<Dim>& mesh() const& { return mesh_; }
+  [[nodiscard]] Mesh<Dim> mesh() const&& { return mesh_; }
   /// \private
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
   /// \private

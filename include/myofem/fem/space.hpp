@@ -52,7 +52,8 @@ class Space {
 
   [[nodiscard]] const Mesh<Dim>& mesh() const& { return mesh_; }
   [[nodiscard]] Mesh<Dim> mesh() && { return std::move(mesh_); }
-  [[nodiscard]] const Lagrange<Dim>& element() const { return element_; }
+  [[nodiscard]] const Lagrange<Dim>& element() const& { return element_; }
+  [[nodiscard]] Lagrange<Dim> element() const&& { return element_; }
   [[nodiscard]] int order() const { return element_.order(); }
   [[nodiscard]] int components() const { return components_; }
   [[nodiscard]] Index node_count() const {

@@ -43,7 +43,7 @@ struct MeshWithFields {
     throw InputError(fmt::format("There is no field \"{}\". The fields: {}.", name,
                                  names.empty() ? "none" : names));
   }
-  [[nodiscard]] Field<Dim> field(std::string_view name) && { return field(name); }
+  [[nodiscard]] Field<Dim> field(std::string_view name) const&& { return field(name); }
 };
 
 namespace detail {
@@ -143,9 +143,11 @@ class MeshFile {
     for (const std::string& text : raw_.notices) notice(text);
   }
 
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] const std::filesystem::path& path() const& { return path_; }
+  [[nodiscard]] std::filesystem::path path() const&& { return path_; }
   [[nodiscard]] double unit() const { return options_.unit; }
-  [[nodiscard]] const std::string& format() const { return raw_.format; }
+  [[nodiscard]] const std::string& format() const& { return raw_.format; }
+  [[nodiscard]] std::string format() const&& { return raw_.format; }
   /// 1 for intervals, 2 for triangles, and 3 for tetrahedra.
   [[nodiscard]] int dimension() const { return raw_.dimension(); }
   /// With those that no cell uses, and those in the middle of edges.

@@ -46,7 +46,9 @@ class Table {
     }
     return columns_[found - names_.begin()];
   }
-  [[nodiscard]] std::vector<double> operator[](std::string_view name) && { return (*this)[name]; }
+  [[nodiscard]] std::vector<double> operator[](std::string_view name) const&& {
+    return (*this)[name];
+  }
 
   /// \private For a `Checkpoint`.
   void persist(detail::Archive& archive) {

@@ -67,7 +67,7 @@ class SolidResults {
   }
 
   [[nodiscard]] const Energies& energies() const& { return energies_; }
-  [[nodiscard]] Energies energies() && { return energies_; }
+  [[nodiscard]] Energies energies() const&& { return energies_; }
   /// At the solid's `quadrature_points`.
   [[nodiscard]] const std::vector<MechanicalState>& states() const& { return states_; }
   [[nodiscard]] std::vector<MechanicalState> states() && { return std::move(states_); }

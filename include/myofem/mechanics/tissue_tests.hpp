@@ -85,8 +85,8 @@ class ShearMode {
 
   [[nodiscard]] std::string name() const { return {"fsn"[face], "fsn"[direction]}; }
 
-  int face = 0;
-  int direction = 0;
+  int face = 0;       ///< \private
+  int direction = 0;  ///< \private
 };
 
 /// The shear component of the Cauchy stress in simple shear by `amount`.

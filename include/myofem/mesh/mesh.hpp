@@ -65,13 +65,13 @@ class Mesh {
   [[nodiscard]] std::int64_t total_vertex_count() const { return storage_->total_vertices; }
   [[nodiscard]] std::int64_t total_cell_count() const { return storage_->total_cells; }
   [[nodiscard]] const std::vector<Point>& vertices() const& { return storage_->vertices; }
-  [[nodiscard]] std::vector<Point> vertices() && { return vertices(); }
+  [[nodiscard]] std::vector<Point> vertices() const&& { return vertices(); }
   [[nodiscard]] const std::vector<Cell>& cells() const& { return storage_->cells; }
-  [[nodiscard]] std::vector<Cell> cells() && { return cells(); }
+  [[nodiscard]] std::vector<Cell> cells() const&& { return cells(); }
   [[nodiscard]] const std::vector<Region>& regions() const& { return storage_->regions; }
-  [[nodiscard]] std::vector<Region> regions() && { return regions(); }
+  [[nodiscard]] std::vector<Region> regions() const&& { return regions(); }
   [[nodiscard]] const std::vector<Surface>& surfaces() const& { return storage_->surfaces; }
-  [[nodiscard]] std::vector<Surface> surfaces() && { return surfaces(); }
+  [[nodiscard]] std::vector<Surface> surfaces() const&& { return surfaces(); }
   [[nodiscard]] const Communicator& communicator() const { return sharing().communicator(); }
   /// Of one value at each vertex.
   [[nodiscard]] const Sharing& sharing() const { return storage_->sharing; }
@@ -84,7 +84,7 @@ class Mesh {
   [[nodiscard]] const std::vector<Index>& region(std::string_view name) const& {
     return find(regions(), name, "region").members;
   }
-  [[nodiscard]] std::vector<Index> region(std::string_view name) && { return region(name); }
+  [[nodiscard]] std::vector<Index> region(std::string_view name) const&& { return region(name); }
 
   /// The facets of a surface. An unknown name is an error that lists the labels.
   [[nodiscard]] const std::vector<Facet>& surface(std::string_view name) const& {
@@ -97,7 +97,7 @@ class Mesh {
     }
     return found.members;
   }
-  [[nodiscard]] std::vector<Facet> surface(std::string_view name) && { return surface(name); }
+  [[nodiscard]] std::vector<Facet> surface(std::string_view name) const&& { return surface(name); }
 
   [[nodiscard]] std::array<Index, Dim> facet_vertices(Facet facet) const {
     return detail::on_facet<Dim>(cells()[facet.cell], facet.side);

@@ -35,7 +35,7 @@ struct MeshData {
 
   /// For a part of a larger mesh: the way to the others, and the vertices that they may hold too.
   Communicator communicator{};
-  std::vector<detail::KeyedNode> shared_vertices{};
+  std::vector<detail::KeyedNode> shared_vertices{};  ///< \private
 };
 
 namespace detail {

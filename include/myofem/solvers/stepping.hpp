@@ -65,6 +65,7 @@ class Predictor {
   [[nodiscard]] Vector predict(double step, const Sharing& sharing = {}) const {
     // Newton's form returns a state at rest bit for bit.
     std::vector<Vector> differences;
+    differences.reserve(history_.size());
     for (const Entry& entry : history_) differences.push_back(entry.x);
     const int last = count(history_) - 1;
     Vector x = differences[last];

@@ -127,8 +127,8 @@ void specimens() {
   describe(biaxial_test(muscle, 1.1, 1.05));
   describe(biaxial_test(muscle, 1.1, 1.05, 10 * kPa));
   const ShearMode mode = std::string("fn");
-  show(mode.name(), mode.face, mode.direction, shear_test(muscle, "fs", 0.2),
-       shear_test(muscle, mode, 0.2, 10 * kPa), shear_test(muscle, std::string_view("ns"), 0.2));
+  show(mode.name(), shear_test(muscle, "fs", 0.2), shear_test(muscle, mode, 0.2, 10 * kPa),
+       shear_test(muscle, std::string_view("ns"), 0.2));
 
   const Measurement shear{
       .test = [](const Material& material) { return shear_test(material, "fs", 0.2); },
