@@ -52,10 +52,9 @@ void diffusion_step(benchmark::State& state) {
   static detail::ExplicitDiffusion stages;
   static Vector v = Vector::LinSpaced(space.size(), -85.0, 20.0);
   const auto outflow = [&](const double* x, Vector& y) { diffusion.outflow(x, y); };
-  // A node has the start of its row, and eight passes over a vector.
+  // The matrix's values, and eight passes over a vector. On a grid it stores few indices.
   const double bytes =
-      (sizeof(double) + sizeof(Index)) * static_cast<double>(diffusion.matrix().nonZeros()) +
-      (sizeof(Index) + 8.0 * sizeof(double)) * space.size();
+      sizeof(double) * (static_cast<double>(diffusion.matrix().nonZeros()) + 8.0 * space.size());
   measure(state, bytes, [&] { stages.step(outflow, mass, radius, {}, 1 / radius, false, v); });
 }
 

@@ -1,4 +1,4 @@
-"""Newton's method for the peer, with the same predictor and tolerances as myofem's.
+"""Newton's method for the peer, with a parabola as its predictor, and myofem's tolerances.
 
 The tangents are symmetric, so MUMPS factorises them as L D Lt. The factor preconditions GMRES, and
 is kept until a solve takes more than RENEW_AFTER iterations.
