@@ -9,6 +9,7 @@
 
 #include "anatomy_flags.hpp"
 #include "checkpoint_flags.hpp"
+#include "default_meshes.hpp"
 #include "example.hpp"
 #include "membrane_flags.hpp"
 #include "wall_flags.hpp"
@@ -26,9 +27,8 @@ int main(int argc, char** argv) {
   std::optional<double> tissue_step;
   std::optional<double> tissue_spacing;
   example.positive("--duration", duration, "In ms");
-  example.positive("--step", step, "Of the wall, in ms; 2, or 10 with --quick");
-  example.positive("--tissue-step", tissue_step,
-                   "Of the wave, in ms; a 20th of --step, 0.1 at most");
+  example.positive("--step", step, "Of the wall, in ms; 5 to 10 by itself, or 10 with --quick");
+  example.positive("--tissue-step", tissue_step, "Of the wave, in ms; 0.1 to 1 by itself");
   example.positive("--tissue-spacing", tissue_spacing,
                    "Of the wave's mesh, in mm; 1.25, or 2 with --quick");
 
@@ -42,17 +42,16 @@ int main(int argc, char** argv) {
     // 2. The ventricle. An imaged one is prestressed first.
     Checkpoint checkpoint = restart.checkpoint();
     const bool quick = example.quick();
-    const double dt = example.value(step, 2 * ms, 10 * ms);
+    if (quick && !step) step = 10 * ms;
+    // The release tied the wave's step to the wall's.
+    if (restart.has_preset() && step && !tissue_step) tissue_step = std::min(*step / 20, 0.1 * ms);
     if (restart.has_preset()) ventricle.straighten();
-    const Anatomy anatomy = ventricle.anatomy(
-        {.spacing = quick ? 18 * mm : 8.5 * mm, .layers = quick ? 2 : 3, .curved = true});
-    const EllipsoidOptions coarse{
-        .spacing = 14 * mm, .layers = 4, .curved = true, .layer_growth = 1.8};
+    const Anatomy anatomy = ventricle.anatomy(default_ventricle(quick));
     LeftVentricle heart(anatomy, model,
-                        {.step = dt,
-                         .tissue_step = example.value(tissue_step, std::min(dt / 20, 0.1 * ms)),
+                        {.step = step,
+                         .tissue_step = tissue_step,
                          .tissue_spacing = example.value(tissue_spacing, 1.25 * mm, 2 * mm),
-                         .wall = wall.options(anatomy, coarse),
+                         .wall = wall.options(anatomy, default_wall()),
                          .refinements = wall.refinements()});
     example.report(heart.setup_results());
 

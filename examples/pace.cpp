@@ -38,9 +38,11 @@ int main(int argc, char** argv) {
   MembraneFlags model(example, "bueno-orovio");
   TissueFlags scheme(example);
   bool bidomain = false;
+  bool coupled = false;
   std::optional<double> spacing;
   double duration = 500 * ms;
   example.flag("--bidomain", bidomain, "Solve for the extracellular potential too");
+  example.flag("--fully-coupled", coupled, "Solve for it in every step, and not in each fourth");
   example.positive("--dx", spacing,
                    "The mesh is refined to this, in mm; 1.25, or 2.5 with --quick");
   example.positive("--duration", duration, "In ms");
@@ -114,14 +116,13 @@ int main(int argc, char** argv) {
       example.report("ecg_apex_lowest_mv", std::ranges::min(ecg.table()["apex"]));
       example.report("ecg_base_highest_mv", std::ranges::max(ecg.table()["base"]));
     };
+    TissueOptions options =
+        scheme.over({.step = 0.1 * ms, .adaptive_step = 1 * ms, .quiet_shortcuts = true});
+    if (!coupled) options.elliptic_interval = 4;
     if (bidomain) {
-      beat(Bidomain(mesh, anatomy.fibres, membrane, muscle,
-                    scheme.over({.step = 0.1 * ms, .adaptive_step = 1 * ms})),
-           fast);
+      beat(Bidomain(mesh, anatomy.fibres, membrane, muscle, options), fast);
     } else {
-      beat(Monodomain(mesh, anatomy.fibres, membrane, *muscle.velocity,
-                      scheme.over({.step = 0.1 * ms})),
-           *fast.velocity);
+      beat(Monodomain(mesh, anatomy.fibres, membrane, *muscle.velocity, options), *fast.velocity);
     }
   });
 }

@@ -6,6 +6,7 @@
 
 #include <myofem/myofem.hpp>
 
+#include "default_meshes.hpp"
 #include "example.hpp"
 
 using namespace myofem;
@@ -15,13 +16,10 @@ namespace {
 /// Beats at three preloads and three afterloads, and fits a line to their end-systolic corners.
 void vary_loading(Example& example, const LeftVentricleModel& usual) {
   const bool quick = example.quick();
-  const Anatomy anatomy = ventricle_anatomy(ellipsoid_mesh(
-      {.spacing = quick ? 18 * mm : 8.5 * mm, .layers = quick ? 2 : 3, .curved = true}));
+  const Anatomy anatomy = ventricle_anatomy(ellipsoid_mesh(default_ventricle(quick)));
   LeftVentricleOptions options{.step = quick ? 10 * ms : 5 * ms,
                                .tissue_spacing = quick ? 2 : 1.25};
-  if (!quick)
-    options.wall.mesh =
-        ellipsoid_mesh({.spacing = 14, .layers = 4, .curved = true, .layer_growth = 1.8});
+  if (!quick) options.wall.mesh = ellipsoid_mesh(default_wall());
   Plot loops{"Varied preload and afterload", "volume (mL)", "pressure (mmHg)"};
   std::vector<Table> beats;
   for (const auto& [preload, afterload] :
@@ -75,8 +73,7 @@ void fill(Example& example, const LeftVentricleModel& model) {
 /// The work of a segment is the area of its loop of cavity pressure and circumferential strain.
 void block(Example& example, const HeartModel& model) {
   const bool quick = example.quick();
-  const Anatomy anatomy = heart_anatomy(biventricle_mesh(
-      {.spacing = quick ? 16 * mm : 11 * mm, .layers = quick ? 1 : 2, .curved = true}));
+  const Anatomy anatomy = heart_anatomy(biventricle_mesh(default_biventricle(quick)));
   for (const auto& [name, rhythm] : {std::pair<std::string, Rhythm>{"sinus", Rhythm::sinus},
                                      {"lbbb", Rhythm::left_bundle_branch_block},
                                      {"biventricular", Rhythm::biventricular_pacing}}) {

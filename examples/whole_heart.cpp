@@ -10,6 +10,7 @@
 #include "anatomy_flags.hpp"
 #include "checkpoint_flags.hpp"
 #include "circulation_flags.hpp"
+#include "default_meshes.hpp"
 #include "ecg_flags.hpp"
 #include "example.hpp"
 #include "illness_flags.hpp"
@@ -59,8 +60,7 @@ int main(int argc, char** argv) {
     Checkpoint checkpoint = restart.checkpoint();
     const bool quick = example.quick();
     if (restart.has_preset()) ventricles.straighten();
-    Anatomy anatomy = ventricles.anatomy(
-        {.spacing = quick ? 16 * mm : 11 * mm, .layers = quick ? 1 : 2, .curved = true});
+    Anatomy anatomy = ventricles.anatomy(default_biventricle(quick));
     HeartOptions options = illness.options(anatomy);
     options.step = example.value(step, 5 * ms, 10 * ms);
     const bool can_stall = model.wave == WaveModel::monodomain && !model.fast_layer;

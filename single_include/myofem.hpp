@@ -1610,7 +1610,8 @@ namespace detail {
 
 namespace myofem {
 
-/// The number of threads that parallel loops use on this MPI rank.
+/// The number of threads that parallel loops use on this MPI rank. They use fewer while other
+/// programs take their cores.
 [[nodiscard]] int thread_count();
 
 /// Sets the number of threads, 4096 at most, overriding OMP_NUM_THREADS. Without OpenMP the count
@@ -2523,8 +2524,11 @@ class Dirichlet {
 
 #include <unsupported/Eigen/BVH>
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <memory>
+#include <span>
 #include <vector>
 
 namespace myofem {
@@ -2556,8 +2560,12 @@ class Locator {
   friend struct detail::Access;
 
   /// For points that are the same on all ranks: the distance from the whole mesh, and the location
-  /// on the one rank that is nearest. On the others its `cell` is -1.
-  [[nodiscard]] std::vector<Nearest> nearest_of_all(const std::vector<Point>& points) const;
+  /// on the one rank that is nearest. On the others its `cell` is -1. So it is on all ranks for a
+  /// point farther out than `limit`, whose distance is then infinite.
+  [[nodiscard]] std::vector<Nearest> nearest_of_all(const std::vector<Point>& points,
+                                                    double limit = HUGE_VAL) const;
+
+  [[nodiscard]] Nearest nearest_within(const Point& x, double limit) const;
 
   /// Whether the point lies in this rank's partition, up to rounding.
   [[nodiscard]] bool is_inside(const Nearest& found) const;
@@ -2567,20 +2575,42 @@ class Locator {
 
   void require_near(const Point& x, double distance) const;
 
-  using Tree = Eigen::KdBVH<double, 3, Index>;
+  /// A leaf is one element of a small mesh, or a few neighbours in a large one.
+  struct Tree {
+    explicit Tree(const Mesh<Dim>& mesh);
+
+    [[nodiscard]] std::span<const Index> cells_in(Index leaf) const {
+      const Index first = leaf * leaf_size;
+      return {cells.data() + first,
+              cells.data() + std::min(first + leaf_size, detail::count(cells))};
+    }
+
+    Index leaf_size;
+    std::vector<Index> cells;
+    /// For each element of a small curved mesh: four half-spaces that enclose it.
+    std::vector<Eigen::Matrix4d> hulls;
+    Eigen::KdBVH<double, 3, Index> boxes;
+  };
 
   // NOLINTBEGIN(readability-identifier-naming): Eigen's traversals call these names.
   struct Search {
     using Scalar = double;
     const Mesh<Dim>* mesh;
+    const Tree* tree;
     Point x;
+    double limit;
     Nearest best;
 
     [[nodiscard]] bool intersectVolume(const Box& box) const { return box.contains(x); }
-    bool intersectObject(Index cell);
+    bool intersectObject(Index leaf);
+    bool holds(Index cell);
 
-    [[nodiscard]] double minimumOnVolume(const Box& box) const { return box.exteriorDistance(x); }
-    double minimumOnObject(Index cell);
+    [[nodiscard]] double minimumOnVolume(const Box& box) const {
+      const double distance = box.exteriorDistance(x);
+      return distance <= limit ? distance : HUGE_VAL;
+    }
+    double minimumOnObject(Index leaf);
+    void approach(Index cell);
   };
   // NOLINTEND(readability-identifier-naming)
 
@@ -3148,8 +3178,9 @@ inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(doubl
 /// whose rate is -I_ion / Cm, without stimulus and diffusion.
 ///
 /// `state_names` lets contraction models and output find the state variables; cytosolic calcium is
-/// "calcium", in mM. Optional members are `longest_step`, in ms; `stimulus(time)`, a protocol in
-/// mV/ms; `stimulus_effect()`, the change of the state for each mV of stimulus; and the constant
+/// "calcium", in mM. Optional members are `longest_step`, in ms; `longest_quiet_step`, which a
+/// tissue's `quiet_shortcuts` take without sub-steps; `stimulus(time)`, a protocol in mV/ms;
+/// `stimulus_effect()`, the change of the state for each mV of stimulus; and the constant
 /// `single_precision_rates`, which lets `RushLarsen` evaluate the rates in `float`.
 template <class Model>
 concept MembraneModel = requires(const Model& model, const detail::StateOf<Model, double>& y) {
@@ -3464,7 +3495,8 @@ struct BuenoOrovio {
     T s;          ///< activation of the slow inward current
   };
   static constexpr std::array<std::string_view, 4> state_names{"potential", "v", "w", "s"};
-  static constexpr double longest_step = 0.1;  ///< ms
+  static constexpr double longest_step = 0.1;        ///< ms
+  static constexpr double longest_quiet_step = 1.0;  ///< ms
   static constexpr bool single_precision_rates = true;
 
   [[nodiscard]] State<double> rest() const { return {offset + scale * u_o, 1.0, 1.0, 0.0}; }
@@ -3895,6 +3927,7 @@ struct StateBlock {
   Index end;
   double dt;
   bool second_order = false;
+  bool is_quiet = false;  ///< whether no cell is in its upstroke
 };
 
 template <class Model>
@@ -4626,10 +4659,12 @@ template <class Model>
     const int second = i + Pack::lanes < block.end ? Pack::lanes : 0;  // or the first again
     Values y;
     // Processors do not follow so many streams by themselves.
-    const Eigen::Index ahead = std::min<Eigen::Index>(2 * FloatPack::lanes, stride - 1 - i);
+    const Eigen::Index ahead =
+        std::min<Eigen::Index>(4 * FloatPack::lanes, stride - Pack::lanes - second - i);
     for (int k = 0; k < state_count<Model>; ++k) {
       y[k] = narrowed(first + k * stride, first + k * stride + second);
-      __builtin_prefetch(first + k * stride + ahead);
+      __builtin_prefetch(first + k * stride + ahead, 1);
+      __builtin_prefetch(first + k * stride + ahead + second, 1);
     }
 
     // Second order takes the rates in the middle of the step. A loop keeps one copy of the model.
@@ -4859,6 +4894,16 @@ template <class Model, class Integrator>
     return model.longest_step;
   } else {
     return std::numeric_limits<double>::max();
+  }
+}
+
+/// The same while no cell is in its upstroke.
+template <class Model, class Integrator>
+[[nodiscard]] double longest_quiet_step(const Model& model, const Integrator& integrator) {
+  if constexpr (std::same_as<Integrator, RushLarsen> && requires { model.longest_quiet_step; }) {
+    return integrator.longest_step.value_or(model.longest_quiet_step);
+  } else {
+    return longest_step(model, integrator);
   }
 }
 
@@ -5216,13 +5261,15 @@ class Membrane {
 
   void step(const detail::StateBlock& block) const { step_(block); }
 
-  /// Advances a block by its `dt`, in equal sub-steps of at most `longest_step()`.
+  /// Advances a block by its `dt`, in equal sub-steps of at most `longest_step()` unless it is
+  /// quiet.
   void advance(detail::StateBlock block) const;
 
   std::vector<std::string> names_;
   std::vector<double> state_;
   std::vector<double> stimulus_effect_;
   double longest_step_ = 0.0;
+  double longest_quiet_step_ = 0.0;
   detail::BlockStep step_;
   detail::Linearisation linearisation_;
   std::function<double(double)> own_stimulus_;
@@ -5238,10 +5285,12 @@ Membrane::Membrane(const Model& model, const Integrator& integrator)
       state_(detail::as_values<Model>(model.rest())),
       stimulus_effect_(state_.size()),
       longest_step_(detail::longest_step(model, integrator)),
+      longest_quiet_step_(detail::longest_quiet_step(model, integrator)),
       step_(detail::block_step(model, integrator)),
       linearisation_(detail::linearisation(model)) {
   detail::validate(model);
   detail::require_positive("Membrane: longest_step", longest_step_);
+  detail::require_positive("Membrane: longest_quiet_step", longest_quiet_step_);
   for (int k = 0; k < size(); ++k) set_state(names_[k], state_[k]);
   rest_ = state_;
   revise_ = [model, integrator](const ParameterVisitor& visit) -> std::optional<Membrane> {
@@ -6792,6 +6841,7 @@ class DistributedFactorisation : public Factorisation {
 struct QuadraticNodes {
   Index vertices = 0;
   std::vector<std::array<Index, 2>> edges;
+  Sharing of_vertices{};  ///< with one number each
 
   [[nodiscard]] Index size() const { return vertices + count(edges); }
 };
@@ -6813,6 +6863,7 @@ inline std::unique_ptr<Factorisation> (*linked_factorisation)() = nullptr;
 
 #ifdef MYOFEM_WITH_PETSC
 
+#include <array>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -6824,6 +6875,17 @@ class PetscFactorisation final : public DistributedFactorisation {
  public:
   PetscFactorisation(std::string prefix, const Sharing& sharing)
       : prefix_(std::move(prefix)), layout_(sharing), total_(sharing.total_size()) {}
+
+  /// Whether the options leave a matrix of this size to a direct solver.
+  [[nodiscard]] static bool is_direct(const std::string& prefix, std::int64_t size) {
+    std::array<char, 64> type{};
+    PetscBool given = PETSC_FALSE;
+    check(PetscOptionsGetString(nullptr, prefix.c_str(), "-pc_type", type.data(), type.size(),
+                                &given));
+    const std::string_view name(type.data());
+    return given == PETSC_TRUE ? name == PCCHOLESKY || name == PCLU
+                               : PetscDefined(HAVE_MUMPS) != 0 && size <= largest_direct;
+  }
 
   void analyse(const Triangle& A) override {
     layout_.assemble(Entries{&A}, matrix_.out());
@@ -6877,6 +6939,9 @@ class PetscFactorisation final : public DistributedFactorisation {
   [[nodiscard]] int iteration_factor() const override { return factor_ != nullptr ? 1 : 6; }
 
  private:
+  /// The factor of this many unknowns of a wall takes some GB.
+  static constexpr std::int64_t largest_direct = 500'000;
+
   /// Visits the entries of both triangles of a symmetric matrix.
   struct Entries {
     const Triangle* lower;
@@ -6906,8 +6971,7 @@ class PetscFactorisation final : public DistributedFactorisation {
     check(PCSetOperators(pc_, matrix_, matrix_));
     check(PCSetType(pc_, has_pressure() ? PCFIELDSPLIT : PCGAMG));
 #ifdef PETSC_HAVE_MUMPS
-    // The factor of this many unknowns of a wall takes some GB.
-    if (total_ <= 500000) check(PCSetType(pc_, PCCHOLESKY));
+    if (total_ <= largest_direct) check(PCSetType(pc_, PCCHOLESKY));
     set_default(prefix_, "pc_factor_mat_solver_type", MATSOLVERMUMPS);
 #endif
     set_multigrid_defaults();
@@ -7100,6 +7164,7 @@ LinearReport gmres(const LinearOperator& A, const Vector& b, Vector& x,
 // ---- myofem/solvers/detail/backends/cluster_solvers.hpp
 /// The solvers that the MPI back end provides.
 
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
@@ -7134,10 +7199,19 @@ class ClusterSolvers {
   /// The first block of the sharing is a displacement.
   [[nodiscard]] virtual std::unique_ptr<DistributedFactorisation> factorisation(
       const std::string& name, const Sharing& sharing) const = 0;
+  /// Whether that is a direct solver, for so many unknowns on all ranks.
+  [[nodiscard]] virtual bool factorises_exactly(const std::string& name,
+                                                std::int64_t size) const = 0;
 };
 
 /// Set together with `network`.
 inline const ClusterSolvers* cluster_solvers = nullptr;
+
+/// Whether a wall with these unknowns would get a direct solver.
+[[nodiscard]] inline bool has_direct_solver(const Sharing& sharing) {
+  return Access::network(sharing.communicator()) == nullptr ||
+         cluster_solvers->factorises_exactly("wall", sharing.total_size());
+}
 
 /// Flexible GMRES from zero: the back end's for a distributed vector, and else our own.
 inline LinearReport gmres_in_parts(const std::string& name, const Sharing& sharing,
@@ -7414,6 +7488,10 @@ class PetscSolvers final : public ClusterSolvers {
   [[nodiscard]] std::unique_ptr<DistributedFactorisation> factorisation(
       const std::string& name, const Sharing& sharing) const override {
     return std::make_unique<PetscFactorisation>(prefix(name), sharing);
+  }
+
+  [[nodiscard]] bool factorises_exactly(const std::string& name, std::int64_t size) const override {
+    return PetscFactorisation::is_direct(prefix(name), size);
   }
 
   /// Collects the KSP and PC options that have no prefix, which apply to every solver.
@@ -8090,9 +8168,11 @@ struct Connectivity {
   [[nodiscard]] int width(Index node) const {
     return first_unknown[node + 1] - first_unknown[node];
   }
-  [[nodiscard]] std::span<const Index> of(Index element) const {
+  [[nodiscard]] std::span<const Index> of(Index element) const { return of(element, element + 1); }
+  /// The nodes of a range of elements, one after the other.
+  [[nodiscard]] std::span<const Index> of(Index begin, Index end) const {
     const std::size_t n = nodes_per_element;
-    return std::span(nodes).subspan(element * n, n);
+    return std::span(nodes).subspan(begin * n, (end - begin) * n);
   }
 };
 
@@ -8106,6 +8186,28 @@ class Pattern {
 
   /// Makes `A` a matrix of zeros in this pattern. One that has the pattern keeps its storage.
   void clear(SparseMatrix& A) const;
+  /// The same, but it leaves the values undefined.
+  void lay_out(SparseMatrix& A) const;
+
+  /// The values in all rows of a node, in a matrix of this pattern.
+  [[nodiscard]] std::span<double> rows(SparseMatrix& A, Index node) const {
+    return {A.valuePtr() + first_entry_[node], A.valuePtr() + first_entry_[node + 1]};
+  }
+
+  /// Calls `visit(place, column)` for each entry of a row, where `place` is that among the values.
+  template <class Visit>
+  void for_each_entry(Index row, const Visit& visit) const {
+    const Index node = node_of_[row];
+    Index place = first_entry_[node] + (row - graph_.first_unknown[node]) * row_length_[node];
+    for (const Index first : columns(node)) {
+      for (int j = 0; j < graph_.width(node_of_[first]); ++j) visit(place++, first + j);
+    }
+  }
+
+  /// Sets y = A x, if `A` has this pattern and the nodes have three unknowns, followed by any that
+  /// have one. It reads an index for each block, and not for each entry. Otherwise it returns
+  /// false.
+  [[nodiscard]] bool multiply(const SparseMatrix& A, const double* x, double* y) const;
 
   /// The values of a matrix that couple two nodes: entry (i, j) is `first[i * stride + j]`.
   struct Block {
@@ -8138,23 +8240,29 @@ class Pattern {
   }
 
  private:
-  /// Calls `visit(row, place, column)` for each entry of a node's rows.
-  template <class Visit>
-  void for_each_entry(Index node, const Visit& visit) const;
+  /// Sets the columns, the lengths of the rows and the offsets.
+  void find_neighbours();
+
+  /// The first unknown of each node that is coupled to this one, in ascending order.
+  [[nodiscard]] std::span<const Index> columns(Index node) const {
+    return {columns_.data() + first_column_[node], columns_.data() + first_column_[node + 1]};
+  }
 
   [[nodiscard]] bool fits(const SparseMatrix& A) const;
 
-  void allocate(SparseMatrix& A) const;
+  template <int Rows>
+  void multiply_rows(Index node, Index triples, const double* values, const double* x,
+                     double* y) const;
 
   Connectivity graph_;
-  std::vector<std::vector<Index>> neighbours_;
-  std::vector<Index> offsets_;      // for each element and pair of its nodes: the place in the row
-  std::vector<Index> first_entry_;  // for each node
-  std::vector<Index> row_length_;   // for each node
+  std::vector<Index> node_of_;  // each unknown
+  std::vector<Index> columns_;
+  std::vector<Index> offsets_;  // for each element and pair of its nodes: the place in the row
+  // For each node:
+  std::vector<Index> first_column_;
+  std::vector<Index> first_entry_;
+  std::vector<Index> row_length_;
 };
-
-/// Adds `factor * term` to `A`, from row and column `first` on. The pattern of `A` must hold it.
-void add_within_pattern(const SparseMatrix& term, SparseMatrix& A, double factor, Index first = 0);
 
 /// Sets the entries of a compressed matrix to zero, and keeps its pattern.
 void zero_values(SparseMatrix& A);
@@ -8162,38 +8270,71 @@ void zero_values(SparseMatrix& A);
 }  // namespace myofem::detail
 
 
+// ---- myofem/fem/detail/assembly/placed_matrix.hpp
+/// A constant term of a matrix that is assembled many times.
+
+#include <vector>
+
+namespace myofem::detail {
+
+/// A matrix, and the places of its entries in a wider pattern.
+class PlacedMatrix {
+ public:
+  PlacedMatrix() = default;
+  /// It goes from row and column `first` on.
+  PlacedMatrix(SparseMatrix term, const Pattern& pattern, Index first = 0);
+
+  [[nodiscard]] const SparseMatrix& matrix() const { return term_; }
+
+  /// Its product with the leading entries of `x`.
+  [[nodiscard]] Vector times(const Eigen::Ref<const Vector>& x) const;
+
+  void add_to(SparseMatrix& A, double factor = 1.0) const;
+
+ private:
+  SparseMatrix term_;
+  std::vector<Index> places_;
+};
+
+}  // namespace myofem::detail
+
+
 // ---- myofem/fem/detail/assembly/schedule.hpp
 /// Graph colouring, so that threads can assemble into shared arrays without locks.
 
-#include <algorithm>
+#include <functional>
 #include <vector>
 
 namespace myofem::detail {
 
 /// Cuts the elements into chunks of whole packs, and colours the chunks so that those of one colour
-/// share no node. Every entry then receives its terms in one order, on any number of threads.
+/// share no node. The chunks start colour by colour, and each waits for the earlier ones that it
+/// touches. Every entry then receives its terms in one order, on any number of threads.
 class Schedule {
  public:
+  using Body = std::function<void(Index begin, Index end)>;
+
   explicit Schedule(const Connectivity& graph);
 
-  /// Calls `body(begin, end)` on every chunk.
-  template <class Body>
-  void run(const Body& body) const {
-    for (const std::vector<Index>& chunks : colours_) {
-      parallel_ranges(count(chunks), 1,
-                      [&](Index i, Index /*end*/) { body(chunks[i], end_of(chunks[i])); });
-    }
+  /// Calls `body` on every chunk, on threads. If any throw, the first one's exception is rethrown.
+  void run(const Body& body) const;
+
+  /// The same on one thread.
+  void in_order(const Body& body) const {
+    for (const Chunk& chunk : chunks_) body(chunk.begin, chunk.end);
   }
 
  private:
-  // Enough to keep a few dozen threads busy within a colour.
-  static constexpr Index chunks_wanted = 512;
+  struct Chunk {
+    Index begin;
+    Index end;
+    int colour = 0;
+    std::vector<Index> after{};  // the chunks that it waits for
+  };
 
-  [[nodiscard]] Index end_of(Index first) const { return std::min(first + chunk_, elements_); }
+  void colour(const Connectivity& graph);
 
-  Index elements_;
-  Index chunk_;
-  std::vector<std::vector<Index>> colours_;  // the first element of each chunk
+  std::vector<Chunk> chunks_;
 };
 
 }  // namespace myofem::detail
@@ -8531,6 +8672,45 @@ struct ActiveState {
 
 }  // namespace myofem
 
+// ---- myofem/core/detail/machine/memory.hpp
+/// The memory that this process may use, and hints that speed up its use.
+
+#include <cstddef>
+#include <string_view>
+
+namespace myofem::detail {
+
+/// In bytes: the least of the machine's memory, its control group's limit and the process's own.
+[[nodiscard]] double memory_limit();
+
+// Bytes for an element, below all that were measured, so that nothing is refused that would run.
+inline constexpr double mesh_bytes = 30.0;
+inline constexpr double problem_bytes = 250.0;  ///< a tissue, or a solid of linear elements
+inline constexpr double quadratic_solid_bytes = 5000.0;  ///< on tetrahedra
+
+/// Refuses elements of `bytes` each that cannot fit.
+void require_memory(std::string_view who, double elements, double bytes);
+
+/// Asks Linux for huge pages under a large array that has not been written yet. They spare it most
+/// page faults, and most misses in the translation of addresses.
+void prefer_huge_pages(void* data, std::size_t bytes);
+
+template <class Item>
+void prefer_huge_pages(Item* items, std::ptrdiff_t count) {
+  prefer_huge_pages(static_cast<void*>(items), sizeof(Item) * count);
+}
+
+/// Starts to fetch some items into the cache.
+template <class Item>
+void prefetch(const Item* items, std::ptrdiff_t count = 1) {
+  constexpr std::size_t line = 64;
+  for (std::size_t k = 0; k < sizeof(Item) * count; k += line)
+    __builtin_prefetch(reinterpret_cast<const char*>(items) + k, 0, 2);
+}
+
+}  // namespace myofem::detail
+
+
 // ---- myofem/mechanics/detail/kernel/kinematics.hpp
 /// Deformation at one quadrature point, and how stress there acts on the element.
 ///
@@ -8608,6 +8788,8 @@ struct BorderedMatrix {
   std::function<Eigen::MatrixXd()> rigid_motions{};
   /// The P2 nodes, for two-level multigrid. Opaque: a `Solid` of quadratic tetrahedra sets it.
   std::function<detail::QuadraticNodes()> quadratic_nodes{};
+  /// A faster product with `sparse`, which declines another pattern. Opaque: a `Solid` sets it.
+  std::function<bool(const SparseMatrix&, const double* x, double* y)> product_by_blocks{};
 
   /// The number of rows in the border.
   [[nodiscard]] Eigen::Index border() const { return corner.rows(); }
@@ -8800,6 +8982,7 @@ struct BlockTriangle {
 // ---- myofem/solvers/detail/multigrid/packed_triangle.hpp
 /// A block matrix in 16 bits, since sweeps over it are bound by memory bandwidth.
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -8818,21 +9001,27 @@ class PackedTriangle {
   void solve(const NodeOrder& order, const NodeValues& b, NodeValues& x);
 
  private:
-  using Floats = float __attribute__((vector_size(16)));
-  using Words = std::uint32_t __attribute__((vector_size(16)));
-  /// The first two rows are in the low halves of the words.
-  struct Block {
-    Words even;
-    Words odd;
-  };
+  /// A register holds one or two rows of a block. With four, g++ would fill it through the stack.
+  static constexpr int lanes = register_bytes < 32 ? 4 : 8;
+  using Floats = float __attribute__((vector_size(lanes * sizeof(float))));
+  static constexpr int parts = 16 / lanes;
+  using Parts = std::array<Floats, parts>;
+  using Block = std::array<std::int16_t, 16>;
+  static constexpr Index lead = 12;  // the rows by which fetching runs ahead
   struct Row {
     NodeBlock diagonal;
     Eigen::Vector4f units;
   };
 
-  [[nodiscard]] static Floats load(const float* source);
-  /// Row r of block k, in its unit.
-  [[nodiscard]] Floats row(Index k, int r) const;
+  /// Lane l gets entry `First + l / Run`, modulo four.
+  template <int First, int Run>
+  [[nodiscard]] static Floats spread(const Eigen::Vector4f& x);
+
+  /// Part p of block k, in the units of its rows.
+  [[nodiscard]] Floats part(Index k, int p) const;
+
+  /// Starts to fetch row i, if that exists.
+  void fetch(Index i) const;
 
   /// The product of the blocks before the diagonal of row i with x.
   [[nodiscard]] Eigen::Vector4f row_times(Index i, const NodeValues& x) const;
@@ -8841,13 +9030,91 @@ class PackedTriangle {
   void subtract_column(Index i, const Eigen::Vector4f& value, NodeValues& y) const;
 
   const BlockPattern* pattern_ = nullptr;
-  std::vector<Block> words_;
+  std::vector<Block> blocks_;
   std::vector<Row> rows_;
   NodeValues forward_;  // L⁻¹ b
 };
 
 }  // namespace myofem::detail
 
+
+// ---- myofem/solvers/detail/multigrid/shared_places.hpp
+/// The nodes of a multigrid level that several MPI ranks hold.
+
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Each rank smooths its own nodes, and gives a share of the correction at a shared one, as in the
+/// restricted additive Schwarz method. On one rank all this does nothing.
+class SharedPlaces {
+ public:
+  SharedPlaces() = default;
+  /// The slot of an unknown is four times the place of its node, plus its row there.
+  SharedPlaces(Sharing sharing, const std::vector<Index>& slots) : sharing_(std::move(sharing)) {
+    if (world().size() == 1) return;
+    buffer_ = sharing_.summed(Vector::Ones(count(slots)));
+    for (Index i = 0; i < count(slots); ++i) {
+      if (buffer_[i] > 1.0) entries_.push_back({i, slots[i] / 4, slots[i] % 4});
+    }
+  }
+
+  [[nodiscard]] const Communicator& world() const { return sharing_.communicator(); }
+
+  /// Sets the shares in proportion to the stiffness that each rank gives a node.
+  void weigh(BlockTriangle& A) {
+    if (world().size() == 1) return;
+    for (Entry& e : entries_) {
+      e.share = A.diagonal(e.place).diagonal().head<3>().cwiseAbs().sum() + 1e-6F;
+      buffer_[e.unknown] = e.share;
+    }
+    sharing_.sum(buffer_);
+    for (Entry& e : entries_) e.share /= static_cast<float>(buffer_[e.unknown]);
+  }
+
+  /// Adds to a partial matrix what the other ranks give the blocks on its diagonal. A pressure
+  /// gains their share of its pivot, which is near -1 in all. A displacement gains half as much,
+  /// for the couplings that are missing.
+  void complete(BlockTriangle& A) {
+    if (world().size() == 1) return;
+    for (int column = 0; column < 4; ++column) {
+      for (const Entry& e : entries_) buffer_[e.unknown] = A.diagonal(e.place)(e.row, column);
+      sharing_.sum(buffer_);
+      for (const Entry& e : entries_)
+        A.diagonal(e.place)(e.row, column) = static_cast<float>(buffer_[e.unknown]);
+    }
+    for (const Entry& e : entries_)
+      A.diagonal(e.place)(e.row, e.row) += (e.row < 3 ? 0.5F : -1.0F) * (1.0F - e.share);
+  }
+
+  /// Turns consistent values into partial sums.
+  void share(NodeValues& values) const {
+    for (const Entry& e : entries_) values[e.place][e.row] *= e.share;
+  }
+
+  /// Turns partial sums into consistent values.
+  void sum(NodeValues& values) {
+    if (world().size() == 1) return;
+    for (const Entry& e : entries_) buffer_[e.unknown] = values[e.place][e.row];
+    sharing_.sum(buffer_);
+    for (const Entry& e : entries_) values[e.place][e.row] = static_cast<float>(buffer_[e.unknown]);
+  }
+
+ private:
+  struct Entry {
+    Index unknown;
+    Index place;
+    int row;
+    float share = 1.0F;
+  };
+
+  Sharing sharing_;
+  std::vector<Entry> entries_;
+  Vector buffer_;
+};
+
+}  // namespace myofem::detail
 
 // ---- myofem/solvers/detail/direct/front_factor.hpp
 /// What a front keeps of a sparse factor, and its part of a solve.
@@ -9036,13 +9303,15 @@ class SupernodalFactorisation final : public Factorisation {
 /// Two-level p-multigrid from P2 to P1 tetrahedra, in place of the direct solver of a `Solid`.
 
 #include <array>
+#include <functional>
+#include <memory>
 #include <utility>
 #include <vector>
 
 namespace myofem::detail {
 
 /// An incomplete factor smooths before and after an exact solve on the vertices. Displacement and
-/// pressure stay together on both levels.
+/// pressure stay together on both levels. On MPI ranks the back end solves on the vertices.
 class TwoLevel {
  public:
   using Triangle = Factorisation::Triangle;
@@ -9051,17 +9320,21 @@ class TwoLevel {
   static constexpr double build_cost = 30.0;
 
   /// For all matrices with the pattern of `A`.
-  TwoLevel(QuadraticNodes nodes, const Triangle& A);
+  TwoLevel(QuadraticNodes nodes, const Sharing& sharing, const Triangle& A);
 
   /// `A` is diag(scale) K diag(scale), where K is in the units of the unknowns. False if it fails.
-  [[nodiscard]] bool build(const Triangle& A, const Vector& scale);
+  [[nodiscard]] bool build(const Triangle& A, const Vector& scale,
+                           const std::function<Eigen::MatrixXd()>& rigid_motions);
+
+  /// As that of a `DistributedFactorisation`.
+  [[nodiscard]] int iteration_factor() const {
+    return distributed_ ? distributed_->iteration_factor() : 1;
+  }
 
   /// One cycle, which overwrites a right-hand side with the approximate solution.
   void solve(Eigen::Ref<Vector> x);
 
  private:
-  /// The number of DOFs at a vertex: 4 with a pressure, and else 3.
-  [[nodiscard]] int width() const { return count(slots_) > 3 * nodes_.size() ? 4 : 3; }
   /// The coarse DOF of component k of a vertex. Pressures come last, as on the fine level.
   [[nodiscard]] Index coarse_unknown(Index vertex, int k) const {
     return k < 3 ? 3 * vertex + k : 3 * nodes_.vertices + vertex;
@@ -9080,10 +9353,26 @@ class TwoLevel {
   /// The coarse matrix scaled to a diagonal of ±1. It also sets `coarse_scale_`.
   [[nodiscard]] Triangle scaled(BlockTriangle coarse);
 
+  [[nodiscard]] Factorisation& coarse_factor() {
+    return distributed_ ? static_cast<Factorisation&>(*distributed_) : direct_;
+  }
+
+  [[nodiscard]] bool factorise_coarse(Triangle coarse,
+                                      const std::function<Eigen::MatrixXd()>& rigid_motions);
+
+  /// Sets `x` from `residual_`, which is consistent.
+  void smooth(NodeValues& x);
+
+  /// Overwrites a scaled right-hand side on the vertices with the solution.
+  void invert_coarse(Vector& x);
+
   /// The coarse-grid correction: sets `change_` from `residual_`, and adds it to `solution_`.
   void solve_coarse();
 
   QuadraticNodes nodes_;
+  int width_;  // the DOFs at a vertex: 4 with a pressure, and else 3
+  Sharing coarse_sharing_;
+  SharedPlaces shared_;
   NodeOrder order_;
   std::vector<Index> slots_;  // of each unknown: four times its node's place, and its row there
   // These are in the order of the places. A value is its weight times the sum of those at its ends.
@@ -9097,7 +9386,9 @@ class TwoLevel {
   PackedTriangle smoother_;
   BlockPattern coarse_pattern_;
   Vector coarse_scale_;  // 0 for a constrained DOF
-  SupernodalFactorisation coarse_factor_;
+  SupernodalFactorisation direct_;
+  std::unique_ptr<DistributedFactorisation> distributed_;
+  Triangle coarse_matrix_;  // only if the back end is inexact
   bool coarse_analysed_ = false;
   NodeValues coarse_values_;
   Vector coarse_vector_;
@@ -9111,6 +9402,7 @@ class TwoLevel {
 
 #include <memory>
 #include <utility>
+#include <vector>
 
 namespace myofem::detail {
 
@@ -9119,8 +9411,11 @@ namespace myofem::detail {
 [[nodiscard]] Vector pivot_scaling(const SparseMatrix& A, const Vector& diagonal,
                                    const Sharing& sharing);
 
-/// The scaled symmetric part of A. Constraints get a small negative diagonal, which lets a saddle
-/// point be factorised in any order (Vanderbei 1995, quasi-definite matrices).
+/// What the scaled matrix loses on its diagonal. Constraints get a small negative one, which lets a
+/// saddle point be factorised in any order (Vanderbei 1995, quasi-definite matrices).
+[[nodiscard]] Vector constraint_shift(const Vector& whole_diagonal, const Sharing& sharing);
+
+/// The scaled symmetric part of A, with that shift.
 [[nodiscard]] Factorisation::Triangle scaled_symmetric_part(const SparseMatrix& A,
                                                             const Vector& whole_diagonal,
                                                             const Vector& scale,
@@ -9149,6 +9444,7 @@ class SparsePreconditioner {
     return factor_ != nullptr ? factor_->cost_in_solves() : TwoLevel::build_cost;
   }
   [[nodiscard]] int iteration_factor() const {
+    if (factor_ == nullptr && multigrid_) return multigrid_->iteration_factor();
     return distributed_ ? distributed_->iteration_factor() : 1;
   }
 
@@ -9156,6 +9452,9 @@ class SparsePreconditioner {
   void persist(Archive& archive);
 
  private:
+  /// Refills `lower_` on threads. False unless `A` has its pattern in both triangles.
+  [[nodiscard]] bool refill(const SparseMatrix& A, const Vector& shift);
+
   void forget_pattern();
   [[nodiscard]] bool has_pattern_of(const Factorisation::Triangle& other) const;
 
@@ -9165,6 +9464,7 @@ class SparsePreconditioner {
   Factorisation* factor_ = nullptr;  // one of the first two, or null while multigrid is in use
   bool analysed_ = false;            // whether one of the first two knows the pattern
   Factorisation::Triangle lower_;
+  std::vector<Index> mirrors_;  // where each of its entries was last found in a row of the source
   Vector scale_;
 };
 
@@ -9300,12 +9600,12 @@ namespace myofem {
 
 /// The thresholds of a `ReusedFactorisation`.
 struct ReuseOptions {
-  /// Whether two-level multigrid may precondition a large `Solid` of quadratic tetrahedra, unless
-  /// its mesh is distributed by myofem::petsc. By default it may, unless the program links
-  /// myofem::mumps or supplies the factorisation.
+  /// Whether two-level multigrid may precondition a large `Solid` of quadratic tetrahedra. By
+  /// default it may, unless the program links myofem::mumps or supplies the factorisation.
   std::optional<bool> multigrid{};
-  /// Multigrid is used above this many degrees of freedom. Below, the direct solver is faster.
-  Index multigrid_above = 25'000;
+  /// Multigrid is used above this many degrees of freedom. Below, the direct solver is faster,
+  /// unless PETSc has none or is told to use none.
+  Index multigrid_above = 15'000;
   /// Multigrid gives way to the direct solver if it needs more iterations for each digit of the
   /// residual than this times the cube root of the degrees of freedom. The default is an estimate
   /// of the break-even.
@@ -9660,9 +9960,6 @@ struct MixedSpace {
     return reference_modulus * std::pow(spacing, Dim - 2);
   }
 
-  /// The mass matrix of the displacement at unit density.
-  [[nodiscard]] SparseMatrix mass() const;
-
   /// The pressure stabilisation of a pair that is not inf-sup stable, over the pressure unknowns.
   [[nodiscard]] SparseMatrix stabilisation(double weight) const;
 
@@ -9709,6 +10006,8 @@ class CellBatches {
     std::vector<Geometry> geometries;  // one for all points, unless the mesh is curved
     std::vector<PackTensor> G;         // at each point: the fibre frame in the basis of the edges
     std::array<int, Pack::lanes> axes_given;
+    /// The first unknown of each node, in each lane.
+    std::array<std::array<Index, Pack::lanes>, Lagrange<Dim>::max_nodes + Dim + 1> unknowns;
 
     [[nodiscard]] const Geometry& at(int q) const {
       return geometries[geometries.size() > 1 ? q : 0];
@@ -9727,6 +10026,13 @@ class CellBatches {
   }
   [[nodiscard]] int lanes_of(Index batch) const {
     return std::min(Pack::lanes, cells_ - batch * Pack::lanes);
+  }
+
+  /// Starts to fetch the geometry at a point of a batch, if that exists.
+  void prefetch(Index b, int q) const {
+    if (b >= size()) return;
+    detail::prefetch(&batches_[b].G[q]);
+    if (q < count(batches_[b].geometries)) detail::prefetch(&batches_[b].geometries[q]);
   }
 
   /// The values at the first `nodes` nodes of each element.
@@ -9758,7 +10064,6 @@ class CellBatches {
   [[nodiscard]] int slot(int node) const {
     return node < nodes_ ? Dim * node : (Dim - 1) * nodes_ + node;
   }
-  [[nodiscard]] Index unknown(Index cell, int node) const;
 
   [[nodiscard]] std::vector<RulePoint> tabulate() const;
 
@@ -9930,10 +10235,49 @@ class MaterialLayout {
 }  // namespace myofem::detail
 
 
+// ---- myofem/mechanics/detail/kernel/row_visits.hpp
+/// When the assembly of a tangent comes to the rows of each node.
+
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A large tangent does not fit the cache. So its rows are cleared just before the first pack of
+/// elements adds to them, and fetched ahead when a later chunk returns to them.
+struct RowVisits {
+  struct OfBatch {
+    std::vector<Index> first;  ///< the nodes that no earlier batch has
+    std::vector<Index> again;  ///< the others that no earlier batch of its chunk has
+  };
+  std::vector<OfBatch> batches;
+  std::vector<Index> never;  ///< the nodes of no element
+
+  RowVisits(const Connectivity& graph, const Schedule& schedule)
+      : batches(ceil_div(graph.element_count(), Pack::lanes)) {
+    std::vector<Index> last_chunk(graph.node_count(), -1);
+    schedule.in_order([&](Index begin, Index end) {
+      for (Index cell = begin; cell < end; ++cell) {
+        OfBatch& batch = batches[cell / Pack::lanes];
+        for (const Index node : graph.of(cell)) {
+          const Index last = std::exchange(last_chunk[node], begin);
+          if (last != begin) (last < 0 ? batch.first : batch.again).push_back(node);
+        }
+      }
+    });
+    for (Index node = 0; node < graph.node_count(); ++node) {
+      if (last_chunk[node] < 0) never.push_back(node);
+    }
+  }
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/core/detail/state/places.hpp
 /// Values at nodes or elements, and sparse matrices, in a checkpoint.
 
 #include <algorithm>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -9946,7 +10290,7 @@ class Places {
   /// Takes three coordinates for each place. `reach` bounds their magnitude, and scales the
   /// tolerance.
   Places(Archive& archive, const std::string& name, const Communicator& world,
-         const std::vector<double>& coordinates, double reach);
+         std::span<const double> coordinates, double reach);
 
   [[nodiscard]] Index size() const { return size_; }
 
@@ -10207,8 +10551,10 @@ class SolidResults {
 /// The internal forces of a solid and their tangent, a pack of elements at a time.
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace myofem::detail {
@@ -10218,11 +10564,13 @@ namespace myofem::detail {
 struct BodyStep {
   /// Its values at a quadrature point of a batch.
   struct StepPoint {
-    PackTensor resting_metric =
-        PackTensor::Zero();  // the C - I at which the rate of strain is zero
-    Pack activation = 0.0;
-    Pack stiffness = 0.0;
-    Pack stretch = 1.0;
+    StepPoint() {}  // NOLINT(*-use-equals-default,*-member-init): threads set the values
+
+    /// The C - I at which the rate of strain is zero, in Voigt's order.
+    std::array<Pack, 6> resting_metric;
+    /// The activation is this one, plus the `stiffness` times the fibre stretch.
+    Pack activation;
+    Pack stiffness;
   };
 
   std::vector<StepPoint> points;
@@ -10273,10 +10621,17 @@ class Body {
   [[nodiscard]] Vector cauchy_stress_change(const BodyStep& step, const Vector& x, const Vector& dx,
                                             const Vector& activation_change) const;
 
-  /// Adds to the residual and to the tangent, if they are given. Returns the norm of the element
-  /// forces, or nothing if an element is inverted.
-  std::optional<double> add(const BodyStep& step, const Vector& x, Vector* residual,
-                            SparseMatrix* tangent) const;
+  /// Returns the norm of the element forces, or nothing if an element is inverted.
+  [[nodiscard]] std::optional<double> add_residual(const BodyStep& step, const Vector& x,
+                                                   Vector& residual) const;
+
+  /// Gives the rows of a node their first values. It is called on threads.
+  using StartRows = std::function<void(Index node, std::span<double> rows)>;
+
+  /// Sets the matrix to those values, plus the tangent. It leaves out packs with an inverted
+  /// element.
+  void set_tangent(const BodyStep& step, const Vector& x, SparseMatrix& tangent,
+                   const StartRows& start) const;
 
   /// Numbers that tell its materials and fibres from others.
   [[nodiscard]] std::vector<double> signature() const;
@@ -10297,6 +10652,7 @@ class Body {
     std::vector<Pack> pressure;
     std::vector<EdgeTangent<Dim>> A;
     std::vector<EdgeTangent<Dim>> moments;
+    std::array<Unknowns, Dim + 1> pressure_rows{};
   };
 
   [[nodiscard]] Pack at_point(const Vector& values, Index b, int q) const;
@@ -10315,7 +10671,10 @@ class Body {
   /// Returns the sum of the squared forces.
   double add_forces(Index b, const Workspace& work, Vector& residual) const;
 
-  void add_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const;
+  /// Sets the moments and the pressure's rows in the workspace. It only prefetches the `tangent`.
+  void integrate_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const;
+
+  void add_stiffness(Index b, const Workspace& work, SparseMatrix& tangent) const;
 
   void add_pressure_rows(const RulePoint& point, const Pack& weight, const VolumeResponse& volume,
                          std::array<Unknowns, Dim + 1>& rows) const;
@@ -10329,6 +10688,7 @@ class Body {
   int pressure_nodes_;
   Index cells_;
   Schedule schedule_;
+  RowVisits visits_;
   CellBatches<Dim> batches_;
   CellStiffness<Dim> stiffness_;
   int points_;  // in each element
@@ -10338,6 +10698,174 @@ class Body {
 
 }  // namespace myofem::detail
 
+
+// ---- myofem/fem/assembler.hpp
+/// Finite element assembly of matrices and vectors from weak forms.
+
+#include <optional>
+#include <vector>
+
+namespace myofem {
+
+/// A trial or test function at a quadrature point.
+struct Shape {
+  double value = 0.0;
+  Point gradient = Point::Zero();
+  int component = 0;  ///< the only vector component in which it is not zero
+  /// The side of an interior facet on which the function is not zero: +1 for the element that the
+  /// normal leaves, -1 for the other. Its jump is side * value, and its average value / 2.
+  double side = 1.0;
+};
+
+/// Assembles bilinear and linear forms over one domain, into a sparsity pattern that is found once.
+/// Forms are called from several threads at once. On a distributed mesh the results are partial
+/// sums, over this MPI rank's elements: see `Sharing`.
+template <int Dim>
+class Assembler {
+ public:
+  /// Assembles over `domain`, with a quadrature rule of degree `exactness`. The default, 2 order +
+  /// 1, suits a mass matrix with a linear coefficient.
+  Assembler(Space<Dim> space, Domain<Dim> domain, std::optional<int> exactness = {});
+
+  /// Assembles over all elements.
+  explicit Assembler(const Space<Dim>& space, std::optional<int> exactness = {});
+
+  /// Assembles a bilinear form: A_ij = ∫ `form(u, v, at)`, with trial function u = φ_j and test
+  /// function v = φ_i.
+  template <std::invocable<const Shape&, const Shape&, const IntegrationPoint&> Form>
+  [[nodiscard]] SparseMatrix matrix(const Form& form) const {
+    SparseMatrix A;
+    matrix(form, A);
+    return A;
+  }
+
+  /// Assembles a bilinear form into `A`, which is empty or a matrix that this assembler made
+  /// before. Its old values are lost.
+  template <class Form>
+  void matrix(const Form& form, SparseMatrix& A) const {
+    pattern_.clear(A);
+    const int n = local_size();
+    accumulate(
+        n * n,
+        [&](const std::vector<Shape>& shapes, const IntegrationPoint& at, Vector& local) {
+          for (int i = 0; i < n; ++i) {
+            for (int j = 0; j < n; ++j)
+              local[i * n + j] += at.weight * form(shapes[j], shapes[i], at);
+          }
+        },
+        [&](Index piece, const Vector& local) {
+          pattern_.add(A, piece, [&](int i, int j) { return local[i * n + j]; });
+        });
+  }
+
+  /// Assembles a linear form: b_i = ∫ `form(v, at)`, with test function v = φ_i.
+  template <std::invocable<const Shape&, const IntegrationPoint&> Form>
+  [[nodiscard]] Vector vector(const Form& form) const {
+    Vector b = Vector::Zero(space_.size());
+    const int components = space_.components();
+    accumulate(
+        local_size(),
+        [&](const std::vector<Shape>& shapes, const IntegrationPoint& at, Vector& local) {
+          for (int i = 0; i < local.size(); ++i) local[i] += at.weight * form(shapes[i], at);
+        },
+        [&](Index piece, const Vector& local) {
+          int k = 0;
+          for (const Index node : pattern_.connectivity().of(piece)) {
+            for (int i = 0; i < components; ++i) b[node * components + i] += local[k++];
+          }
+        });
+    return b;
+  }
+
+ private:
+  [[nodiscard]] int local_size() const;
+
+  [[nodiscard]] detail::Connectivity connectivity() const;
+
+  void append_shapes(const Location& at, double side, std::vector<Shape>& shapes) const;
+
+  /// For each element or facet: sums `add` over its points into `size` numbers, then hands them to
+  /// `scatter`.
+  template <class Add, class Scatter>
+  void accumulate(int size, const Add& add, const Scatter& scatter) const {
+    schedule_.run([&](Index begin, Index end) {
+      Vector local(size);
+      std::vector<Shape> shapes;
+      for (Index piece = begin; piece < end; ++piece) {
+        local.setZero();
+        detail::Access::for_each_point(domain_, detail::Access::pieces(domain_)[piece], rule_,
+                                       [&](const IntegrationPoint& at) {
+                                         shapes.clear();
+                                         append_shapes(at, 1.0, shapes);
+                                         if (at.outside.cell >= 0)
+                                           append_shapes(at.outside, -1.0, shapes);
+                                         add(shapes, at, local);
+                                       });
+        scatter(piece, local);
+      }
+    });
+  }
+
+  Space<Dim> space_;
+  Domain<Dim> domain_;
+  Quadrature rule_;
+  detail::Pattern pattern_;
+  detail::Schedule schedule_;
+};
+
+template <int Dim, class... Rest>
+Assembler(Space<Dim>, Rest...) -> Assembler<Dim>;
+
+}  // namespace myofem
+
+
+// ---- myofem/mechanics/detail/kernel/nodal_mass.hpp
+/// The mass matrix of a displacement.
+
+#include <span>
+
+namespace myofem::detail {
+
+/// The components do not couple, so it keeps one number for each pair of nodes.
+template <int Dim>
+class NodalMass {
+ public:
+  NodalMass(const Space<Dim>& displacement, double density)
+      : matrix_(
+            Assembler<Dim>(displacement.with_components(1))
+                .matrix([density](const Shape& u, const Shape& v, const IntegrationPoint& /*at*/) {
+                  return density * u.value * v.value;
+                })) {}
+
+  [[nodiscard]] double trace() const { return Dim * matrix_.diagonal().sum(); }
+
+  /// This MPI rank's partial sum.
+  [[nodiscard]] Vector times(const Vector& u) const {
+    Vector result(Dim * matrix_.rows());
+    parallel_for(static_cast<Index>(matrix_.rows()), [&](Index node) {
+      Eigen::Vector<double, Dim> sum = decltype(sum)::Zero();
+      for (SparseMatrix::InnerIterator entry(matrix_, node); entry; ++entry)
+        sum += entry.value() * u.segment<Dim>(Eigen::Index{Dim} * entry.index());
+      result.segment<Dim>(Eigen::Index{Dim} * node) = sum;
+    });
+    return result;
+  }
+
+  /// Adds a multiple to the `rows` of a node in a solid's tangent. Other nodes have no mass.
+  void add_to(std::span<double> rows, Index node, double factor) const {
+    if (node >= matrix_.rows()) return;
+    const std::size_t length = rows.size() / Dim;
+    std::size_t column = 0;
+    for (SparseMatrix::InnerIterator entry(matrix_, node); entry; ++entry, column += Dim) {
+      for (int i = 0; i < Dim; ++i) rows[i * length + column + i] += factor * entry.value();
+    }
+  }
+
+ private:
+  SparseMatrix matrix_;
+};
+
+}  // namespace myofem::detail
 
 // ---- myofem/mechanics/detail/terms/term.hpp
 /// The one interface of a solid's supports and loads.
@@ -10556,15 +11084,17 @@ class MovingSurface {
   [[nodiscard]] Vector nodal_areas(const Vector& u) const;
 
   /// Calls `visit(cell, a, b, block)` with the derivative of the nodal area of an element's node a
-  /// with respect to the displacement of its node b, facet by facet.
+  /// with respect to the displacement of its node b, facet by facet. Calls that run at once share
+  /// no node.
   template <class Visit>
   void for_each_area_derivative(const Vector& u, const Visit& visit) const {
-    for (const Facet facet : facets_) {
+    for_each_facet([&](Index f) {
+      const Facet facet = facets_[f];
       const std::vector<int>& local = sides_[facet.side].nodes;
       // Each block is the cross product with one vector.
       std::array<std::array<Point, max_nodes>, max_nodes> axes;
       for (auto& row : axes) row.fill(Point::Zero());
-      for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
+      for_each_point(u, f, [&](const Sample& sample, const Frame& at) {
         for (int b = 0; b < count(local); ++b) {
           const Point axis = sample.shape(b, 1) * at.col(0) - sample.shape(b, 0) * at.col(1);
           for (int a = 0; a < count(local); ++a)
@@ -10578,7 +11108,7 @@ class MovingSurface {
                 Eigen::Matrix3d{{0.0, -w[2], w[1]}, {w[2], 0.0, -w[0]}, {-w[1], w[0], 0.0}});
         }
       }
-    }
+    });
   }
 
   /// The integral of (x - origin)·n da, on this MPI rank.
@@ -10587,6 +11117,7 @@ class MovingSurface {
  private:
   static constexpr int max_nodes = Lagrange<Dim - 1>::max_nodes;
   using Frame = Eigen::Matrix3d;  // two tangents, whose product is the area, and the position
+  using Positions = Eigen::Matrix<double, 3, max_nodes>;
 
   struct Sample {
     double weight;
@@ -10599,12 +11130,21 @@ class MovingSurface {
 
   [[nodiscard]] Side tabulate(int side) const;
 
+  [[nodiscard]] Connectivity connectivity() const;
+
   template <class Visit>
-  void for_each_point(const Vector& u, Facet facet, const Visit& visit) const {
-    const Side& side = sides_[facet.side];
-    Eigen::Matrix<double, 3, max_nodes> x = decltype(x)::Zero();
+  void for_each_facet(const Visit& visit) const {
+    schedule_.run([&](Index begin, Index end) {
+      for (Index f = begin; f < end; ++f) visit(f);
+    });
+  }
+
+  template <class Visit>
+  void for_each_point(const Vector& u, Index f, const Visit& visit) const {
+    const Side& side = sides_[facets_[f].side];
+    Positions x = reference_[f];
     for (int a = 0; a < count(side.nodes); ++a)
-      x.col(a) = position(u, space_.nodes(facet.cell)[side.nodes[a]]);
+      x.col(a).template head<Dim>() += u.segment<Dim>(Eigen::Index{Dim} * nodes_.of(f)[a]);
     for (const Sample& sample : side.samples) {
       Frame at = x * sample.shape;
       if (Dim == 2) at.col(1) = Point::UnitZ();
@@ -10615,6 +11155,9 @@ class MovingSurface {
   Space<Dim> space_;
   std::vector<Facet> facets_;
   std::array<Side, Dim + 1> sides_;
+  Connectivity nodes_;                // of each facet
+  std::vector<Positions> reference_;  // of those
+  Schedule schedule_;
 };
 
 }  // namespace myofem::detail
@@ -10950,10 +11493,9 @@ struct Equilibrium {
   std::vector<std::shared_ptr<Term>> terms;  ///< those two, and then the supports
   NodalConstraints<Dim> constraints;         ///< the Dirichlet boundary conditions
   std::optional<RigidMotionRemoval<Dim>> removal;
-  SparseMatrix stabilisation;
-  SparseMatrix mass;  ///< empty without inertia
-  bool has_inertia;
-  Index border = 0;  ///< how many unknowns follow those of the mesh
+  PlacedMatrix stabilisation;
+  std::optional<NodalMass<Dim>> mass;  ///< with inertia
+  Index border = 0;                    ///< how many unknowns follow those of the mesh
   int own_conditions = 0;
 
   Equilibrium(const Mesh<Dim>& mesh, const Fibres& fibres, const Material& material,
@@ -12349,6 +12891,14 @@ struct TissueOptions {
   int quadrature_degree = 2;
   /// A run that resumes from a checkpoint keeps the one that it had.
   ConductionCalibration calibration = ConductionCalibration::mesh;
+  /// If given, a `Bidomain` solves for φ only once in up to this many steps, and extrapolates its
+  /// effect on V between. Strang splitting stays fully coupled, and so do steps under an
+  /// extracellular electrode other than a ground.
+  std::optional<int> elliptic_interval{};
+  /// Lets an adaptive step that has grown save more work, at the price of small errors: fewer
+  /// sub-steps of the ionic model, fewer stages of diffusion, and fewer assemblies. See
+  /// docs/methods.md.
+  bool quiet_shortcuts = false;
 
   /// The membrane capacitance per tissue volume χ Cm, in µF/mm³.
   [[nodiscard]] double capacity() const { return surface_to_volume * capacitance; }
@@ -12562,6 +13112,7 @@ class Electrodes {
 /// al. 2014).
 
 #include <algorithm>
+#include <array>
 #include <span>
 #include <vector>
 
@@ -12574,7 +13125,7 @@ class SlicedMatrix {
   using Pack = BasicPack<Real>;
   static constexpr Index lanes = Pack::lanes;
 
-  /// `A` must be square and compressed. If it has the pattern of the last one, only its values are
+  /// `A` must be compressed. If it has the pattern of the last one, only its values are
   /// copied.
   void assign(const SparseMatrix& A) {
     const std::span starts(A.outerIndexPtr(), A.rows() + 1);
@@ -12606,6 +13157,17 @@ class SlicedMatrix {
                Access::gather<Pack>([&](int lane) { return x[columns[lanes * t + lane]]; });
     }
     return sum;
+  }
+
+  /// Calls `use(i, product)` on threads, for each row i of A x.
+  template <class Use>
+  void for_products(const Real* x, const Use& use) const {
+    parallel_ranges(rows_, 1024, [&](Index begin, Index end) {
+      std::array<Real, 1024> sums;
+      for (Index first = begin; first < end; first += lanes)
+        Access::store(product(first, x), &sums[first - begin]);
+      for (Index i = begin; i < end; ++i) use(i, sums[i - begin]);
+    });
   }
 
   void multiply(const Real* x, Eigen::VectorX<Real>& y) const {
@@ -12738,7 +13300,7 @@ class RoughCg {
 
 
 // ---- myofem/electro/detail/diffusion/diffusion_steps.hpp
-/// The explicit and the implicit way to take a step of M dv/dt = source - outflow(v).
+/// The linear systems of implicit steps of M dv/dt = source - outflow(v).
 
 #include <functional>
 #include <memory>
@@ -12747,24 +13309,6 @@ class RoughCg {
 #include <vector>
 
 namespace myofem::detail {
-
-/// Explicit diffusion steps, for a lumped mass.
-class ExplicitDiffusion {
- public:
-  using Outflow = std::function<void(const double* v, Vector& result)>;
-
-  /// Whether it serves these options, and is stable with no more than so many stages.
-  [[nodiscard]] static bool suits(const TissueOptions& options, const TissueMass& mass,
-                                  double dt_radius, int most_stages);
-
-  /// One step in Chebyshev stages, or at second order by Heun's method.
-  void step(const Outflow& outflow, const TissueMass& mass, double radius, const Drive& drive,
-            double dt, bool second_order, Eigen::Ref<Vector> v);
-
- private:
-  Vector outflow_;
-  Vector change_;
-};
 
 /// `A` without the couplings of the `fixed` unknowns.
 [[nodiscard]] SparseMatrix decoupled(SparseMatrix A, const std::vector<Index>& fixed);
@@ -12893,7 +13437,8 @@ class MembraneLayout {
   /// The initial potential of each node's myocyte, and zero where there is none.
   [[nodiscard]] Vector first_potential() const;
 
-  void advance(double dt, Splitting splitting);
+  /// They are `quiet` if none is in its upstroke.
+  void advance(double dt, Splitting splitting, bool quiet);
 
   struct Divergence {
     Index node;
@@ -13348,7 +13893,7 @@ struct NodalKinematics {
 template <int Dim>
 class DiffusionOperator {
  public:
-  DiffusionOperator(const Space<Dim>& space, const std::vector<CellConduction>& cells,
+  DiffusionOperator(const Space<Dim>& space, std::vector<CellConduction> cells,
                     PullBack pull_back = PullBack::along_fibres);
 
   /// In later assemblies, adds `tensor(cell)` to the diffusivity of the deformed tissue.
@@ -13395,8 +13940,8 @@ class DiffusionOperator {
   /// A number that tells its diffusivities and fibres from others.
   [[nodiscard]] double signature() const { return space_.mesh().communicator().sum(signature_); }
 
-  /// Gershgorin's bound on the fastest rate of diffusion with a lumped mass, in 1/ms.
-  [[nodiscard]] double radius(const Vector& inverse_mass) const;
+  /// The sum of the magnitudes in each row.
+  [[nodiscard]] Vector row_sums() const;
 
  private:
   using Number = Dual<Pack, 1>;
@@ -13470,7 +14015,17 @@ class Deformation {
     return displaced_ ? positions_ : mesh_.vertices();
   }
 
-  void displace(const Vector& displacement);
+  /// Those at which the operators are assembled, or null if that is the mesh.
+  [[nodiscard]] const std::vector<Point>* conducting_positions() const {
+    return !moves() ? nullptr : lags_ ? &lagging_ : &positions_;
+  }
+
+  /// Returns whether `assemble` must follow. If the conductivity `may_lag`, it stays as it is until
+  /// the edges have changed by 3 %, as a root mean square.
+  bool displace(const Vector& displacement, bool may_lag = false);
+
+  /// Ends a lag, and returns whether there was one. Then `assemble` must follow.
+  [[nodiscard]] bool catch_up() { return std::exchange(lags_, false); }
 
   void set_stress(const Vector& stress);
 
@@ -13519,6 +14074,9 @@ class Deformation {
 
   [[nodiscard]] bool moves() const { return feedback_.conduction != PullBack::none && displaced_; }
 
+  /// The root mean square of the strain between two shapes, in a sample of the edges.
+  [[nodiscard]] double strain(const std::vector<Point>& from, const std::vector<Point>& to) const;
+
   /// What a potential above rest and a stress add to an element's diffusivity. Either may be empty.
   [[nodiscard]] Eigen::Matrix3d assistance(Index cell, const Vector& v, const Vector& stress) const;
 
@@ -13526,7 +14084,9 @@ class Deformation {
   Feedback feedback_;
   bool displaced_ = false;
   bool stressed_ = false;
+  bool lags_ = false;
   std::vector<Point> positions_;
+  std::vector<Point> lagging_;  // those of the operators, if they lag
   Vector stress_;
 };
 
@@ -13850,9 +14410,9 @@ namespace myofem::detail {
 
 /// Its copies are the snapshots of a step. The potentials `v` may be padded.
 template <int Dim>
-class Excitation {
+class TissueExcitation {
  public:
-  explicit Excitation(Space<Dim> space) : space_(std::move(space)) {}
+  explicit TissueExcitation(Space<Dim> space) : space_(std::move(space)) {}
 
   void prescribe(const Field<Dim>& times, const Firing& firing);
   void connect(const PurkinjeNetwork& purkinje, const std::optional<Firing>& his, double now);
@@ -14097,7 +14657,7 @@ class Tissue : public ActivationSource<Dim> {
     detail::MembraneLayout myocytes;
     detail::BeatMaps maps;
     detail::Deformation<Dim> shape;
-    detail::Excitation<Dim> excitation;
+    detail::TissueExcitation<Dim> excitation;
   };
 
   void assemble();
@@ -14128,7 +14688,7 @@ class Tissue : public ActivationSource<Dim> {
   detail::ConductionLayout<Dim> inside_;
   detail::MembraneLayout myocytes_;
   detail::Electrodes<Dim> electrodes_;
-  detail::Excitation<Dim> excitation_;
+  detail::TissueExcitation<Dim> excitation_;
   detail::BeatMaps maps_;
   double longest_;                          // the present bound on the step
   std::optional<detail::TissueMass> mass_;  // empty when the operators must be built
@@ -14559,6 +15119,230 @@ Staggered(ActivationSource<Dim>&, Solid<Dim>&, Contraction, StaggeredOptions = {
 }  // namespace myofem
 
 
+// ---- myofem/solvers/detail/stepping/chebyshev.hpp
+/// Explicit steps for diffusion that stay stable on any mesh.
+
+#include <cmath>
+#include <vector>
+
+namespace myofem::detail {
+
+/// One stage for dy/dt = -A y: y[j] = y[j-1] + momentum (y[j-1] - y[j-2]) - step A y[j-1].
+struct ChebyshevStage {
+  double momentum;
+  double step;
+};
+
+/// The stages of a first-order Runge-Kutta-Chebyshev step (Verwer 1996), for an A with eigenvalues
+/// in [0, `radius`]. A stable step is one stage, forward Euler. Beyond that the work grows with the
+/// root of the step, so that a few slivers cost little.
+[[nodiscard]] inline std::vector<ChebyshevStage> chebyshev_stages(double dt, double radius) {
+  constexpr int most = 1000;
+  for (int s = 1; s <= most; ++s) {
+    // This much damping takes a third off every stiff mode, which keeps a steep front smooth.
+    const double w0 = 1.0 + 1.0 / (s * s);
+    const double angle = std::acosh(w0);
+    const double w1 = std::sinh(angle) / (s * std::tanh(s * angle));  // T_s(w0) / T_s'(w0)
+    if (!(w1 * dt * radius <= 1.0 + w0)) continue;
+    const auto T = [&](int j) { return std::cosh(j * angle); };
+    std::vector<ChebyshevStage> stages{{0.0, dt * w1 / w0}};
+    for (int j = 2; j <= s; ++j)
+      stages.push_back({T(j - 2) / T(j), 2.0 * dt * w1 * T(j - 1) / T(j)});
+    return stages;
+  }
+  throw SolverError(fmt::format(
+      "Diffusion at a rate of {:.3g} /ms is too stiff for steps of {} ms. Is a cell almost flat?",
+      radius, dt));
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/detail/diffusion/explicit_diffusion.hpp
+/// Explicit steps of M dv/dt = source - outflow(v), for a lumped mass.
+
+#include <functional>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Whether a step may take the `quiet_shortcuts`. It grows only while the potentials change slowly.
+[[nodiscard]] inline bool is_quiet(double dt, const TissueOptions& options) {
+  return options.quiet_shortcuts && options.adaptive_step && dt > (1.0 + 1e-6) * options.step;
+}
+
+/// A step is taken in Chebyshev stages, or at second order by Heun's method.
+///
+/// The few nodes of the smallest elements set the number of stages. In a quiet step they
+/// only follow their neighbours, so they are given more mass if that saves a stage: selective mass
+/// scaling, as in explicit dynamics. The tissue gains 1 % at most.
+class ExplicitDiffusion {
+ public:
+  using Outflow = std::function<void(const double* v, Vector& result)>;
+
+  /// After each assembly: takes the sum of the magnitudes in each row of the stiffness matrix.
+  void set_bounds(Vector row_sums, const TissueMass& mass);
+
+  /// Gershgorin's bound on the fastest rate of diffusion, in 1/ms.
+  [[nodiscard]] double radius() const { return radius_; }
+
+  /// Prepares a step. False unless the options allow it, and so many stages make it stable.
+  [[nodiscard]] bool plan(const TissueOptions& options, const TissueMass& mass, double dt,
+                          int most_stages);
+
+  /// Takes the step that was planned.
+  void step(const Outflow& outflow, const TissueMass& mass, const Drive& drive,
+            Eigen::Ref<Vector> v);
+
+ private:
+  /// The product of step and radius up to which so many stages are stable.
+  [[nodiscard]] static double reach(int stages) { return 1.2 * stages * stages + 0.3; }
+
+  void scale_mass(const TissueMass& mass, double dt, int most_stages);
+
+  Vector row_sums_;
+  double radius_ = 0.0;
+  double scaled_for_ = 0.0;  // the step that the next two belong to
+  double scaled_radius_ = 0.0;
+  Vector scaled_inverse_;
+  bool is_scaled_ = false;
+  std::vector<ChebyshevStage> stages_;
+  Vector outflow_;
+  Vector change_;
+};
+
+}  // namespace myofem::detail
+
+
+// ---- myofem/electro/detail/diffusion/implicit_diffusion.hpp
+/// Implicit steps of M dv/dt = source - K v.
+
+#include <vector>
+
+namespace myofem::detail {
+
+/// Backward Euler, or at second order Crank-Nicolson.
+class ImplicitDiffusion {
+ public:
+  /// The changes of v in the last two steps, for the initial guess of the next.
+  struct Changes {
+    Vector last{};
+    Vector earlier{};
+  };
+  Changes changes;
+
+  ImplicitDiffusion() = default;
+  ImplicitDiffusion(const Sharing& sharing, double tolerance)
+      : changes{Vector::Zero(sharing.size()), Vector::Zero(sharing.size())},
+        system_("tissue", sharing, tolerance) {}
+
+  void deformed() { system_.deformed(); }
+
+  /// It solves for the change up to the implicit level.
+  template <int Dim>
+  void step(const DiffusionOperator<Dim>& K, const TissueMass& mass, const Drive& drive, double dt,
+            bool second_order, Eigen::Ref<Vector> v, TissueStatistics& work) {
+    const double theta = second_order ? 0.5 : 1.0;
+    system_.update(
+        theta * dt, fixed_nodes(mass, drive.held),
+        [&](double length) -> SparseMatrix { return mass.matrix / length + K.matrix(); },
+        [&] { return std::vector{diffusion_preconditioning(K.matrix(), mass, theta * dt)}; });
+    Vector& b = right_side_;
+    K.outflow(v.data(), b);
+    // The halves of a second-order step differ, so only whole steps are extrapolated.
+    const double trend = second_order ? 0.0 : 1.0;
+    Vector& change = changes.last;
+    change.swap(changes.earlier);
+    for_parts(b.size(), [&](auto part) {
+      part(b) = -part(b);
+      if (drive.source.size() > 0) part(b) += part(drive.source);
+      part(change) = (1.0 + trend) * part(changes.earlier) - trend * part(change);
+    });
+    drive.held.aim(v, theta, change);
+    system_.solve(b, change, mass.least_current, work);
+    for_parts(v.size(), [&](auto part) { part(v) += (1.0 / theta) * part(change); });
+  }
+
+  /// `varies` tells whether the matrix changes from step to step.
+  void persist(Archive& archive, const Places& nodes, bool varies) {
+    nodes.persist(archive, "change", changes.last);
+    if (!archive.cache("earlier", [&] { archive.value("change", changes.earlier); }))
+      changes.earlier = changes.last;
+    require_size("The earlier change", changes.earlier.size(), changes.last.size());
+    system_.persist(archive, varies);
+  }
+
+ private:
+  FixedSystem system_;
+  Vector right_side_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/detail/diffusion/lagged_diffusion.hpp
+/// Steps of a bidomain's V that need the extracellular potential only now and then.
+
+#include <functional>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The outflow K_i (V + φ) is nearly K_m V, with the monodomain's matrix. That part is stepped, and
+/// the small correction is extrapolated from the last two solves for φ.
+///
+/// Each solve shows how far the extrapolation missed. After a bad miss the solves come twice as
+/// often. If even one in each step is too few, as it can be beside a bath, it declines some steps.
+template <int Dim>
+class LaggedDiffusion {
+ public:
+  /// One step of first order.
+  struct Step {
+    double from;
+    double dt;
+    bool is_explicit;  ///< whether the fully coupled one would be
+    Drive drive;
+    std::function<Vector()> outflow;  ///< solves for φ at the present V
+  };
+
+  LaggedDiffusion(const Space<Dim>& space, std::vector<CellConduction> monodomain,
+                  const TissueOptions& options);
+
+  /// After each assembly of the bidomain, at these positions, or else at those of the mesh.
+  void assemble(const std::vector<Point>* positions, const TissueMass& mass);
+
+  /// Takes the step, or else returns false.
+  [[nodiscard]] bool take(Step step, const TissueOptions& options, const TissueMass& mass,
+                          Eigen::Ref<Vector> v, TissueStatistics& work);
+
+  /// Starts anew, after steps that it has not seen.
+  void forget() { memory_ = {}; }
+
+  /// Returns a function that restores what it carries from step to step.
+  [[nodiscard]] std::function<void()> save();
+
+  void persist(Archive& archive, const Places& nodes, bool varies);
+
+ private:
+  struct Memory {
+    Vector correction{};  // at the last solve
+    Vector slope{};
+    double time = 0.0;  // of that solve
+    int interval = 0;   // the steps from one solve to the next; 0 before the first
+    int due_in = 0;     // the steps until the next solve, or until it serves again
+  };
+
+  /// Counts a step, and solves for φ if that is due.
+  void renew(const Step& step, const TissueOptions& options, const TissueMass& mass,
+             const Eigen::Ref<const Vector>& v);
+
+  DiffusionOperator<Dim> monodomain_;
+  ExplicitDiffusion explicit_;
+  ImplicitDiffusion implicit_;
+  Memory memory_;
+};
+
+}  // namespace myofem::detail
+
+
 // ---- myofem/electro/bidomain.hpp
 /// The bidomain equations, for the transmembrane potential V and the extracellular potential φ.
 
@@ -14637,8 +15421,15 @@ class Bidomain final : public Tissue<Dim> {
 
   void centre(Vector& phi) const;
 
-  /// Solves the elliptic equation for the present V. On entry `phi` is the initial guess.
-  void solve_elliptic(Vector& phi);
+  /// Solves the elliptic equation for the present V. On entry `phi` is the initial guess. The
+  /// tolerance is that of the options, times the `slack`.
+  void solve_elliptic(Vector& phi, double slack = 1.0);
+
+  /// Continues the last two φ, as the initial guess of the next.
+  void extrapolate_phi();
+
+  /// Takes the step with a lagged φ if it can, and returns whether it did.
+  [[nodiscard]] bool step_lagged(typename detail::LaggedDiffusion<Dim>::Step step);
 
   /// φ for the present V. It is solved on a copy, so that output does not affect the run.
   [[nodiscard]] Vector present_phi();
@@ -14656,7 +15447,7 @@ class Bidomain final : public Tissue<Dim> {
   double driven_for_ = 0.0;
   std::optional<detail::DiffusionOperator<Dim>> inner_;
   std::optional<detail::DiffusionOperator<Dim>> outer_;
-  double radius_ = 0.0;
+  std::optional<detail::LaggedDiffusion<Dim>> lagged_;
   detail::ExplicitDiffusion explicit_;
   detail::FixedSystem elliptic_;
   detail::FixedSystem coupled_;
@@ -15191,13 +15982,8 @@ class Monodomain final : public Tissue<Dim> {
   void diffuse(const detail::Drive& drive, double /*from*/, double dt) override;
 
   std::optional<detail::DiffusionOperator<Dim>> diffusion_;
-  double radius_ = 0.0;
   detail::ExplicitDiffusion explicit_;
-  detail::FixedSystem system_;
-  Vector right_side_;
-  // The changes of V in the last two implicit steps, for the initial guess of the next.
-  Vector change_;
-  Vector earlier_change_;
+  detail::ImplicitDiffusion implicit_;
 };
 
 template <int Dim>
@@ -15990,126 +16776,6 @@ template <int Dim>
 }  // namespace myofem
 
 
-// ---- myofem/fem/assembler.hpp
-/// Finite element assembly of matrices and vectors from weak forms.
-
-#include <optional>
-#include <vector>
-
-namespace myofem {
-
-/// A trial or test function at a quadrature point.
-struct Shape {
-  double value = 0.0;
-  Point gradient = Point::Zero();
-  int component = 0;  ///< the only vector component in which it is not zero
-  /// The side of an interior facet on which the function is not zero: +1 for the element that the
-  /// normal leaves, -1 for the other. Its jump is side * value, and its average value / 2.
-  double side = 1.0;
-};
-
-/// Assembles bilinear and linear forms over one domain, into a sparsity pattern that is found once.
-/// Forms are called from several threads at once. On a distributed mesh the results are partial
-/// sums, over this MPI rank's elements: see `Sharing`.
-template <int Dim>
-class Assembler {
- public:
-  /// Assembles over `domain`, with a quadrature rule of degree `exactness`. The default, 2 order +
-  /// 1, suits a mass matrix with a linear coefficient.
-  Assembler(Space<Dim> space, Domain<Dim> domain, std::optional<int> exactness = {});
-
-  /// Assembles over all elements.
-  explicit Assembler(const Space<Dim>& space, std::optional<int> exactness = {});
-
-  /// Assembles a bilinear form: A_ij = ∫ `form(u, v, at)`, with trial function u = φ_j and test
-  /// function v = φ_i.
-  template <std::invocable<const Shape&, const Shape&, const IntegrationPoint&> Form>
-  [[nodiscard]] SparseMatrix matrix(const Form& form) const {
-    SparseMatrix A;
-    matrix(form, A);
-    return A;
-  }
-
-  /// Assembles a bilinear form into `A`, which is empty or a matrix that this assembler made
-  /// before. Its old values are lost.
-  template <class Form>
-  void matrix(const Form& form, SparseMatrix& A) const {
-    pattern_.clear(A);
-    const int n = local_size();
-    accumulate(
-        n * n,
-        [&](const std::vector<Shape>& shapes, const IntegrationPoint& at, Vector& local) {
-          for (int i = 0; i < n; ++i) {
-            for (int j = 0; j < n; ++j)
-              local[i * n + j] += at.weight * form(shapes[j], shapes[i], at);
-          }
-        },
-        [&](Index piece, const Vector& local) {
-          pattern_.add(A, piece, [&](int i, int j) { return local[i * n + j]; });
-        });
-  }
-
-  /// Assembles a linear form: b_i = ∫ `form(v, at)`, with test function v = φ_i.
-  template <std::invocable<const Shape&, const IntegrationPoint&> Form>
-  [[nodiscard]] Vector vector(const Form& form) const {
-    Vector b = Vector::Zero(space_.size());
-    const int components = space_.components();
-    accumulate(
-        local_size(),
-        [&](const std::vector<Shape>& shapes, const IntegrationPoint& at, Vector& local) {
-          for (int i = 0; i < local.size(); ++i) local[i] += at.weight * form(shapes[i], at);
-        },
-        [&](Index piece, const Vector& local) {
-          int k = 0;
-          for (const Index node : pattern_.connectivity().of(piece)) {
-            for (int i = 0; i < components; ++i) b[node * components + i] += local[k++];
-          }
-        });
-    return b;
-  }
-
- private:
-  [[nodiscard]] int local_size() const;
-
-  [[nodiscard]] detail::Connectivity connectivity() const;
-
-  void append_shapes(const Location& at, double side, std::vector<Shape>& shapes) const;
-
-  /// For each element or facet: sums `add` over its points into `size` numbers, then hands them to
-  /// `scatter`.
-  template <class Add, class Scatter>
-  void accumulate(int size, const Add& add, const Scatter& scatter) const {
-    schedule_.run([&](Index begin, Index end) {
-      Vector local(size);
-      std::vector<Shape> shapes;
-      for (Index piece = begin; piece < end; ++piece) {
-        local.setZero();
-        detail::Access::for_each_point(domain_, detail::Access::pieces(domain_)[piece], rule_,
-                                       [&](const IntegrationPoint& at) {
-                                         shapes.clear();
-                                         append_shapes(at, 1.0, shapes);
-                                         if (at.outside.cell >= 0)
-                                           append_shapes(at.outside, -1.0, shapes);
-                                         add(shapes, at, local);
-                                       });
-        scatter(piece, local);
-      }
-    });
-  }
-
-  Space<Dim> space_;
-  Domain<Dim> domain_;
-  Quadrature rule_;
-  detail::Pattern pattern_;
-  detail::Schedule schedule_;
-};
-
-template <int Dim, class... Rest>
-Assembler(Space<Dim>, Rest...) -> Assembler<Dim>;
-
-}  // namespace myofem
-
-
 // ---- myofem/fem/norms.hpp
 /// L2 and H1 norms of a field, and of its error against an exact solution.
 
@@ -16497,6 +17163,11 @@ struct Unloaded {
 };
 
 namespace detail {
+
+/// The shapes were found, but no stiffness fits the measured point.
+struct NoStiffnessFits : SolverError {
+  using SolverError::SolverError;
+};
 
 /// The fibres on `mesh` that become the given ones when its nodes move to those of the `image`.
 [[nodiscard]] Fibres pulled_back(const Mesh<3>& image, const Fibres& fibres, const Mesh<3>& mesh);
@@ -17312,8 +17983,10 @@ struct TransmuralCells {
   double epi_depth = 0.6;    ///< where the epicardial cells begin
   int prepacing_beats = 20;  ///< how often each is paced alone at the heart's rate, before the run
   std::string graded_conductance = "g_Ks";  ///< gives a monodomain its `Repolarisation`
+  bool layered = true;                      ///< if not, the whole wall has the `endo` model
 
   void visit_parameters(const auto& visit) {
+    if (!layered) return visit("", endo);
     visit("endo", endo);
     visit("mid", mid);
     visit("epi", epi);
@@ -17334,6 +18007,7 @@ struct HeartModel {
   /// The passive law of an infarct. Without it, the infarct keeps `law`.
   std::optional<Material> scar = Material{Guccione{.c = 30.0 * kPa, .b_t = 3.0}, Viscosity{}};
   Contraction contraction = TriggeredLand{};
+  bool extrapolate_stretch = true;  ///< as `StaggeredOptions::extrapolate`
   TransmuralCells cells{};
   WaveModel wave = WaveModel::eikonal;
   ConductionVelocity conduction = ConductionModel{}.velocity;
@@ -17356,7 +18030,8 @@ struct HeartModel {
 
   /// Gives the whole wall one ionic model, which keeps its own mean action potential duration.
   void set_cells(const Membrane& cell) {
-    cells.endo = cells.mid = cells.epi = cell;
+    cells.endo = cell;
+    cells.layered = false;
     repolarisation.duration = 0.0;
   }
 
@@ -17700,8 +18375,10 @@ struct LeftVentricleModel {
 };
 
 struct LeftVentricleOptions {
-  double step = 2.0 * ms;  ///< the wall's longest
-  /// ms; by default a twentieth of `step`, and 0.1 at most.
+  /// The wall's, in ms. By default it adapts: 5 ms, and 10 ms where pressure and volume hardly
+  /// bend.
+  std::optional<double> step{};
+  /// The tissue's, in ms. By default it adapts, from a twentieth of the wall's and 0.1 at most.
   std::optional<double> tissue_step{};
   double tissue_spacing = 1.25 * mm;  ///< the wave's mesh is the anatomy's, refined to this
   WallOptions wall{};
@@ -17716,8 +18393,8 @@ class LeftVentricle : public BeatingHeart {
                          const LeftVentricleOptions& options = {});
 
   /// The longest step of the wall, in ms.
-  [[nodiscard]] double step_length() const { return step_; }
-  /// Advances by `duration` ms in equal steps, and records each in its `beat`.
+  [[nodiscard]] double step_length() const { return longest_step_; }
+  /// Advances by `duration` ms, and records each step in its `beat`.
   void advance(double duration);
 
   [[nodiscard]] Monodomain<3>& tissue() { return tissue_; }
@@ -17731,6 +18408,8 @@ class LeftVentricle : public BeatingHeart {
 
  private:
   double step_;
+  double longest_step_;
+  double step_tolerance_;
   Monodomain<3> tissue_;
 };
 
@@ -19092,27 +19771,6 @@ class ShearMode {
                                 double activation = 0.0);
 
 }  // namespace myofem
-
-
-// ---- myofem/core/detail/machine/memory.hpp
-/// The memory that this process may use.
-
-#include <string_view>
-
-namespace myofem::detail {
-
-/// In bytes: the least of the machine's memory, its control group's limit and the process's own.
-[[nodiscard]] double memory_limit();
-
-// Bytes for an element, below all that were measured, so that nothing is refused that would run.
-inline constexpr double mesh_bytes = 30.0;
-inline constexpr double problem_bytes = 400.0;  ///< a tissue, or a solid of linear elements
-inline constexpr double quadratic_solid_bytes = 5000.0;  ///< on tetrahedra
-
-/// Refuses elements of `bytes` each that cannot fit.
-void require_memory(std::string_view who, double elements, double bytes);
-
-}  // namespace myofem::detail
 
 
 // ---- myofem/mesh/box.hpp
@@ -21149,6 +21807,63 @@ MYOFEM_INLINE std::string joined(const std::vector<std::string>& words,
 }  // namespace detail
 }  // namespace myofem
 
+// ---- myofem/core/detail/machine/team.hpp
+/// How many threads take part in a parallel loop, on a machine that other programs use too.
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace myofem::detail {
+
+/// A loop ends with its last thread, so one that must share its core holds up all others. The team
+/// watches some of its loops, and sends as many threads to the bench as it has lost cores. They
+/// return after a pause, which doubles while the cores stay busy. No result depends on the number
+/// of threads, so a clock may decide this. Times are in seconds.
+class Team {
+ public:
+  /// A thread that is kept from running for less than this has only been waking up.
+  static constexpr double least_wait = 5e-4;
+
+  [[nodiscard]] int size(int threads, double now) {
+    if (now >= return_time_) benched_ = 0;
+    return std::max(1, threads - benched_);
+  }
+
+  /// Whether a loop that starts now is to be recorded.
+  [[nodiscard]] bool watches(double now) const { return now >= next_watch_; }
+
+  /// Notes a loop of this `length`, in which the threads together have `waited` for their cores.
+  void record(double now, double length, double waited) {
+    watched_ += length;
+    waited_ += waited;
+    if (watched_ < watch_length) return;
+    const double cores_lost = std::exchange(waited_, 0.0) / std::exchange(watched_, 0.0);
+    if (cores_lost < 0.25) {
+      next_watch_ = now + 4.0 * watch_length;
+      if (benched_ == 0) pause_ = std::max(0.75 * pause_, shortest_pause);
+      return;
+    }
+    benched_ += std::max(1, static_cast<int>(std::lround(cores_lost)));
+    return_time_ = now + pause_;
+    pause_ = std::min(2.0 * pause_, longest_pause);
+  }
+
+ private:
+  static constexpr double watch_length = 0.02;  // several time slices
+  static constexpr double shortest_pause = 0.05;
+  static constexpr double longest_pause = 3.2;
+
+  int benched_ = 0;
+  double pause_ = shortest_pause;
+  double return_time_ = 0.0;
+  double next_watch_ = 0.0;
+  double watched_ = 0.0;
+  double waited_ = 0.0;
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/core/detail/impl/parallel.ipp
 /// The definitions of core/parallel.hpp.
 
@@ -21157,13 +21872,24 @@ MYOFEM_INLINE std::string joined(const std::vector<std::string>& words,
 #endif
 
 #include <algorithm>
+#include <ctime>
 #include <exception>
 
 namespace myofem {
 
+namespace detail {
+
+/// The calling thread's number in the team of a parallel loop, or -1 outside of one.
+[[nodiscard]] inline int& place_in_team() {
+  thread_local int place = -1;
+  return place;
+}
+
+}  // namespace detail
+
 MYOFEM_INLINE int thread_count() {
 #ifdef _OPENMP
-  return omp_get_max_threads();
+  return std::max(omp_get_max_threads(), detail::place_in_team() + 1);
 #else
   return 1;
 #endif
@@ -21181,37 +21907,72 @@ MYOFEM_INLINE void set_thread_count(int threads) {
 
 namespace detail {
 
-MYOFEM_INLINE int thread_index() {
+MYOFEM_INLINE int thread_index() { return std::max(0, place_in_team()); }
+
+inline void run_alone(Index size, Index grain, RangeCall call, const void* body) {
+  for (Index range = 0; range < ceil_div(size, grain); ++range) {
+    const Index begin = range * grain;
+    call(body, begin, begin + std::min(grain, size - begin));
+  }
+}
+
 #ifdef _OPENMP
-  return omp_get_thread_num();
-#else
-  return 0;
-#endif
+
+/// How long the calling thread has run, in seconds.
+[[nodiscard]] inline double thread_time() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
 MYOFEM_INLINE void run_ranges(Index size, Index grain, RangeCall call, const void* body) {
   const Index ranges = ceil_div(size, grain);
+  if (ranges <= 1 || place_in_team() >= 0 || thread_count() == 1)
+    return run_alone(size, grain, call, body);
+  thread_local Team team;
+  const double start = omp_get_wtime();
+  const int threads = team.size(thread_count(), start);
+  const bool watched = threads > 1 && team.watches(start);
+  double waited = 0.0;
   std::exception_ptr failure;
   Index failed_range = ranges;
-#ifdef _OPENMP
-#pragma omp parallel for schedule(static) if (ranges > 1)
-#endif
-  for (Index range = 0; range < ranges; ++range) {
-    try {
-      const Index begin = range * grain;
-      call(body, begin, begin + std::min(grain, size - begin));
-    } catch (...) {
-#ifdef _OPENMP
+#pragma omp parallel num_threads(threads) reduction(+ : waited)
+  {
+    place_in_team() = omp_get_thread_num();
+    // Eigen would plan its products for threads of its own, and round them by their number.
+    if (omp_get_num_threads() == 1) omp_set_num_threads(1);
+    const double before = watched ? thread_time() : 0.0;
+#pragma omp for schedule(static) nowait
+    for (Index range = 0; range < ranges; ++range) {
+      try {
+        const Index begin = range * grain;
+        call(body, begin, begin + std::min(grain, size - begin));
+      } catch (...) {
 #pragma omp critical(myofem_failure)
-#endif
-      if (range < failed_range) {
-        failed_range = range;
-        failure = std::current_exception();
+        if (range < failed_range) {
+          failed_range = range;
+          failure = std::current_exception();
+        }
       }
     }
+    const double wait = watched ? omp_get_wtime() - start - (thread_time() - before) : 0.0;
+    if (wait > Team::least_wait) waited += wait;
+    place_in_team() = -1;
+  }
+  if (watched) {
+    const double end = omp_get_wtime();
+    team.record(end, end - start, waited);
   }
   if (failure) std::rethrow_exception(failure);
 }
+
+#else
+
+MYOFEM_INLINE void run_ranges(Index size, Index grain, RangeCall call, const void* body) {
+  run_alone(size, grain, call, body);
+}
+
+#endif
 
 }  // namespace detail
 }  // namespace myofem
@@ -21298,7 +22059,7 @@ namespace detail {
 template <int Dim>
 Vector node_coordinates(const Space<Dim>& space) {
   Vector all(3L * space.node_count());
-  for (Index n = 0; n < space.node_count(); ++n) all.segment<3>(3L * n) = space.position(n);
+  parallel_for(space.node_count(), [&](Index n) { all.segment<3>(3L * n) = space.position(n); });
   return all;
 }
 
@@ -21862,6 +22623,7 @@ MYOFEM_INLINE void Dirichlet::decouple(SparseMatrix& A) const {
 /// The definitions of mesh/locator.hpp.
 
 #include <algorithm>
+#include <cstdint>
 #include <numeric>
 #include <utility>
 
@@ -21911,46 +22673,90 @@ template <int Dim>
 /// Σ 4 λ_a λ_b is at most this, so it bounds how far an element leaves its chords.
 inline constexpr double most_bulge = 1.5;
 
-/// Whether a point that has the coordinates `lambda` in the chords may lie in the curved element.
+/// The product with (x, 1) has a negative entry if x lies outside the curved element.
 template <int Dim>
-[[nodiscard]] bool may_hold(const CurvedSimplex<Dim>& element, const Barycentric& lambda) {
+[[nodiscard]] Eigen::Matrix4d hull_of(const CurvedSimplex<Dim>& element) {
   const auto g = element.chords.gradients();
+  Eigen::Matrix4d hull = Eigen::Matrix4d::Zero();
   for (int i = 0; i <= Dim; ++i) {
     double lowest = 0.0;
     for (const Point& offset : element.offsets) lowest = std::min(lowest, g[i].dot(offset));
-    if (lambda[i] < most_bulge * lowest - 1e-12) return false;
+    for (int k = 0; k < 3; ++k) hull(i, k) = g[i][k];
+    hull(i, 3) = 1.0 + 1e-6 - g[i].dot(element.chords.corners[i]) - most_bulge * lowest;
   }
-  return true;
+  return hull;
+}
+
+template <int Dim>
+[[nodiscard]] Box box_of(const Mesh<Dim>& mesh, Index cell) {
+  Box box;
+  for (const Index v : mesh.cells()[cell]) box.extend(mesh.vertices()[v]);
+  if (!mesh.is_curved()) return box;
+  const auto [chords, offsets] = mesh.geometry(cell);
+  for (int e = 0; e < edge_count(Dim); ++e) {  // its Bézier points enclose it
+    const auto [a, b] = edge_ends[e];
+    box.extend(Point(0.5 * (chords.corners[a] + chords.corners[b]) + 2.0 * offsets[e]));
+  }
+  return box;
+}
+
+/// Sorts the elements along Morton's space-filling curve.
+template <int Dim>
+void sort_in_space(const Mesh<Dim>& mesh, std::vector<Index>& cells) {
+  constexpr unsigned bits = 10;
+  const Box bounds = Access::local_bounds(mesh);
+  const double scale = ((1U << bits) - 1) / bounds.sizes().maxCoeff();
+  std::vector<std::uint64_t> keys(cells.size());
+  parallel_for(count(cells), [&](Index c) {
+    const Eigen::Array3<unsigned> place =
+        (scale * (mesh.simplex(c).centre() - bounds.min())).array().abs().template cast<unsigned>();
+    std::uint64_t code = 0;
+    for (unsigned k = 0; k < 3 * bits; ++k) code |= ((place[k % 3] >> (k / 3)) & 1U) << k;
+    keys[c] = (code << 32U) | static_cast<unsigned>(c);
+  });
+  std::ranges::sort(keys);
+  for (Index k = 0; k < count(cells); ++k) cells[k] = static_cast<Index>(keys[k] & 0xFFFFFFFFU);
 }
 
 }  // namespace detail
 
 template <int Dim>
-Locator<Dim>::Locator(Mesh<Dim> mesh)
-    : mesh_(std::move(mesh)),
-      reach_(std::max(0.5 * mesh_.spacing(), detail::Access::margin(mesh_))) {
-  std::vector<Index> cells(mesh_.cells().size());
+Locator<Dim>::Tree::Tree(const Mesh<Dim>& mesh)
+    : leaf_size(mesh.cell_count() > 50'000 ? 8 : 1), cells(mesh.cell_count()) {
   std::iota(cells.begin(), cells.end(), 0);
-  std::vector<Box> boxes(cells.size());
-  for (const Index c : cells) {
-    for (const Index v : mesh_.cells()[c]) boxes[c].extend(mesh_.vertices()[v]);
-    if (!mesh_.is_curved()) continue;
-    const auto [chords, offsets] = mesh_.geometry(c);
-    for (int e = 0; e < detail::edge_count(Dim); ++e) {  // its Bézier points enclose it
-      const auto [a, b] = detail::edge_ends[e];
-      boxes[c].extend(Point(0.5 * (chords.corners[a] + chords.corners[b]) + 2.0 * offsets[e]));
-    }
+  if (leaf_size > 1) {
+    detail::sort_in_space(mesh, cells);
+  } else if (Dim == 3 && mesh.is_curved()) {
+    hulls.resize(cells.size());
+    parallel_for(mesh.cell_count(), [&](Index c) { hulls[c] = detail::hull_of(mesh.geometry(c)); });
   }
-  tree_ = std::make_shared<const Tree>(cells.begin(), cells.end(), boxes.begin(), boxes.end());
+  std::vector<Index> leaves(detail::ceil_div(mesh.cell_count(), leaf_size));
+  std::iota(leaves.begin(), leaves.end(), 0);
+  std::vector<Box> bounds(leaves.size());
+  parallel_for(detail::count(leaves), [&](Index leaf) {
+    for (const Index c : cells_in(leaf)) bounds[leaf].extend(detail::box_of(mesh, c));
+  });
+  boxes.init(leaves.begin(), leaves.end(), bounds.begin(), bounds.end());
 }
 
 template <int Dim>
+Locator<Dim>::Locator(Mesh<Dim> mesh)
+    : mesh_(std::move(mesh)),
+      reach_(std::max(0.5 * mesh_.spacing(), detail::Access::margin(mesh_))),
+      tree_(std::make_shared<const Tree>(mesh_)) {}
+
+template <int Dim>
 auto Locator<Dim>::nearest(const Point& x) const -> Nearest {
+  return nearest_within(x, HUGE_VAL);
+}
+
+template <int Dim>
+auto Locator<Dim>::nearest_within(const Point& x, double limit) const -> Nearest {
   if (!x.allFinite()) throw InputError("A point to locate is not finite.");
-  Search search{&mesh_, x, {}};
-  if constexpr (Dim == 3) Eigen::BVIntersect(*tree_, search);
-  if (search.best.location.cell < 0) Eigen::BVMinimize(*tree_, search);
-  return search.best;
+  Search search{&mesh_, tree_.get(), x, limit, {}};
+  if constexpr (Dim == 3) Eigen::BVIntersect(tree_->boxes, search);
+  if (search.best.location.cell < 0) Eigen::BVMinimize(tree_->boxes, search);
+  return search.best.distance <= limit ? search.best : Nearest{};
 }
 
 template <int Dim>
@@ -21967,11 +22773,12 @@ Location Locator<Dim>::locate(const Point& x) const {
 }
 
 template <int Dim>
-auto Locator<Dim>::nearest_of_all(const std::vector<Point>& points) const -> std::vector<Nearest> {
+auto Locator<Dim>::nearest_of_all(const std::vector<Point>& points, double limit) const
+    -> std::vector<Nearest> {
   const Communicator& world = mesh_.communicator();
   const Index n = detail::count(points);
   std::vector<Nearest> found(n);
-  parallel_for(n, [&](Index i) { found[i] = nearest(points[i]); });
+  parallel_for(n, [&](Index i) { found[i] = nearest_within(points[i], limit); });
   std::vector<double> closeness(n);
   std::vector<double> winner(n);
   for (Index i = 0; i < n; ++i) closeness[i] = -found[i].distance;
@@ -21997,11 +22804,20 @@ void Locator<Dim>::require_near(const Point& x, double distance) const {
 }
 
 template <int Dim>
-bool Locator<Dim>::Search::intersectObject(Index cell) {
+bool Locator<Dim>::Search::intersectObject(Index leaf) {
+  return std::ranges::any_of(tree->cells_in(leaf), [&](Index cell) { return holds(cell); });
+}
+
+template <int Dim>
+bool Locator<Dim>::Search::holds(Index cell) {
+  const auto is_outside = [&](const Eigen::Matrix4d& hull) {
+    return (hull * Eigen::Vector4d(x[0], x[1], x[2], 1.0)).minCoeff() < 0.0;
+  };
+  if (!tree->hulls.empty() && is_outside(tree->hulls[cell])) return false;
   Barycentric lambda = mesh->simplex(cell).barycentric(x);
   if (mesh->is_curved()) {
     const CurvedSimplex<Dim> element = mesh->geometry(cell);
-    if (!detail::may_hold(element, lambda)) return false;
+    if (tree->hulls.empty() && is_outside(detail::hull_of(element))) return false;
     // Newton's method. Where it fails, the search for the nearest point still finds the element.
     double step = element.is_curved() ? 1.0 : 0.0;
     for (int iteration = 0; step > 1e-16; ++iteration) {
@@ -22018,7 +22834,14 @@ bool Locator<Dim>::Search::intersectObject(Index cell) {
 }
 
 template <int Dim>
-double Locator<Dim>::Search::minimumOnObject(Index cell) {
+double Locator<Dim>::Search::minimumOnObject(Index leaf) {
+  for (const Index cell : tree->cells_in(leaf)) approach(cell);
+  return best.distance;
+}
+
+template <int Dim>
+void Locator<Dim>::Search::approach(Index cell) {
+  if (detail::box_of(*mesh, cell).exteriorDistance(x) > std::min(limit, best.distance)) return;
   const Simplex<Dim> simplex = mesh->simplex(cell);
   Barycentric lambda = detail::nearest_in(simplex, x);
   double distance = (simplex.point(lambda) - x).norm();
@@ -22026,12 +22849,11 @@ double Locator<Dim>::Search::minimumOnObject(Index cell) {
     const CurvedSimplex<Dim> element = mesh->geometry(cell);
     double offset = 0.0;
     for (const Point& each : element.offsets) offset = std::max(offset, each.norm());
-    if (distance - detail::most_bulge * offset >= best.distance) return best.distance;
+    if (distance - detail::most_bulge * offset >= best.distance) return;
     lambda = detail::nearest_in(element, x);
     distance = (element.point(lambda) - x).norm();
   }
   if (distance < best.distance) best = {{cell, lambda}, distance};
-  return distance;
 }
 
 MYOFEM_INSTANTIATE_CLASS(Locator, 1, 2, 3);
@@ -23795,7 +24617,9 @@ MYOFEM_INLINE detail::StateTable Membrane::at_rest(Index cells) const {
 }
 
 MYOFEM_INLINE void Membrane::advance(detail::StateBlock block) const {
-  const int steps = detail::step_count(block.dt, longest_step_);
+  // An upstroke may begin in one long step, but would diverge in a second.
+  const bool is_whole = block.is_quiet && detail::step_count(block.dt, longest_quiet_step_) == 1;
+  const int steps = is_whole ? 1 : detail::step_count(block.dt, longest_step_);
   block.dt /= steps;
   for (int k = 0; k < steps; ++k) step_(block);
 }
@@ -24309,19 +25133,25 @@ MYOFEM_INLINE LinearReport gmres(const LinearOperator& A, const Vector& b, Vecto
     Vector h(options.restart + 1);
     int k = 0;
     for (; k < options.restart && unfinished(); ++k, ++report.iterations) {
-      basis.emplace_back(w / norm);
+      basis.emplace_back(w.size());
+      detail::for_parts(w.size(), [&](auto part) { part(basis[k]) = (1.0 / norm) * part(w); });
       preconditioner(basis[k], directions.emplace_back(b.size()));
       A(directions[k], w);
-      for (int i = 0; i <= k; ++i) {
-        h[i] = basis[i].dot(w);
-        w -= h[i] * basis[i];
+      // Modified Gram-Schmidt, with each subtraction and the next product in one pass.
+      for (int i = 0; i <= k + 1; ++i) {
+        h[i] = detail::sum_parts(w.size(), [&](auto part) {
+          if (i > 0) part(w) -= h[i - 1] * part(basis[i - 1]);
+          return i <= k ? part(w).dot(part(basis[i])) : part(w).squaredNorm();
+        });
       }
-      h[k + 1] = norm = w.norm();
+      h[k + 1] = norm = std::sqrt(h[k + 1]);
       report.residual = system.append(k, h) / scale;
     }
     if (!std::isfinite(report.residual)) break;
     const Vector y = system.solve(k);
-    for (int i = 0; i < k; ++i) x += y[i] * directions[i];
+    detail::for_parts(x.size(), [&](auto part) {
+      for (int i = 0; i < k; ++i) part(x) += y[i] * part(directions[i]);
+    });
   } while (unfinished());
   report.converged = report.residual <= options.tolerance;
   return report;
@@ -24478,8 +25308,8 @@ struct ValveEvents {
     };
     const Index last_in = next(in, fastest, -1);
     const Index first_in = next(in, fastest, 1);
-    const Index first_out = next(out, last_in + 1, 1);
-    const Index last_out = next(out, first_in - 1, -1);
+    first_out = next(out, last_in + 1, 1);
+    last_out = next(out, first_in - 1, -1);
 
     if (first_out > 1) {
       outflow_opens = out.zero(first_out, 1);
@@ -24494,6 +25324,8 @@ struct ValveEvents {
     if (in[in.last()] < 0.5 * std::min(early, atrial)) early_over_atrial = early / atrial;
   }
 
+  Index first_out = 0;  ///< the first and the last step of the ejection
+  Index last_out = 0;
   std::optional<double> inflow_closes, outflow_opens, outflow_closes, inflow_opens;
   /// The peak inflow after ejection over that before it, if it has fallen to half of the smaller at
   /// the end of the record. That is E/A, if the record is one beat from the onset of the atrium.
@@ -24532,34 +25364,30 @@ struct BeatPhases {
     const Index last = beat.rows() - 1;
     Index fullest = 0;  // the rows between which the volume falls farthest
     Index emptiest = 0;
-    double fastest = 0.0;
     for (Index k = 1, full = 0; k <= last; ++k) {
       if (V[k] > V[full]) full = k;
       if (V[full] - V[k] > V[fullest] - V[emptiest]) {
         fullest = full;
         emptiest = k;
       }
-      fastest = std::max(fastest, V[k - 1] - V[k]);
     }
     // With both valves shut the volume wavers by the solver's tolerance, and by their leak.
     const double noise = 0.002 * V[fullest];
     while (V[end_diastole] < V[fullest] - 0.5 * noise) ++end_diastole;
     const auto peak = static_cast<Index>(std::ranges::max_element(p) - p.begin());
     ejects = V[fullest] - V[emptiest] > 5.0 * noise;
-    Index end_systole = ejects ? fullest : peak;
-    for (Index k = fullest + 1; ejects && k <= emptiest; ++k) {
-      if (V[k - 1] - V[k] < 0.01 * fastest) continue;
-      end_systole = k;
-      ++ejection_steps;
-      ejection_time += t[k] - t[k - 1];
+    if (ejects) {
+      valves = {beat, prefix, fullest, emptiest};
+      ejection_steps = valves.last_out - valves.first_out + 1;
+      mean_step = (t[valves.last_out] - t[valves.first_out - 1]) / ejection_steps;
     }
+    const Index end_systole = ejects ? valves.last_out : peak;
     filling_pressure = p[end_diastole];
     const bool relaxes = p[last] - p[0] < 0.5 * (p[peak] - p[0]);
     const bool stays_slack = p[peak] - filling_pressure < 5.0 && t[last] - t[end_diastole] > 300.0;
     systole_ends = ejects ? end_systole < last : relaxes || stays_slack;
     refills = ejects && *std::max_element(V.begin() + emptiest, V.end()) > V[emptiest] + noise;
     time_after_systole = t[last] - t[end_systole];
-    if (ejects) valves = {beat, prefix, fullest, emptiest};
   }
 
   Index end_diastole = 0;     ///< the row at which filling stops
@@ -24568,7 +25396,7 @@ struct BeatPhases {
   bool refills = false;       ///< whether the inflow valve opened after ejection
   int ejection_steps = 0;
   double filling_pressure = 0.0;    ///< mmHg, at the end of diastole
-  double ejection_time = 0.0;       ///< ms
+  double mean_step = 0.0;           ///< ms, of those
   double time_after_systole = 0.0;  ///< ms
   ValveEvents valves;
 };
@@ -24670,12 +25498,11 @@ inline void check_phases(const BeatPhases& phases, const std::string& prefix) {
                               right ? "tricuspid" : "mitral", ventricle));
   }
   constexpr int fewest_steps = 8;
-  if (phases.ejection_steps < fewest_steps && phases.ejection_time > 0.0) {
+  if (phases.ejection_steps < fewest_steps && phases.mean_step > 0.0) {
     Warnings::add(fmt::format(
         "The {} ejects in only {} time steps of {:.3g} ms, and {} are needed to resolve its beat. "
         "Shorten the wall's time step.",
-        ventricle, phases.ejection_steps, phases.ejection_time / phases.ejection_steps,
-        fewest_steps));
+        ventricle, phases.ejection_steps, phases.mean_step, fewest_steps));
   }
 }
 
@@ -25025,7 +25852,7 @@ class SolidCheckpoint {
     world.sum(springs);
     archive.require_close("springs", springs);
     archive.require_close("supports", {model.constraints.held_count()}, 0.0);
-    archive.require_close("density", {world.sum(model.mass.diagonal().sum())});
+    archive.require_close("density", {world.sum(model.mass ? model.mass->trace() : 0.0)});
 
     unknowns(state.unknowns);
     activation(state.active, solver_->next_active);
@@ -25311,7 +26138,7 @@ template <int Dim>
   requires(Dim == 2 || Dim == 3)
 auto Solid<Dim>::results() const -> SolidResults<Dim> {
   const Vector& v = state().motion.velocity();
-  const double kinetic = model().mass.size() > 0 ? 0.5 * v.dot(model().mass * v) : 0.0;
+  const double kinetic = model().mass ? 0.5 * v.dot(model().mass->times(v)) : 0.0;
   double springs = 0.0;
   for (const auto& term : model().terms) springs += term->energy(state().unknowns);
   const detail::Body<Dim>& body = model().body;
@@ -25657,6 +26484,9 @@ MYOFEM_INSTANTIATE_CLASS(Continuation, 2, 3);
 // ---- myofem/mechanics/detail/stepping/step_equations.ipp
 /// The definitions of mechanics/detail/stepping/step_equations.hpp.
 
+#include <algorithm>
+#include <span>
+
 namespace myofem::detail {
 
 template <int Dim>
@@ -25676,15 +26506,12 @@ std::optional<Forces> StepEquations<Dim>::residual(const Vector& x, Vector& r) c
   const Equilibrium<Dim>& model = *model_;
   const Index n = model.space->displacement.size();
   r.setZero(model.size());
-  const std::optional<double> scale = model.body.add(body_, x, &r, nullptr);
+  const std::optional<double> scale = model.body.add_residual(body_, x, r);
   if (!scale) return {};
   Forces forces{*scale};
-  if (model.has_inertia) {
-    const Vector acceleration = acceleration_.at(x);
-    for_products(model.mass, acceleration.data(), [&](Index i, double force) { r[i] += force; });
-  }
-  const SparseMatrix& stabilisation = model.stabilisation;
-  r.segment(n, stabilisation.rows()) += stabilisation * x.segment(n, stabilisation.cols());
+  if (model.mass) r.head(n) += model.mass->times(acceleration_.at(x));
+  r.segment(n, model.stabilisation.matrix().rows()) +=
+      model.stabilisation.times(x.tail(x.size() - n));
   for (const auto& term : model.terms) term->add_residual(context_, x, r, forces.reactions);
   if (model.removal) model.removal->add_residual(model.space->size(), x, r);
   model.constraints.add_reactions(r, forces.reactions);
@@ -25706,18 +26533,23 @@ void StepEquations<Dim>::free_tangent(const Vector& x, BorderedMatrix& K) const 
   K.sharing = space->sharing;
   K.rigid_motions = [space] { return rigid_motion_columns(space->displacement); };
   if (Dim == 3 && space->displacement.order() == 2) {
-    K.quadratic_nodes = [nodes = space->displacement] {
-      return QuadraticNodes{nodes.mesh().vertex_count(), Access::edges(nodes)};
+    K.quadratic_nodes = [space] {
+      return QuadraticNodes{space->mesh().vertex_count(), Access::edges(space->displacement),
+                            space->pressure.sharing()};
     };
   }
-  space->pattern.clear(K.sparse);
+  K.product_by_blocks = [space](const SparseMatrix& A, const double* in, double* out) {
+    return space->pattern.multiply(A, in, out);
+  };
   K.right.setZero(space->size(), model.border);
   K.bottom.setZero(space->size(), model.border);
   K.corner.setZero(model.border, model.border);
-  model.body.add(body_, x, nullptr, &K.sparse);
+  model.body.set_tangent(body_, x, K.sparse, [&](Index node, std::span<double> rows) {
+    std::ranges::fill(rows, 0.0);
+    if (model.mass) model.mass->add_to(rows, node, acceleration_.slope);
+  });
   for (const auto& term : model.terms) term->add_tangent(context_, x, K);
-  add_within_pattern(model.mass, K.sparse, acceleration_.slope);
-  add_within_pattern(model.stabilisation, K.sparse, 1.0, space->displacement.size());
+  model.stabilisation.add_to(K.sparse);
   if (model.removal) model.removal->add_tangent(K);
 }
 
@@ -25753,8 +26585,8 @@ template <int Dim>
 template <int Dim>
 class LinearSupport final : public Term {
  public:
-  LinearSupport(const Space<Dim>& space, const std::string& surface, const Spring& spring);
-  LinearSupport(const Space<Dim>& space, const std::string& surface, const Dashpot& dashpot);
+  LinearSupport(const MixedSpace<Dim>& space, const std::string& surface, const Spring& spring);
+  LinearSupport(const MixedSpace<Dim>& space, const std::string& surface, const Dashpot& dashpot);
 
   void add_residual(const StepContext& context, const Vector& x, Vector& r,
                     Reactions& reactions) const override;
@@ -25765,7 +26597,7 @@ class LinearSupport final : public Term {
 
  private:
   std::string surface_;
-  SparseMatrix matrix_;
+  PlacedMatrix stiffness_;
   bool damps_;
 };
 
@@ -25795,7 +26627,7 @@ class FloatingSupport final : public Term {
 
   std::string surface_;
   Communicator world_;
-  SparseMatrix matrix_;
+  PlacedMatrix stiffness_;
   Index slot_;
   Index place_;                    // of the translation among all unknowns
   std::array<Vector, Dim> pull_;   // the nodal forces of a unit translation
@@ -25876,19 +26708,19 @@ Equilibrium<Dim>::Equilibrium(const Mesh<Dim>& mesh, const Fibres& fibres, const
       pressures(std::make_shared<PressureLoads<Dim>>(space)),
       terms{loads, pressures},
       constraints(space->displacement, space->nodal_stiffness()),
-      stabilisation(space->stabilisation(options.stabilisation)),
-      has_inertia(options.density > 0.0) {
-  if (has_inertia) mass = options.density * space->mass();
+      stabilisation(space->stabilisation(options.stabilisation), space->pattern,
+                    space->displacement.size()) {
+  if (options.density > 0.0) mass.emplace(space->displacement, options.density);
 }
 
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const Spring& spring) {
-  terms.push_back(std::make_shared<LinearSupport<Dim>>(space->displacement, surface, spring));
+  terms.push_back(std::make_shared<LinearSupport<Dim>>(*space, surface, spring));
 }
 
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const Dashpot& dashpot) {
-  terms.push_back(std::make_shared<LinearSupport<Dim>>(space->displacement, surface, dashpot));
+  terms.push_back(std::make_shared<LinearSupport<Dim>>(*space, surface, dashpot));
 }
 
 template <int Dim>
@@ -25917,7 +26749,7 @@ template <int Dim>
 void Equilibrium<Dim>::settle_rigid_motions(bool in_time) {
   const Communicator& world = space->mesh().communicator();
   std::vector<RigidMotion> free;
-  if (!in_time || !has_inertia) free = rigid_motions(space->displacement);
+  if (!in_time || !mass) free = rigid_motions(space->displacement);
   free = unresisted(world, std::move(free), [&](const Vector& u) -> Vector {
     Vector allowed = u;
     constraints.project(allowed);
@@ -25944,6 +26776,230 @@ MYOFEM_INSTANTIATE(struct Equilibrium<3>);
 
 }  // namespace myofem::detail
 
+// ---- myofem/fem/detail/assembly/placed_matrix.ipp
+/// The definitions of fem/detail/assembly/placed_matrix.hpp.
+
+namespace myofem::detail {
+
+MYOFEM_INLINE PlacedMatrix::PlacedMatrix(SparseMatrix term, const Pattern& pattern, Index first) {
+  term_.swap(term);
+  term_.makeCompressed();
+  places_.resize(term_.nonZeros());
+  parallel_for(static_cast<Index>(term_.rows()), [&](Index row) {
+    Index k = term_.outerIndexPtr()[row];
+    const Index end = term_.outerIndexPtr()[row + 1];
+    if (k == end) return;
+    pattern.for_each_entry(first + row, [&](Index place, Index column) {
+      if (k < end && column == first + term_.innerIndexPtr()[k]) places_[k++] = place;
+    });
+  });
+}
+
+MYOFEM_INLINE Vector PlacedMatrix::times(const Eigen::Ref<const Vector>& x) const {
+  Vector y(term_.rows());
+  for_products(term_, x.data(), [&](Index i, double product) { y[i] = product; });
+  return y;
+}
+
+MYOFEM_INLINE void PlacedMatrix::add_to(SparseMatrix& A, double factor) const {
+  parallel_ranges(count(places_), 4096, [&](Index begin, Index end) {
+    for (Index k = begin; k < end; ++k) A.valuePtr()[places_[k]] += factor * term_.valuePtr()[k];
+  });
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/fem/detail/assembly/pattern.ipp
+/// The definitions of fem/detail/assembly/pattern.hpp.
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+namespace myofem::detail {
+
+MYOFEM_INLINE Index Connectivity::add_nodes(Index how_many, int components) {
+  const Index first = node_count();
+  for (Index n = 0; n < how_many; ++n) first_unknown.push_back(first_unknown.back() + components);
+  return first;
+}
+
+MYOFEM_INLINE Pattern::Pattern(Connectivity connectivity)
+    : graph_(std::move(connectivity)),
+      offsets_(graph_.nodes.size() * graph_.nodes_per_element),
+      first_column_(graph_.node_count() + 1),
+      first_entry_(graph_.node_count() + 1),
+      row_length_(graph_.node_count()) {
+  node_of_.reserve(size());
+  for (Index node = 0; node < graph_.node_count(); ++node)
+    node_of_.insert(node_of_.end(), graph_.width(node), node);
+  find_neighbours();
+  for (Index node = 0; node < graph_.node_count(); ++node) {
+    const Index entries = graph_.width(node) * row_length_[node];
+    if (entries > std::numeric_limits<Index>::max() - first_entry_[node]) {
+      throw InputError("The matrix has more than 2^31 entries, too many for one process.");
+    }
+    first_entry_[node + 1] = first_entry_[node] + entries;
+  }
+}
+
+/// Where each node is used: a position among the elements' nodes, or -1 less a linked node.
+class NodeUses {
+ public:
+  explicit NodeUses(const Connectivity& graph) : first_(graph.node_count() + 2) {
+    const auto for_each_use = [&](const auto& visit) {
+      for (Index k = 0; k < count(graph.nodes); ++k) visit(graph.nodes[k], k);
+      for (const auto& [a, b] : graph.links) {
+        visit(a, -1 - b);
+        visit(b, -1 - a);
+      }
+    };
+    for_each_use([&](Index node, Index /*use*/) { ++first_[node + 2]; });
+    std::partial_sum(first_.begin(), first_.end(), first_.begin());
+    uses_.resize(first_.back());
+    for_each_use([&](Index node, Index use) { uses_[first_[node + 1]++] = use; });
+  }
+
+  [[nodiscard]] std::span<const Index> of(Index node) const {
+    return {uses_.data() + first_[node], uses_.data() + first_[node + 1]};
+  }
+
+ private:
+  std::vector<Index> first_;
+  std::vector<Index> uses_;
+};
+
+MYOFEM_INLINE void Pattern::find_neighbours() {
+  const Index nodes = graph_.node_count();
+  const NodeUses uses(graph_);
+  constexpr Index grain = 256;
+  const std::size_t n = graph_.nodes_per_element;
+  std::vector<std::vector<Index>> found(ceil_div(nodes, grain));
+  std::vector<std::vector<Index>> places_by_thread(thread_count());
+  parallel_ranges(nodes, grain, [&](Index begin, Index end) {
+    std::vector<Index>& place = places_by_thread[thread_index()];  // in the present row, or -1
+    place.resize(nodes, -1);
+    std::vector<Index> row;
+    const auto meet = [&](Index other) {
+      if (std::exchange(place[other], 0) < 0) row.push_back(other);
+    };
+    for (Index node = begin; node < end; ++node) {
+      const std::span<const Index> own = uses.of(node);
+      row.clear();
+      meet(node);
+      for (const Index k : own) {
+        if (k < 0) meet(-1 - k);
+        if (k >= 0) std::ranges::for_each(graph_.of(k / graph_.nodes_per_element), meet);
+      }
+      std::ranges::sort(row);
+      for (const Index other : row)
+        place[other] = std::exchange(row_length_[node], row_length_[node] + graph_.width(other));
+      for (const Index k : own) {
+        for (std::size_t b = 0; k >= 0 && b < n; ++b)
+          offsets_[k * n + b] = place[graph_.nodes[k / n * n + b]];
+      }
+      first_column_[node + 1] = count(row);
+      for (const Index other : row) {
+        place[other] = -1;
+        found[begin / grain].push_back(graph_.first_unknown[other]);
+      }
+    }
+  });
+  std::partial_sum(first_column_.begin(), first_column_.end(), first_column_.begin());
+  columns_.reserve(first_column_.back());
+  for (const std::vector<Index>& some : found)
+    columns_.insert(columns_.end(), some.begin(), some.end());
+}
+
+MYOFEM_INLINE void Pattern::clear(SparseMatrix& A) const {
+  lay_out(A);
+  zero_values(A);
+}
+
+MYOFEM_INLINE void zero_values(SparseMatrix& A) {
+  parallel_ranges(static_cast<Index>(A.nonZeros()), 1 << 15, [&](Index begin, Index end) {
+    std::fill(A.valuePtr() + begin, A.valuePtr() + end, 0.0);
+  });
+}
+
+MYOFEM_INLINE bool Pattern::fits(const SparseMatrix& A) const {
+  if (A.rows() != size() || A.cols() != size() || !A.isCompressed()) return false;
+  for (Index node = 0; node <= graph_.node_count(); ++node) {
+    if (A.outerIndexPtr()[graph_.first_unknown[node]] != first_entry_[node]) return false;
+  }
+  return true;
+}
+
+MYOFEM_INLINE void Pattern::lay_out(SparseMatrix& A) const {
+  if (fits(A)) return;
+  A.resize(size(), size());
+  A.resizeNonZeros(first_entry_.back());
+  prefer_huge_pages(A.valuePtr(), A.data().size());
+  prefer_huge_pages(A.innerIndexPtr(), A.data().size());
+  parallel_for(size(), [&](Index row) {
+    for_each_entry(row, [&](Index place, Index column) {
+      A.innerIndexPtr()[place] = column;
+      A.outerIndexPtr()[row + 1] = place + 1;
+    });
+  });
+}
+
+template <int Rows>
+void Pattern::multiply_rows(Index node, Index triples, const double* values, const double* x,
+                            double* y) const {
+  const Index length = row_length_[node];
+  const std::span<const Index> others = columns(node);
+  const Index blocks = (length - count(others)) / 2;
+  const double* row = values + first_entry_[node];
+  // Four lanes take three columns, and the last is dropped. That must not read past the row.
+  using Lanes = Eigen::Array4d;
+  std::array<Lanes, Rows> sums;
+  sums.fill(Lanes::Zero());
+  const Index wide = std::min(blocks, count(others) - 1);
+  // Processors do not follow rows that are read side by side.
+  constexpr Index distance = 1024;
+  if (first_entry_[node + 1] < first_entry_.back() - distance)
+    prefetch(row + distance, Rows * length);
+  for (Index k = 0; k < wide; ++k, row += 3) {
+    const Lanes part = Lanes::Map(x + others[k]);
+    for (int i = 0; i < Rows; ++i) sums[i] += Lanes::Map(row + i * length) * part;
+  }
+  std::array<double, Rows> total{};
+  for (int i = 0; i < Rows; ++i) total[i] = sums[i][0] + sums[i][1] + sums[i][2];
+  for (Index k = wide; k < count(others); ++k) {
+    for (int j = 0; j < (others[k] < triples ? 3 : 1); ++j, ++row) {
+      for (int i = 0; i < Rows; ++i) total[i] += row[i * length] * x[others[k] + j];
+    }
+  }
+  std::ranges::copy(total, y + graph_.first_unknown[node]);
+}
+
+MYOFEM_INLINE bool Pattern::multiply(const SparseMatrix& A, const double* x, double* y) const {
+  const Index nodes = graph_.node_count();
+  const Index wide = (size() - nodes) / 2;
+  const Index triples = 3 * wide;
+  if (wide == 0 || wide > nodes || graph_.width(0) != 3 || graph_.first_unknown[wide] != triples ||
+      !fits(A))
+    return false;
+  // Rows differ in length, so the threads share the entries.
+  const Index parts = size() > 1024 ? thread_count() : 1;
+  const auto first_node = [&](std::int64_t part) {
+    const auto first = std::ranges::lower_bound(first_entry_, first_entry_.back() * part / parts);
+    return static_cast<Index>(first - first_entry_.begin());
+  };
+  parallel_ranges(parts, 1, [&](Index part, Index next) {
+    for (Index node = first_node(part), end = first_node(next); node < end; ++node) {
+      node < wide ? multiply_rows<3>(node, triples, A.valuePtr(), x, y)
+                  : multiply_rows<1>(node, triples, A.valuePtr(), x, y);
+    }
+  });
+  return true;
+}
+
+}  // namespace myofem::detail
+
 // ---- myofem/mechanics/detail/kernel/body.ipp
 /// The definitions of mechanics/detail/kernel/body.hpp.
 
@@ -25963,6 +27019,7 @@ Body<Dim>::Body(std::shared_ptr<const MixedSpace<Dim>> space, const Fibres& fibr
       pressure_nodes_(space_->pressure_nodes()),
       cells_(space_->mesh().cell_count()),
       schedule_(space_->pattern.connectivity()),
+      visits_(space_->pattern.connectivity(), schedule_),
       batches_(space_, fibres),
       stiffness_(space_->displacement.element(), rule()),
       points_(count(batches_.rule())),
@@ -26012,6 +27069,7 @@ BodyStep Body<Dim>::make_step(const Step& step, const ActiveState& active,
                               const Motion& past) const {
   const std::array<double, 2> weights = past.rate_weights(step.dt);
   BodyStep result{std::vector<StepPoint>(batches_.size() * points_), weights[0], step.damping};
+  prefer_huge_pages(result.points.data(), count(result.points));
   parallel_ranges(batches_.size(), 8, [&](Index begin, Index end) {
     for (Index b = begin; b < end; ++b) {
       const auto& batch = batches_[b];
@@ -26019,14 +27077,15 @@ BodyStep Body<Dim>::make_step(const Step& step, const ActiveState& active,
       const Unknowns earlier =
           batches_.gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
       for (int q = 0; q < points_; ++q) {
-        StepPoint& point = result.points[b * points_ + q];
-        point.resting_metric =
-            metric_change(batch.at(q).edges, batches_.gradient(now, q), batch.G[q]);
-        if (weights[1] == 0.0) continue;
-        point.resting_metric -=
-            weights[1] / weights[0] *
-            (point.resting_metric -
-             metric_change(batch.at(q).edges, batches_.gradient(earlier, q), batch.G[q]));
+        batches_.prefetch(b + 1, q);
+        const auto metric_of = [&](const Unknowns& u) {
+          return metric_change(batch.at(q).edges, batches_.gradient(u, q), batch.G[q]);
+        };
+        PackTensor metric = metric_of(now);
+        if (weights[1] != 0.0) metric -= weights[1] / weights[0] * (metric - metric_of(earlier));
+        for (int k = 0; k < 6; ++k)
+          result.points[b * points_ + q].resting_metric[k] =
+              metric(voigt_order[k][0], voigt_order[k][1]);
       }
     }
   });
@@ -26041,10 +27100,10 @@ void Body<Dim>::activate(const ActiveState& active, BodyStep& step) const {
     const auto at = [&](const Vector& values) {
       return at_point(values, k / points_, k % points_);
     };
-    step.points[k].activation = at(active.activation);
-    if (!step.has_active_stiffness) return;
-    step.points[k].stiffness = at(active.stiffness);
-    step.points[k].stretch = at(active.stretch);
+    StepPoint& point = step.points[k];
+    point.activation = at(active.activation);
+    point.stiffness = step.has_active_stiffness ? at(active.stiffness) : Pack(0.0);
+    if (step.has_active_stiffness) point.activation -= point.stiffness * at(active.stretch);
   });
 }
 
@@ -26054,6 +27113,7 @@ Vector Body<Dim>::fibre_stretch(const Vector& x) const {
   parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
     const Unknowns u = batches_.gather(x, b, nodes_);
     for (int q = 0; q < points_; ++q) {
+      batches_.prefetch(b + 1, q);
       const Pack stretch =
           sqrt(1.0 + metric_change(batches_[b].at(q).edges, batches_.gradient(u, q),
                                    batches_[b].G[q])(0, 0));
@@ -26172,23 +27232,35 @@ Vector Body<Dim>::element_means(const Prepare& prepare, const PointTensor& tenso
 }
 
 template <int Dim>
-std::optional<double> Body<Dim>::add(const BodyStep& step, const Vector& x, Vector* residual,
-                                     SparseMatrix* tangent) const {
-  std::vector<Workspace> workspaces(thread_count(), Workspace(points_, tangent != nullptr));
+std::optional<double> Body<Dim>::add_residual(const BodyStep& step, const Vector& x,
+                                              Vector& residual) const {
+  std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
   Vector squares = Vector::Zero(batches_.size());
   schedule_.run([&](Index begin, Index end) {
     Workspace& work = workspaces[thread_index()];
-    for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
-      if (!respond(step, x, b, tangent != nullptr, work)) {
-        squares[b] = std::nan("");
-        continue;
-      }
-      if (residual != nullptr) squares[b] = add_forces(b, work, *residual);
-      if (tangent != nullptr) add_stiffness(b, work, *tangent);
-    }
+    for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b)
+      squares[b] = respond(step, x, b, false, work) ? add_forces(b, work, residual) : std::nan("");
   });
   const double sum = space_->mesh().communicator().sum(squares.sum());
   return std::isfinite(sum) ? std::optional(std::sqrt(sum)) : std::nullopt;
+}
+
+template <int Dim>
+void Body<Dim>::set_tangent(const BodyStep& step, const Vector& x, SparseMatrix& tangent,
+                            const StartRows& start) const {
+  const Pattern& pattern = space_->pattern;
+  pattern.lay_out(tangent);
+  for (const Index node : visits_.never) start(node, pattern.rows(tangent, node));
+  std::vector<Workspace> workspaces(thread_count(), Workspace(points_, true));
+  schedule_.run([&](Index begin, Index end) {
+    Workspace& work = workspaces[thread_index()];
+    for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
+      const bool is_sound = respond(step, x, b, true, work);
+      if (is_sound) integrate_stiffness(b, work, tangent);
+      for (const Index node : visits_.batches[b].first) start(node, pattern.rows(tangent, node));
+      if (is_sound) add_stiffness(b, work, tangent);
+    }
+  });
 }
 
 template <int Dim>
@@ -26234,6 +27306,7 @@ template <int Dim>
   const Unknowns x = batches_.gather(unknowns, b, nodes_ + pressure_nodes_);
   for (int q = 0; q < points_; ++q) {
     const StepPoint& point = step.points[b * points_ + q];
+    if (b + 1 < batches_.size()) prefetch(&point + points_);
     const PackTensor D = batches_.gradient(x, q);
     const PackTensor H = batch.at(q).edges + D;
     const Pack J = H.determinant() * batch.at(q).inverse_determinant;
@@ -26241,12 +27314,16 @@ template <int Dim>
     Pack p = local_bulk_ * (1.0 - J);
     for (int m = 0; m < pressure_nodes_; ++m) p += batches_.rule()[q].M[m] * x[Dim * nodes_ + m];
     const PackTensor metric = metric_change(batch.at(q).edges, D, batch.G[q]);
-    work.points[q] = {metric + PackTensor::Identity(),
-                      step.rate_slope * (metric - point.resting_metric), point.activation};
+    PackTensor change;
+    for (int k = 0; k < 6; ++k) {
+      const auto [i, j] = voigt_order[k];
+      change(i, j) = change(j, i) = metric(i, j) - point.resting_metric[k];
+    }
+    work.points[q] = {metric + PackTensor::Identity(), step.rate_slope * change, point.activation};
     if (step.has_active_stiffness)
-      work.points[q].activation += point.stiffness * (sqrt(work.points[q].C(0, 0)) - point.stretch);
+      work.points[q].activation += point.stiffness * sqrt(work.points[q].C(0, 0));
     work.F[q] = H * batch.G[q];
-    if (step.damping > 0.0) work.change[q] = metric - point.resting_metric;
+    if (step.damping > 0.0) work.change[q] = change;
     work.pressure[q] = p;
     work.volume[q] = {J, H.inverse().transpose(), penalty_ * log(J) - p * J,
                       penalty_ - p * J + local_bulk_ * J * J};
@@ -26285,6 +27362,7 @@ template <int Dim>
                                               Vector& residual) const {
   Unknowns local{};
   for (int q = 0; q < points_; ++q) {
+    batches_.prefetch(b + 1, q);
     const Pack weight = batches_.rule()[q].weight * batches_[b].at(q).measure;
     const PackTensor P =
         weight * edge_stress(work.F[q], batches_[b].G[q], work.responses[q], work.volume[q]);
@@ -26306,16 +27384,30 @@ template <int Dim>
 }
 
 template <int Dim>
-void Body<Dim>::add_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const {
+void Body<Dim>::integrate_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const {
   const auto& batch = batches_[b];
-  std::array<Unknowns, Dim + 1> pressure_rows{};
+  const RowVisits::OfBatch& visits = visits_.batches[b];
+  work.pressure_rows = {};
   for (int q = 0; q < points_; ++q) {
+    // The rows arrive a few at a time, while the processor has other work.
+    batches_.prefetch(b + 1, q);
+    for (const std::vector<Index>* nodes : {&visits.first, &visits.again}) {
+      for (Index k = q; k < count(*nodes); k += points_) {
+        const std::span<double> rows = space_->pattern.rows(tangent, (*nodes)[k]);
+        prefetch(rows.data(), count(rows));
+      }
+    }
     const Pack weight = batches_.rule()[q].weight * batch.at(q).measure;
     edge_tangent<Dim>(work.F[q], batch.G[q], work.responses[q], work.volume[q], weight, work.A[q]);
     if (pressure_nodes_ > 0)
-      add_pressure_rows(batches_.rule()[q], weight, work.volume[q], pressure_rows);
+      add_pressure_rows(batches_.rule()[q], weight, work.volume[q], work.pressure_rows);
   }
   stiffness_.integrate(work.A, work.moments);
+}
+
+template <int Dim>
+void Body<Dim>::add_stiffness(Index b, const Workspace& work, SparseMatrix& tangent) const {
+  const auto& pressure_rows = work.pressure_rows;
   for (int m = 0; m < pressure_nodes_; ++m)
     batches_.template scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
   for (int a = 0; a < nodes_; ++a) {
@@ -26355,140 +27447,71 @@ MYOFEM_INSTANTIATE_CLASS(Body, 2, 3);
 // ---- myofem/fem/detail/assembly/schedule.ipp
 /// The definitions of fem/detail/assembly/schedule.hpp.
 
-namespace myofem::detail {
-
-MYOFEM_INLINE Schedule::Schedule(const Connectivity& graph)
-    : elements_(graph.element_count()), chunk_(padded(std::max(1, elements_ / chunks_wanted))) {
-  std::vector<std::vector<int>> colours_at(graph.node_count());
-  for (Index first = 0; first < elements_; first += chunk_) {
-    const auto for_each_node = [&](const auto& visit) {
-      for (Index e = first; e < end_of(first); ++e) {
-        for (const Index node : graph.of(e)) visit(colours_at[node]);
-      }
-    };
-    std::vector<bool> taken(colours_.size() + 1);
-    for_each_node([&](const std::vector<int>& used) {
-      for (const int colour : used) taken[colour] = true;
-    });
-    const auto colour =
-        static_cast<int>(std::find(taken.begin(), taken.end(), false) - taken.begin());
-    if (colour == count(colours_)) colours_.emplace_back();
-    colours_[colour].push_back(first);
-    for_each_node([&](std::vector<int>& used) {
-      if (used.empty() || used.back() != colour) used.push_back(colour);
-    });
-  }
-}
-
-}  // namespace myofem::detail
-
-// ---- myofem/fem/detail/assembly/pattern.ipp
-/// The definitions of fem/detail/assembly/pattern.hpp.
-
 #include <algorithm>
-#include <limits>
+#include <atomic>
+#include <exception>
+#include <thread>
 #include <utility>
 
 namespace myofem::detail {
 
-MYOFEM_INLINE Index Connectivity::add_nodes(Index how_many, int components) {
-  const Index first = node_count();
-  for (Index n = 0; n < how_many; ++n) first_unknown.push_back(first_unknown.back() + components);
-  return first;
-}
+MYOFEM_INLINE Schedule::Schedule(const Connectivity& graph) {
+  // More chunks keep more threads busy, but each that touches a node fetches its rows again.
+  const Index elements = graph.element_count();
+  const Index size = padded(std::max({1, std::min(elements / 96, 512), elements / 512}));
+  for (Index first = 0; first < elements; first += size)
+    chunks_.push_back({first, std::min(first + size, elements)});
+  colour(graph);
+  std::ranges::sort(chunks_, {}, [](const Chunk& c) { return std::pair(c.colour, c.begin); });
 
-MYOFEM_INLINE Pattern::Pattern(Connectivity connectivity)
-    : graph_(std::move(connectivity)),
-      neighbours_(graph_.node_count()),
-      offsets_(graph_.nodes.size() * graph_.nodes_per_element),
-      first_entry_(graph_.node_count() + 1),
-      row_length_(graph_.node_count()) {
-  const int n = graph_.nodes_per_element;
-  std::vector<std::vector<Index>> uses(graph_.node_count());  // positions in graph_.nodes
-  for (Index k = 0; k < count(graph_.nodes); ++k) uses[graph_.nodes[k]].push_back(k);
-
-  for (const auto& [a, b] : graph_.links) {
-    neighbours_[a].push_back(b);
-    neighbours_[b].push_back(a);
-  }
-
-  parallel_for(graph_.node_count(), [&](Index node) {
-    std::vector<Index> row = neighbours_[node];
-    row.push_back(node);
-    for (const Index k : uses[node])
-      row.insert(row.end(), graph_.of(k / n).begin(), graph_.of(k / n).end());
-    sort_unique(row);
-    std::vector<Index> start{0};
-    for (const Index other : row) start.push_back(start.back() + graph_.width(other));
-    for (const Index k : uses[node]) {
-      std::size_t slot = static_cast<std::size_t>(k) * n;
-      for (const Index other : graph_.of(k / n)) {
-        offsets_[slot++] = start[std::ranges::lower_bound(row, other) - row.begin()];
-      }
-    }
-    row_length_[node] = start.back();
-    neighbours_[node].assign(row.begin(), row.end());
-  });
-
-  for (Index node = 0; node < graph_.node_count(); ++node) {
-    const Index entries = graph_.width(node) * row_length_[node];
-    if (entries > std::numeric_limits<Index>::max() - first_entry_[node]) {
-      throw InputError("The matrix has more than 2^31 entries, too many for one process.");
-    }
-    first_entry_[node + 1] = first_entry_[node] + entries;
-  }
-}
-
-MYOFEM_INLINE void Pattern::clear(SparseMatrix& A) const {
-  if (!fits(A)) allocate(A);
-  zero_values(A);
-}
-
-MYOFEM_INLINE void zero_values(SparseMatrix& A) {
-  parallel_ranges(static_cast<Index>(A.nonZeros()), 1 << 15, [&](Index begin, Index end) {
-    std::fill(A.valuePtr() + begin, A.valuePtr() + end, 0.0);
-  });
-}
-
-template <class Visit>
-void Pattern::for_each_entry(Index node, const Visit& visit) const {
-  Index place = first_entry_[node];
-  for (Index row = graph_.first_unknown[node]; row < graph_.first_unknown[node + 1]; ++row) {
-    for (const Index other : neighbours_[node]) {
-      for (int j = 0; j < graph_.width(other); ++j)
-        visit(row, place++, graph_.first_unknown[other] + j);
+  std::vector<Index> last(graph.node_count(), -1);
+  for (Index k = 0; k < count(chunks_); ++k) {
+    Chunk& chunk = chunks_[k];
+    for (const Index node : graph.of(chunk.begin, chunk.end)) {
+      const Index earlier = std::exchange(last[node], k);
+      if (earlier >= 0 && earlier < k && std::ranges::count(chunk.after, earlier) == 0)
+        chunk.after.push_back(earlier);
     }
   }
 }
 
-MYOFEM_INLINE bool Pattern::fits(const SparseMatrix& A) const {
-  if (A.rows() != size() || A.cols() != size() || !A.isCompressed()) return false;
-  for (Index node = 0; node <= graph_.node_count(); ++node) {
-    if (A.outerIndexPtr()[graph_.first_unknown[node]] != first_entry_[node]) return false;
-  }
-  return true;
-}
-
-MYOFEM_INLINE void Pattern::allocate(SparseMatrix& A) const {
-  A.resize(size(), size());
-  A.resizeNonZeros(first_entry_.back());
-  parallel_for(graph_.node_count(), [&](Index node) {
-    for_each_entry(node, [&](Index row, Index place, Index column) {
-      A.innerIndexPtr()[place] = column;
-      A.outerIndexPtr()[row + 1] = place + 1;
-    });
-  });
-}
-
-MYOFEM_INLINE void add_within_pattern(const SparseMatrix& term, SparseMatrix& A, double factor,
-                                      Index first) {
-  parallel_for(static_cast<Index>(term.rows()), [&](Index row) {
-    SparseMatrix::InnerIterator target(A, first + row);
-    for (SparseMatrix::InnerIterator entry(term, row); entry; ++entry) {
-      while (target.index() < first + entry.index()) ++target;
-      target.valueRef() += factor * entry.value();
+MYOFEM_INLINE void Schedule::colour(const Connectivity& graph) {
+  // The chunks at each node, as linked lists.
+  struct Use {
+    Index chunk;
+    Index next;
+  };
+  std::vector<Use> links;
+  std::vector<Index> head(graph.node_count(), -1);
+  for (Index k = 0; k < count(chunks_); ++k) {
+    std::vector<bool> taken(k + 1);
+    for (const Index node : graph.of(chunks_[k].begin, chunks_[k].end)) {
+      if (head[node] >= 0 && links[head[node]].chunk == k) continue;
+      for (Index l = head[node]; l >= 0; l = links[l].next)
+        taken[chunks_[links[l].chunk].colour] = true;
+      links.push_back({k, std::exchange(head[node], count(links))});
     }
+    while (taken[chunks_[k].colour]) ++chunks_[k].colour;
+  }
+}
+
+MYOFEM_INLINE void Schedule::run(const Body& body) const {
+  std::vector<std::atomic<bool>> done(chunks_.size());
+  std::vector<std::exception_ptr> failures(chunks_.size());
+  parallel_tasks(count(chunks_), [&](Index k) {
+    for (const Index earlier : chunks_[k].after) {
+      while (!done[earlier].load(std::memory_order_acquire)) std::this_thread::yield();
+    }
+    try {
+      body(chunks_[k].begin, chunks_[k].end);
+    } catch (...) {
+      failures[k] = std::current_exception();
+    }
+    done[k].store(true, std::memory_order_release);
   });
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
+  }
 }
 
 }  // namespace myofem::detail
@@ -26515,8 +27538,7 @@ template <int Dim>
 auto CellBatches<Dim>::gather(const Vector& x, Index b, int nodes) const -> Unknowns {
   Unknowns local{};
   for (int a = 0; a < nodes; ++a) {
-    std::array<Index, Pack::lanes> first{};
-    for (int lane = 0; lane < Pack::lanes; ++lane) first[lane] = unknown(cell_in(b, lane), a);
+    const auto& first = batches_[b].unknowns[a];
     for (int i = 0; i < width(a); ++i) {
       local[slot(a) + i] = Access::gather<Pack>([&](int lane) { return x[first[lane] + i]; });
     }
@@ -26539,16 +27561,10 @@ template <int Dim>
 void CellBatches<Dim>::scatter(Index b, const Unknowns& local, Vector& residual) const {
   for (int lane = 0; lane < lanes_of(b); ++lane) {
     for (int a = 0; a < nodes_ + pressure_nodes_; ++a) {
-      const Index first = unknown(cell_in(b, lane), a);
+      const Index first = batches_[b].unknowns[a][lane];
       for (int i = 0; i < width(a); ++i) residual[first + i] += local[slot(a) + i][lane];
     }
   }
-}
-
-template <int Dim>
-Index CellBatches<Dim>::unknown(Index cell, int node) const {
-  const Connectivity& graph = space_->pattern.connectivity();
-  return graph.first_unknown[graph.of(cell)[node]];
 }
 
 template <int Dim>
@@ -26570,6 +27586,9 @@ void CellBatches<Dim>::set_geometry(Index b, const Fibres& fibres) {
   batch.axes_given.fill(2);
   batch.geometries.resize(space_->mesh().is_curved() ? rule_.size() : 1);
   for (int lane = 0; lane < Pack::lanes; ++lane) {
+    const Connectivity& graph = space_->pattern.connectivity();
+    for (int a = 0; a < nodes_ + pressure_nodes_; ++a)
+      batch.unknowns[a][lane] = graph.first_unknown[graph.of(cell_in(b, lane))[a]];
     const auto put = [lane](const Eigen::Matrix3d& from, PackTensor& to) {
       for (int k = 0; k < 9; ++k) to(k).set(lane, from(k));
     };
@@ -26591,6 +27610,71 @@ void CellBatches<Dim>::set_geometry(Index b, const Fibres& fibres) {
 }
 
 MYOFEM_INSTANTIATE_CLASS(CellBatches, 2, 3);
+
+}  // namespace myofem::detail
+
+// ---- myofem/core/detail/machine/memory.ipp
+/// The definitions of core/detail/machine/memory.hpp.
+
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <memory>
+#include <string>
+
+namespace myofem::detail {
+
+/// The least limit of a Linux control group and of its parents, which a batch system or a container
+/// sets.
+[[nodiscard]] inline double control_group_limit() {
+  double limit = HUGE_VAL;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::");
+    if (!unified && line.find(":memory:") == std::string::npos) continue;
+    std::string group = line.substr(line.find(':', line.find(':') + 1) + 1) + '/';
+    for (auto end = group.rfind('/'); end != std::string::npos; end = group.rfind('/')) {
+      group.erase(end);
+      std::ifstream file(unified ? "/sys/fs/cgroup" + group + "/memory.max"
+                                 : "/sys/fs/cgroup/memory" + group + "/memory.limit_in_bytes");
+      if (double bytes = 0.0; file >> bytes) limit = std::min(limit, bytes);
+    }
+  }
+  return limit;
+}
+
+MYOFEM_INLINE double memory_limit() {
+  const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
+  double limit = pages > 0.0 ? pages * static_cast<double>(sysconf(_SC_PAGESIZE)) : HUGE_VAL;
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    if (rlimit own{}; getrlimit(resource, &own) == 0 && own.rlim_cur != RLIM_INFINITY)
+      limit = std::min(limit, static_cast<double>(own.rlim_cur));
+  }
+  return std::min(limit, control_group_limit());
+}
+
+MYOFEM_INLINE void prefer_huge_pages([[maybe_unused]] void* data,
+                                     [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = std::size_t{1} << 21U;
+  if (std::align(page, page, data, bytes) != nullptr)
+    madvise(data, bytes / page * page, MADV_HUGEPAGE);  // a refusal changes only the speed
+#endif
+}
+
+MYOFEM_INLINE void require_memory(std::string_view who, double elements, double bytes) {
+  bytes *= elements;
+  if (bytes < 1e8) return;  // which saves reading the limits for every small mesh
+  const double limit = memory_limit();
+  if (bytes <= limit) return;
+  throw InputError(fmt::format(
+      "{} of {:.3g} elements needs at least {:.3g} GB of memory, but this process has {:.3g} GB. "
+      "Use a coarser spacing, or more MPI ranks on more machines.",
+      who, elements, bytes / 1e9, limit / 1e9));
+}
 
 }  // namespace myofem::detail
 
@@ -26702,15 +27786,6 @@ MixedSpace<Dim>::MixedSpace(const Mesh<Dim>& mesh, Elements kind)
   sharing = sharing + sharing_of(mesh.communicator(),
                                  {count(facets.cut), 1,
                                   std::make_shared<SharedNodes>(shared_facets(mesh, facets.cut))});
-}
-
-template <int Dim>
-SparseMatrix MixedSpace<Dim>::mass() const {
-  return Assembler<Dim>(displacement)
-      .matrix([](const Shape& u, const Shape& v, const IntegrationPoint& /*at*/) {
-        return u.component == v.component ? u.value * v.value : 0.0;
-      })
-      .pruned();
 }
 
 template <int Dim>
@@ -26919,7 +27994,8 @@ MYOFEM_INLINE void BorderedMatrix::multiply(const Vector& x, Vector& y) const {
   detail::require_size("The vector that a matrix multiplies", x.size(), size());
   const Eigen::Index n = sparse.rows();
   y.resize(size());
-  detail::for_products(sparse, x.data(), [&](Index i, double product) { y[i] = product; });
+  if (!product_by_blocks || !product_by_blocks(sparse, x.data(), y.data()))
+    detail::for_products(sparse, x.data(), [&](Index i, double product) { y[i] = product; });
   for (Eigen::Index k = 0; k < border(); ++k) {
     y.head(n) += x[n + k] * right.col(k);
     y[n + k] = bottom.col(k).dot(x.head(n));
@@ -26976,7 +28052,10 @@ MYOFEM_INLINE LinearReport ReusedFactorisation::solve(const BorderedMatrix& A, c
     if (report.converged) return report;
   }
   if (multigrid_.choose(suits_multigrid(A))) {
-    const double per_digit = options_.multigrid_limit * std::cbrt(static_cast<double>(A.size()));
+    const double per_digit =
+        detail::has_direct_solver(A.sharing)
+            ? options_.multigrid_limit * std::cbrt(static_cast<double>(A.sharing.total_size()))
+            : HUGE_VAL;
     const LinearReport report = counted(solve_afresh(
         A, b, x, tolerance, spare_iterations + per_digit * detail::digits_of(tolerance)));
     if (report.converged) return report;
@@ -26997,9 +28076,8 @@ MYOFEM_INLINE void ReusedFactorisation::persist(Archive& archive) {
 }
 
 MYOFEM_INLINE bool ReusedFactorisation::suits_multigrid(const BorderedMatrix& A) const {
-  return options_.multigrid.value_or(false) && A.quadratic_nodes &&
-         A.sparse.rows() > options_.multigrid_above &&
-         detail::Access::network(A.sharing.communicator()) == nullptr;
+  if (!options_.multigrid.value_or(false) || !A.quadratic_nodes) return false;
+  return !detail::has_direct_solver(A.sharing) || A.sharing.total_size() > options_.multigrid_above;
 }
 
 MYOFEM_INLINE bool ReusedFactorisation::can_reuse(const BorderedMatrix& A) {
@@ -27135,14 +28213,23 @@ namespace myofem::detail {
 MYOFEM_INLINE Vector pivot_scaling(const SparseMatrix& A, const Vector& diagonal,
                                    const Sharing& sharing) {
   Vector pivots = Vector::Zero(A.rows());
-  for (Index i = 0; i < A.rows(); ++i) {
+  parallel_for(static_cast<Index>(A.rows()), [&](Index i) {
     for (SparseMatrix::InnerIterator entry(A, i); entry && diagonal[i] <= 0.0; ++entry) {
       const double other = std::abs(diagonal[entry.index()]);
       if (entry.index() != i && other > 0.0) pivots[i] += entry.value() * entry.value() / other;
     }
-  }
+  });
   pivots = sharing.summed(pivots) + diagonal.cwiseAbs();
   return pivots.unaryExpr([](double pivot) { return pivot > 0.0 ? 1.0 / std::sqrt(pivot) : 1.0; });
+}
+
+MYOFEM_INLINE Vector constraint_shift(const Vector& whole_diagonal, const Sharing& sharing) {
+  return sharing.owned(whole_diagonal.unaryExpr([](double d) { return d <= 0.0 ? 1e-4 : 0.0; }));
+}
+
+[[nodiscard]] inline double symmetric_entry(double sum_of_both, double row_scale,
+                                            double column_scale, double shift) {
+  return sum_of_both * (0.5 * row_scale * column_scale) - shift;
 }
 
 MYOFEM_INLINE Factorisation::Triangle scaled_symmetric_part(const SparseMatrix& A,
@@ -27150,16 +28237,16 @@ MYOFEM_INLINE Factorisation::Triangle scaled_symmetric_part(const SparseMatrix& 
                                                             const Vector& scale,
                                                             const Sharing& sharing) {
   using Triangle = Factorisation::Triangle;
-  const Vector shift =
-      sharing.owned(whole_diagonal.unaryExpr([](double d) { return d <= 0.0 ? 1e-4 : 0.0; }));
+  const Vector shift = constraint_shift(whole_diagonal, sharing);
   Triangle diagonal(A.rows(), A.cols());
   diagonal.setIdentity();
   Triangle sum = Triangle(A.triangularView<Eigen::Lower>()) +
                  Triangle(A.transpose().triangularView<Eigen::Lower>()) + 0.0 * diagonal;
   for (Index j = 0; j < sum.cols(); ++j) {
     for (Triangle::InnerIterator entry(sum, j); entry; ++entry) {
-      entry.valueRef() *= 0.5 * scale[entry.index()] * scale[j];
-      if (entry.index() == j) entry.valueRef() -= shift[j];
+      const Index i = entry.index();
+      entry.valueRef() =
+          symmetric_entry(entry.value(), scale[i], scale[j], i == j ? shift[j] : 0.0);
     }
   }
   return sum;
@@ -27169,18 +28256,52 @@ MYOFEM_INLINE bool SparsePreconditioner::set_matrix(const BorderedMatrix& A) {
   const Communicator& world = A.sharing.communicator();
   const Vector diagonal = A.sharing.summed(A.sparse.diagonal());
   scale_ = pivot_scaling(A.sparse, diagonal, A.sharing);
-  Factorisation::Triangle lower = scaled_symmetric_part(A.sparse, diagonal, scale_, A.sharing);
-  if (!world.all(lower.coeffs().allFinite())) return false;
-  if (!world.all(has_pattern_of(lower))) forget_pattern();
-  lower_.swap(lower);
-  return true;
+  if (!world.all(refill(A.sparse, constraint_shift(diagonal, A.sharing)))) {
+    Factorisation::Triangle lower = scaled_symmetric_part(A.sparse, diagonal, scale_, A.sharing);
+    if (!world.all(has_pattern_of(lower))) forget_pattern();
+    lower_.swap(lower);
+  }
+  const double sum = sum_parts(
+      lower_.nonZeros(), [&, values = lower_.coeffs()](auto part) { return part(values).sum(); });
+  return world.all(std::isfinite(sum));
+}
+
+MYOFEM_INLINE bool SparsePreconditioner::refill(const SparseMatrix& A, const Vector& shift) {
+  if (A.rows() != lower_.cols() || !A.isCompressed() ||
+      A.nonZeros() != 2 * lower_.nonZeros() - lower_.cols())
+    return false;
+  mirrors_.resize(lower_.nonZeros());
+  const Index* const starts = A.outerIndexPtr();
+  const Index* const columns = A.innerIndexPtr();
+  const double misfits = parallel_sum(static_cast<Index>(A.rows()), [&](Index j) {
+    // A column of the triangle is the end of a row of A.
+    const Index end = lower_.outerIndexPtr()[j + 1];
+    Index k = lower_.outerIndexPtr()[j];
+    for (Index own = starts[j + 1] - (end - k); k < end; ++k, ++own) {
+      const Index i = lower_.innerIndexPtr()[k];
+      const auto holds = [&](Index place, Index row, Index column) {
+        return place >= starts[row] && place < starts[row + 1] && columns[place] == column;
+      };
+      Index& mirror = mirrors_[k];
+      if (!holds(mirror, i, j))
+        mirror = static_cast<Index>(
+            std::lower_bound(columns + starts[i], columns + starts[i + 1], j) - columns);
+      if (!holds(own, j, i) || !holds(mirror, i, j)) return 1.0;
+      double& value = lower_.valuePtr()[k];
+      value = symmetric_entry(A.valuePtr()[mirror] + A.valuePtr()[own], scale_[i], scale_[j],
+                              i == j ? shift[j] : 0.0);
+    }
+    return 0.0;
+  });
+  return misfits == 0.0;
 }
 
 MYOFEM_INLINE bool SparsePreconditioner::build(const BorderedMatrix& A, bool multigrid) {
   if (multigrid) {
-    if (!multigrid_) multigrid_ = std::make_unique<TwoLevel>(A.quadratic_nodes(), lower_);
+    if (!multigrid_)
+      multigrid_ = std::make_unique<TwoLevel>(A.quadratic_nodes(), A.sharing, lower_);
     factor_ = nullptr;
-    return multigrid_->build(lower_, scale_);
+    return multigrid_->build(lower_, scale_, A.rigid_motions);
   }
   if (!analysed_) {
     distributed_ = Access::network(A.sharing.communicator()) != nullptr
@@ -27238,12 +28359,19 @@ MYOFEM_INLINE bool SparsePreconditioner::has_pattern_of(
 
 namespace myofem::detail {
 
-MYOFEM_INLINE TwoLevel::TwoLevel(QuadraticNodes nodes, const Triangle& A)
-    : nodes_(std::move(nodes)), order_(nodes_) {
+MYOFEM_INLINE TwoLevel::TwoLevel(QuadraticNodes nodes, const Sharing& sharing, const Triangle& A)
+    : nodes_(std::move(nodes)),
+      width_(sharing.communicator().any(A.cols() > 3 * nodes_.size()) ? 4 : 3),
+      coarse_sharing_(Access::with_width(nodes_.of_vertices, 3)),
+      order_(nodes_) {
+  if (width_ == 4) coarse_sharing_ = coarse_sharing_ + nodes_.of_vertices;
+  if (Access::network(sharing.communicator()) != nullptr)
+    distributed_ = cluster_solvers->factorisation("wall", coarse_sharing_);
   const std::vector<Index>& places = order_.places;
   slots_.resize(A.cols());
   for (Index i = 0, n = 3 * nodes_.size(); i < A.cols(); ++i)
     slots_[i] = i < n ? 4 * places[i / 3] + i % 3 : 4 * places[i - n] + 3;
+  shared_ = {sharing, slots_};
 
   ends_.resize(nodes_.size());
   std::vector<std::vector<Index>> rows(nodes_.vertices);
@@ -27266,16 +28394,18 @@ MYOFEM_INLINE TwoLevel::TwoLevel(QuadraticNodes nodes, const Triangle& A)
   residual_ = solution_ = change_ = weights_ = NodeValues(nodes_.size());
 }
 
-MYOFEM_INLINE bool TwoLevel::build(const Triangle& A, const Vector& scale) {
+MYOFEM_INLINE bool TwoLevel::build(const Triangle& A, const Vector& scale,
+                                   const std::function<Eigen::MatrixXd()>& rigid_motions) {
   BlockTriangle fine(pattern_);
   load(A, fine);
   matrix_.assign(fine);
+  shared_.weigh(fine);
   weigh(fine, scale);
-  const Triangle coarse = scaled(galerkin_product(fine));
-  if (!std::exchange(coarse_analysed_, true)) coarse_factor_.analyse(coarse);
-  if (!coarse_factor_.factorise(coarse)) return false;
+  if (!factorise_coarse(scaled(galerkin_product(fine)), rigid_motions)) return false;
   // With less, the smoother can have positive pivots and yet diverge.
-  for (float shift = 0.2F; !fine.factorise_incompletely(order_, shift); shift *= 2.0F) {
+  for (float shift = 0.2F;; shift *= 2.0F) {
+    shared_.complete(fine);
+    if (shared_.world().all(fine.factorise_incompletely(order_, shift))) break;
     if (shift > 0.5F) return false;
     load(A, fine);
   }
@@ -27283,18 +28413,53 @@ MYOFEM_INLINE bool TwoLevel::build(const Triangle& A, const Vector& scale) {
   return true;
 }
 
+MYOFEM_INLINE bool TwoLevel::factorise_coarse(
+    Triangle coarse, const std::function<Eigen::MatrixXd()>& rigid_motions) {
+  if (!std::exchange(coarse_analysed_, true)) coarse_factor().analyse(coarse);
+  if (distributed_) {
+    distributed_->set_near_null_space([&] {
+      Eigen::MatrixXd modes = rigid_motions().topRows(3 * nodes_.vertices);
+      for (Index i = 0; i < modes.rows(); ++i)
+        modes.row(i) *= coarse_scale_[i] > 0.0 ? 1.0 / coarse_scale_[i] : 0.0;
+      return modes;
+    });
+  }
+  if (!coarse_factor().factorise(coarse)) return false;
+  if (iteration_factor() > 1) coarse_matrix_.swap(coarse);
+  return true;
+}
+
+MYOFEM_INLINE void TwoLevel::invert_coarse(Vector& x) {
+  if (iteration_factor() == 1) return coarse_factor().solve(x);
+  // One cycle of algebraic multigrid is too rough for stiff fibres, and this level is small.
+  const auto product = [&](const Vector& in, Vector& out) {
+    out = coarse_sharing_.summed(coarse_matrix_.selfadjointView<Eigen::Lower>() * in);
+  };
+  const auto cycle = [&](const Vector& in, Vector& out) { coarse_factor().solve(out = in); };
+  static_cast<void>(gmres_in_parts("coarse", coarse_sharing_, product, Vector(x), x, cycle,
+                                   {.tolerance = 0.1, .max_iterations = 20, .restart = 20}));
+}
+
+MYOFEM_INLINE void TwoLevel::smooth(NodeValues& x) {
+  smoother_.solve(order_, residual_, x);
+  shared_.share(x);
+  shared_.sum(x);
+}
+
 MYOFEM_INLINE void TwoLevel::solve(Eigen::Ref<Vector> x) {
-  const double size = x.lpNorm<Eigen::Infinity>();  // into the range of float
+  const double size = shared_.world().max(x.lpNorm<Eigen::Infinity>());  // into the range of float
   if (size == 0.0) return;
   parallel_for(pattern_.size(), [&](Index i) { residual_[i].setZero(); });
   parallel_for(count(slots_), [&, inverse = 1.0 / size](Index i) {
     residual_[slots_[i] / 4][slots_[i] % 4] = static_cast<float>(inverse * x[i]);
   });
-  smoother_.solve(order_, residual_, solution_);
+  smooth(solution_);
+  shared_.share(residual_);
   matrix_.subtract_product(order_, solution_, residual_);
   solve_coarse();
   matrix_.subtract_product(order_, change_, residual_);
-  smoother_.solve(order_, residual_, change_);
+  shared_.sum(residual_);
+  smooth(change_);
   parallel_for(count(slots_), [&](Index i) {
     x[i] = size * (solution_[slots_[i] / 4] + change_[slots_[i] / 4])[slots_[i] % 4];
   });
@@ -27326,7 +28491,9 @@ MYOFEM_INLINE void TwoLevel::weigh(const BlockTriangle& fine, const Vector& scal
       weights_[pattern_.columns[k]] += sizes.colwise().sum();
     }
   });
-  parallel_for(count(slots_), [&, least = scale.minCoeff()](Index i) {
+  shared_.sum(weights_);
+  const double least = shared_.world().min(scale.size() > 0 ? scale.minCoeff() : HUGE_VAL);
+  parallel_for(count(slots_), [&](Index i) {
     float& weight = weights_[slots_[i] / 4][slots_[i] % 4];
     if (weight > 0.0F) weight = static_cast<float>(0.5 * least / scale[i]);
   });
@@ -27360,18 +28527,23 @@ MYOFEM_INLINE BlockTriangle TwoLevel::galerkin_product(BlockTriangle& fine) cons
 }
 
 MYOFEM_INLINE auto TwoLevel::scaled(BlockTriangle coarse) -> Triangle {
-  const Index n = width() * nodes_.vertices;
+  const Index n = width_ * nodes_.vertices;
   coarse_scale_.resize(n);
+  Vector diagonal(n);
+  for (Index v = 0; v < nodes_.vertices; ++v) {
+    for (int r = 0; r < width_; ++r) diagonal[coarse_unknown(v, r)] = coarse.diagonal(v)(r, r);
+  }
+  coarse_sharing_.sum(diagonal);
   std::vector<Eigen::Triplet<double, Index>> entries;
   for (Index v = 0; v < nodes_.vertices; ++v) {
-    for (int r = 0; r < width(); ++r) {
+    for (int r = 0; r < width_; ++r) {
       const Index i = coarse_unknown(v, r);
-      const double pivot = std::abs(coarse.diagonal(v)(r, r));
+      const double pivot = std::abs(diagonal[i]);
       const bool held = weights_[order_.places[v]][r] == 0.0F || pivot == 0.0;
       coarse_scale_[i] = held ? 0.0 : 1.0 / std::sqrt(pivot);
       if (held) entries.emplace_back(i, i, 1.0);
       for (Index k = coarse_pattern_.starts[v]; k <= coarse_pattern_.diagonal(v); ++k) {
-        for (int c = 0; c < (k == coarse_pattern_.diagonal(v) ? r + 1 : width()); ++c) {
+        for (int c = 0; c < (k == coarse_pattern_.diagonal(v) ? r + 1 : width_); ++c) {
           const Index j = coarse_unknown(coarse_pattern_.columns[k], c);
           entries.emplace_back(std::max(i, j), std::min(i, j),
                                coarse_scale_[i] * coarse_scale_[j] * coarse.blocks[k](r, c));
@@ -27393,13 +28565,14 @@ MYOFEM_INLINE void TwoLevel::solve_coarse() {
   Vector& x = coarse_vector_;
   x.resize(coarse_scale_.size());
   for (Index v = 0; v < nodes_.vertices; ++v) {
-    for (int k = 0; k < width(); ++k) x[coarse_unknown(v, k)] = values[v][k];
+    for (int k = 0; k < width_; ++k) x[coarse_unknown(v, k)] = values[v][k];
   }
+  coarse_sharing_.sum(x);
   x.array() *= coarse_scale_.array();
-  coarse_factor_.solve(x);
+  invert_coarse(x);
   x.array() *= coarse_scale_.array();
   for (Index v = 0; v < nodes_.vertices; ++v) {
-    for (int k = 0; k < width(); ++k) values[v][k] = static_cast<float>(x[coarse_unknown(v, k)]);
+    for (int k = 0; k < width_; ++k) values[v][k] = static_cast<float>(x[coarse_unknown(v, k)]);
   }
   parallel_for(pattern_.size(), [&](Index i) {
     change_[i] = weights_[i].cwiseProduct(values[ends_[i][0]] + values[ends_[i][1]]);
@@ -27409,57 +28582,30 @@ MYOFEM_INLINE void TwoLevel::solve_coarse() {
 
 }  // namespace myofem::detail
 
-// ---- myofem/solvers/detail/direct/half_words.hpp
-/// Two 16-bit integers in each lane of a vector, as the factors keep their entries.
-
-#include <bit>
-
-namespace myofem::detail::half_words {
-
-/// The largest multiple of its step that an entry may be.
-inline constexpr float largest = 32766.0F;
-/// `read` gives this times the multiple.
-inline constexpr float scale = 65536.0F;
-
-/// The nearest integers, in the low halves of the words.
-template <class Words, class Floats>
-[[nodiscard]] Words rounded(const Floats& multiples) {
-  constexpr float rounder = 3 << 22;  // adding it leaves the nearest integer in the low bits
-  return std::bit_cast<Words>(multiples + rounder) & 0xFFFFU;
-}
-
-/// The words as signed integers, whose high halves count. Shift a low half up first.
-template <class Floats, class Words>
-[[nodiscard]] Floats read(const Words& words) {
-  using Signed = decltype(Floats{} < Floats{});
-  return __builtin_convertvector(std::bit_cast<Signed>(words), Floats);
-}
-
-}  // namespace myofem::detail::half_words
-
 // ---- myofem/solvers/detail/multigrid/packed_triangle.ipp
 /// The definitions of solvers/detail/multigrid/packed_triangle.hpp.
 
 #include <cstring>
+#include <utility>
 
 namespace myofem::detail {
 
 MYOFEM_INLINE void PackedTriangle::assign(const BlockTriangle& A) {
   pattern_ = &A.pattern;
-  words_.resize(A.blocks.size());
+  blocks_.reserve(A.blocks.size());
+  prefer_huge_pages(blocks_.data(), count(A.blocks));
+  blocks_.resize(A.blocks.size());
   rows_.resize(pattern_->size());
   parallel_for(pattern_->size(), [&](Index i) {
     const Index end = pattern_->diagonal(i);
     NodeBlock largest = NodeBlock::Constant(1e-20F);
     for (Index k = pattern_->starts[i]; k < end; ++k)
       largest = largest.cwiseMax(A.blocks[k].cwiseAbs());
-    const Eigen::Vector4f steps = largest.rowwise().maxCoeff() / half_words::largest;
-    rows_[i] = {A.blocks[end], steps / half_words::scale};
+    rows_[i] = {A.blocks[end], largest.rowwise().maxCoeff() / 32766.0F};
+    const Eigen::Vector4f inverse = rows_[i].units.cwiseInverse();
     for (Index k = pattern_->starts[i]; k < end; ++k) {
-      const auto rounded = [&](int r) {
-        return half_words::rounded<Words>(load(A.blocks[k].row(r).data()) * (1 / steps[r]));
-      };
-      words_[k] = {rounded(0) | (rounded(2) << 16U), rounded(1) | (rounded(3) << 16U)};
+      const NodeBlock multiples = (inverse.asDiagonal() * A.blocks[k]).array().rint();
+      for (int e = 0; e < 16; ++e) blocks_[k][e] = static_cast<std::int16_t>(multiples.data()[e]);
     }
   });
 }
@@ -27467,6 +28613,7 @@ MYOFEM_INLINE void PackedTriangle::assign(const BlockTriangle& A) {
 MYOFEM_INLINE void PackedTriangle::subtract_product(const NodeOrder& order, const NodeValues& x,
                                                     NodeValues& r) const {
   order.upwards([&](Index i) {
+    fetch(i + lead);
     r[i] -= row_times(i, x) + rows_[i].diagonal * x[i];
     subtract_column(i, x[i], r);
   });
@@ -27476,47 +28623,78 @@ MYOFEM_INLINE void PackedTriangle::solve(const NodeOrder& order, const NodeValue
                                          NodeValues& x) {
   forward_.resize(b.size());
   order.upwards([&](Index i) {
+    fetch(i + lead);
     forward_[i] = b[i] - row_times(i, forward_);
     x[i] = rows_[i].diagonal * forward_[i];
   });
-  order.downwards([&](Index i) { subtract_column(i, x[i], x); });
+  order.downwards([&](Index i) {
+    fetch(i - lead);
+    subtract_column(i, x[i], x);
+  });
 }
 
-MYOFEM_INLINE auto PackedTriangle::load(const float* source) -> Floats {
-  Floats values;
-  std::memcpy(&values, source, sizeof values);
-  return values;
+MYOFEM_INLINE void PackedTriangle::fetch(Index i) const {
+  if (i < 0 || i >= pattern_->size()) return;
+  const Index first = pattern_->starts[i];
+  prefetch(&blocks_[first], pattern_->diagonal(i) - first);
+  prefetch(&pattern_->columns[first]);
+  prefetch(&rows_[i]);
 }
 
-MYOFEM_INLINE auto PackedTriangle::row(Index k, int r) const -> Floats {
-  const Words words = r % 2 == 0 ? words_[k].even : words_[k].odd;
-  return half_words::read<Floats>(r < 2 ? words << 16U : words & 0xFFFF0000U);
+template <int First, int Run>
+auto PackedTriangle::spread(const Eigen::Vector4f& x) -> Floats {
+  return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+    return Floats{x.data()[(First + Lane / Run) % 4]...};
+  }(std::make_integer_sequence<int, lanes>());
 }
 
-MYOFEM_INLINE Eigen::Vector4f PackedTriangle::row_times(Index i, const NodeValues& x) const {
-  Floats a{};
-  Floats b{};
-  Floats c{};
-  Floats d{};
+MYOFEM_INLINE auto PackedTriangle::part(Index k, int p) const -> Floats {
+  using Shorts = std::int16_t __attribute__((vector_size(lanes * sizeof(std::int16_t))));
+  using Integers = decltype(Floats{} < Floats{});
+  Shorts shorts;
+  std::memcpy(&shorts, blocks_[k].data() + std::ptrdiff_t{p} * lanes, sizeof shorts);
+  // Lane by lane, the compilers find the one instruction that widens them.
+  const Integers integers = [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+    return Integers{shorts[Lane]...};
+  }(std::make_integer_sequence<int, lanes>());
+  return __builtin_convertvector(integers, Floats);
+}
+
+[[gnu::flatten]] MYOFEM_INLINE Eigen::Vector4f PackedTriangle::row_times(
+    Index i, const NodeValues& x) const {
+  Parts sums{};
+  Parts others{};  // with one sum, each product would wait for the one before
   for (Index k = pattern_->starts[i], end = pattern_->diagonal(i); k < end; ++k) {
-    const Floats value = load(x[pattern_->columns[k]].data());
-    a += row(k, 0) * value;
-    b += row(k, 1) * value;
-    c += row(k, 2) * value;
-    d += row(k, 3) * value;
+    const Floats value = spread<0, 1>(x[pattern_->columns[k]]);
+    for (int p = 0; p < parts; ++p)
+      sums[p] = std::exchange(others[p], sums[p] + part(k, p) * value);
   }
-  const auto sum = [](const Floats& v) { return (v[0] + v[1]) + (v[2] + v[3]); };
-  return Eigen::Vector4f(sum(a), sum(b), sum(c), sum(d)).cwiseProduct(rows_[i].units);
+  for (int p = 0; p < parts; ++p) sums[p] += others[p];
+  const auto total = [&](int r) {
+    const Floats& sum = sums[4 * r / lanes];
+    const int first = 4 * r % lanes;
+    return (sum[first] + sum[first + 2]) + (sum[first + 1] + sum[first + 3]);
+  };
+  return Eigen::Vector4f(total(0), total(1), total(2), total(3)).cwiseProduct(rows_[i].units);
 }
 
-MYOFEM_INLINE void PackedTriangle::subtract_column(Index i, const Eigen::Vector4f& value,
-                                                   NodeValues& y) const {
+[[gnu::flatten]] MYOFEM_INLINE void PackedTriangle::subtract_column(Index i,
+                                                                    const Eigen::Vector4f& value,
+                                                                    NodeValues& y) const {
   const Eigen::Vector4f x = value.cwiseProduct(rows_[i].units);
+  const Parts factors = [&]<int... P>(std::integer_sequence<int, P...>) {
+    return Parts{spread<P * lanes / 4, 4>(x)...};
+  }(std::make_integer_sequence<int, parts>());
+  using Quad = float __attribute__((vector_size(16)));
   const Index* const columns = pattern_->columns.data();
   for (Index k = pattern_->diagonal(i) - 1, first = pattern_->starts[i]; k >= first; --k) {
+    Floats sum = factors[0] * part(k, 0);
+    for (int p = 1; p < parts; ++p) sum += factors[p] * part(k, p);
+    Quad change = __builtin_shufflevector(sum, sum, 0, 1, 2, 3);
+    if (lanes == 8)
+      change += __builtin_shufflevector(sum, sum, lanes - 4, lanes - 3, lanes - 2, lanes - 1);
     float* const target = y[columns[k]].data();
-    const Floats rest =
-        load(target) - x[0] * row(k, 0) - x[1] * row(k, 1) - (x[2] * row(k, 2) + x[3] * row(k, 3));
+    const Quad rest = Quad{target[0], target[1], target[2], target[3]} - change;
     for (int c = 0; c < 4; ++c) target[c] = rest[c];
   }
 }
@@ -27541,7 +28719,9 @@ MYOFEM_INLINE BlockPattern::BlockPattern(std::vector<std::vector<Index>> rows) {
 }
 
 MYOFEM_INLINE BlockTriangle::BlockTriangle(const BlockPattern& places)
-    : pattern(places), blocks(places.columns.size()) {}
+    : pattern(places), blocks(places.columns.size()) {
+  prefer_huge_pages(blocks.data(), count(blocks));
+}
 
 MYOFEM_INLINE void BlockTriangle::clear() {
   parallel_for(count(blocks), [&](Index k) { blocks[k].setZero(); });
@@ -28101,6 +29281,34 @@ MYOFEM_INLINE void SupernodalFactorisation::extend_add(const Eigen::MatrixXf& ch
 }
 
 }  // namespace myofem
+
+// ---- myofem/solvers/detail/direct/half_words.hpp
+/// Two 16-bit integers in each lane of a vector, as the factors keep their entries.
+
+#include <bit>
+
+namespace myofem::detail::half_words {
+
+/// The largest multiple of its step that an entry may be.
+inline constexpr float largest = 32766.0F;
+/// `read` gives this times the multiple.
+inline constexpr float scale = 65536.0F;
+
+/// The nearest integers, in the low halves of the words.
+template <class Words, class Floats>
+[[nodiscard]] Words rounded(const Floats& multiples) {
+  constexpr float rounder = 3 << 22;  // adding it leaves the nearest integer in the low bits
+  return std::bit_cast<Words>(multiples + rounder) & 0xFFFFU;
+}
+
+/// The words as signed integers, whose high halves count. Shift a low half up first.
+template <class Floats, class Words>
+[[nodiscard]] Floats read(const Words& words) {
+  using Signed = decltype(Floats{} < Floats{});
+  return __builtin_convertvector(std::bit_cast<Signed>(words), Floats);
+}
+
+}  // namespace myofem::detail::half_words
 
 // ---- myofem/solvers/detail/direct/front_factor.ipp
 /// The definitions of solvers/detail/direct/front_factor.hpp.
@@ -28669,6 +29877,7 @@ MYOFEM_INLINE Vector Motion::coasting(double dt) const {
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -28680,7 +29889,7 @@ class PointIndex {
   static constexpr Index ambiguous = -2;
 
   /// Three coordinates for each point. Points within `slack` along each axis are the same.
-  PointIndex(const std::vector<double>& coordinates, double slack) : side_(1000.0 * slack) {
+  PointIndex(std::span<const double> coordinates, double slack) : side_(1000.0 * slack) {
     for (Index i = 0; i < count(coordinates) / 3; ++i) {
       const Cube low = cube_of(&coordinates[3L * i], -slack);
       const Cube high = cube_of(&coordinates[3L * i], slack);
@@ -28719,11 +29928,11 @@ class PointIndex {
 namespace myofem::detail {
 
 MYOFEM_INLINE Places::Places(Archive& archive, const std::string& name, const Communicator& world,
-                             const std::vector<double>& coordinates, double reach)
+                             std::span<const double> coordinates, double reach)
     : size_(count(coordinates) / 3) {
-  std::vector<double> stored = coordinates;
+  std::vector<double> stored(coordinates.begin(), coordinates.end());
   archive.value(name, stored);
-  if (!archive.loading() || world.all(stored == coordinates)) return;
+  if (!archive.loading() || world.all(std::ranges::equal(stored, coordinates))) return;
   archive.same_partition_ = false;
   const PointIndex index(coordinates, 1e-12 * reach);
   sources_.assign(size_, {-1, 0});
@@ -28823,6 +30032,64 @@ MYOFEM_INSTANTIATE_CLASS(SolidResults, 2, 3);
 
 }  // namespace myofem
 
+// ---- myofem/fem/detail/impl/assembler.ipp
+/// The definitions of fem/assembler.hpp.
+
+#include <utility>
+
+namespace myofem {
+
+template <int Dim>
+Assembler<Dim>::Assembler(Space<Dim> space, Domain<Dim> domain, std::optional<int> exactness)
+    : space_(std::move(space)),
+      domain_(std::move(domain)),
+      rule_(detail::Access::rule(domain_, exactness.value_or(2 * space_.order() + 1))),
+      pattern_(connectivity()),
+      schedule_(pattern_.connectivity()) {}
+
+template <int Dim>
+Assembler<Dim>::Assembler(const Space<Dim>& space, std::optional<int> exactness)
+    : Assembler(space, over_cells(space.mesh()), exactness) {}
+
+template <int Dim>
+int Assembler<Dim>::local_size() const {
+  return pattern_.connectivity().nodes_per_element * space_.components();
+}
+
+template <int Dim>
+detail::Connectivity Assembler<Dim>::connectivity() const {
+  if (domain_.mesh() != space_.mesh()) {
+    throw InputError("Assembler: the domain and the space belong to different meshes.");
+  }
+  const auto& pieces = detail::Access::pieces(domain_);
+  const int cells = !pieces.empty() && pieces.front().outside >= 0 ? 2 : 1;
+  detail::Connectivity graph{.nodes_per_element = cells * space_.element().size()};
+  graph.add_nodes(space_.node_count(), space_.components());
+  for (const auto& piece : pieces) {
+    for (int k = 0; k < cells; ++k) {
+      const auto nodes = space_.nodes(k == 0 ? piece.facet.cell : piece.outside);
+      graph.nodes.insert(graph.nodes.end(), nodes.begin(), nodes.end());
+    }
+  }
+  return graph;
+}
+
+template <int Dim>
+void Assembler<Dim>::append_shapes(const Location& at, double side,
+                                   std::vector<Shape>& shapes) const {
+  const Lagrange<Dim>& element = space_.element();
+  const auto N = element.values(at.lambda);
+  const auto dN =
+      element.gradients(at.lambda, detail::Access::tangent(space_.mesh(), at).gradients());
+  for (int a = 0; a < element.size(); ++a) {
+    for (int i = 0; i < space_.components(); ++i) shapes.push_back({N[a], dN.col(a), i, side});
+  }
+}
+
+MYOFEM_INSTANTIATE_CLASS(Assembler, 1, 2, 3);
+
+}  // namespace myofem
+
 // ---- myofem/mechanics/detail/terms/dead_loads.ipp
 /// The definitions of mechanics/detail/terms/dead_loads.hpp.
 
@@ -28880,6 +30147,7 @@ MYOFEM_INSTANTIATE_CLASS(DeadLoads, 2, 3);
 /// The definitions of mechanics/detail/terms/nodal_constraints.hpp.
 
 #include <algorithm>
+#include <vector>
 
 namespace myofem::detail {
 
@@ -28964,7 +30232,13 @@ void NodalConstraints<Dim>::project(BorderedMatrix& K) const {
         A.valuePtr() + A.outerIndexPtr()[row], length, Dim);
     for (Index k = 0; k < length; ++k) rows.row(k) = held_[h].free * Direction(rows.row(k));
   });
+  std::vector<char> is_coupled(A.rows());  // to a held node; the pattern is symmetric
+  for (const Held& held : held_) {
+    for (SparseMatrix::InnerIterator entry(A, Dim * held.node); entry; ++entry)
+      is_coupled[entry.index()] = 1;
+  }
   parallel_for(static_cast<Index>(A.rows()), [&](Index row) {
+    if (is_coupled[row] == 0) return;
     for (Index k = A.outerIndexPtr()[row];
          k < A.outerIndexPtr()[row + 1] && A.innerIndexPtr()[k] < space_.size(); k += Dim) {
       const Index node = A.innerIndexPtr()[k] / Dim;
@@ -29413,8 +30687,27 @@ namespace myofem::detail {
 
 template <int Dim>
 MovingSurface<Dim>::MovingSurface(Space<Dim> space, std::string_view label)
-    : space_(std::move(space)), facets_(space_.mesh().surface(label)) {
+    : space_(std::move(space)),
+      facets_(space_.mesh().surface(label)),
+      nodes_(connectivity()),
+      reference_(facets_.size(), Positions::Zero()),
+      schedule_(nodes_) {
   for (int side = 0; side <= Dim; ++side) sides_[side] = tabulate(side);
+  for (Index f = 0; f < count(facets_); ++f) {
+    for (int a = 0; a < nodes_.nodes_per_element; ++a)
+      reference_[f].col(a) = space_.position(nodes_.of(f)[a]);
+  }
+}
+
+template <int Dim>
+Connectivity MovingSurface<Dim>::connectivity() const {
+  Connectivity graph{.nodes_per_element = count(Access::facet_nodes(space_.element(), 0))};
+  graph.add_nodes(space_.node_count(), Dim);
+  for (const Facet facet : facets_) {
+    for (const int a : Access::facet_nodes(space_.element(), facet.side))
+      graph.nodes.push_back(space_.nodes(facet.cell)[a]);
+  }
+  return graph;
 }
 
 template <int Dim>
@@ -29427,28 +30720,27 @@ Point MovingSurface<Dim>::position(const Vector& u, Index node) const {
 template <int Dim>
 Vector MovingSurface<Dim>::nodal_areas(const Vector& u) const {
   Vector areas = Vector::Zero(space_.size());
-  for (const Facet facet : facets_) {
-    const std::vector<int>& local = sides_[facet.side].nodes;
-    for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
-      const Point area = at.col(0).cross(at.col(1));
-      for (int a = 0; a < count(local); ++a) {
-        const Eigen::Index first = Dim * space_.nodes(facet.cell)[local[a]];
-        areas.segment<Dim>(first) += sample.weight * sample.shape(a, 2) * area.head<Dim>();
-      }
+  for_each_facet([&](Index f) {
+    Positions sums = Positions::Zero();
+    for_each_point(u, f, [&](const Sample& sample, const Frame& at) {
+      const Point area = sample.weight * at.col(0).cross(at.col(1));
+      for (int a = 0; a < max_nodes; ++a) sums.col(a) += sample.shape(a, 2) * area;
     });
-  }
+    for (int a = 0; a < nodes_.nodes_per_element; ++a)
+      areas.segment<Dim>(Eigen::Index{Dim} * nodes_.of(f)[a]) += sums.col(a).template head<Dim>();
+  });
   return areas;
 }
 
 template <int Dim>
 double MovingSurface<Dim>::moment(const Vector& u, const Point& origin) const {
-  double sum = 0.0;
-  for (const Facet facet : facets_) {
-    for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
+  return parallel_sum(count(facets_), [&](Index f) {
+    double sum = 0.0;
+    for_each_point(u, f, [&](const Sample& sample, const Frame& at) {
       sum += sample.weight * (at.col(2) - origin).dot(at.col(0).cross(at.col(1)));
     });
-  }
-  return sum;
+    return sum;
+  });
 }
 
 template <int Dim>
@@ -29549,11 +30841,11 @@ void RigidMotionRemoval<Dim>::remove(const MixedSpace<Dim>& space,
   world_ = space.mesh().communicator();
   const Sharing& sharing = space.displacement.sharing();
   removed_.clear();
-  const SparseMatrix mass = space.mass();
+  const NodalMass<Dim> mass(space.displacement, 1.0);
   for (auto motion = motions.begin(); motion != motions.end(); ++motion) {
     // Pivoting puts each spring where it holds a motion that the earlier ones do not.
     const Index pin = largest_entry(motion->displacement);
-    const Vector weights = mass * motion->displacement;
+    const Vector weights = mass.times(motion->displacement);
     removed_.push_back({stiffness_ / sharing.norm(sharing.summed(weights)) * weights, pin});
     for (auto later = motion + 1; later != motions.end(); ++later) {
       later->displacement -=
@@ -30457,7 +31749,7 @@ std::vector<double> ContractionPoints<Dim>::signature() const {
 template <int Dim>
 void ContractionPoints<Dim>::set(Tables::Input column, const Vector& values) {
   if (size() == 0) return;
-  tables_.inputs.col(column).setConstant(values[size() - 1]);
+  tables_.inputs.col(column).tail(tables_.inputs.rows() - size()).setConstant(values[size() - 1]);
   tables_.inputs.col(column).head(size()) = values;
 }
 
@@ -30494,10 +31786,17 @@ void Transfer<Dim>::apply(const Eigen::Ref<const Vector>& source, Eigen::Ref<Vec
   Vector for_others(n * (nodes_.cols() - size_));
   parallel_for(static_cast<Index>(nodes_.cols()), [&](Index i) {
     double* const values = i < size_ ? &target[i * n] : &for_others[(i - size_) * n];
-    for (Eigen::Index k = 0; k < n; ++k) {
+    const int width = nodes_(0, i) >= 0 ? width_ : 0;
+    Eigen::Index k = 0;
+    for (; k + 3 <= n; k += 3) {
+      Point sum = Point::Zero();
+      for (int a = 0; a < width; ++a)
+        sum += weights_(a, i) * Point::Map(source.data() + nodes_(a, i) * n + k);
+      Point::Map(values + k) = sum;
+    }
+    for (; k < n; ++k) {
       double sum = 0.0;
-      for (int a = 0; a < width_ && nodes_(0, i) >= 0; ++a)
-        sum += weights_(a, i) * source[nodes_(a, i) * n + k];
+      for (int a = 0; a < width; ++a) sum += weights_(a, i) * source[nodes_(a, i) * n + k];
       values[k] = sum;
     }
   });
@@ -31392,44 +32691,6 @@ MYOFEM_INSTANTIATE_CLASS(TissueEquations, 1, 2, 3);
 
 }  // namespace myofem::detail
 
-// ---- myofem/solvers/detail/stepping/chebyshev.hpp
-/// Explicit steps for diffusion that stay stable on any mesh.
-
-#include <cmath>
-#include <vector>
-
-namespace myofem::detail {
-
-/// One stage for dy/dt = -A y: y[j] = y[j-1] + momentum (y[j-1] - y[j-2]) - step A y[j-1].
-struct ChebyshevStage {
-  double momentum;
-  double step;
-};
-
-/// The stages of a first-order Runge-Kutta-Chebyshev step (Verwer 1996), for an A with eigenvalues
-/// in [0, `radius`]. A stable step is one stage, forward Euler. Beyond that the work grows with the
-/// root of the step, so that a few slivers cost little.
-[[nodiscard]] inline std::vector<ChebyshevStage> chebyshev_stages(double dt, double radius) {
-  constexpr int most = 1000;
-  for (int s = 1; s <= most; ++s) {
-    // This much damping takes a third off every stiff mode, which keeps a steep front smooth.
-    const double w0 = 1.0 + 1.0 / (s * s);
-    const double angle = std::acosh(w0);
-    const double w1 = std::sinh(angle) / (s * std::tanh(s * angle));  // T_s(w0) / T_s'(w0)
-    if (!(w1 * dt * radius <= 1.0 + w0)) continue;
-    const auto T = [&](int j) { return std::cosh(j * angle); };
-    std::vector<ChebyshevStage> stages{{0.0, dt * w1 / w0}};
-    for (int j = 2; j <= s; ++j)
-      stages.push_back({T(j - 2) / T(j), 2.0 * dt * w1 * T(j - 1) / T(j)});
-    return stages;
-  }
-  throw SolverError(fmt::format(
-      "Diffusion at a rate of {:.3g} /ms is too stiff for steps of {} ms. Is a cell almost flat?",
-      radius, dt));
-}
-
-}  // namespace myofem::detail
-
 // ---- myofem/electro/detail/diffusion/diffusion_steps.ipp
 /// The definitions of electro/detail/diffusion/diffusion_steps.hpp.
 
@@ -31438,33 +32699,6 @@ struct ChebyshevStage {
 #include <utility>
 
 namespace myofem::detail {
-
-MYOFEM_INLINE bool ExplicitDiffusion::suits(const TissueOptions& options, const TissueMass& mass,
-                                            double dt_radius, int most_stages) {
-  if (options.always_implicit || mass.kind != Mass::lumped ||
-      options.splitting == Splitting::semi_implicit)
-    return false;
-  return dt_radius <=
-         (options.splitting == Splitting::strang ? 1.5 : 1.2 * most_stages * most_stages + 0.3);
-}
-
-MYOFEM_INLINE void ExplicitDiffusion::step(const Outflow& outflow, const TissueMass& mass,
-                                           double radius, const Drive& drive, double dt,
-                                           bool second_order, Eigen::Ref<Vector> v) {
-  if (change_.size() == 0) change_ = outflow_ = Vector::Zero(v.size());
-  const auto stages = second_order ? std::vector<ChebyshevStage>{{0.0, dt}, {-0.5, 0.5 * dt}}
-                                   : chebyshev_stages(dt, radius);
-  for (const ChebyshevStage& stage : stages) {
-    outflow(v.data(), outflow_);
-    for_parts(v.size(), [&](auto part) {
-      if (drive.source.size() > 0) part(outflow_) -= part(drive.source);
-      part(change_) = stage.momentum * part(change_) -
-                      stage.step * part(mass.inverse).cwiseProduct(part(outflow_));
-      part(v) += part(change_);
-    });
-    drive.held.impose(v);
-  }
-}
 
 MYOFEM_INLINE SparseMatrix decoupled(SparseMatrix A, const std::vector<Index>& fixed) {
   Dirichlet held(static_cast<Index>(A.rows()));
@@ -31492,6 +32726,12 @@ MYOFEM_INLINE void KeptSolver::set_source(std::shared_ptr<const SparseMatrix> A,
                                           const std::vector<Preconditioning>& kinds) {
   source_ = std::move(A);
   kinds_ = kinds;
+  if (is_diagonal()) {  // which needs no more of it
+    SparseMatrix diagonal(source_->rows(), source_->cols());
+    diagonal.setIdentity();
+    diagonal.diagonal() = source_->diagonal();
+    source_ = shared_matrix(std::move(diagonal));
+  }
   solver_.reset();
 }
 
@@ -31630,6 +32870,7 @@ MYOFEM_INLINE void TissueOptions::validate() const {
   detail::require_positive("TissueOptions: capacitance", capacitance);
   detail::require_finite("TissueOptions: threshold", threshold);
   detail::require_positive("TissueOptions: quadrature_degree", quadrature_degree);
+  detail::require_positive("TissueOptions: elliptic_interval", elliptic_interval.value_or(1));
   if (currents == Currents::quadrature && splitting == Splitting::strang)
     throw InputError(
         "Currents at quadrature points are of first order, and take no Strang splitting.");
@@ -32067,14 +33308,19 @@ MYOFEM_INLINE Vector MembraneLayout::first_potential() const {
   return result;
 }
 
-MYOFEM_INLINE void MembraneLayout::advance(double dt, Splitting splitting) {
+MYOFEM_INLINE void MembraneLayout::advance(double dt, Splitting splitting, bool quiet) {
   for (Group& g : groups_) {
     parallel_ranges(count(g.nodes), 256, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) g.states(i, 0) = potential[g.nodes[i]];
+      const Index size = end - begin;
+      const bool is_run = g.nodes[end - 1] - g.nodes[begin] == size - 1;
+      auto own = g.states.col(0).segment(begin, size);
+      if (is_run) own = potential.segment(g.nodes[begin], size);
+      for (Index i = 0; !is_run && i < size; ++i) own[i] = potential[g.nodes[begin + i]];
       Access::advance(g.membrane,
-                      StateBlock{&g.states, begin, end, dt, splitting == Splitting::strang});
+                      StateBlock{&g.states, begin, end, dt, splitting == Splitting::strang, quiet});
       if (splitting == Splitting::semi_implicit) retake_potential(g, begin, end, dt);
-      for (Index i = begin; i < end; ++i) potential[g.nodes[i]] = g.states(i, 0);
+      if (is_run) potential.segment(g.nodes[begin], size) = own;
+      for (Index i = 0; !is_run && i < size; ++i) potential[g.nodes[begin + i]] = own[i];
     });
   }
 }
@@ -32382,8 +33628,7 @@ void Tissue<Dim>::connect(const PurkinjeNetwork& network, const std::optional<Fi
 template <int Dim>
 void Tissue<Dim>::deform(const Vector& displacement) {
   if (options_.feedback.volume) prepare();  // for the volume before
-  shape_.displace(displacement);
-  if (!mass_) return;
+  if (!shape_.displace(displacement, detail::is_quiet(longest_, options_)) || !mass_) return;
   const Vector before = shape_.volume;
   assemble();
   if (!options_.feedback.volume) return;
@@ -32427,6 +33672,7 @@ void Tissue<Dim>::advance(double duration) {
   prepare();
   for (double left = duration; left > 0.0;) {
     if (stimulated(time(), time() + longest_)) longest_ = options_.step;
+    if (!detail::is_quiet(longest_, options_) && shape_.catch_up()) assemble();
     const int steps = detail::step_count(left, longest_);
     const double dt = left / steps;
     const int taken = options_.adaptive_step ? 1 : steps;
@@ -32694,7 +33940,7 @@ void Tissue<Dim>::split_step(double start, double dt) {
   };
   const auto react = [&](double when) {
     shape_.pass_stretch_current(v(), 0.5 * dt);
-    myocytes_.advance(dt, options_.splitting);
+    myocytes_.advance(dt, options_.splitting, detail::is_quiet(dt, options_));
     shape_.pass_stretch_current(v(), 0.5 * dt);
     held(start, end, when).impose(v());
     // A linear solver would hide where a divergence began.
@@ -33557,6 +34803,8 @@ MYOFEM_INSTANTIATE_FUNCTION(check_stalling, 1, 2, 3);
 /// The definitions of electro/detail/diffusion/deformation.hpp.
 
 #include <algorithm>
+#include <cmath>
+#include <string>
 
 namespace myofem::detail {
 
@@ -33568,16 +34816,38 @@ Deformation<Dim>::Deformation(const Space<Dim>& space, const Feedback& feedback)
       feedback_(feedback) {}
 
 template <int Dim>
-void Deformation<Dim>::displace(const Vector& displacement) {
+bool Deformation<Dim>::displace(const Vector& displacement, bool may_lag) {
   const Index size = mesh_.vertex_count();
   const Eigen::Index n = std::clamp<Eigen::Index>(displacement.size() / std::max(1, size), 1, 3);
   require_size("Tissue: the displacement", displacement.size(), n * size);
   if (!displacement.allFinite()) throw InputError("Tissue: the displacement is not finite.");
-  positions_ = mesh_.vertices();
+  const bool has_more =
+      needs_kinematics() || feedback_.stress_assisted != 0.0 || feedback_.potential_assisted != 0.0;
+  may_lag = may_lag && moves() && !has_more;
+  if (may_lag && !lags_) lagging_.swap(positions_);
+  positions_.resize(size);
   displaced_ = true;
   parallel_for(size, [&](Index v) {
+    positions_[v] = mesh_.vertices()[v];
     for (int i = 0; i < n; ++i) positions_[v][i] += displacement[v * n + i];
   });
+  lags_ = may_lag && strain(lagging_, positions_) < 0.03;
+  return has_more || (moves() && !lags_);
+}
+
+template <int Dim>
+double Deformation<Dim>::strain(const std::vector<Point>& from,
+                                const std::vector<Point>& to) const {
+  constexpr Index stride = 61;
+  const Index samples = ceil_div(mesh_.cell_count(), stride);
+  const double squares = parallel_sum(samples, [&](Index k) {
+    const auto& cell = mesh_.cells()[k * stride];
+    const auto [a, b] = edge_ends[k % edge_count(Dim)];
+    return square((to[cell[a]] - to[cell[b]]).norm() / (from[cell[a]] - from[cell[b]]).norm() -
+                  1.0);
+  });
+  const Communicator& world = mesh_.communicator();
+  return std::sqrt(world.sum(squares) / world.sum(static_cast<double>(samples)));
 }
 
 template <int Dim>
@@ -33598,9 +34868,9 @@ std::optional<Index> Deformation<Dim>::assemble(const Operators& operators,
     operators[0]->assist([&](Index c) { return assistance(c, above_rest, stress_); });
   }
   std::optional<Index> indefinite;
-  if (moves() || assisted())
-    indefinite = operators[0]->assemble(moves() ? positions_ : mesh_.vertices());
-  if (moves() && operators.size() > 1) operators[1]->assemble(positions_);
+  const std::vector<Point>& x = moves() ? *conducting_positions() : mesh_.vertices();
+  if (moves() || assisted()) indefinite = operators[0]->assemble(x);
+  if (moves() && operators.size() > 1) operators[1]->assemble(x);
   if (needs_kinematics() && displaced_) {
     const NodalKinematics k = operators[0]->kinematics(positions_);
     if (feedback_.volume)
@@ -33641,12 +34911,21 @@ void Deformation<Dim>::persist(Archive& archive, const Places& nodes) {
   archive.require_close("feedback", {static_cast<double>(feedback_.conduction),
                                      feedback_.volume ? 1.0 : 0.0, full_conductance(), reversal(),
                                      feedback_.stress_assisted, feedback_.potential_assisted});
+  const auto persist_points = [&](const std::string& name, std::vector<Point>& points) {
+    points.resize(nodes.size(), Point::Zero());
+    nodes.persist(archive, name,
+                  Eigen::Map<Vector>(reinterpret_cast<double*>(points.data()), 3L * nodes.size()),
+                  3);
+  };
+  if (Access::lacks(archive, "lags")) {
+    lags_ = false;
+  } else {
+    archive.value("lags", lags_);
+  }
+  if (lags_) persist_points("lagging positions", lagging_);
   archive.value("displaced", displaced_);
   if (displaced_) {
-    positions_.resize(nodes.size(), Point::Zero());
-    nodes.persist(
-        archive, "positions",
-        Eigen::Map<Vector>(reinterpret_cast<double*>(positions_.data()), 3L * nodes.size()), 3);
+    persist_points("positions", positions_);
   } else {
     volume.setOnes();
     conductance.setZero();
@@ -33681,13 +34960,13 @@ MYOFEM_INSTANTIATE_CLASS(Deformation, 1, 2, 3);
 /// The definitions of electro/detail/diffusion/diffusion.hpp.
 
 #include <array>
+#include <cmath>
 
 namespace myofem::detail {
 
 template <int Dim>
 DiffusionOperator<Dim>::DiffusionOperator(const Space<Dim>& space,
-                                          const std::vector<CellConduction>& cells,
-                                          PullBack pull_back)
+                                          std::vector<CellConduction> cells, PullBack pull_back)
     : space_(space),
       schedule_(vertex_connectivity(space.mesh())),
       batches_(ceil_div(space.mesh().cell_count(), Pack::lanes)),
@@ -33709,6 +34988,7 @@ DiffusionOperator<Dim>::DiffusionOperator(const Space<Dim>& space,
     const Eigen::Vector3d along = cells[c].axes.transpose() * Point(1.0, 2.0, 3.0);
     return signature_weight(mesh, c) * along.cwiseAbs2().dot(cells[c].diffusivity);
   });
+  std::vector<CellConduction>().swap(cells);  // before the pattern needs its memory
   spatial_ = fixed_;
   sum_cells(mesh.vertices());
   // Right angles along the fibres leave zeros: half of all entries in a box.
@@ -33718,6 +34998,7 @@ DiffusionOperator<Dim>::DiffusionOperator(const Space<Dim>& space,
     return i == j || square(k) > 1e-26 * diagonal[i] * diagonal[j];
   });
   if (stiffness_.nonZeros() < entries) places_.reset();
+  stiffness_.data().squeeze();
   sliced_.assign(stiffness_);
 }
 
@@ -33781,12 +35062,16 @@ NodalKinematics DiffusionOperator<Dim>::kinematics_change(const std::vector<Poin
 }
 
 template <int Dim>
-double DiffusionOperator<Dim>::radius(const Vector& inverse_mass) const {
-  Vector row_sums(space_.size());
-  parallel_for(space_.size(), [&](Index i) { row_sums[i] = stiffness_.row(i).cwiseAbs().sum(); });
-  space_.sharing().sum(row_sums);
-  return space_.mesh().communicator().max(
-      row_sums.cwiseProduct(inverse_mass).template lpNorm<Eigen::Infinity>());
+Vector DiffusionOperator<Dim>::row_sums() const {
+  Vector sums(space_.size());
+  parallel_for(space_.size(), [&](Index i) {
+    double sum = 0.0;
+    for (SparseMatrix::InnerIterator entry(stiffness_, i); entry; ++entry)
+      sum += std::abs(entry.value());
+    sums[i] = sum;
+  });
+  space_.sharing().sum(sums);
+  return sums;
 }
 
 template <int Dim>
@@ -33984,7 +35269,7 @@ Vector QuadratureCurrents<Dim>::advance(MembraneLayout& myocytes, double dt, boo
   Vector integrals = Vector::Zero(space_.size());
   if (!new_gates) add_steep(myocytes, dt, integrals);
   Vector rates = myocytes.potential;
-  myocytes.advance(dt, new_gates ? Splitting::semi_implicit : Splitting::first_order);
+  myocytes.advance(dt, new_gates ? Splitting::semi_implicit : Splitting::first_order, false);
   rates.swap(myocytes.potential);
   rates = (rates - myocytes.potential) / dt;
   if (new_gates) add_steep(myocytes, dt, integrals);
@@ -34088,8 +35373,8 @@ MYOFEM_INSTANTIATE_CLASS(QuadratureCurrents, 1, 2, 3);
 namespace myofem::detail {
 
 template <int Dim>
-void Excitation<Dim>::Feet::add_rates(const Vector& v, double from, double to,
-                                      Vector& rates) const {
+void TissueExcitation<Dim>::Feet::add_rates(const Vector& v, double from, double to,
+                                            Vector& rates) const {
   const FootCurrent& foot = firing.foot;
   parallel_ranges(count(starts), 4096, [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) {
@@ -34105,7 +35390,7 @@ void Excitation<Dim>::Feet::add_rates(const Vector& v, double from, double to,
 }
 
 template <int Dim>
-void Excitation<Dim>::Feet::finish_step(const Vector& v, double time) {
+void TissueExcitation<Dim>::Feet::finish_step(const Vector& v, double time) {
   for (Index i = 0; i < count(starts); ++i) {
     if (starts[i] >= time) continue;
     if (v[i] > firing.foot.threshold || time >= starts[i] + firing.foot.duration)
@@ -34114,15 +35399,15 @@ void Excitation<Dim>::Feet::finish_step(const Vector& v, double time) {
 }
 
 template <int Dim>
-void Excitation<Dim>::prescribe(const Field<Dim>& times, const Firing& firing) {
+void TissueExcitation<Dim>::prescribe(const Field<Dim>& times, const Firing& firing) {
   const auto start = [&](double time) { return time == never ? HUGE_VAL : firing.start + time; };
   waves_.push_back({{firing, times.values().unaryExpr(start)}, times});
   find_earliest();
 }
 
 template <int Dim>
-void Excitation<Dim>::connect(const PurkinjeNetwork& purkinje, const std::optional<Firing>& his,
-                              double now) {
+void TissueExcitation<Dim>::connect(const PurkinjeNetwork& purkinje,
+                                    const std::optional<Firing>& his, double now) {
   const auto junctions = std::make_shared<const std::vector<Junction>>(junctions_of(purkinje));
   const Feet feet{{.foot = his ? his->foot : FootCurrent{}},
                   Vector::Constant(space_.size(), HUGE_VAL)};
@@ -34134,7 +35419,7 @@ void Excitation<Dim>::connect(const PurkinjeNetwork& purkinje, const std::option
 }
 
 template <int Dim>
-Vector Excitation<Dim>::rates(const Vector& v, double from, double to) const {
+Vector TissueExcitation<Dim>::rates(const Vector& v, double from, double to) const {
   Vector result = Vector::Zero(space_.size());
   for (const Wave& wave : waves_) wave.feet.add_rates(v, from, to, result);
   if (tree_) tree_->feet.add_rates(v, from, to, result);
@@ -34142,7 +35427,7 @@ Vector Excitation<Dim>::rates(const Vector& v, double from, double to) const {
 }
 
 template <int Dim>
-void Excitation<Dim>::finish_step(const Vector& v, double threshold, double time) {
+void TissueExcitation<Dim>::finish_step(const Vector& v, double threshold, double time) {
   bool changes = any_on(time);
   if (changes) {
     for (Wave& wave : waves_) wave.feet.finish_step(v, time);
@@ -34156,12 +35441,12 @@ void Excitation<Dim>::finish_step(const Vector& v, double threshold, double time
 }
 
 template <int Dim>
-std::optional<Field<1>> Excitation<Dim>::network_time() const {
+std::optional<Field<1>> TissueExcitation<Dim>::network_time() const {
   return tree_ ? std::optional(tree_->wave.times()) : std::nullopt;
 }
 
 template <int Dim>
-void Excitation<Dim>::check_prescribed(const Field<Dim>& activation) const {
+void TissueExcitation<Dim>::check_prescribed(const Field<Dim>& activation) const {
   if (waves_.size() != 1) return;    // one wave may rightly overtake another
   constexpr double most_lead = 5.0;  // ms
   const Firing& firing = waves_[0].feet.firing;
@@ -34182,7 +35467,7 @@ void Excitation<Dim>::check_prescribed(const Field<Dim>& activation) const {
 }
 
 template <int Dim>
-void Excitation<Dim>::persist(Archive& archive, const Places& nodes) {
+void TissueExcitation<Dim>::persist(Archive& archive, const Places& nodes) {
   if (waves_.empty() && !tree_ && Access::lacks(archive, "excitation")) return;
   archive.require_same("excitation", fmt::format("{} prescribed waves and {} network",
                                                  waves_.size(), tree_ ? "a" : "no"));
@@ -34208,7 +35493,8 @@ void Excitation<Dim>::persist(Archive& archive, const Places& nodes) {
 }
 
 template <int Dim>
-auto Excitation<Dim>::junctions_of(const PurkinjeNetwork& purkinje) const -> std::vector<Junction> {
+auto TissueExcitation<Dim>::junctions_of(const PurkinjeNetwork& purkinje) const
+    -> std::vector<Junction> {
   const Mesh<Dim>& mesh = space_.mesh();
   const std::vector<Point>& x = mesh.vertices();
   // A smaller ball of muscle could not fire the rest.
@@ -34246,7 +35532,7 @@ auto Excitation<Dim>::junctions_of(const PurkinjeNetwork& purkinje) const -> std
 }
 
 template <int Dim>
-void Excitation<Dim>::hear_muscle(const Vector& v, double threshold, double time) {
+void TissueExcitation<Dim>::hear_muscle(const Vector& v, double threshold, double time) {
   const std::vector<Junction>& junctions = *tree_->junctions;
   std::vector<double> excited(junctions.size());
   for (Index k = 0; k < count(junctions); ++k)
@@ -34260,7 +35546,7 @@ void Excitation<Dim>::hear_muscle(const Vector& v, double threshold, double time
 }
 
 template <int Dim>
-bool Excitation<Dim>::advance_network(double time) {
+bool TissueExcitation<Dim>::advance_network(double time) {
   if (!tree_->wave.advance_to(time)) return false;
   const double delay = tree_->wave.network().options().anterograde_delay;
   for (Index k = 0; k < count(*tree_->junctions); ++k) {
@@ -34274,7 +35560,7 @@ bool Excitation<Dim>::advance_network(double time) {
 }
 
 template <int Dim>
-void Excitation<Dim>::find_earliest() {
+void TissueExcitation<Dim>::find_earliest() {
   earliest_ = HUGE_VAL;
   const auto take = [&](const Feet& feet) {
     if (feet.starts.size() > 0) earliest_ = std::min(earliest_, feet.starts.minCoeff());
@@ -34284,7 +35570,7 @@ void Excitation<Dim>::find_earliest() {
   earliest_ = space_.mesh().communicator().min(earliest_);
 }
 
-MYOFEM_INSTANTIATE_CLASS(Excitation, 1, 2, 3);
+MYOFEM_INSTANTIATE_CLASS(TissueExcitation, 1, 2, 3);
 
 }  // namespace myofem::detail
 
@@ -34775,6 +36061,8 @@ void Bidomain<Dim>::build() {
   auto outer = outside_.elements(this->myocytes(), options, false);
   std::vector<detail::CellConduction> series = inner;  // what a plane wave meets along each axis
   this->inside().correct(this->myocytes(), options, inner);
+  std::vector<detail::CellConduction> monodomain;
+  if (options.elliptic_interval) monodomain = inner;  // with velocities, that is it already
   for (Index c = 0; c < detail::count(inner); ++c) {
     if (!this->inside().conducts(c)) continue;
     const BidomainConductivity& given = given_[this->inside().choice(c)];
@@ -34785,12 +36073,15 @@ void Bidomain<Dim>::build() {
       outer[c] = {inner[c].axes, inner[c].diffusivity.array() / ratio, true};
     } else {
       series[c] = {inner[c].axes.isIdentity() ? outer[c].axes : inner[c].axes,
-                   inner[c].diffusivity.array() / (1.0 + ratio)};
+                   inner[c].diffusivity.array() / (1.0 + ratio), true};
+      if (options.elliptic_interval) monodomain[c] = series[c];
     }
   }
   this->check_resolution(series);
-  inner_.emplace(this->space(), inner, options.feedback.conduction);
-  outer_.emplace(this->space(), outer, options.feedback.conduction);
+  inner_.emplace(this->space(), std::move(inner), options.feedback.conduction);
+  outer_.emplace(this->space(), std::move(outer), options.feedback.conduction);
+  if (options.elliptic_interval && !this->second_order())
+    lagged_.emplace(this->space(), std::move(monodomain), options);
   elliptic_ = {"elliptic", sharing(), options.tolerance};
   coupled_ = {"tissue", sharing() + sharing(), options.tolerance};
   change_.setZero(this->size());
@@ -34806,6 +36097,7 @@ void Bidomain<Dim>::persist_diffusion(Archive& archive, const detail::Places& no
   nodes.persist(archive, "change", change_);
   nodes.persist(archive, "phi", phi_);
   nodes.persist(archive, "earlier phi", earlier_phi_);
+  if (lagged_) lagged_->persist(archive, nodes, varies);
   elliptic_.persist(archive, varies);
   coupled_.persist(archive, varies);
   archive.within("outside", [&] {
@@ -34821,13 +36113,18 @@ void Bidomain<Dim>::persist_diffusion(Archive& archive, const detail::Places& no
 template <int Dim>
 std::function<void()> Bidomain<Dim>::save_diffusion() {
   auto memory = std::tie(phi_, earlier_phi_, change_, outer_drive_, driven_from_, driven_for_);
-  return [memory, before = std::tuple(phi_, earlier_phi_, change_, outer_drive_, driven_from_,
-                                      driven_for_)]() mutable { memory = before; };
+  return [memory,
+          before = std::tuple(phi_, earlier_phi_, change_, outer_drive_, driven_from_, driven_for_),
+          restore_lag = lagged_ ? lagged_->save() : nullptr]() mutable {
+    memory = before;
+    if (restore_lag) restore_lag();
+  };
 }
 
 template <int Dim>
 void Bidomain<Dim>::reassembled() {
-  radius_ = inner_->radius(this->mass().inverse);
+  explicit_.set_bounds(inner_->row_sums(), this->mass());
+  if (lagged_) lagged_->assemble(this->shape_.conducting_positions(), this->mass());
   elliptic_.deformed();
   coupled_.deformed();
 }
@@ -34855,11 +36152,12 @@ detail::Drive Bidomain<Dim>::drive_outside(double from, double dt) {
 template <int Dim>
 void Bidomain<Dim>::diffuse(const detail::Drive& drive, double from, double dt) {
   drive_outside(from, dt);
-  earlier_phi_.swap(phi_);
-  phi_ = 2.0 * earlier_phi_ - phi_;
   // Each explicit stage costs a solve, so a second one is worth as much as the coupled system.
-  if (this->second_order() ||
-      !detail::ExplicitDiffusion::suits(this->options(), this->mass(), dt * radius_, 1)) {
+  const bool is_explicit =
+      !this->second_order() && explicit_.plan(this->options(), this->mass(), dt, 1);
+  if (lagged_ && step_lagged({from, dt, is_explicit, drive, {}})) return;
+  extrapolate_phi();
+  if (!is_explicit) {
     step_coupled(drive, dt);
     return;
   }
@@ -34867,7 +36165,30 @@ void Bidomain<Dim>::diffuse(const detail::Drive& drive, double from, double dt) 
     solve_elliptic(phi_);
     result = inner_->outflow(Eigen::Map<const Vector>(v, this->size()) + phi_);
   };
-  explicit_.step(out, this->mass(), radius_, drive, dt, false, this->v());
+  explicit_.step(out, this->mass(), drive, this->v());
+}
+
+template <int Dim>
+void Bidomain<Dim>::extrapolate_phi() {
+  earlier_phi_.swap(phi_);
+  phi_ = 2.0 * earlier_phi_ - phi_;
+}
+
+template <int Dim>
+bool Bidomain<Dim>::step_lagged(typename detail::LaggedDiffusion<Dim>::Step step) {
+  const bool only_ground =
+      outer_drive_.source.size() == 0 &&
+      std::ranges::all_of(outer_drive_.held.values, [](double phi) { return phi == 0.0; });
+  if (!sharing().communicator().all(only_ground)) {
+    lagged_->forget();
+    return false;
+  }
+  step.outflow = [&] {
+    extrapolate_phi();
+    solve_elliptic(phi_, 30.0);  // the extrapolation misses by far more
+    return inner_->outflow(this->v() + phi_);
+  };
+  return lagged_->take(std::move(step), this->options(), this->mass(), this->v(), this->work());
 }
 
 template <int Dim>
@@ -34897,14 +36218,15 @@ void Bidomain<Dim>::centre(Vector& phi) const {
 }
 
 template <int Dim>
-void Bidomain<Dim>::solve_elliptic(Vector& phi) {
+void Bidomain<Dim>::solve_elliptic(Vector& phi, double slack) {
   elliptic_.update(
       1.0, outer_drive_.held.nodes,
       [&](double /*step*/) -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
       [] { return std::vector{detail::Preconditioning::multigrid}; });
   outer_drive_.held.impose(phi);
   Vector b = outer_source(inner_->outflow(this->v()));
-  elliptic_.solve(b, phi, this->mass().least_current, this->work());
+  const double least = std::max(this->mass().least_current, slack > 1.0 ? sharing().norm(b) : 0.0);
+  elliptic_.solve(b, phi, slack * least, this->work());
   centre(phi);
 }
 
@@ -34950,6 +36272,172 @@ void Bidomain<Dim>::step_coupled(const detail::Drive& drive, double dt) {
 MYOFEM_INSTANTIATE_CLASS(Bidomain, 1, 2, 3);
 
 }  // namespace myofem
+
+// ---- myofem/electro/detail/diffusion/lagged_diffusion.ipp
+/// The definitions of electro/detail/diffusion/lagged_diffusion.hpp.
+
+#include <algorithm>
+#include <utility>
+
+namespace myofem::detail {
+
+template <int Dim>
+LaggedDiffusion<Dim>::LaggedDiffusion(const Space<Dim>& space,
+                                      std::vector<CellConduction> monodomain,
+                                      const TissueOptions& options)
+    : monodomain_(space, std::move(monodomain), options.feedback.conduction),
+      implicit_(space.sharing(), options.tolerance) {}
+
+template <int Dim>
+void LaggedDiffusion<Dim>::assemble(const std::vector<Point>* positions, const TissueMass& mass) {
+  if (positions != nullptr) monodomain_.assemble(*positions);
+  explicit_.set_bounds(monodomain_.row_sums(), mass);
+  implicit_.deformed();
+}
+
+template <int Dim>
+bool LaggedDiffusion<Dim>::take(Step step, const TissueOptions& options, const TissueMass& mass,
+                                Eigen::Ref<Vector> v, TissueStatistics& work) {
+  // At a front the two kinds of step differ by more than the lag, so it keeps to the coupled one's.
+  const bool is_explicit = (step.is_explicit || is_quiet(step.dt, options)) &&
+                           explicit_.plan(options, mass, step.dt, 10);
+  // An implicit step needs the correction at its end.
+  const bool renews_first = is_explicit || memory_.interval <= 0;
+  if (renews_first) renew(step, options, mass, v);
+  if (memory_.interval <= 0) return false;
+  Vector& source = step.drive.source;
+  if (source.size() == 0) source.setZero(v.size());
+  for_parts(v.size(), [&](auto part) {
+    part(source) -= part(memory_.correction) + (step.from - memory_.time) * part(memory_.slope);
+  });
+  if (is_explicit) {
+    const auto out = [&](const double* x, Vector& y) { monodomain_.outflow(x, y); };
+    explicit_.step(out, mass, step.drive, v);
+  } else {
+    implicit_.step(monodomain_, mass, step.drive, step.dt, false, v, work);
+  }
+  if (!renews_first) renew(step, options, mass, v);
+  return true;
+}
+
+template <int Dim>
+void LaggedDiffusion<Dim>::renew(const Step& step, const TissueOptions& options,
+                                 const TissueMass& mass, const Eigen::Ref<const Vector>& v) {
+  constexpr double largest_miss = 0.05;  // of the outflow
+  constexpr int pause = 32;              // steps
+  if (--memory_.due_in > 0) return;
+  const Vector outflow = step.outflow();
+  Vector correction = outflow - monodomain_.outflow(v);
+  if (memory_.interval <= 0) {
+    memory_ = {std::move(correction), Vector::Zero(v.size()), step.from, 1, 1};
+    return;
+  }
+  const double span = step.from - memory_.time;
+  Vector slope = (correction - memory_.correction) / span;
+  const double miss = span * mass.sharing.norm(slope - memory_.slope) /
+                      std::max(mass.sharing.norm(outflow), mass.least_current);
+  const int interval = miss <= largest_miss
+                           ? std::min(2 * memory_.interval, options.elliptic_interval.value_or(1))
+                           : memory_.interval / 2;
+  memory_ = {std::move(correction), std::move(slope), step.from, interval,
+             interval > 0 ? interval : pause};
+}
+
+template <int Dim>
+std::function<void()> LaggedDiffusion<Dim>::save() {
+  return [this, memory = memory_, changes = implicit_.changes] {
+    memory_ = memory;
+    implicit_.changes = changes;
+  };
+}
+
+template <int Dim>
+void LaggedDiffusion<Dim>::persist(Archive& archive, const Places& nodes, bool varies) {
+  const bool kept = archive.cache("lagged", [&] {
+    archive.value("correction", memory_.correction);
+    archive.value("slope", memory_.slope);
+    archive.value("time", memory_.time);
+    archive.value("interval", memory_.interval);
+    archive.value("due in", memory_.due_in);
+    implicit_.persist(archive, nodes, varies);
+  });
+  if (!kept) forget();
+  if (memory_.interval <= 0) return;
+  require_size("The lagged correction", memory_.correction.size(), nodes.size());
+  require_size("Its slope", memory_.slope.size(), nodes.size());
+}
+
+MYOFEM_INSTANTIATE_CLASS(LaggedDiffusion, 1, 2, 3);
+
+}  // namespace myofem::detail
+
+// ---- myofem/electro/detail/diffusion/explicit_diffusion.ipp
+/// The definitions of electro/detail/diffusion/explicit_diffusion.hpp.
+
+#include <utility>
+
+namespace myofem::detail {
+
+MYOFEM_INLINE void ExplicitDiffusion::set_bounds(Vector row_sums, const TissueMass& mass) {
+  row_sums_ = std::move(row_sums);
+  radius_ = mass.sharing.communicator().max(
+      row_sums_.cwiseProduct(mass.inverse).lpNorm<Eigen::Infinity>());
+  scaled_for_ = 0.0;
+}
+
+MYOFEM_INLINE bool ExplicitDiffusion::plan(const TissueOptions& options, const TissueMass& mass,
+                                           double dt, int most_stages) {
+  if (options.always_implicit || mass.kind != Mass::lumped ||
+      options.splitting == Splitting::semi_implicit)
+    return false;
+  is_scaled_ = false;
+  if (options.splitting == Splitting::strang) {
+    stages_ = {{0.0, dt}, {-0.5, 0.5 * dt}};
+    return dt * radius_ <= reach(1);
+  }
+  if (is_quiet(dt, options)) {
+    // Steps that differ by rounding share their scaling.
+    scale_mass(mass, (1.0 + 1e-6) * static_cast<float>(dt), most_stages);
+    is_scaled_ = scaled_radius_ < radius_;
+  }
+  const double radius = is_scaled_ ? scaled_radius_ : radius_;
+  if (!(dt * radius <= reach(most_stages))) return false;
+  stages_ = chebyshev_stages(dt, radius);
+  return true;
+}
+
+MYOFEM_INLINE void ExplicitDiffusion::scale_mass(const TissueMass& mass, double dt,
+                                                 int most_stages) {
+  constexpr double most_gain = 0.01;
+  if (std::exchange(scaled_for_, dt) == dt) return;
+  const double total = mass.sharing.total(mass.lumped);
+  for (int stages = 1; stages <= most_stages && reach(stages) < dt * radius_; ++stages) {
+    scaled_radius_ = reach(stages) / dt;
+    const Vector heavier = mass.lumped.cwiseMax((1.0 / scaled_radius_) * row_sums_);
+    if (mass.sharing.total(heavier) > (1.0 + most_gain) * total) continue;
+    scaled_inverse_ = (mass.inverse.array() > 0.0).select(heavier.cwiseInverse(), 0.0);
+    return;
+  }
+  scaled_radius_ = radius_;
+}
+
+MYOFEM_INLINE void ExplicitDiffusion::step(const Outflow& outflow, const TissueMass& mass,
+                                           const Drive& drive, Eigen::Ref<Vector> v) {
+  if (change_.size() == 0) change_ = outflow_ = Vector::Zero(v.size());
+  const Vector& inverse = is_scaled_ ? scaled_inverse_ : mass.inverse;
+  for (const ChebyshevStage& stage : stages_) {
+    outflow(v.data(), outflow_);
+    for_parts(v.size(), [&](auto part) {
+      if (drive.source.size() > 0) part(outflow_) -= part(drive.source);
+      part(change_) =
+          stage.momentum * part(change_) - stage.step * part(inverse).cwiseProduct(part(outflow_));
+      part(v) += part(change_);
+    });
+    drive.held.impose(v);
+  }
+}
+
+}  // namespace myofem::detail
 
 // ---- myofem/electro/detail/impl/cell_layers.ipp
 /// The definitions of electro/cell_layers.hpp.
@@ -35343,16 +36831,19 @@ void PseudoEcg::record(Tissue<Dim>& tissue) {
 template <int Dim>
 Vector PseudoEcg::isotropic_current(const Tissue<Dim>& tissue, double conductivity) {
   const Vector v = tissue.potential().values();
-  Vector current = Vector::Zero(v.size());
-  for (Index c = 0; c < tissue.mesh().cell_count(); ++c) {
-    if (!tissue.conducts(c)) continue;
-    const auto& corners = tissue.mesh().cells()[c];
-    const Simplex<Dim> cell = detail::simplex_of<Dim>(tissue.positions(), corners);
+  const auto& cells = tissue.mesh().cells();
+  Eigen::Matrix<double, Dim + 1, Eigen::Dynamic> shares(Dim + 1, cells.size());
+  parallel_for(detail::count(cells), [&](Index c) {
+    const Simplex<Dim> cell = detail::simplex_of<Dim>(tissue.positions(), cells[c]);
     const auto gradients = cell.gradients();
     Point flux = Point::Zero();
-    for (int a = 0; a <= Dim; ++a) flux -= v[corners[a]] * gradients[a];
-    flux *= conductivity * cell.measure();
-    for (int a = 0; a <= Dim; ++a) current[corners[a]] += flux.dot(gradients[a]);
+    for (int a = 0; a <= Dim; ++a) flux -= v[cells[c][a]] * gradients[a];
+    flux *= tissue.conducts(c) ? conductivity * cell.measure() : 0.0;
+    for (int a = 0; a <= Dim; ++a) shares(a, c) = flux.dot(gradients[a]);
+  });
+  Vector current = Vector::Zero(v.size());
+  for (Index c = 0; c < detail::count(cells); ++c) {
+    for (int a = 0; a <= Dim; ++a) current[cells[c][a]] += shares(a, c);
   }
   return current;
 }
@@ -36907,7 +38398,6 @@ MYOFEM_INSTANTIATE(decltype(generate_torso<>) generate_torso<>);
 // ---- myofem/electro/detail/impl/monodomain.ipp
 /// The definitions of electro/monodomain.hpp.
 
-#include <tuple>
 #include <utility>
 
 namespace myofem {
@@ -36930,10 +38420,8 @@ void Monodomain<Dim>::build() {
   auto elements = this->inside().elements(this->myocytes(), this->options());
   this->check_resolution(elements);
   this->inside().correct(this->myocytes(), this->options(), elements);
-  diffusion_.emplace(this->space(), elements, this->options().feedback.conduction);
-  system_ = {"tissue", this->space().sharing(), this->options().tolerance};
-  change_.setZero(this->size());
-  earlier_change_ = change_;
+  diffusion_.emplace(this->space(), std::move(elements), this->options().feedback.conduction);
+  implicit_ = {this->space().sharing(), this->options().tolerance};
 }
 
 template <int Dim>
@@ -36944,23 +38432,18 @@ std::vector<detail::DiffusionOperator<Dim>*> Monodomain<Dim>::operators() {
 template <int Dim>
 void Monodomain<Dim>::persist_diffusion(Archive& archive, const detail::Places& nodes,
                                         bool varies) {
-  nodes.persist(archive, "change", change_);
-  if (!archive.cache("earlier", [&] { archive.value("change", earlier_change_); }))
-    earlier_change_ = change_;
-  detail::require_size("The earlier change", earlier_change_.size(), change_.size());
-  system_.persist(archive, varies);
+  implicit_.persist(archive, nodes, varies);
 }
 
 template <int Dim>
 std::function<void()> Monodomain<Dim>::save_diffusion() {
-  auto memory = std::tie(change_, earlier_change_);
-  return [memory, before = std::tuple(change_, earlier_change_)]() mutable { memory = before; };
+  return [this, before = implicit_.changes] { implicit_.changes = before; };
 }
 
 template <int Dim>
 void Monodomain<Dim>::reassembled() {
-  radius_ = diffusion_->radius(this->mass().inverse);
-  system_.deformed();
+  explicit_.set_bounds(diffusion_->row_sums(), this->mass());
+  implicit_.deformed();
 }
 
 template <int Dim>
@@ -36973,33 +38456,12 @@ void Monodomain<Dim>::diffuse(const detail::Drive& drive, double /*from*/, doubl
   const detail::TissueMass& mass = this->mass();
   Eigen::Ref<Vector> v = this->v();
   // Beyond this many stages, conjugate gradients are cheaper.
-  if (detail::ExplicitDiffusion::suits(this->options(), mass, dt * radius_, 10)) {
+  if (explicit_.plan(this->options(), mass, dt, 10)) {
     const auto out = [&](const double* x, Vector& y) { diffusion_->outflow(x, y); };
-    explicit_.step(out, mass, radius_, drive, dt, this->second_order(), v);
-    return;
+    explicit_.step(out, mass, drive, v);
+  } else {
+    implicit_.step(*diffusion_, mass, drive, dt, this->second_order(), v, this->work());
   }
-  // Backward Euler, or at second order Crank-Nicolson, for the change up to the implicit level.
-  const double theta = this->second_order() ? 0.5 : 1.0;
-  system_.update(
-      theta * dt, detail::fixed_nodes(mass, drive.held),
-      [&](double step) -> SparseMatrix { return mass.matrix / step + diffusion_->matrix(); },
-      [&] {
-        return std::vector{
-            detail::diffusion_preconditioning(diffusion_->matrix(), mass, theta * dt)};
-      });
-  Vector& b = right_side_;
-  diffusion_->outflow(v.data(), b);
-  // The halves of a second-order step differ, so only whole steps are extrapolated.
-  const double trend = this->second_order() ? 0.0 : 1.0;
-  change_.swap(earlier_change_);
-  detail::for_parts(b.size(), [&](auto part) {
-    part(b) = -part(b);
-    if (drive.source.size() > 0) part(b) += part(drive.source);
-    part(change_) = (1.0 + trend) * part(earlier_change_) - trend * part(change_);
-  });
-  drive.held.aim(v, theta, change_);
-  system_.solve(b, change_, mass.least_current, this->work());
-  detail::for_parts(v.size(), [&](auto part) { part(v) += (1.0 / theta) * part(change_); });
 }
 
 MYOFEM_INSTANTIATE_CLASS(Monodomain, 1, 2, 3);
@@ -42571,64 +44033,6 @@ MYOFEM_INSTANTIATE_FUNCTION(wave_velocity, 1, 2, 3);
 
 }  // namespace myofem
 
-// ---- myofem/fem/detail/impl/assembler.ipp
-/// The definitions of fem/assembler.hpp.
-
-#include <utility>
-
-namespace myofem {
-
-template <int Dim>
-Assembler<Dim>::Assembler(Space<Dim> space, Domain<Dim> domain, std::optional<int> exactness)
-    : space_(std::move(space)),
-      domain_(std::move(domain)),
-      rule_(detail::Access::rule(domain_, exactness.value_or(2 * space_.order() + 1))),
-      pattern_(connectivity()),
-      schedule_(pattern_.connectivity()) {}
-
-template <int Dim>
-Assembler<Dim>::Assembler(const Space<Dim>& space, std::optional<int> exactness)
-    : Assembler(space, over_cells(space.mesh()), exactness) {}
-
-template <int Dim>
-int Assembler<Dim>::local_size() const {
-  return pattern_.connectivity().nodes_per_element * space_.components();
-}
-
-template <int Dim>
-detail::Connectivity Assembler<Dim>::connectivity() const {
-  if (domain_.mesh() != space_.mesh()) {
-    throw InputError("Assembler: the domain and the space belong to different meshes.");
-  }
-  const auto& pieces = detail::Access::pieces(domain_);
-  const int cells = !pieces.empty() && pieces.front().outside >= 0 ? 2 : 1;
-  detail::Connectivity graph{.nodes_per_element = cells * space_.element().size()};
-  graph.add_nodes(space_.node_count(), space_.components());
-  for (const auto& piece : pieces) {
-    for (int k = 0; k < cells; ++k) {
-      const auto nodes = space_.nodes(k == 0 ? piece.facet.cell : piece.outside);
-      graph.nodes.insert(graph.nodes.end(), nodes.begin(), nodes.end());
-    }
-  }
-  return graph;
-}
-
-template <int Dim>
-void Assembler<Dim>::append_shapes(const Location& at, double side,
-                                   std::vector<Shape>& shapes) const {
-  const Lagrange<Dim>& element = space_.element();
-  const auto N = element.values(at.lambda);
-  const auto dN =
-      element.gradients(at.lambda, detail::Access::tangent(space_.mesh(), at).gradients());
-  for (int a = 0; a < element.size(); ++a) {
-    for (int i = 0; i < space_.components(); ++i) shapes.push_back({N[a], dN.col(a), i, side});
-  }
-}
-
-MYOFEM_INSTANTIATE_CLASS(Assembler, 1, 2, 3);
-
-}  // namespace myofem
-
 // ---- myofem/fem/detail/impl/norms.ipp
 /// The definitions of fem/norms.hpp.
 
@@ -44316,6 +45720,8 @@ namespace detail {
             factor));
       }
       return rest;
+    } catch (const NoStiffnessFits&) {
+      throw;
     } catch (const SolverError& error) {
       if (failure.empty()) failure = error.what();
     }
@@ -44542,7 +45948,7 @@ class Unloading {
       step = std::clamp(excess / slope, -0.7, 1.4);
       last_excess = excess;
       if (std::abs(std::log(best_.stiffness) + step) > std::log(100.0)) {
-        throw SolverError(fmt::format(
+        throw NoStiffnessFits(fmt::format(
             "No stiffness within a factor of 100 gives {:.4g} mL at {:.3g} mmHg: {:.3g} times the "
             "wall's gives {:.4g} mL. Check the measurement, and the supports.",
             measured.volume / mL, measured.pressure / mmHg, best_.stiffness,
@@ -44757,8 +46163,8 @@ struct WaveSetUp {
   const HeartOptions& options;
   double stimulus_time;  ///< in the first beat
   Membrane endo = paced(model.cells.endo);
-  Membrane mid = paced(model.cells.mid);
-  Membrane epi = paced(model.cells.epi);
+  Membrane mid = model.cells.layered ? paced(model.cells.mid) : endo;
+  Membrane epi = model.cells.layered ? paced(model.cells.epi) : endo;
 
   [[nodiscard]] double period() const { return model.circulation.period; }
   /// A spacing or a time step, at the heart's level of refinement.
@@ -44772,6 +46178,7 @@ struct WaveSetUp {
   /// Gives myocytes that are all endocardial their other layers.
   template <class Myocytes>
   void add_layers(Myocytes& myocytes) const {
+    if (!model.cells.layered) return;
     const BiventricleLabels& labels = anatomy.labels;
     set_cell_layers(myocytes, {labels.endo_lv, labels.endo_rv}, labels.epi,
                     {{model.cells.mid_depth, mid}, {model.cells.epi_depth, epi}});
@@ -44935,11 +46342,10 @@ inline void add_segments(NamedResults& results, const std::filesystem::path& fol
 
 /// How the ends of the long axis move.
 inline void add_axis_motion(NamedResults& results, const BeatingHeart& heart,
-                            const LongAxis& axis) {
+                            const BeatPhases& phases, const LongAxis& axis) {
   const Beat& beat = heart.beat();
   const AxisMotion motion =
       axis_motion(beat.end_diastole(), beat.end_systole(), axis, heart.labels().left());
-  const BeatPhases phases(beat.table(), "");
   add_systolic(results, phases, "base_descent_mm", motion.base_descent);
   add_systolic(results, phases, "apex_motion_mm", motion.apex_motion);
 }
@@ -44965,7 +46371,7 @@ template <std::same_as<LeftVentricle> HeartType>
   results.push_back(activation_result("last_activation_ms", heart.tissue().last_activation()));
   const BeatPhases phases(beat.table(), "");
   const auto add = [&](const char* key, double x) { add_systolic(results, phases, key, 100 * x); };
-  add_axis_motion(results, heart, LongAxis(rest.mesh, heart.labels().left()));
+  add_axis_motion(results, heart, phases, LongAxis(rest.mesh, heart.labels().left()));
   add("long_axis_shortening_percent", measures.long_axis_shortening);
   add("wall_thickening_percent", measures.wall_thickening);
   add("wall_volume_change_percent", measures.wall_volume_change);
@@ -44981,8 +46387,9 @@ template <std::same_as<Heart> HeartType>
       report_circulation(heart.circulation(), heart.initial_blood_volume(), folder, page);
   add_segments(results, folder, page, heart.segments(), heart.beat(), heart.activation_time(),
                heart.stimulus_time());
-  add_axis_motion(results, heart, LongAxis(rest.mesh, heart.labels()));
-  const std::optional<double> ratio = BeatPhases(heart.beat().table(), "").valves.early_over_atrial;
+  const BeatPhases phases(heart.beat().table(), "");
+  add_axis_motion(results, heart, phases, LongAxis(rest.mesh, heart.labels()));
+  const std::optional<double> ratio = phases.valves.early_over_atrial;
   results.push_back(
       {"e_over_a", ratio, false, ratio ? "" : "Early and atrial filling are not separate."});
   write_csv(folder / "ecg.csv", heart.ecg());
@@ -45411,7 +46818,7 @@ MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
   couple(wave_->source(), model.contraction,
          {.step = step_length(),
           .contraction_step = given.refined(1.0 * ms),
-          .extrapolate = !model.fast_layer});
+          .extrapolate = model.extrapolate_stretch});
   initial_blood_volume_ = loop_.blood_volume();
 }
 
@@ -45512,6 +46919,20 @@ MYOFEM_INLINE void Heart::add_to(Checkpoint& checkpoint) {
 
 }  // namespace myofem
 
+// ---- myofem/heart/detail/checking/preset.hpp
+/// The releases whose models are kept.
+
+#include <string_view>
+
+namespace myofem::detail {
+
+inline void require_preset(std::string_view release) {
+  if (release != "0.1")
+    throw InputError(fmt::format(R"(There is no preset "{}". The only one is "0.1".)", release));
+}
+
+}  // namespace myofem::detail
+
 // ---- myofem/heart/detail/impl/heart_model.ipp
 /// The definitions of heart/heart_model.hpp.
 
@@ -45553,14 +46974,14 @@ MYOFEM_INLINE ClosedLoopOptions HeartModel::default_circulation() {
 }
 
 MYOFEM_INLINE HeartModel HeartModel::preset(std::string_view release) {
-  if (release != "0.1")
-    throw InputError(fmt::format(R"(There is no preset "{}". The only one is "0.1".)", release));
+  detail::require_preset(release);
   Warnings::add(
       "In the model of release 0.1 stretched muscle contracts at rest, so the ventricles fill "
       "at too high a pressure.");
   return {.law = {ActiveStress{Guccione{.c = 3.0 * kPa, .b_t = 3.0}, {.sheet = 0.3}, Nominal{}},
                   Viscosity{}},
           .contraction = Land2017{.T_ref = 150.0 * kPa, .Ca50_ref = 0.5, .longest_step = 0.25 * ms},
+          .extrapolate_stretch = false,
           .wave = WaveModel::monodomain,
           .conduction = {.fibre = 0.67, .sheet = 0.40, .normal = 0.27},
           .fast_layer = 1.5,
@@ -45970,6 +47391,49 @@ MYOFEM_INLINE void Checkpoint::remove_pieces_but(const std::vector<std::uint64_t
 
 }  // namespace myofem
 
+// ---- myofem/coupling/detail/beat/step_choice.hpp
+/// The length of a wall's next step, from an estimate of its error.
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The largest second derivative of a column around its last few rows, or infinity if it lacks
+/// those.
+[[nodiscard]] inline double recent_curvature(const Table& table, const std::string& column) {
+  constexpr int rows = 4;
+  if (table.rows() < rows + 2) return HUGE_VAL;
+  const std::vector<double>& t = table["time_ms"];
+  const std::vector<double>& y = table[column];
+  const auto slope = [&](int k) { return (y[k] - y[k - 1]) / (t[k] - t[k - 1]); };
+  double largest = 0.0;
+  for (int k = table.rows() - rows; k < table.rows(); ++k)
+    largest = std::max(largest, 2.0 * std::abs(slope(k) - slope(k - 1)) / (t[k] - t[k - 2]));
+  return largest;
+}
+
+/// The `shortest` step times a power of two, up to the `longest`. Backward Euler errs by y'' dt² /
+/// 2 in a step. Times the `tolerance`, that may be 0.1 mmHg, and 0.03 % of the volume at the
+/// highest pressure; a volume counts by the work that it does. Pressure or volume bends on the way
+/// to every valve event, so those fall in short steps.
+[[nodiscard]] inline double next_step(const Table& beat, double shortest, double longest,
+                                      double tolerance) {
+  const std::vector<double>& p = beat["pressure_mmhg"];
+  const double weight =
+      std::abs(p.back()) / std::max({std::ranges::max(p), std::abs(p.back()), 1.0});
+  const double bend =
+      std::max(recent_curvature(beat, "pressure_mmhg") / 0.1,
+               weight * recent_curvature(beat, "volume_ml") / (3e-4 * beat["volume_ml"].back()));
+  double step = shortest;
+  while (2.0 * step <= longest && 2.0 * step * step * bend <= tolerance) step *= 2.0;
+  return step;
+}
+
+}  // namespace myofem::detail
+
 // ---- myofem/heart/detail/impl/left_ventricle.ipp
 /// The definitions of heart/left_ventricle.hpp.
 
@@ -45979,6 +47443,8 @@ namespace myofem {
 
 namespace detail {
 
+inline constexpr double usual_wall_step = 5.0 * ms;
+
 /// Finds bad input before the prestress, which takes long.
 [[nodiscard]] inline const Anatomy& checked(const Anatomy& anatomy, const LeftVentricleModel& model,
                                             const LeftVentricleOptions& options) {
@@ -45986,7 +47452,7 @@ namespace detail {
     throw InputError(
         "This anatomy has two ventricles. Give it to a Heart, not to a LeftVentricle.");
   model.validate();
-  require_positive("LeftVentricleOptions: step", options.step);
+  require_positive("LeftVentricleOptions: step", options.step.value_or(1.0));
   require_positive("LeftVentricleOptions: tissue_step", options.tissue_step.value_or(1.0));
   require_positive("LeftVentricleOptions: tissue_spacing", options.tissue_spacing);
   check_refinements(options.refinements);
@@ -45996,21 +47462,23 @@ namespace detail {
 [[nodiscard]] inline Monodomain<3> ventricle_tissue(const Unloaded& rest,
                                                     const LeftVentricleModel& model,
                                                     const LeftVentricleOptions& options) {
-  const double step = options.tissue_step.value_or(std::min(options.step / 20.0, 0.1 * ms));
+  const double step = options.tissue_step.value_or(
+      std::min(options.step.value_or(usual_wall_step) / 20.0, 0.1 * ms));
   return {refine_to(rest.mesh, halved(options.tissue_spacing, options.refinements)),
           rest.fibres,
           model.cell,
           model.conduction,
           {.step = halved(step, options.refinements),
+           .adaptive_step = options.tissue_step ? std::nullopt : std::optional(2.0 * ms),
            .feedback = model.feedback,
-           .calibration = model.calibration}};
+           .calibration = model.calibration,
+           .quiet_shortcuts = true}};
 }
 
 }  // namespace detail
 
 MYOFEM_INLINE LeftVentricleModel LeftVentricleModel::preset(std::string_view release) {
-  if (release != "0.1")
-    throw InputError(fmt::format(R"(There is no preset "{}". The only one is "0.1".)", release));
+  detail::require_preset(release);
   Warnings::add(
       "The model of release 0.1 ejects in 190 ms, where a healthy adult takes 250 to 330 ms.");
   return {.law = {ActiveStress{HolzapfelOgden{}, {.sheet = 0.4}}, Viscosity{}},
@@ -46033,7 +47501,9 @@ MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVen
             if (anatomy.imaged && model.rings) solid.support(anatomy.labels.base, *model.rings);
           },
           options.wall, options.refinements),
-      step_(detail::halved(options.step, options.refinements)),
+      step_(detail::halved(options.step.value_or(detail::usual_wall_step), options.refinements)),
+      longest_step_(options.step ? step_ : 2.0 * step_),
+      step_tolerance_(detail::halved(1.0, 2 * options.refinements)),
       tissue_(detail::ventricle_tissue(unloaded_for_wave(), model, options)) {
   const Mesh<3>& mesh = unloaded().mesh;
   wall().enclose(labels().endo_lv, model.circulation);
@@ -46041,15 +47511,20 @@ MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVen
                               const Point& x) { return axis.position(x) > top; };
   tissue().stimulate({.where = Selection(labels().endo_lv) & below_base, .current = 100.0});
   couple(tissue_, model.contraction,
-         {.step = step_, .contraction_step = step_ / 4.0, .extrapolate = true});
+         {.step = longest_step_,
+          .contraction_step = step_ / (options.step ? 4.0 : 5.0),
+          .extrapolate = true});
 }
 
 MYOFEM_INLINE void LeftVentricle::advance(double duration) {
   detail::require_positive("LeftVentricle::advance: the duration", duration);
-  const int steps = detail::step_count(duration, step_);
-  for (int k = 0; k < steps; ++k) {
-    coupling().advance(duration / steps);
+  for (double left = duration; left > 0.0;) {
+    const int steps = detail::step_count(
+        left, detail::next_step(beat().table(), step_, longest_step_, step_tolerance_));
+    const double dt = left / steps;
+    coupling().advance(dt);
     record().record(wall());
+    left = (steps - 1) * dt;
   }
 }
 
@@ -48437,6 +49912,7 @@ std::string vtu_geometry(const Space<Dim>& space, AppendedData& data) {
   constexpr std::array<std::array<std::uint8_t, 3>, 2> cell_types{{{3, 5, 10}, {21, 22, 24}}};
   std::vector<std::int32_t> nodes;
   std::vector<std::int32_t> ends;
+  nodes.reserve(space.mesh().cells().size() * space.element().size());
   for (Index c = 0; c < space.mesh().cell_count(); ++c) {
     nodes.insert(nodes.end(), space.nodes(c).begin(), space.nodes(c).end());
     ends.push_back(count(nodes));
@@ -48487,7 +49963,7 @@ std::string vtu_text(const std::vector<Field<Dim>>& fields) {
           data.add(field.name(), n, fits ? field.values() : transfer(field, space).values());
     }
   }
-  return fmt::format(R"(<?xml version="1.0"?>
+  std::string text = fmt::format(R"(<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="{}Endian" header_type="UInt64">
 <UnstructuredGrid>
 <Piece NumberOfPoints="{}" NumberOfCells="{}">
@@ -48498,12 +49974,14 @@ std::string vtu_text(const std::vector<Field<Dim>>& fields) {
 </Piece>
 </UnstructuredGrid>
 <AppendedData encoding="raw">
-_{}
-</AppendedData>
-</VTKFile>
-)",
-                     std::endian::native == std::endian::little ? "Little" : "Big",
-                     space.node_count(), cells, geometry, on_points, on_cells, data.bytes());
+_)",
+                                 std::endian::native == std::endian::little ? "Little" : "Big",
+                                 space.node_count(), cells, geometry, on_points, on_cells);
+  constexpr std::string_view end = "\n</AppendedData>\n</VTKFile>\n";
+  text.reserve(text.size() + data.bytes().size() + end.size());
+  text += data.bytes();
+  text += end;
+  return text;
 }
 
 /// The PVTU file, which joins the pieces of all MPI ranks.
@@ -50256,16 +51734,15 @@ Image slice(const Field<Dim>& field, const SliceOptions& options) {
         image.bounds.min().array() + size * (index.cast<double>() + 0.5) / n.cast<double>();
     points[k] = options.through + axes * p;
   }
-  const auto found = detail::Access::nearest_of_all(Locator<Dim>(field.mesh()), points);
+  const auto found =
+      detail::Access::nearest_of_all(Locator<Dim>(field.mesh()), points, 0.01 * pixel);
   const int stride = field.space().components();
   const auto is_blank = [&](Index node) { return field.values()[stride * node] == options.blank; };
   parallel_for(n.prod(), [&](Index k) {
     const auto& [at, distance] = found[k];
-    image.values(k) = 0.0;
-    if (at.cell < 0) return;
-    const bool hidden =
-        distance > 0.01 * pixel || std::ranges::any_of(field.space().nodes(at.cell), is_blank);
-    image.values(k) = hidden ? std::nan("") : field.value(at);
+    const bool hidden = at.cell < 0 ? distance == HUGE_VAL
+                                    : std::ranges::any_of(field.space().nodes(at.cell), is_blank);
+    image.values(k) = hidden ? std::nan("") : at.cell < 0 ? 0.0 : field.value(at);
   });
   world.sum({image.values.data(), points.size()});
   return image;
@@ -50514,60 +51991,6 @@ MYOFEM_INSTANTIATE(Mesh<3> box_mesh<3>(const std::array<double, 3>&, const std::
 
 }  // namespace myofem
 
-// ---- myofem/core/detail/machine/memory.ipp
-/// The definitions of core/detail/machine/memory.hpp.
-
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include <algorithm>
-#include <fstream>
-#include <string>
-
-namespace myofem::detail {
-
-/// The least limit of a Linux control group and of its parents, which a batch system or a container
-/// sets.
-[[nodiscard]] inline double control_group_limit() {
-  double limit = HUGE_VAL;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.starts_with("0::");
-    if (!unified && line.find(":memory:") == std::string::npos) continue;
-    std::string group = line.substr(line.find(':', line.find(':') + 1) + 1) + '/';
-    for (auto end = group.rfind('/'); end != std::string::npos; end = group.rfind('/')) {
-      group.erase(end);
-      std::ifstream file(unified ? "/sys/fs/cgroup" + group + "/memory.max"
-                                 : "/sys/fs/cgroup/memory" + group + "/memory.limit_in_bytes");
-      if (double bytes = 0.0; file >> bytes) limit = std::min(limit, bytes);
-    }
-  }
-  return limit;
-}
-
-MYOFEM_INLINE double memory_limit() {
-  const auto pages = static_cast<double>(sysconf(_SC_PHYS_PAGES));
-  double limit = pages > 0.0 ? pages * static_cast<double>(sysconf(_SC_PAGESIZE)) : HUGE_VAL;
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    if (rlimit own{}; getrlimit(resource, &own) == 0 && own.rlim_cur != RLIM_INFINITY)
-      limit = std::min(limit, static_cast<double>(own.rlim_cur));
-  }
-  return std::min(limit, control_group_limit());
-}
-
-MYOFEM_INLINE void require_memory(std::string_view who, double elements, double bytes) {
-  bytes *= elements;
-  if (bytes < 1e8) return;  // which saves reading the limits for every small mesh
-  const double limit = memory_limit();
-  if (bytes <= limit) return;
-  throw InputError(fmt::format(
-      "{} of {:.3g} elements needs at least {:.3g} GB of memory, but this process has {:.3g} GB. "
-      "Use a coarser spacing, or more MPI ranks on more machines.",
-      who, elements, bytes / 1e9, limit / 1e9));
-}
-
-}  // namespace myofem::detail
-
 // ---- myofem/mesh/detail/impl/distribute.ipp
 /// The definitions of mesh/distribute.hpp.
 
@@ -50740,6 +52163,7 @@ MYOFEM_INSTANTIATE_FUNCTION(measure_quality, 1, 2, 3);
 // ---- myofem/mesh/detail/impl/refine.ipp
 /// The definitions of mesh/refine.hpp.
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <utility>
@@ -50777,13 +52201,17 @@ class LatticeVertices {
   template <std::size_t N>
   std::array<Index, N> operator()(const std::array<Index, N>& parent,
                                   const std::array<std::array<int, N>, N>& child) {
+    // A point is a corner of many children, but is looked up only once for each parent.
+    if (!std::ranges::equal(parent, parent_)) {
+      parent_.assign(parent.begin(), parent.end());
+      known_.assign(static_cast<std::size_t>(std::llround(std::pow(parts_ + 1, N - 1))), -1);
+    }
     std::array<Index, N> result{};
     for (std::size_t i = 0; i < N; ++i) {
-      Mixture key{};
-      for (std::size_t k = 0; k < N; ++k) {
-        if (child[i][k] > 0) key[k] = {parent[k], child[i][k]};
-      }
-      result[i] = number(sorted(key));
+      std::size_t place = 0;
+      for (std::size_t k = 1; k < N; ++k) place = place * (parts_ + 1) + child[i][k];
+      if (known_[place] < 0) known_[place] = number(mixture(parent, child[i]));
+      result[i] = known_[place];
     }
     return result;
   }
@@ -50792,6 +52220,16 @@ class LatticeVertices {
 
  private:
   using Mixture = std::array<std::pair<Index, int>, 4>;  // coarse vertices and their weights
+
+  template <std::size_t N>
+  [[nodiscard]] static Mixture mixture(const std::array<Index, N>& parent,
+                                       const std::array<int, N>& weights) {
+    Mixture key{};
+    for (std::size_t k = 0; k < N; ++k) {
+      if (weights[k] > 0) key[k] = {parent[k], weights[k]};
+    }
+    return sorted(key);
+  }
 
   Index number(const Mixture& key) {
     const auto [entry, added] = numbers_.try_emplace(key, count(fine_));
@@ -50811,11 +52249,11 @@ class LatticeVertices {
     return entry->second;
   }
 
-  void offer(const Mixture& mixture, Index vertex) {
+  void offer(const Mixture& point, Index vertex) {
     std::array<Index, 4> between{};
     std::array<int, 4> weights{};
     std::size_t n = 0;
-    for (const auto& [coarse, weight] : mixture) {
+    for (const auto& [coarse, weight] : point) {
       if (weight == 0) continue;
       between[n] = coarse;
       weights[n++] = weight;
@@ -50830,6 +52268,8 @@ class LatticeVertices {
   int parts_;
   std::map<Mixture, Index> numbers_;
   std::vector<Point> fine_;
+  std::vector<Index> parent_;
+  std::vector<Index> known_;  // the numbers in its lattice, or -1
 };
 
 /// Adds the edges of a child, whose corners have these weights of the `parent`'s. Along a step Δλ a
@@ -51135,9 +52575,8 @@ class Multigrid {
     constexpr Index coarsest = 300;
     while (A.rows() > coarsest) {
       Level& level = levels_.emplace_back();
-      level.A.swap(A);
-      level.prepare();
-      A = level.restriction * SparseMatrix(level.A * level.prolongation);
+      A.makeCompressed();
+      A = level.prepare(A);
     }
     if (A.rows() == 0) return;
     // The shift makes a matrix non-singular that has constants in its null space.
@@ -51160,10 +52599,10 @@ class Multigrid {
       part(l.work) = weights[0] * part(l.scaling).cwiseProduct(part(b));
     });
     l.smooth(weights[1], b, l.work, x);
-    for_products(l.A, x.data(), [&](Index i, double y) { l.work[i] = b[i] - y; });
+    l.A.for_products(x.data(), [&](Index i, double y) { l.work[i] = b[i] - y; });
     for_products(l.restriction, l.work.data(), [&](Index i, double y) { l.coarse_b[i] = y; });
     cycle(l.coarse_b, l.coarse_x, depth + 1);
-    for_products(l.prolongation, l.coarse_x.data(), [&](Index i, double y) { x[i] += y; });
+    l.prolongation.for_products(l.coarse_x.data(), [&](Index i, double y) { x[i] += y; });
     l.smooth(weights[1], b, x, l.work);
     l.smooth(weights[0], b, l.work, x);
   }
@@ -51175,7 +52614,8 @@ class Multigrid {
                                                  1.0 / (0.5625 - 0.4375 * 0.70710678)};
 
   struct Level {
-    SparseMatrix A, prolongation, restriction;
+    SlicedMatrix<> A, prolongation;
+    SparseMatrix restriction;
     Vector scaling;  // one over the absolute sum of each row, which bounds the spectrum by 1
     Vector work, coarse_b, coarse_x;
 
@@ -51185,20 +52625,25 @@ class Multigrid {
       return sums;
     }
 
-    void prepare() {
-      scaling = scaling_of(A);
-      const SparseMatrix strong = filtered_matrix(A);
+    /// Returns the coarse matrix.
+    SparseMatrix prepare(const SparseMatrix& fine) {
+      scaling = scaling_of(fine);
+      const SparseMatrix strong = filtered_matrix(fine);
       const SparseMatrix tentative = aggregates(strong);
       const Vector damping = 4.0 / 3.0 * scaling_of(strong);
-      prolongation = tentative - damping.asDiagonal() * SparseMatrix(strong * tentative);
-      restriction = prolongation.transpose();
-      work.resize(A.rows());
-      coarse_b.resize(prolongation.cols());
+      const SparseMatrix P = tentative - damping.asDiagonal() * SparseMatrix(strong * tentative);
+      A.assign(fine);
+      prolongation.assign(P);
+      restriction = P.transpose();
+      work.resize(fine.rows());
+      coarse_b.resize(P.cols());
+      return restriction * SparseMatrix(fine * P);
     }
 
     void smooth(double weight, const Vector& b, const Vector& from, Vector& to) const {
-      for_products(A, from.data(),
-                   [&](Index i, double y) { to[i] = from[i] + weight * scaling[i] * (b[i] - y); });
+      A.for_products(from.data(), [&](Index i, double y) {
+        to[i] = from[i] + weight * scaling[i] * (b[i] - y);
+      });
     }
   };
 
@@ -51220,8 +52665,6 @@ MYOFEM_INLINE LinearOperator multigrid(const SparseMatrix& A) {
 /// The definitions of fem/detail/points/stored_places.hpp.
 
 #include <cmath>
-#include <utility>
-#include <vector>
 
 namespace myofem::detail {
 
@@ -51246,10 +52689,9 @@ Places places_of(Archive& archive, const std::string& name, const Space<Dim>& sp
 template <int Dim>
 Places unchecked_places_of(Archive& archive, const std::string& name, const Space<Dim>& space) {
   const Mesh<Dim>& mesh = space.mesh();
-  const Vector nodes = node_coordinates(space);
-  const std::vector<double> coordinates(nodes.begin(), nodes.end());
+  Vector coordinates = node_coordinates(space);
   const Box box = mesh.bounds();
-  return Places(archive, name, mesh.communicator(), coordinates,
+  return Places(archive, name, mesh.communicator(), as_span(coordinates),
                 box.min().norm() + box.max().norm());
 }
 
@@ -51337,46 +52779,50 @@ SparseMatrix robin_matrix(const Space<Dim>& space, std::string_view name,
 }
 
 template <int Dim>
-LinearSupport<Dim>::LinearSupport(const Space<Dim>& space, const std::string& surface,
+LinearSupport<Dim>::LinearSupport(const MixedSpace<Dim>& space, const std::string& surface,
                                   const Spring& spring)
     : surface_(surface),
-      matrix_(robin_matrix(space, "Spring", surface, spring.normal, spring.tangential)),
+      stiffness_(
+          robin_matrix(space.displacement, "Spring", surface, spring.normal, spring.tangential),
+          space.pattern),
       damps_(false) {}
 
 template <int Dim>
-LinearSupport<Dim>::LinearSupport(const Space<Dim>& space, const std::string& surface,
+LinearSupport<Dim>::LinearSupport(const MixedSpace<Dim>& space, const std::string& surface,
                                   const Dashpot& dashpot)
     : surface_(surface),
-      matrix_(robin_matrix(space, "Dashpot", surface, dashpot.normal, dashpot.tangential)),
+      stiffness_(
+          robin_matrix(space.displacement, "Dashpot", surface, dashpot.normal, dashpot.tangential),
+          space.pattern),
       damps_(true) {}
 
 template <int Dim>
 void LinearSupport<Dim>::add_residual(const StepContext& context, const Vector& x, Vector& r,
                                       Reactions& reactions) const {
-  const Vector motion = damps_ ? context.velocity.at(x) : Vector(x.head(matrix_.cols()));
-  add_force<Dim>(surface_, matrix_ * motion, r, reactions);
+  add_force<Dim>(surface_, stiffness_.times(damps_ ? context.velocity.at(x) : x), r, reactions);
 }
 
 template <int Dim>
 void LinearSupport<Dim>::add_tangent(const StepContext& context, const Vector& /*x*/,
                                      BorderedMatrix& K) const {
-  add_within_pattern(matrix_, K.sparse, damps_ ? context.velocity.slope : 1.0);
+  stiffness_.add_to(K.sparse, damps_ ? context.velocity.slope : 1.0);
 }
 
 template <int Dim>
 void LinearSupport<Dim>::add_resistance(const Vector& u, bool in_time, Vector& force) const {
-  if (in_time || !damps_) force += matrix_ * u;
+  if (in_time || !damps_) force += stiffness_.times(u);
 }
 
 template <int Dim>
 double LinearSupport<Dim>::energy(const Vector& x) const {
-  const Vector u = x.head(matrix_.cols());
-  return damps_ ? 0.0 : 0.5 * u.dot(matrix_ * u);
+  const Vector force = stiffness_.times(x);
+  return damps_ ? 0.0 : 0.5 * force.dot(x.head(force.size()));
 }
 
 template <int Dim>
 void LinearSupport<Dim>::add_signature(std::vector<double>& sums) const {
-  add_to(sums, damps_ ? SignatureEntry::dashpot : SignatureEntry::spring, matrix_.diagonal().sum());
+  add_to(sums, damps_ ? SignatureEntry::dashpot : SignatureEntry::spring,
+         stiffness_.matrix().diagonal().sum());
 }
 
 template <int Dim>
@@ -51384,14 +52830,15 @@ FloatingSupport<Dim>::FloatingSupport(const MixedSpace<Dim>& space, const std::s
                                       const FloatingSpring& spring, Index slot)
     : surface_(surface),
       world_(space.mesh().communicator()),
-      matrix_(robin_matrix(space.displacement, "FloatingSpring", surface, spring.normal,
-                           spring.tangential)),
+      stiffness_(robin_matrix(space.displacement, "FloatingSpring", surface, spring.normal,
+                              spring.tangential),
+                 space.pattern),
       slot_(slot),
       place_(space.size() + slot) {
   for (int i = 0; i < Dim; ++i) {
-    Vector translation = Vector::Zero(matrix_.rows());
+    Vector translation = Vector::Zero(stiffness_.matrix().rows());
     for (Index k = i; k < translation.size(); k += Dim) translation[k] = 1.0;
-    pull_[i] = matrix_ * translation;
+    pull_[i] = stiffness_.times(translation);
     for (Index k = 0; k < translation.size(); ++k) total_(k % Dim, i) += pull_[i][k];
   }
   world_.sum({total_.data(), Dim * Dim});
@@ -51403,7 +52850,7 @@ FloatingSupport<Dim>::FloatingSupport(const MixedSpace<Dim>& space, const std::s
 template <int Dim>
 void FloatingSupport<Dim>::add_residual(const StepContext& /*context*/, const Vector& x, Vector& r,
                                         Reactions& reactions) const {
-  Vector force = matrix_ * Vector(x.head(matrix_.cols()));
+  Vector force = stiffness_.times(x);
   for (int i = 0; i < Dim; ++i) force -= x[place_ + i] * pull_[i];
   r.segment<Dim>(place_) = total_ * x.segment<Dim>(place_) - net_pull(x);
   add_force<Dim>(surface_, force, r, reactions);
@@ -51412,7 +52859,7 @@ void FloatingSupport<Dim>::add_residual(const StepContext& /*context*/, const Ve
 template <int Dim>
 void FloatingSupport<Dim>::add_tangent(const StepContext& /*context*/, const Vector& /*x*/,
                                        BorderedMatrix& K) const {
-  add_within_pattern(matrix_, K.sparse, 1.0);
+  stiffness_.add_to(K.sparse);
   for (int i = 0; i < Dim; ++i) {
     const Index n = count(pull_[i]);
     K.right.col(slot_ + i).head(n) = K.bottom.col(slot_ + i).head(n) = -pull_[i];
@@ -51422,21 +52869,21 @@ void FloatingSupport<Dim>::add_tangent(const StepContext& /*context*/, const Vec
 
 template <int Dim>
 void FloatingSupport<Dim>::add_resistance(const Vector& u, bool /*in_time*/, Vector& force) const {
-  force += matrix_ * u;
+  force += stiffness_.times(u);
   const Eigen::Vector<double, Dim> shift = Square(total_.inverse()) * net_pull(u);
   for (int i = 0; i < Dim; ++i) force -= shift[i] * pull_[i];
 }
 
 template <int Dim>
 double FloatingSupport<Dim>::energy(const Vector& x) const {
-  const Vector stretch =
-      x.head(matrix_.cols()) - x.segment<Dim>(place_).replicate(matrix_.cols() / Dim, 1);
-  return 0.5 * stretch.dot(matrix_ * stretch);
+  const Eigen::Index n = stiffness_.matrix().cols();
+  const Vector stretch = x.head(n) - x.segment<Dim>(place_).replicate(n / Dim, 1);
+  return 0.5 * stretch.dot(stiffness_.times(stretch));
 }
 
 template <int Dim>
 void FloatingSupport<Dim>::add_signature(std::vector<double>& sums) const {
-  add_to(sums, SignatureEntry::floating, matrix_.diagonal().sum());
+  add_to(sums, SignatureEntry::floating, stiffness_.matrix().diagonal().sum());
 }
 
 template <int Dim>

@@ -2,6 +2,7 @@
 
 #include <myofem/fem/detail/assembly/edge_places.ipp>
 #include <myofem/fem/detail/assembly/pattern.ipp>
+#include <myofem/fem/detail/assembly/placed_matrix.ipp>
 #include <myofem/fem/detail/assembly/schedule.ipp>
 #include <myofem/fem/detail/impl/assembler.ipp>
 #include <myofem/fem/detail/impl/dirichlet.ipp>

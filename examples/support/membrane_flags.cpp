@@ -48,7 +48,7 @@ myofem::Membrane MembraneFlags::membrane() {
   if (sub_step_ || integrator_ != "rush-larsen") return *result;
   sub_step_ = myofem::needed_sub_step(*result, 0.1 * myofem::ms);
   if (sub_step_) {
-    *sub_step_ /= 2;  // where waves meet or end, the potential peaks above that of a single cell
+    *sub_step_ /= 2;  // a margin: tissue can diverge at the sub-step that one cell needs
     print_notice(
         fmt::format("The model is stiff, so it takes sub-steps of {:.2g} ms. See "
                     "--sub-step and --integrator.",

@@ -28,6 +28,7 @@ class TissueFlags {
     using enum myofem::Splitting;
     // The report lists these two as the values of their flags.
     step_ = options.step = step_.value_or(options.step);
+    if (options.adaptive_step < options.step) options.adaptive_step.reset();
     adaptive_step_ = options.adaptive_step =
         adaptive_step_ ? adaptive_step_ : options.adaptive_step;
     if (!mass_.empty())

@@ -88,6 +88,13 @@ class Agreement(unittest.TestCase):
         self.assertRegex(run.stdout, r"wall_ solve converged .* iterations \d\d")
         self.compare(example(0, flags)[0], summary, 1e-4)
 
+    def test_the_field_split_of_a_beat_needs_few_iterations(self):
+        run = example(2, "heartbeat --quick --duration 100",
+                      "-wall_pc_type fieldsplit -wall_ksp_converged_reason")[1]
+        counts = [int(n) for n in re.findall(r"wall_ solve .* iterations (\d+)", run.stdout)]
+        self.assertLess(sum(counts) / len(counts), 40)
+        self.assertLess(max(counts), 100)
+
     def test_options_reach_the_solver(self):
         options = "-ksp_view -equation_ksp_type fgmres -pc_type jacobi"
         run = example(2, "poisson --quick", options)[1]

@@ -118,4 +118,27 @@ TEST_SUITE("cluster") {
     check_coupling<Monolithic, Monodomain<2>>(Conductivity{0.7, 0.3}, NashPanfilov{});
     check_coupling<Monolithic, Bidomain<2>>(BidomainConductivity{{1, 0.3}, {2, 1}}, NashPanfilov{});
   }
+
+  TEST_CASE("two-level multigrid needs hardly more iterations on ranks than on one process") {
+    for (const Elements elements : {Elements::taylor_hood, Elements::quadratic}) {
+      CAPTURE(elements);
+      double alone = 0.0;
+      check_all_cuts(1e-6, [&](Cut cut, Findings& found) {
+        const auto solver = std::make_shared<ReusedFactorisation>(
+            ReuseOptions{.multigrid_above = 0, .multigrid_limit = 10, .refactor_cost = 0});
+        Solid solid(
+            cut_box<3>(cut, {6, 3, 3}, {6, 3, 3}), {}, NeoHooke{.mu = 5},
+            {.elements = elements, .bulk_modulus = 50, .tolerance = 1e-9, .linear_solver = solver});
+        solid.support("XMIN", Clamp{});
+        solid.support("YMIN", Slide{});
+        solid.press("ZMAX", 0.05);
+        solid.solve();
+        found.add(solid.displacement());
+        CHECK(solver->uses_multigrid());
+        const auto iterations = static_cast<double>(solid.statistics().linear_iterations);
+        if (cut == Cut::none) alone = iterations;
+        CHECK(iterations <= (cut == Cut::scattered ? 3 : 1.5) * alone);
+      });
+    }
+  }
 }

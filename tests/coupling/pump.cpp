@@ -1,4 +1,5 @@
 #include <myofem/coupling/detail/beat/phases.hpp>
+#include <myofem/coupling/detail/beat/step_choice.hpp>
 
 #include "support.hpp"
 
@@ -120,5 +121,25 @@ TEST_SUITE("coupling") {
 
   TEST_CASE("a period of too many steps is refused") {
     CHECK_FAILS(InputError, "limit is 1e7", ClosedLoop({.period = 6e7}));
+  }
+
+  TEST_CASE("the wall's step doubles while the error of backward Euler allows") {
+    // Second derivatives of the pressure and the volume, around these values at the last row.
+    const auto step_for = [](double pressure, double p2, double V2, int rows = 8) {
+      Table beat{"time_ms", "pressure_mmhg", "volume_ml"};
+      beat.add_row({-500, 100, 100});
+      for (int k = 1 - rows; k <= 0; ++k) {
+        const double t = 5.0 * k + k % 2;
+        beat.add_row({t, pressure + 0.5 * p2 * t * t, 100 + 0.1 * t + 0.5 * V2 * t * t});
+      }
+      return detail::next_step(beat, 5, 20, 1);
+    };
+    CHECK(step_for(100, 0, 0) == 20);
+    CHECK(step_for(100, 0, 0, 3) == 5);
+    CHECK(step_for(100, -0.0019, 0) == 10);  // 10² / 2 times that is just under 0.1 mmHg
+    CHECK(step_for(100, -0.0021, 0) == 5);
+    CHECK(step_for(100, 0, 0.00059) == 10);  // and 0.03 mL
+    CHECK(step_for(100, 0, 0.00061) == 5);
+    CHECK(step_for(10, 0, 0.0059) == 10);
   }
 }

@@ -125,4 +125,41 @@ TEST_SUITE("fem") {
     CHECK(A.valuePtr() == storage);
     CHECK(A.coeffs().matrix() == values());
   }
+
+  TEST_CASE("the product by blocks is that of the entries, and declines another pattern") {
+    Noise noise;
+    for (const Elements elements :
+         {Elements::taylor_hood, Elements::quadratic, Elements::three_field}) {
+      const detail::MixedSpace<3> space(unit_box<3>(4), elements);
+      SparseMatrix A;
+      space.pattern.clear(A);
+      A.coeffs() = noise.vector(A.nonZeros());
+      const Vector x = noise.vector(A.cols());
+      Vector y(A.rows());
+      REQUIRE(space.pattern.multiply(A, x.data(), y.data()));
+      CHECK(y.isApprox(A * x, 1e-14));
+      A.coeffRef(0, 3 * 124) = 1.0;  // the opposite corner
+      A.makeCompressed();
+      CHECK_FALSE(space.pattern.multiply(A, x.data(), y.data()));
+    }
+  }
+
+  TEST_CASE("assembly has the same bits, and the same error, on any number of threads") {
+    const Assembler cells(Space(unit_box<3>(8), 1));
+    const auto values = [&]() -> Vector { return cells.matrix(stiffness_form).coeffs(); };
+    CHECK(on_threads(1, values) == on_threads(3, values));
+    const auto message = [&]() -> std::string {
+      try {
+        static_cast<void>(cells.vector([](const Shape& v, const IntegrationPoint& at) {
+          if (at.x.z() > 0.5) throw InputError(fmt::format("element {}", at.cell));
+          return v.value;
+        }));
+      } catch (const InputError& error) {
+        return error.what();
+      }
+      return "none";
+    };
+    CHECK(on_threads(1, message).starts_with("element"));
+    CHECK(on_threads(1, message) == on_threads(3, message));
+  }
 }

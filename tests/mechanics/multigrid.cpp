@@ -2,7 +2,7 @@
 
 namespace {
 
-/// A clamped block of just over 25,000 unknowns, which a pressure shears and squeezes.
+/// A clamped block of 25,000 unknowns, which a pressure shears and squeezes.
 struct LargeBlock {
   std::shared_ptr<ReusedFactorisation> solver;
   Solid<3> solid;

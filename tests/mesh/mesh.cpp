@@ -132,4 +132,18 @@ TEST_SUITE("mesh") {
     CHECK(Locator(unit_box<2>(3)).nearest({0.2, 0.4, 5}).distance == near(5.0));
     CHECK(Locator(unit_box<1>(1)).locate({0.25, 0, 0}).lambda[1] == near(0.25));
   }
+
+  TEST_CASE("points are located in a mesh so large that its elements are searched in groups") {
+    const Mesh<3> mesh = unit_box<3>(21);
+    REQUIRE(mesh.cell_count() > 50'000);
+    const Locator locator(mesh);
+    Noise noise;
+    for (int k = 0; k < 200; ++k) {
+      const Point x = 0.5 + 0.7 * noise.vector(3).array();
+      const Point nearest = x.cwiseMax(0.0).cwiseMin(1.0);
+      const auto [at, distance] = locator.nearest(x);
+      CHECK((mesh.position(at) - nearest).norm() < 1e-12);
+      CHECK(std::abs(distance - (x - nearest).norm()) < 1e-12);
+    }
+  }
 }

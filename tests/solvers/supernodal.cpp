@@ -84,14 +84,15 @@ TEST_SUITE("solvers") {
     for (Index i = 0; i < 2000; ++i) {
       for (const Index factor : {7, 31, 101}) pairs.push_back({i, (factor * i + 1) % 2000});
     }
-    const Factorisation::Triangle A = dominant(2000, pairs);  // whose last front is large
-    const int usual = thread_count();
-    std::vector<double> errors;
-    for (const int threads : {1, 2, usual}) {
-      set_thread_count(threads);
-      errors.push_back(supernodal_error(A));
+    std::vector<std::array<Index, 2>> cliques;
+    for (Index i = 0; i < 2400; ++i) {
+      for (Index j = i / 1200 * 1200; j < i; ++j) cliques.push_back({i, j});
     }
-    CHECK(errors[0] == errors[1]);
+    // The last front of one is large. The other has two large ones, which run side by side.
+    for (const auto& A : {dominant(2000, pairs), dominant(2400, cliques)}) {
+      const auto error = [&] { return supernodal_error(A); };
+      CHECK(on_threads(1, error) == on_threads(2, error));
+    }
   }
 
   TEST_CASE("dissection fills a grid no more than George's order") {

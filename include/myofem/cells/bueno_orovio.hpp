@@ -98,7 +98,8 @@ struct BuenoOrovio {
     T s;          ///< activation of the slow inward current
   };
   static constexpr std::array<std::string_view, 4> state_names{"potential", "v", "w", "s"};
-  static constexpr double longest_step = 0.1;  ///< ms
+  static constexpr double longest_step = 0.1;        ///< ms
+  static constexpr double longest_quiet_step = 1.0;  ///< ms
   static constexpr bool single_precision_rates = true;
 
   [[nodiscard]] State<double> rest() const { return {offset + scale * u_o, 1.0, 1.0, 0.0}; }

@@ -109,5 +109,15 @@ template <class Model, class Integrator>
   }
 }
 
+/// The same while no cell is in its upstroke.
+template <class Model, class Integrator>
+[[nodiscard]] double longest_quiet_step(const Model& model, const Integrator& integrator) {
+  if constexpr (std::same_as<Integrator, RushLarsen> && requires { model.longest_quiet_step; }) {
+    return integrator.longest_step.value_or(model.longest_quiet_step);
+  } else {
+    return longest_step(model, integrator);
+  }
+}
+
 }  // namespace detail
 }  // namespace myofem

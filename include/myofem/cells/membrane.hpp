@@ -76,13 +76,15 @@ class Membrane {
 
   void step(const detail::StateBlock& block) const { step_(block); }
 
-  /// Advances a block by its `dt`, in equal sub-steps of at most `longest_step()`.
+  /// Advances a block by its `dt`, in equal sub-steps of at most `longest_step()` unless it is
+  /// quiet.
   void advance(detail::StateBlock block) const;
 
   std::vector<std::string> names_;
   std::vector<double> state_;
   std::vector<double> stimulus_effect_;
   double longest_step_ = 0.0;
+  double longest_quiet_step_ = 0.0;
   detail::BlockStep step_;
   detail::Linearisation linearisation_;
   std::function<double(double)> own_stimulus_;
@@ -98,10 +100,12 @@ Membrane::Membrane(const Model& model, const Integrator& integrator)
       state_(detail::as_values<Model>(model.rest())),
       stimulus_effect_(state_.size()),
       longest_step_(detail::longest_step(model, integrator)),
+      longest_quiet_step_(detail::longest_quiet_step(model, integrator)),
       step_(detail::block_step(model, integrator)),
       linearisation_(detail::linearisation(model)) {
   detail::validate(model);
   detail::require_positive("Membrane: longest_step", longest_step_);
+  detail::require_positive("Membrane: longest_quiet_step", longest_quiet_step_);
   for (int k = 0; k < size(); ++k) set_state(names_[k], state_[k]);
   rest_ = state_;
   revise_ = [model, integrator](const ParameterVisitor& visit) -> std::optional<Membrane> {

@@ -53,8 +53,9 @@ inline constexpr int state_count = sizeof(StateOf<Model, double>) / sizeof(doubl
 /// whose rate is -I_ion / Cm, without stimulus and diffusion.
 ///
 /// `state_names` lets contraction models and output find the state variables; cytosolic calcium is
-/// "calcium", in mM. Optional members are `longest_step`, in ms; `stimulus(time)`, a protocol in
-/// mV/ms; `stimulus_effect()`, the change of the state for each mV of stimulus; and the constant
+/// "calcium", in mM. Optional members are `longest_step`, in ms; `longest_quiet_step`, which a
+/// tissue's `quiet_shortcuts` take without sub-steps; `stimulus(time)`, a protocol in mV/ms;
+/// `stimulus_effect()`, the change of the state for each mV of stimulus; and the constant
 /// `single_precision_rates`, which lets `RushLarsen` evaluate the rates in `float`.
 template <class Model>
 concept MembraneModel = requires(const Model& model, const detail::StateOf<Model, double>& y) {

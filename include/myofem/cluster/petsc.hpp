@@ -54,6 +54,10 @@ class PetscSolvers final : public ClusterSolvers {
     return std::make_unique<PetscFactorisation>(prefix(name), sharing);
   }
 
+  [[nodiscard]] bool factorises_exactly(const std::string& name, std::int64_t size) const override {
+    return PetscFactorisation::is_direct(prefix(name), size);
+  }
+
   /// Collects the KSP and PC options that have no prefix, which apply to every solver.
   PetscSolvers() {
     PetscInt left = 0;

@@ -10,7 +10,8 @@
 
 namespace myofem {
 
-/// The number of threads that parallel loops use on this MPI rank.
+/// The number of threads that parallel loops use on this MPI rank. They use fewer while other
+/// programs take their cores.
 [[nodiscard]] int thread_count();
 
 /// Sets the number of threads, 4096 at most, overriding OMP_NUM_THREADS. Without OpenMP the count

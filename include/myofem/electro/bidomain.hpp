@@ -3,6 +3,7 @@
 
 #include "myofem/electro/detail/diffusion/diffusion.hpp"
 #include "myofem/electro/detail/diffusion/diffusion_steps.hpp"
+#include "myofem/electro/detail/diffusion/lagged_diffusion.hpp"
 #include "myofem/electro/tissue.hpp"
 
 #include <optional>
@@ -80,8 +81,15 @@ class Bidomain final : public Tissue<Dim> {
 
   void centre(Vector& phi) const;
 
-  /// Solves the elliptic equation for the present V. On entry `phi` is the initial guess.
-  void solve_elliptic(Vector& phi);
+  /// Solves the elliptic equation for the present V. On entry `phi` is the initial guess. The
+  /// tolerance is that of the options, times the `slack`.
+  void solve_elliptic(Vector& phi, double slack = 1.0);
+
+  /// Continues the last two φ, as the initial guess of the next.
+  void extrapolate_phi();
+
+  /// Takes the step with a lagged φ if it can, and returns whether it did.
+  [[nodiscard]] bool step_lagged(typename detail::LaggedDiffusion<Dim>::Step step);
 
   /// φ for the present V. It is solved on a copy, so that output does not affect the run.
   [[nodiscard]] Vector present_phi();
@@ -99,7 +107,7 @@ class Bidomain final : public Tissue<Dim> {
   double driven_for_ = 0.0;
   std::optional<detail::DiffusionOperator<Dim>> inner_;
   std::optional<detail::DiffusionOperator<Dim>> outer_;
-  double radius_ = 0.0;
+  std::optional<detail::LaggedDiffusion<Dim>> lagged_;
   detail::ExplicitDiffusion explicit_;
   detail::FixedSystem elliptic_;
   detail::FixedSystem coupled_;

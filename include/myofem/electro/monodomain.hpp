@@ -2,7 +2,8 @@
 #pragma once
 
 #include "myofem/electro/detail/diffusion/diffusion.hpp"
-#include "myofem/electro/detail/diffusion/diffusion_steps.hpp"
+#include "myofem/electro/detail/diffusion/explicit_diffusion.hpp"
+#include "myofem/electro/detail/diffusion/implicit_diffusion.hpp"
 #include "myofem/electro/tissue.hpp"
 
 #include <optional>
@@ -45,13 +46,8 @@ class Monodomain final : public Tissue<Dim> {
   void diffuse(const detail::Drive& drive, double /*from*/, double dt) override;
 
   std::optional<detail::DiffusionOperator<Dim>> diffusion_;
-  double radius_ = 0.0;
   detail::ExplicitDiffusion explicit_;
-  detail::FixedSystem system_;
-  Vector right_side_;
-  // The changes of V in the last two implicit steps, for the initial guess of the next.
-  Vector change_;
-  Vector earlier_change_;
+  detail::ImplicitDiffusion implicit_;
 };
 
 template <int Dim>

@@ -194,7 +194,7 @@ class Tissue : public ActivationSource<Dim> {
     detail::MembraneLayout myocytes;
     detail::BeatMaps maps;
     detail::Deformation<Dim> shape;
-    detail::Excitation<Dim> excitation;
+    detail::TissueExcitation<Dim> excitation;
   };
 
   void assemble();
@@ -225,7 +225,7 @@ class Tissue : public ActivationSource<Dim> {
   detail::ConductionLayout<Dim> inside_;
   detail::MembraneLayout myocytes_;
   detail::Electrodes<Dim> electrodes_;
-  detail::Excitation<Dim> excitation_;
+  detail::TissueExcitation<Dim> excitation_;
   detail::BeatMaps maps_;
   double longest_;                          // the present bound on the step
   std::optional<detail::TissueMass> mass_;  // empty when the operators must be built

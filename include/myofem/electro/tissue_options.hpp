@@ -69,6 +69,14 @@ struct TissueOptions {
   int quadrature_degree = 2;
   /// A run that resumes from a checkpoint keeps the one that it had.
   ConductionCalibration calibration = ConductionCalibration::mesh;
+  /// If given, a `Bidomain` solves for φ only once in up to this many steps, and extrapolates its
+  /// effect on V between. Strang splitting stays fully coupled, and so do steps under an
+  /// extracellular electrode other than a ground.
+  std::optional<int> elliptic_interval{};
+  /// Lets an adaptive step that has grown save more work, at the price of small errors: fewer
+  /// sub-steps of the ionic model, fewer stages of diffusion, and fewer assemblies. See
+  /// docs/methods.md.
+  bool quiet_shortcuts = false;
 
   /// The membrane capacitance per tissue volume χ Cm, in µF/mm³.
   [[nodiscard]] double capacity() const { return surface_to_volume * capacitance; }

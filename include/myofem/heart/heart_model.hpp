@@ -22,8 +22,10 @@ struct TransmuralCells {
   double epi_depth = 0.6;    ///< where the epicardial cells begin
   int prepacing_beats = 20;  ///< how often each is paced alone at the heart's rate, before the run
   std::string graded_conductance = "g_Ks";  ///< gives a monodomain its `Repolarisation`
+  bool layered = true;                      ///< if not, the whole wall has the `endo` model
 
   void visit_parameters(const auto& visit) {
+    if (!layered) return visit("", endo);
     visit("endo", endo);
     visit("mid", mid);
     visit("epi", epi);
@@ -44,6 +46,7 @@ struct HeartModel {
   /// The passive law of an infarct. Without it, the infarct keeps `law`.
   std::optional<Material> scar = Material{Guccione{.c = 30.0 * kPa, .b_t = 3.0}, Viscosity{}};
   Contraction contraction = TriggeredLand{};
+  bool extrapolate_stretch = true;  ///< as `StaggeredOptions::extrapolate`
   TransmuralCells cells{};
   WaveModel wave = WaveModel::eikonal;
   ConductionVelocity conduction = ConductionModel{}.velocity;
@@ -66,7 +69,8 @@ struct HeartModel {
 
   /// Gives the whole wall one ionic model, which keeps its own mean action potential duration.
   void set_cells(const Membrane& cell) {
-    cells.endo = cells.mid = cells.epi = cell;
+    cells.endo = cell;
+    cells.layered = false;
     repolarisation.duration = 0.0;
   }
 

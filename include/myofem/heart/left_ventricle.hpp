@@ -56,8 +56,10 @@ struct LeftVentricleModel {
 };
 
 struct LeftVentricleOptions {
-  double step = 2.0 * ms;  ///< the wall's longest
-  /// ms; by default a twentieth of `step`, and 0.1 at most.
+  /// The wall's, in ms. By default it adapts: 5 ms, and 10 ms where pressure and volume hardly
+  /// bend.
+  std::optional<double> step{};
+  /// The tissue's, in ms. By default it adapts, from a twentieth of the wall's and 0.1 at most.
   std::optional<double> tissue_step{};
   double tissue_spacing = 1.25 * mm;  ///< the wave's mesh is the anatomy's, refined to this
   WallOptions wall{};
@@ -72,8 +74,8 @@ class LeftVentricle : public BeatingHeart {
                          const LeftVentricleOptions& options = {});
 
   /// The longest step of the wall, in ms.
-  [[nodiscard]] double step_length() const { return step_; }
-  /// Advances by `duration` ms in equal steps, and records each in its `beat`.
+  [[nodiscard]] double step_length() const { return longest_step_; }
+  /// Advances by `duration` ms, and records each step in its `beat`.
   void advance(double duration);
 
   [[nodiscard]] Monodomain<3>& tissue() { return tissue_; }
@@ -87,6 +89,8 @@ class LeftVentricle : public BeatingHeart {
 
  private:
   double step_;
+  double longest_step_;
+  double step_tolerance_;
   Monodomain<3> tissue_;
 };
 

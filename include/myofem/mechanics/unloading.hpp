@@ -59,6 +59,11 @@ struct Unloaded {
 
 namespace detail {
 
+/// The shapes were found, but no stiffness fits the measured point.
+struct NoStiffnessFits : SolverError {
+  using SolverError::SolverError;
+};
+
 /// The fibres on `mesh` that become the given ones when its nodes move to those of the `image`.
 [[nodiscard]] Fibres pulled_back(const Mesh<3>& image, const Fibres& fibres, const Mesh<3>& mesh);
 

@@ -6,8 +6,11 @@
 
 #include <unsupported/Eigen/BVH>
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <memory>
+#include <span>
 #include <vector>
 
 namespace myofem {
@@ -39,8 +42,12 @@ class Locator {
   friend struct detail::Access;
 
   /// For points that are the same on all ranks: the distance from the whole mesh, and the location
-  /// on the one rank that is nearest. On the others its `cell` is -1.
-  [[nodiscard]] std::vector<Nearest> nearest_of_all(const std::vector<Point>& points) const;
+  /// on the one rank that is nearest. On the others its `cell` is -1. So it is on all ranks for a
+  /// point farther out than `limit`, whose distance is then infinite.
+  [[nodiscard]] std::vector<Nearest> nearest_of_all(const std::vector<Point>& points,
+                                                    double limit = HUGE_VAL) const;
+
+  [[nodiscard]] Nearest nearest_within(const Point& x, double limit) const;
 
   /// Whether the point lies in this rank's partition, up to rounding.
   [[nodiscard]] bool is_inside(const Nearest& found) const;
@@ -50,20 +57,42 @@ class Locator {
 
   void require_near(const Point& x, double distance) const;
 
-  using Tree = Eigen::KdBVH<double, 3, Index>;
+  /// A leaf is one element of a small mesh, or a few neighbours in a large one.
+  struct Tree {
+    explicit Tree(const Mesh<Dim>& mesh);
+
+    [[nodiscard]] std::span<const Index> cells_in(Index leaf) const {
+      const Index first = leaf * leaf_size;
+      return {cells.data() + first,
+              cells.data() + std::min(first + leaf_size, detail::count(cells))};
+    }
+
+    Index leaf_size;
+    std::vector<Index> cells;
+    /// For each element of a small curved mesh: four half-spaces that enclose it.
+    std::vector<Eigen::Matrix4d> hulls;
+    Eigen::KdBVH<double, 3, Index> boxes;
+  };
 
   // NOLINTBEGIN(readability-identifier-naming): Eigen's traversals call these names.
   struct Search {
     using Scalar = double;
     const Mesh<Dim>* mesh;
+    const Tree* tree;
     Point x;
+    double limit;
     Nearest best;
 
     [[nodiscard]] bool intersectVolume(const Box& box) const { return box.contains(x); }
-    bool intersectObject(Index cell);
+    bool intersectObject(Index leaf);
+    bool holds(Index cell);
 
-    [[nodiscard]] double minimumOnVolume(const Box& box) const { return box.exteriorDistance(x); }
-    double minimumOnObject(Index cell);
+    [[nodiscard]] double minimumOnVolume(const Box& box) const {
+      const double distance = box.exteriorDistance(x);
+      return distance <= limit ? distance : HUGE_VAL;
+    }
+    double minimumOnObject(Index leaf);
+    void approach(Index cell);
   };
   // NOLINTEND(readability-identifier-naming)
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "myofem/core/algebra.hpp"
+#include "myofem/core/sharing.hpp"
 
 #include <array>
 #include <functional>
@@ -46,6 +47,7 @@ class DistributedFactorisation : public Factorisation {
 struct QuadraticNodes {
   Index vertices = 0;
   std::vector<std::array<Index, 2>> edges;
+  Sharing of_vertices{};  ///< with one number each
 
   [[nodiscard]] Index size() const { return vertices + count(edges); }
 };

@@ -27,6 +27,8 @@ struct BorderedMatrix {
   std::function<Eigen::MatrixXd()> rigid_motions{};
   /// The P2 nodes, for two-level multigrid. Opaque: a `Solid` of quadratic tetrahedra sets it.
   std::function<detail::QuadraticNodes()> quadratic_nodes{};
+  /// A faster product with `sparse`, which declines another pattern. Opaque: a `Solid` sets it.
+  std::function<bool(const SparseMatrix&, const double* x, double* y)> product_by_blocks{};
 
   /// The number of rows in the border.
   [[nodiscard]] Eigen::Index border() const { return corner.rows(); }

@@ -14,12 +14,12 @@ namespace myofem {
 
 /// The thresholds of a `ReusedFactorisation`.
 struct ReuseOptions {
-  /// Whether two-level multigrid may precondition a large `Solid` of quadratic tetrahedra, unless
-  /// its mesh is distributed by myofem::petsc. By default it may, unless the program links
-  /// myofem::mumps or supplies the factorisation.
+  /// Whether two-level multigrid may precondition a large `Solid` of quadratic tetrahedra. By
+  /// default it may, unless the program links myofem::mumps or supplies the factorisation.
   std::optional<bool> multigrid{};
-  /// Multigrid is used above this many degrees of freedom. Below, the direct solver is faster.
-  Index multigrid_above = 25'000;
+  /// Multigrid is used above this many degrees of freedom. Below, the direct solver is faster,
+  /// unless PETSc has none or is told to use none.
+  Index multigrid_above = 15'000;
   /// Multigrid gives way to the direct solver if it needs more iterations for each digit of the
   /// residual than this times the cube root of the degrees of freedom. The default is an estimate
   /// of the break-even.

@@ -39,7 +39,9 @@ MYOFEM_INLINE detail::StateTable Membrane::at_rest(Index cells) const {
 }
 
 MYOFEM_INLINE void Membrane::advance(detail::StateBlock block) const {
-  const int steps = detail::step_count(block.dt, longest_step_);
+  // An upstroke may begin in one long step, but would diverge in a second.
+  const bool is_whole = block.is_quiet && detail::step_count(block.dt, longest_quiet_step_) == 1;
+  const int steps = is_whole ? 1 : detail::step_count(block.dt, longest_step_);
   block.dt /= steps;
   for (int k = 0; k < steps; ++k) step_(block);
 }

@@ -64,10 +64,12 @@ template <class Model>
     const int second = i + Pack::lanes < block.end ? Pack::lanes : 0;  // or the first again
     Values y;
     // Processors do not follow so many streams by themselves.
-    const Eigen::Index ahead = std::min<Eigen::Index>(2 * FloatPack::lanes, stride - 1 - i);
+    const Eigen::Index ahead =
+        std::min<Eigen::Index>(4 * FloatPack::lanes, stride - Pack::lanes - second - i);
     for (int k = 0; k < state_count<Model>; ++k) {
       y[k] = narrowed(first + k * stride, first + k * stride + second);
-      __builtin_prefetch(first + k * stride + ahead);
+      __builtin_prefetch(first + k * stride + ahead, 1);
+      __builtin_prefetch(first + k * stride + ahead + second, 1);
     }
 
     // Second order takes the rates in the middle of the step. A loop keeps one copy of the model.

@@ -19,6 +19,7 @@ struct StateBlock {
   Index end;
   double dt;
   bool second_order = false;
+  bool is_quiet = false;  ///< whether no cell is in its upstroke
 };
 
 template <class Model>

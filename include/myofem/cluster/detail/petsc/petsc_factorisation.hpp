@@ -6,6 +6,7 @@
 #include "myofem/cluster/detail/petsc/petsc_objects.hpp"
 #include "myofem/solvers/factorisation.hpp"
 
+#include <array>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -17,6 +18,17 @@ class PetscFactorisation final : public DistributedFactorisation {
  public:
   PetscFactorisation(std::string prefix, const Sharing& sharing)
       : prefix_(std::move(prefix)), layout_(sharing), total_(sharing.total_size()) {}
+
+  /// Whether the options leave a matrix of this size to a direct solver.
+  [[nodiscard]] static bool is_direct(const std::string& prefix, std::int64_t size) {
+    std::array<char, 64> type{};
+    PetscBool given = PETSC_FALSE;
+    check(PetscOptionsGetString(nullptr, prefix.c_str(), "-pc_type", type.data(), type.size(),
+                                &given));
+    const std::string_view name(type.data());
+    return given == PETSC_TRUE ? name == PCCHOLESKY || name == PCLU
+                               : PetscDefined(HAVE_MUMPS) != 0 && size <= largest_direct;
+  }
 
   void analyse(const Triangle& A) override {
     layout_.assemble(Entries{&A}, matrix_.out());
@@ -70,6 +82,9 @@ class PetscFactorisation final : public DistributedFactorisation {
   [[nodiscard]] int iteration_factor() const override { return factor_ != nullptr ? 1 : 6; }
 
  private:
+  /// The factor of this many unknowns of a wall takes some GB.
+  static constexpr std::int64_t largest_direct = 500'000;
+
   /// Visits the entries of both triangles of a symmetric matrix.
   struct Entries {
     const Triangle* lower;
@@ -99,8 +114,7 @@ class PetscFactorisation final : public DistributedFactorisation {
     check(PCSetOperators(pc_, matrix_, matrix_));
     check(PCSetType(pc_, has_pressure() ? PCFIELDSPLIT : PCGAMG));
 #ifdef PETSC_HAVE_MUMPS
-    // The factor of this many unknowns of a wall takes some GB.
-    if (total_ <= 500000) check(PCSetType(pc_, PCCHOLESKY));
+    if (total_ <= largest_direct) check(PCSetType(pc_, PCCHOLESKY));
     set_default(prefix_, "pc_factor_mat_solver_type", MATSOLVERMUMPS);
 #endif
     set_multigrid_defaults();

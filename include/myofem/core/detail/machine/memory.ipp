@@ -5,11 +5,13 @@
 
 #include "myofem/core/error.hpp"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
+#include <memory>
 #include <string>
 
 namespace myofem::detail {
@@ -41,6 +43,15 @@ MYOFEM_INLINE double memory_limit() {
       limit = std::min(limit, static_cast<double>(own.rlim_cur));
   }
   return std::min(limit, control_group_limit());
+}
+
+MYOFEM_INLINE void prefer_huge_pages([[maybe_unused]] void* data,
+                                     [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = std::size_t{1} << 21U;
+  if (std::align(page, page, data, bytes) != nullptr)
+    madvise(data, bytes / page * page, MADV_HUGEPAGE);  // a refusal changes only the speed
+#endif
 }
 
 MYOFEM_INLINE void require_memory(std::string_view who, double elements, double bytes) {

@@ -5,6 +5,7 @@
 #include "myofem/core/communicator.hpp"
 
 #include <algorithm>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -17,7 +18,7 @@ class Places {
   /// Takes three coordinates for each place. `reach` bounds their magnitude, and scales the
   /// tolerance.
   Places(Archive& archive, const std::string& name, const Communicator& world,
-         const std::vector<double>& coordinates, double reach);
+         std::span<const double> coordinates, double reach);
 
   [[nodiscard]] Index size() const { return size_; }
 

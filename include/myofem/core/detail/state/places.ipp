@@ -8,11 +8,11 @@
 namespace myofem::detail {
 
 MYOFEM_INLINE Places::Places(Archive& archive, const std::string& name, const Communicator& world,
-                             const std::vector<double>& coordinates, double reach)
+                             std::span<const double> coordinates, double reach)
     : size_(count(coordinates) / 3) {
-  std::vector<double> stored = coordinates;
+  std::vector<double> stored(coordinates.begin(), coordinates.end());
   archive.value(name, stored);
-  if (!archive.loading() || world.all(stored == coordinates)) return;
+  if (!archive.loading() || world.all(std::ranges::equal(stored, coordinates))) return;
   archive.same_partition_ = false;
   const PointIndex index(coordinates, 1e-12 * reach);
   sources_.assign(size_, {-1, 0});

@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -18,7 +19,7 @@ class PointIndex {
   static constexpr Index ambiguous = -2;
 
   /// Three coordinates for each point. Points within `slack` along each axis are the same.
-  PointIndex(const std::vector<double>& coordinates, double slack) : side_(1000.0 * slack) {
+  PointIndex(std::span<const double> coordinates, double slack) : side_(1000.0 * slack) {
     for (Index i = 0; i < count(coordinates) / 3; ++i) {
       const Cube low = cube_of(&coordinates[3L * i], -slack);
       const Cube high = cube_of(&coordinates[3L * i], slack);

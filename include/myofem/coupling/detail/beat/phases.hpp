@@ -20,34 +20,30 @@ struct BeatPhases {
     const Index last = beat.rows() - 1;
     Index fullest = 0;  // the rows between which the volume falls farthest
     Index emptiest = 0;
-    double fastest = 0.0;
     for (Index k = 1, full = 0; k <= last; ++k) {
       if (V[k] > V[full]) full = k;
       if (V[full] - V[k] > V[fullest] - V[emptiest]) {
         fullest = full;
         emptiest = k;
       }
-      fastest = std::max(fastest, V[k - 1] - V[k]);
     }
     // With both valves shut the volume wavers by the solver's tolerance, and by their leak.
     const double noise = 0.002 * V[fullest];
     while (V[end_diastole] < V[fullest] - 0.5 * noise) ++end_diastole;
     const auto peak = static_cast<Index>(std::ranges::max_element(p) - p.begin());
     ejects = V[fullest] - V[emptiest] > 5.0 * noise;
-    Index end_systole = ejects ? fullest : peak;
-    for (Index k = fullest + 1; ejects && k <= emptiest; ++k) {
-      if (V[k - 1] - V[k] < 0.01 * fastest) continue;
-      end_systole = k;
-      ++ejection_steps;
-      ejection_time += t[k] - t[k - 1];
+    if (ejects) {
+      valves = {beat, prefix, fullest, emptiest};
+      ejection_steps = valves.last_out - valves.first_out + 1;
+      mean_step = (t[valves.last_out] - t[valves.first_out - 1]) / ejection_steps;
     }
+    const Index end_systole = ejects ? valves.last_out : peak;
     filling_pressure = p[end_diastole];
     const bool relaxes = p[last] - p[0] < 0.5 * (p[peak] - p[0]);
     const bool stays_slack = p[peak] - filling_pressure < 5.0 && t[last] - t[end_diastole] > 300.0;
     systole_ends = ejects ? end_systole < last : relaxes || stays_slack;
     refills = ejects && *std::max_element(V.begin() + emptiest, V.end()) > V[emptiest] + noise;
     time_after_systole = t[last] - t[end_systole];
-    if (ejects) valves = {beat, prefix, fullest, emptiest};
   }
 
   Index end_diastole = 0;     ///< the row at which filling stops
@@ -56,7 +52,7 @@ struct BeatPhases {
   bool refills = false;       ///< whether the inflow valve opened after ejection
   int ejection_steps = 0;
   double filling_pressure = 0.0;    ///< mmHg, at the end of diastole
-  double ejection_time = 0.0;       ///< ms
+  double mean_step = 0.0;           ///< ms, of those
   double time_after_systole = 0.0;  ///< ms
   ValveEvents valves;
 };

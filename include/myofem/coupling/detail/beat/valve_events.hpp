@@ -26,8 +26,8 @@ struct ValveEvents {
     };
     const Index last_in = next(in, fastest, -1);
     const Index first_in = next(in, fastest, 1);
-    const Index first_out = next(out, last_in + 1, 1);
-    const Index last_out = next(out, first_in - 1, -1);
+    first_out = next(out, last_in + 1, 1);
+    last_out = next(out, first_in - 1, -1);
 
     if (first_out > 1) {
       outflow_opens = out.zero(first_out, 1);
@@ -42,6 +42,8 @@ struct ValveEvents {
     if (in[in.last()] < 0.5 * std::min(early, atrial)) early_over_atrial = early / atrial;
   }
 
+  Index first_out = 0;  ///< the first and the last step of the ejection
+  Index last_out = 0;
   std::optional<double> inflow_closes, outflow_opens, outflow_closes, inflow_opens;
   /// The peak inflow after ejection over that before it, if it has fallen to half of the smaller at
   /// the end of the record. That is E/A, if the record is one beat from the onset of the atrium.

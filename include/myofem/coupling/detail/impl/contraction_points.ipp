@@ -193,7 +193,7 @@ std::vector<double> ContractionPoints<Dim>::signature() const {
 template <int Dim>
 void ContractionPoints<Dim>::set(Tables::Input column, const Vector& values) {
   if (size() == 0) return;
-  tables_.inputs.col(column).setConstant(values[size() - 1]);
+  tables_.inputs.col(column).tail(tables_.inputs.rows() - size()).setConstant(values[size() - 1]);
   tables_.inputs.col(column).head(size()) = values;
 }
 

@@ -36,12 +36,11 @@ inline void check_phases(const BeatPhases& phases, const std::string& prefix) {
                               right ? "tricuspid" : "mitral", ventricle));
   }
   constexpr int fewest_steps = 8;
-  if (phases.ejection_steps < fewest_steps && phases.ejection_time > 0.0) {
+  if (phases.ejection_steps < fewest_steps && phases.mean_step > 0.0) {
     Warnings::add(fmt::format(
         "The {} ejects in only {} time steps of {:.3g} ms, and {} are needed to resolve its beat. "
         "Shorten the wall's time step.",
-        ventricle, phases.ejection_steps, phases.ejection_time / phases.ejection_steps,
-        fewest_steps));
+        ventricle, phases.ejection_steps, phases.mean_step, fewest_steps));
   }
 }
 

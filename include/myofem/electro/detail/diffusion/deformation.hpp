@@ -27,7 +27,17 @@ class Deformation {
     return displaced_ ? positions_ : mesh_.vertices();
   }
 
-  void displace(const Vector& displacement);
+  /// Those at which the operators are assembled, or null if that is the mesh.
+  [[nodiscard]] const std::vector<Point>* conducting_positions() const {
+    return !moves() ? nullptr : lags_ ? &lagging_ : &positions_;
+  }
+
+  /// Returns whether `assemble` must follow. If the conductivity `may_lag`, it stays as it is until
+  /// the edges have changed by 3 %, as a root mean square.
+  bool displace(const Vector& displacement, bool may_lag = false);
+
+  /// Ends a lag, and returns whether there was one. Then `assemble` must follow.
+  [[nodiscard]] bool catch_up() { return std::exchange(lags_, false); }
 
   void set_stress(const Vector& stress);
 
@@ -76,6 +86,9 @@ class Deformation {
 
   [[nodiscard]] bool moves() const { return feedback_.conduction != PullBack::none && displaced_; }
 
+  /// The root mean square of the strain between two shapes, in a sample of the edges.
+  [[nodiscard]] double strain(const std::vector<Point>& from, const std::vector<Point>& to) const;
+
   /// What a potential above rest and a stress add to an element's diffusivity. Either may be empty.
   [[nodiscard]] Eigen::Matrix3d assistance(Index cell, const Vector& v, const Vector& stress) const;
 
@@ -83,7 +96,9 @@ class Deformation {
   Feedback feedback_;
   bool displaced_ = false;
   bool stressed_ = false;
+  bool lags_ = false;
   std::vector<Point> positions_;
+  std::vector<Point> lagging_;  // those of the operators, if they lag
   Vector stress_;
 };
 

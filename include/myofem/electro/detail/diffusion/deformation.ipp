@@ -4,8 +4,11 @@
 #include "myofem/electro/detail/diffusion/deformation.hpp"
 
 #include "myofem/fem/detail/points/stored_places.hpp"
+#include "myofem/mesh/topology.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <string>
 
 namespace myofem::detail {
 
@@ -17,16 +20,38 @@ Deformation<Dim>::Deformation(const Space<Dim>& space, const Feedback& feedback)
       feedback_(feedback) {}
 
 template <int Dim>
-void Deformation<Dim>::displace(const Vector& displacement) {
+bool Deformation<Dim>::displace(const Vector& displacement, bool may_lag) {
   const Index size = mesh_.vertex_count();
   const Eigen::Index n = std::clamp<Eigen::Index>(displacement.size() / std::max(1, size), 1, 3);
   require_size("Tissue: the displacement", displacement.size(), n * size);
   if (!displacement.allFinite()) throw InputError("Tissue: the displacement is not finite.");
-  positions_ = mesh_.vertices();
+  const bool has_more =
+      needs_kinematics() || feedback_.stress_assisted != 0.0 || feedback_.potential_assisted != 0.0;
+  may_lag = may_lag && moves() && !has_more;
+  if (may_lag && !lags_) lagging_.swap(positions_);
+  positions_.resize(size);
   displaced_ = true;
   parallel_for(size, [&](Index v) {
+    positions_[v] = mesh_.vertices()[v];
     for (int i = 0; i < n; ++i) positions_[v][i] += displacement[v * n + i];
   });
+  lags_ = may_lag && strain(lagging_, positions_) < 0.03;
+  return has_more || (moves() && !lags_);
+}
+
+template <int Dim>
+double Deformation<Dim>::strain(const std::vector<Point>& from,
+                                const std::vector<Point>& to) const {
+  constexpr Index stride = 61;
+  const Index samples = ceil_div(mesh_.cell_count(), stride);
+  const double squares = parallel_sum(samples, [&](Index k) {
+    const auto& cell = mesh_.cells()[k * stride];
+    const auto [a, b] = edge_ends[k % edge_count(Dim)];
+    return square((to[cell[a]] - to[cell[b]]).norm() / (from[cell[a]] - from[cell[b]]).norm() -
+                  1.0);
+  });
+  const Communicator& world = mesh_.communicator();
+  return std::sqrt(world.sum(squares) / world.sum(static_cast<double>(samples)));
 }
 
 template <int Dim>
@@ -47,9 +72,9 @@ std::optional<Index> Deformation<Dim>::assemble(const Operators& operators,
     operators[0]->assist([&](Index c) { return assistance(c, above_rest, stress_); });
   }
   std::optional<Index> indefinite;
-  if (moves() || assisted())
-    indefinite = operators[0]->assemble(moves() ? positions_ : mesh_.vertices());
-  if (moves() && operators.size() > 1) operators[1]->assemble(positions_);
+  const std::vector<Point>& x = moves() ? *conducting_positions() : mesh_.vertices();
+  if (moves() || assisted()) indefinite = operators[0]->assemble(x);
+  if (moves() && operators.size() > 1) operators[1]->assemble(x);
   if (needs_kinematics() && displaced_) {
     const NodalKinematics k = operators[0]->kinematics(positions_);
     if (feedback_.volume)
@@ -90,12 +115,21 @@ void Deformation<Dim>::persist(Archive& archive, const Places& nodes) {
   archive.require_close("feedback", {static_cast<double>(feedback_.conduction),
                                      feedback_.volume ? 1.0 : 0.0, full_conductance(), reversal(),
                                      feedback_.stress_assisted, feedback_.potential_assisted});
+  const auto persist_points = [&](const std::string& name, std::vector<Point>& points) {
+    points.resize(nodes.size(), Point::Zero());
+    nodes.persist(archive, name,
+                  Eigen::Map<Vector>(reinterpret_cast<double*>(points.data()), 3L * nodes.size()),
+                  3);
+  };
+  if (Access::lacks(archive, "lags")) {
+    lags_ = false;
+  } else {
+    archive.value("lags", lags_);
+  }
+  if (lags_) persist_points("lagging positions", lagging_);
   archive.value("displaced", displaced_);
   if (displaced_) {
-    positions_.resize(nodes.size(), Point::Zero());
-    nodes.persist(
-        archive, "positions",
-        Eigen::Map<Vector>(reinterpret_cast<double*>(positions_.data()), 3L * nodes.size()), 3);
+    persist_points("positions", positions_);
   } else {
     volume.setOnes();
     conductance.setZero();

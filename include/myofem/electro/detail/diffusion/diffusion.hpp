@@ -27,7 +27,7 @@ struct NodalKinematics {
 template <int Dim>
 class DiffusionOperator {
  public:
-  DiffusionOperator(const Space<Dim>& space, const std::vector<CellConduction>& cells,
+  DiffusionOperator(const Space<Dim>& space, std::vector<CellConduction> cells,
                     PullBack pull_back = PullBack::along_fibres);
 
   /// In later assemblies, adds `tensor(cell)` to the diffusivity of the deformed tissue.
@@ -74,8 +74,8 @@ class DiffusionOperator {
   /// A number that tells its diffusivities and fibres from others.
   [[nodiscard]] double signature() const { return space_.mesh().communicator().sum(signature_); }
 
-  /// Gershgorin's bound on the fastest rate of diffusion with a lumped mass, in 1/ms.
-  [[nodiscard]] double radius(const Vector& inverse_mass) const;
+  /// The sum of the magnitudes in each row.
+  [[nodiscard]] Vector row_sums() const;
 
  private:
   using Number = Dual<Pack, 1>;

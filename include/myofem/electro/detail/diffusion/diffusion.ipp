@@ -8,13 +8,13 @@
 #include "myofem/solvers/krylov.hpp"
 
 #include <array>
+#include <cmath>
 
 namespace myofem::detail {
 
 template <int Dim>
 DiffusionOperator<Dim>::DiffusionOperator(const Space<Dim>& space,
-                                          const std::vector<CellConduction>& cells,
-                                          PullBack pull_back)
+                                          std::vector<CellConduction> cells, PullBack pull_back)
     : space_(space),
       schedule_(vertex_connectivity(space.mesh())),
       batches_(ceil_div(space.mesh().cell_count(), Pack::lanes)),
@@ -36,6 +36,7 @@ DiffusionOperator<Dim>::DiffusionOperator(const Space<Dim>& space,
     const Eigen::Vector3d along = cells[c].axes.transpose() * Point(1.0, 2.0, 3.0);
     return signature_weight(mesh, c) * along.cwiseAbs2().dot(cells[c].diffusivity);
   });
+  std::vector<CellConduction>().swap(cells);  // before the pattern needs its memory
   spatial_ = fixed_;
   sum_cells(mesh.vertices());
   // Right angles along the fibres leave zeros: half of all entries in a box.
@@ -45,6 +46,7 @@ DiffusionOperator<Dim>::DiffusionOperator(const Space<Dim>& space,
     return i == j || square(k) > 1e-26 * diagonal[i] * diagonal[j];
   });
   if (stiffness_.nonZeros() < entries) places_.reset();
+  stiffness_.data().squeeze();
   sliced_.assign(stiffness_);
 }
 
@@ -108,12 +110,16 @@ NodalKinematics DiffusionOperator<Dim>::kinematics_change(const std::vector<Poin
 }
 
 template <int Dim>
-double DiffusionOperator<Dim>::radius(const Vector& inverse_mass) const {
-  Vector row_sums(space_.size());
-  parallel_for(space_.size(), [&](Index i) { row_sums[i] = stiffness_.row(i).cwiseAbs().sum(); });
-  space_.sharing().sum(row_sums);
-  return space_.mesh().communicator().max(
-      row_sums.cwiseProduct(inverse_mass).template lpNorm<Eigen::Infinity>());
+Vector DiffusionOperator<Dim>::row_sums() const {
+  Vector sums(space_.size());
+  parallel_for(space_.size(), [&](Index i) {
+    double sum = 0.0;
+    for (SparseMatrix::InnerIterator entry(stiffness_, i); entry; ++entry)
+      sum += std::abs(entry.value());
+    sums[i] = sum;
+  });
+  space_.sharing().sum(sums);
+  return sums;
 }
 
 template <int Dim>

@@ -1,4 +1,4 @@
-/// The explicit and the implicit way to take a step of M dv/dt = source - outflow(v).
+/// The linear systems of implicit steps of M dv/dt = source - outflow(v).
 #pragma once
 
 #include "myofem/core/archive.hpp"
@@ -17,24 +17,6 @@
 #include <vector>
 
 namespace myofem::detail {
-
-/// Explicit diffusion steps, for a lumped mass.
-class ExplicitDiffusion {
- public:
-  using Outflow = std::function<void(const double* v, Vector& result)>;
-
-  /// Whether it serves these options, and is stable with no more than so many stages.
-  [[nodiscard]] static bool suits(const TissueOptions& options, const TissueMass& mass,
-                                  double dt_radius, int most_stages);
-
-  /// One step in Chebyshev stages, or at second order by Heun's method.
-  void step(const Outflow& outflow, const TissueMass& mass, double radius, const Drive& drive,
-            double dt, bool second_order, Eigen::Ref<Vector> v);
-
- private:
-  Vector outflow_;
-  Vector change_;
-};
 
 /// `A` without the couplings of the `fixed` unknowns.
 [[nodiscard]] SparseMatrix decoupled(SparseMatrix A, const std::vector<Index>& fixed);

@@ -5,7 +5,6 @@
 
 #include "myofem/core/detail/state/places.hpp"
 #include "myofem/fem/dirichlet.hpp"
-#include "myofem/solvers/detail/stepping/chebyshev.hpp"
 #include "myofem/solvers/multigrid.hpp"
 
 #include <algorithm>
@@ -13,33 +12,6 @@
 #include <utility>
 
 namespace myofem::detail {
-
-MYOFEM_INLINE bool ExplicitDiffusion::suits(const TissueOptions& options, const TissueMass& mass,
-                                            double dt_radius, int most_stages) {
-  if (options.always_implicit || mass.kind != Mass::lumped ||
-      options.splitting == Splitting::semi_implicit)
-    return false;
-  return dt_radius <=
-         (options.splitting == Splitting::strang ? 1.5 : 1.2 * most_stages * most_stages + 0.3);
-}
-
-MYOFEM_INLINE void ExplicitDiffusion::step(const Outflow& outflow, const TissueMass& mass,
-                                           double radius, const Drive& drive, double dt,
-                                           bool second_order, Eigen::Ref<Vector> v) {
-  if (change_.size() == 0) change_ = outflow_ = Vector::Zero(v.size());
-  const auto stages = second_order ? std::vector<ChebyshevStage>{{0.0, dt}, {-0.5, 0.5 * dt}}
-                                   : chebyshev_stages(dt, radius);
-  for (const ChebyshevStage& stage : stages) {
-    outflow(v.data(), outflow_);
-    for_parts(v.size(), [&](auto part) {
-      if (drive.source.size() > 0) part(outflow_) -= part(drive.source);
-      part(change_) = stage.momentum * part(change_) -
-                      stage.step * part(mass.inverse).cwiseProduct(part(outflow_));
-      part(v) += part(change_);
-    });
-    drive.held.impose(v);
-  }
-}
 
 MYOFEM_INLINE SparseMatrix decoupled(SparseMatrix A, const std::vector<Index>& fixed) {
   Dirichlet held(static_cast<Index>(A.rows()));
@@ -67,6 +39,12 @@ MYOFEM_INLINE void KeptSolver::set_source(std::shared_ptr<const SparseMatrix> A,
                                           const std::vector<Preconditioning>& kinds) {
   source_ = std::move(A);
   kinds_ = kinds;
+  if (is_diagonal()) {  // which needs no more of it
+    SparseMatrix diagonal(source_->rows(), source_->cols());
+    diagonal.setIdentity();
+    diagonal.diagonal() = source_->diagonal();
+    source_ = shared_matrix(std::move(diagonal));
+  }
   solver_.reset();
 }
 

@@ -90,6 +90,8 @@ void Bidomain<Dim>::build() {
   auto outer = outside_.elements(this->myocytes(), options, false);
   std::vector<detail::CellConduction> series = inner;  // what a plane wave meets along each axis
   this->inside().correct(this->myocytes(), options, inner);
+  std::vector<detail::CellConduction> monodomain;
+  if (options.elliptic_interval) monodomain = inner;  // with velocities, that is it already
   for (Index c = 0; c < detail::count(inner); ++c) {
     if (!this->inside().conducts(c)) continue;
     const BidomainConductivity& given = given_[this->inside().choice(c)];
@@ -100,12 +102,15 @@ void Bidomain<Dim>::build() {
       outer[c] = {inner[c].axes, inner[c].diffusivity.array() / ratio, true};
     } else {
       series[c] = {inner[c].axes.isIdentity() ? outer[c].axes : inner[c].axes,
-                   inner[c].diffusivity.array() / (1.0 + ratio)};
+                   inner[c].diffusivity.array() / (1.0 + ratio), true};
+      if (options.elliptic_interval) monodomain[c] = series[c];
     }
   }
   this->check_resolution(series);
-  inner_.emplace(this->space(), inner, options.feedback.conduction);
-  outer_.emplace(this->space(), outer, options.feedback.conduction);
+  inner_.emplace(this->space(), std::move(inner), options.feedback.conduction);
+  outer_.emplace(this->space(), std::move(outer), options.feedback.conduction);
+  if (options.elliptic_interval && !this->second_order())
+    lagged_.emplace(this->space(), std::move(monodomain), options);
   elliptic_ = {"elliptic", sharing(), options.tolerance};
   coupled_ = {"tissue", sharing() + sharing(), options.tolerance};
   change_.setZero(this->size());
@@ -121,6 +126,7 @@ void Bidomain<Dim>::persist_diffusion(Archive& archive, const detail::Places& no
   nodes.persist(archive, "change", change_);
   nodes.persist(archive, "phi", phi_);
   nodes.persist(archive, "earlier phi", earlier_phi_);
+  if (lagged_) lagged_->persist(archive, nodes, varies);
   elliptic_.persist(archive, varies);
   coupled_.persist(archive, varies);
   archive.within("outside", [&] {
@@ -136,13 +142,18 @@ void Bidomain<Dim>::persist_diffusion(Archive& archive, const detail::Places& no
 template <int Dim>
 std::function<void()> Bidomain<Dim>::save_diffusion() {
   auto memory = std::tie(phi_, earlier_phi_, change_, outer_drive_, driven_from_, driven_for_);
-  return [memory, before = std::tuple(phi_, earlier_phi_, change_, outer_drive_, driven_from_,
-                                      driven_for_)]() mutable { memory = before; };
+  return [memory,
+          before = std::tuple(phi_, earlier_phi_, change_, outer_drive_, driven_from_, driven_for_),
+          restore_lag = lagged_ ? lagged_->save() : nullptr]() mutable {
+    memory = before;
+    if (restore_lag) restore_lag();
+  };
 }
 
 template <int Dim>
 void Bidomain<Dim>::reassembled() {
-  radius_ = inner_->radius(this->mass().inverse);
+  explicit_.set_bounds(inner_->row_sums(), this->mass());
+  if (lagged_) lagged_->assemble(this->shape_.conducting_positions(), this->mass());
   elliptic_.deformed();
   coupled_.deformed();
 }
@@ -170,11 +181,12 @@ detail::Drive Bidomain<Dim>::drive_outside(double from, double dt) {
 template <int Dim>
 void Bidomain<Dim>::diffuse(const detail::Drive& drive, double from, double dt) {
   drive_outside(from, dt);
-  earlier_phi_.swap(phi_);
-  phi_ = 2.0 * earlier_phi_ - phi_;
   // Each explicit stage costs a solve, so a second one is worth as much as the coupled system.
-  if (this->second_order() ||
-      !detail::ExplicitDiffusion::suits(this->options(), this->mass(), dt * radius_, 1)) {
+  const bool is_explicit =
+      !this->second_order() && explicit_.plan(this->options(), this->mass(), dt, 1);
+  if (lagged_ && step_lagged({from, dt, is_explicit, drive, {}})) return;
+  extrapolate_phi();
+  if (!is_explicit) {
     step_coupled(drive, dt);
     return;
   }
@@ -182,7 +194,30 @@ void Bidomain<Dim>::diffuse(const detail::Drive& drive, double from, double dt) 
     solve_elliptic(phi_);
     result = inner_->outflow(Eigen::Map<const Vector>(v, this->size()) + phi_);
   };
-  explicit_.step(out, this->mass(), radius_, drive, dt, false, this->v());
+  explicit_.step(out, this->mass(), drive, this->v());
+}
+
+template <int Dim>
+void Bidomain<Dim>::extrapolate_phi() {
+  earlier_phi_.swap(phi_);
+  phi_ = 2.0 * earlier_phi_ - phi_;
+}
+
+template <int Dim>
+bool Bidomain<Dim>::step_lagged(typename detail::LaggedDiffusion<Dim>::Step step) {
+  const bool only_ground =
+      outer_drive_.source.size() == 0 &&
+      std::ranges::all_of(outer_drive_.held.values, [](double phi) { return phi == 0.0; });
+  if (!sharing().communicator().all(only_ground)) {
+    lagged_->forget();
+    return false;
+  }
+  step.outflow = [&] {
+    extrapolate_phi();
+    solve_elliptic(phi_, 30.0);  // the extrapolation misses by far more
+    return inner_->outflow(this->v() + phi_);
+  };
+  return lagged_->take(std::move(step), this->options(), this->mass(), this->v(), this->work());
 }
 
 template <int Dim>
@@ -212,14 +247,15 @@ void Bidomain<Dim>::centre(Vector& phi) const {
 }
 
 template <int Dim>
-void Bidomain<Dim>::solve_elliptic(Vector& phi) {
+void Bidomain<Dim>::solve_elliptic(Vector& phi, double slack) {
   elliptic_.update(
       1.0, outer_drive_.held.nodes,
       [&](double /*step*/) -> SparseMatrix { return inner_->matrix() + outer_->matrix(); },
       [] { return std::vector{detail::Preconditioning::multigrid}; });
   outer_drive_.held.impose(phi);
   Vector b = outer_source(inner_->outflow(this->v()));
-  elliptic_.solve(b, phi, this->mass().least_current, this->work());
+  const double least = std::max(this->mass().least_current, slack > 1.0 ? sharing().norm(b) : 0.0);
+  elliptic_.solve(b, phi, slack * least, this->work());
   centre(phi);
 }
 

@@ -45,16 +45,19 @@ void PseudoEcg::record(Tissue<Dim>& tissue) {
 template <int Dim>
 Vector PseudoEcg::isotropic_current(const Tissue<Dim>& tissue, double conductivity) {
   const Vector v = tissue.potential().values();
-  Vector current = Vector::Zero(v.size());
-  for (Index c = 0; c < tissue.mesh().cell_count(); ++c) {
-    if (!tissue.conducts(c)) continue;
-    const auto& corners = tissue.mesh().cells()[c];
-    const Simplex<Dim> cell = detail::simplex_of<Dim>(tissue.positions(), corners);
+  const auto& cells = tissue.mesh().cells();
+  Eigen::Matrix<double, Dim + 1, Eigen::Dynamic> shares(Dim + 1, cells.size());
+  parallel_for(detail::count(cells), [&](Index c) {
+    const Simplex<Dim> cell = detail::simplex_of<Dim>(tissue.positions(), cells[c]);
     const auto gradients = cell.gradients();
     Point flux = Point::Zero();
-    for (int a = 0; a <= Dim; ++a) flux -= v[corners[a]] * gradients[a];
-    flux *= conductivity * cell.measure();
-    for (int a = 0; a <= Dim; ++a) current[corners[a]] += flux.dot(gradients[a]);
+    for (int a = 0; a <= Dim; ++a) flux -= v[cells[c][a]] * gradients[a];
+    flux *= tissue.conducts(c) ? conductivity * cell.measure() : 0.0;
+    for (int a = 0; a <= Dim; ++a) shares(a, c) = flux.dot(gradients[a]);
+  });
+  Vector current = Vector::Zero(v.size());
+  for (Index c = 0; c < detail::count(cells); ++c) {
+    for (int a = 0; a <= Dim; ++a) current[cells[c][a]] += shares(a, c);
   }
   return current;
 }

@@ -4,6 +4,7 @@
 #include "myofem/electro/tissue.hpp"
 
 #include "myofem/core/detail/machine/memory.hpp"
+#include "myofem/electro/detail/diffusion/explicit_diffusion.hpp"
 #include "myofem/electro/detail/maps/time_maps.hpp"
 #include "myofem/electro/detail/membrane/graded_cells.hpp"
 #include "myofem/fem/detail/points/stored_places.hpp"
@@ -82,8 +83,7 @@ void Tissue<Dim>::connect(const PurkinjeNetwork& network, const std::optional<Fi
 template <int Dim>
 void Tissue<Dim>::deform(const Vector& displacement) {
   if (options_.feedback.volume) prepare();  // for the volume before
-  shape_.displace(displacement);
-  if (!mass_) return;
+  if (!shape_.displace(displacement, detail::is_quiet(longest_, options_)) || !mass_) return;
   const Vector before = shape_.volume;
   assemble();
   if (!options_.feedback.volume) return;
@@ -127,6 +127,7 @@ void Tissue<Dim>::advance(double duration) {
   prepare();
   for (double left = duration; left > 0.0;) {
     if (stimulated(time(), time() + longest_)) longest_ = options_.step;
+    if (!detail::is_quiet(longest_, options_) && shape_.catch_up()) assemble();
     const int steps = detail::step_count(left, longest_);
     const double dt = left / steps;
     const int taken = options_.adaptive_step ? 1 : steps;
@@ -394,7 +395,7 @@ void Tissue<Dim>::split_step(double start, double dt) {
   };
   const auto react = [&](double when) {
     shape_.pass_stretch_current(v(), 0.5 * dt);
-    myocytes_.advance(dt, options_.splitting);
+    myocytes_.advance(dt, options_.splitting, detail::is_quiet(dt, options_));
     shape_.pass_stretch_current(v(), 0.5 * dt);
     held(start, end, when).impose(v());
     // A linear solver would hide where a divergence began.

@@ -14,6 +14,7 @@ MYOFEM_INLINE void TissueOptions::validate() const {
   detail::require_positive("TissueOptions: capacitance", capacitance);
   detail::require_finite("TissueOptions: threshold", threshold);
   detail::require_positive("TissueOptions: quadrature_degree", quadrature_degree);
+  detail::require_positive("TissueOptions: elliptic_interval", elliptic_interval.value_or(1));
   if (currents == Currents::quadrature && splitting == Splitting::strang)
     throw InputError(
         "Currents at quadrature points are of first order, and take no Strang splitting.");

@@ -50,7 +50,8 @@ class MembraneLayout {
   /// The initial potential of each node's myocyte, and zero where there is none.
   [[nodiscard]] Vector first_potential() const;
 
-  void advance(double dt, Splitting splitting);
+  /// They are `quiet` if none is in its upstroke.
+  void advance(double dt, Splitting splitting, bool quiet);
 
   struct Divergence {
     Index node;

@@ -64,14 +64,19 @@ MYOFEM_INLINE Vector MembraneLayout::first_potential() const {
   return result;
 }
 
-MYOFEM_INLINE void MembraneLayout::advance(double dt, Splitting splitting) {
+MYOFEM_INLINE void MembraneLayout::advance(double dt, Splitting splitting, bool quiet) {
   for (Group& g : groups_) {
     parallel_ranges(count(g.nodes), 256, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) g.states(i, 0) = potential[g.nodes[i]];
+      const Index size = end - begin;
+      const bool is_run = g.nodes[end - 1] - g.nodes[begin] == size - 1;
+      auto own = g.states.col(0).segment(begin, size);
+      if (is_run) own = potential.segment(g.nodes[begin], size);
+      for (Index i = 0; !is_run && i < size; ++i) own[i] = potential[g.nodes[begin + i]];
       Access::advance(g.membrane,
-                      StateBlock{&g.states, begin, end, dt, splitting == Splitting::strang});
+                      StateBlock{&g.states, begin, end, dt, splitting == Splitting::strang, quiet});
       if (splitting == Splitting::semi_implicit) retake_potential(g, begin, end, dt);
-      for (Index i = begin; i < end; ++i) potential[g.nodes[i]] = g.states(i, 0);
+      if (is_run) potential.segment(g.nodes[begin], size) = own;
+      for (Index i = 0; !is_run && i < size; ++i) potential[g.nodes[begin + i]] = own[i];
     });
   }
 }

@@ -38,7 +38,7 @@ Vector QuadratureCurrents<Dim>::advance(MembraneLayout& myocytes, double dt, boo
   Vector integrals = Vector::Zero(space_.size());
   if (!new_gates) add_steep(myocytes, dt, integrals);
   Vector rates = myocytes.potential;
-  myocytes.advance(dt, new_gates ? Splitting::semi_implicit : Splitting::first_order);
+  myocytes.advance(dt, new_gates ? Splitting::semi_implicit : Splitting::first_order, false);
   rates.swap(myocytes.potential);
   rates = (rates - myocytes.potential) / dt;
   if (new_gates) add_steep(myocytes, dt, integrals);

@@ -12,9 +12,9 @@ namespace myofem::detail {
 
 /// Its copies are the snapshots of a step. The potentials `v` may be padded.
 template <int Dim>
-class Excitation {
+class TissueExcitation {
  public:
-  explicit Excitation(Space<Dim> space) : space_(std::move(space)) {}
+  explicit TissueExcitation(Space<Dim> space) : space_(std::move(space)) {}
 
   void prescribe(const Field<Dim>& times, const Firing& firing);
   void connect(const PurkinjeNetwork& purkinje, const std::optional<Firing>& his, double now);

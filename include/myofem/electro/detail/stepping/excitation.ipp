@@ -14,8 +14,8 @@
 namespace myofem::detail {
 
 template <int Dim>
-void Excitation<Dim>::Feet::add_rates(const Vector& v, double from, double to,
-                                      Vector& rates) const {
+void TissueExcitation<Dim>::Feet::add_rates(const Vector& v, double from, double to,
+                                            Vector& rates) const {
   const FootCurrent& foot = firing.foot;
   parallel_ranges(count(starts), 4096, [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) {
@@ -31,7 +31,7 @@ void Excitation<Dim>::Feet::add_rates(const Vector& v, double from, double to,
 }
 
 template <int Dim>
-void Excitation<Dim>::Feet::finish_step(const Vector& v, double time) {
+void TissueExcitation<Dim>::Feet::finish_step(const Vector& v, double time) {
   for (Index i = 0; i < count(starts); ++i) {
     if (starts[i] >= time) continue;
     if (v[i] > firing.foot.threshold || time >= starts[i] + firing.foot.duration)
@@ -40,15 +40,15 @@ void Excitation<Dim>::Feet::finish_step(const Vector& v, double time) {
 }
 
 template <int Dim>
-void Excitation<Dim>::prescribe(const Field<Dim>& times, const Firing& firing) {
+void TissueExcitation<Dim>::prescribe(const Field<Dim>& times, const Firing& firing) {
   const auto start = [&](double time) { return time == never ? HUGE_VAL : firing.start + time; };
   waves_.push_back({{firing, times.values().unaryExpr(start)}, times});
   find_earliest();
 }
 
 template <int Dim>
-void Excitation<Dim>::connect(const PurkinjeNetwork& purkinje, const std::optional<Firing>& his,
-                              double now) {
+void TissueExcitation<Dim>::connect(const PurkinjeNetwork& purkinje,
+                                    const std::optional<Firing>& his, double now) {
   const auto junctions = std::make_shared<const std::vector<Junction>>(junctions_of(purkinje));
   const Feet feet{{.foot = his ? his->foot : FootCurrent{}},
                   Vector::Constant(space_.size(), HUGE_VAL)};
@@ -60,7 +60,7 @@ void Excitation<Dim>::connect(const PurkinjeNetwork& purkinje, const std::option
 }
 
 template <int Dim>
-Vector Excitation<Dim>::rates(const Vector& v, double from, double to) const {
+Vector TissueExcitation<Dim>::rates(const Vector& v, double from, double to) const {
   Vector result = Vector::Zero(space_.size());
   for (const Wave& wave : waves_) wave.feet.add_rates(v, from, to, result);
   if (tree_) tree_->feet.add_rates(v, from, to, result);
@@ -68,7 +68,7 @@ Vector Excitation<Dim>::rates(const Vector& v, double from, double to) const {
 }
 
 template <int Dim>
-void Excitation<Dim>::finish_step(const Vector& v, double threshold, double time) {
+void TissueExcitation<Dim>::finish_step(const Vector& v, double threshold, double time) {
   bool changes = any_on(time);
   if (changes) {
     for (Wave& wave : waves_) wave.feet.finish_step(v, time);
@@ -82,12 +82,12 @@ void Excitation<Dim>::finish_step(const Vector& v, double threshold, double time
 }
 
 template <int Dim>
-std::optional<Field<1>> Excitation<Dim>::network_time() const {
+std::optional<Field<1>> TissueExcitation<Dim>::network_time() const {
   return tree_ ? std::optional(tree_->wave.times()) : std::nullopt;
 }
 
 template <int Dim>
-void Excitation<Dim>::check_prescribed(const Field<Dim>& activation) const {
+void TissueExcitation<Dim>::check_prescribed(const Field<Dim>& activation) const {
   if (waves_.size() != 1) return;    // one wave may rightly overtake another
   constexpr double most_lead = 5.0;  // ms
   const Firing& firing = waves_[0].feet.firing;
@@ -108,7 +108,7 @@ void Excitation<Dim>::check_prescribed(const Field<Dim>& activation) const {
 }
 
 template <int Dim>
-void Excitation<Dim>::persist(Archive& archive, const Places& nodes) {
+void TissueExcitation<Dim>::persist(Archive& archive, const Places& nodes) {
   if (waves_.empty() && !tree_ && Access::lacks(archive, "excitation")) return;
   archive.require_same("excitation", fmt::format("{} prescribed waves and {} network",
                                                  waves_.size(), tree_ ? "a" : "no"));
@@ -134,7 +134,8 @@ void Excitation<Dim>::persist(Archive& archive, const Places& nodes) {
 }
 
 template <int Dim>
-auto Excitation<Dim>::junctions_of(const PurkinjeNetwork& purkinje) const -> std::vector<Junction> {
+auto TissueExcitation<Dim>::junctions_of(const PurkinjeNetwork& purkinje) const
+    -> std::vector<Junction> {
   const Mesh<Dim>& mesh = space_.mesh();
   const std::vector<Point>& x = mesh.vertices();
   // A smaller ball of muscle could not fire the rest.
@@ -172,7 +173,7 @@ auto Excitation<Dim>::junctions_of(const PurkinjeNetwork& purkinje) const -> std
 }
 
 template <int Dim>
-void Excitation<Dim>::hear_muscle(const Vector& v, double threshold, double time) {
+void TissueExcitation<Dim>::hear_muscle(const Vector& v, double threshold, double time) {
   const std::vector<Junction>& junctions = *tree_->junctions;
   std::vector<double> excited(junctions.size());
   for (Index k = 0; k < count(junctions); ++k)
@@ -186,7 +187,7 @@ void Excitation<Dim>::hear_muscle(const Vector& v, double threshold, double time
 }
 
 template <int Dim>
-bool Excitation<Dim>::advance_network(double time) {
+bool TissueExcitation<Dim>::advance_network(double time) {
   if (!tree_->wave.advance_to(time)) return false;
   const double delay = tree_->wave.network().options().anterograde_delay;
   for (Index k = 0; k < count(*tree_->junctions); ++k) {
@@ -200,7 +201,7 @@ bool Excitation<Dim>::advance_network(double time) {
 }
 
 template <int Dim>
-void Excitation<Dim>::find_earliest() {
+void TissueExcitation<Dim>::find_earliest() {
   earliest_ = HUGE_VAL;
   const auto take = [&](const Feet& feet) {
     if (feet.starts.size() > 0) earliest_ = std::min(earliest_, feet.starts.minCoeff());
@@ -210,6 +211,6 @@ void Excitation<Dim>::find_earliest() {
   earliest_ = space_.mesh().communicator().min(earliest_);
 }
 
-MYOFEM_INSTANTIATE_CLASS(Excitation, 1, 2, 3);
+MYOFEM_INSTANTIATE_CLASS(TissueExcitation, 1, 2, 3);
 
 }  // namespace myofem::detail

@@ -26,9 +26,11 @@ struct Connectivity {
   [[nodiscard]] int width(Index node) const {
     return first_unknown[node + 1] - first_unknown[node];
   }
-  [[nodiscard]] std::span<const Index> of(Index element) const {
+  [[nodiscard]] std::span<const Index> of(Index element) const { return of(element, element + 1); }
+  /// The nodes of a range of elements, one after the other.
+  [[nodiscard]] std::span<const Index> of(Index begin, Index end) const {
     const std::size_t n = nodes_per_element;
-    return std::span(nodes).subspan(element * n, n);
+    return std::span(nodes).subspan(begin * n, (end - begin) * n);
   }
 };
 
@@ -42,6 +44,28 @@ class Pattern {
 
   /// Makes `A` a matrix of zeros in this pattern. One that has the pattern keeps its storage.
   void clear(SparseMatrix& A) const;
+  /// The same, but it leaves the values undefined.
+  void lay_out(SparseMatrix& A) const;
+
+  /// The values in all rows of a node, in a matrix of this pattern.
+  [[nodiscard]] std::span<double> rows(SparseMatrix& A, Index node) const {
+    return {A.valuePtr() + first_entry_[node], A.valuePtr() + first_entry_[node + 1]};
+  }
+
+  /// Calls `visit(place, column)` for each entry of a row, where `place` is that among the values.
+  template <class Visit>
+  void for_each_entry(Index row, const Visit& visit) const {
+    const Index node = node_of_[row];
+    Index place = first_entry_[node] + (row - graph_.first_unknown[node]) * row_length_[node];
+    for (const Index first : columns(node)) {
+      for (int j = 0; j < graph_.width(node_of_[first]); ++j) visit(place++, first + j);
+    }
+  }
+
+  /// Sets y = A x, if `A` has this pattern and the nodes have three unknowns, followed by any that
+  /// have one. It reads an index for each block, and not for each entry. Otherwise it returns
+  /// false.
+  [[nodiscard]] bool multiply(const SparseMatrix& A, const double* x, double* y) const;
 
   /// The values of a matrix that couple two nodes: entry (i, j) is `first[i * stride + j]`.
   struct Block {
@@ -74,23 +98,29 @@ class Pattern {
   }
 
  private:
-  /// Calls `visit(row, place, column)` for each entry of a node's rows.
-  template <class Visit>
-  void for_each_entry(Index node, const Visit& visit) const;
+  /// Sets the columns, the lengths of the rows and the offsets.
+  void find_neighbours();
+
+  /// The first unknown of each node that is coupled to this one, in ascending order.
+  [[nodiscard]] std::span<const Index> columns(Index node) const {
+    return {columns_.data() + first_column_[node], columns_.data() + first_column_[node + 1]};
+  }
 
   [[nodiscard]] bool fits(const SparseMatrix& A) const;
 
-  void allocate(SparseMatrix& A) const;
+  template <int Rows>
+  void multiply_rows(Index node, Index triples, const double* values, const double* x,
+                     double* y) const;
 
   Connectivity graph_;
-  std::vector<std::vector<Index>> neighbours_;
-  std::vector<Index> offsets_;      // for each element and pair of its nodes: the place in the row
-  std::vector<Index> first_entry_;  // for each node
-  std::vector<Index> row_length_;   // for each node
+  std::vector<Index> node_of_;  // each unknown
+  std::vector<Index> columns_;
+  std::vector<Index> offsets_;  // for each element and pair of its nodes: the place in the row
+  // For each node:
+  std::vector<Index> first_column_;
+  std::vector<Index> first_entry_;
+  std::vector<Index> row_length_;
 };
-
-/// Adds `factor * term` to `A`, from row and column `first` on. The pattern of `A` must hold it.
-void add_within_pattern(const SparseMatrix& term, SparseMatrix& A, double factor, Index first = 0);
 
 /// Sets the entries of a compressed matrix to zero, and keeps its pattern.
 void zero_values(SparseMatrix& A);

@@ -3,12 +3,14 @@
 
 #include "myofem/fem/detail/assembly/pattern.hpp"
 
+#include "myofem/core/detail/machine/memory.hpp"
 #include "myofem/core/error.hpp"
 #include "myofem/core/parallel.hpp"
-#include "myofem/mesh/label.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 namespace myofem::detail {
@@ -21,37 +23,14 @@ MYOFEM_INLINE Index Connectivity::add_nodes(Index how_many, int components) {
 
 MYOFEM_INLINE Pattern::Pattern(Connectivity connectivity)
     : graph_(std::move(connectivity)),
-      neighbours_(graph_.node_count()),
       offsets_(graph_.nodes.size() * graph_.nodes_per_element),
+      first_column_(graph_.node_count() + 1),
       first_entry_(graph_.node_count() + 1),
       row_length_(graph_.node_count()) {
-  const int n = graph_.nodes_per_element;
-  std::vector<std::vector<Index>> uses(graph_.node_count());  // positions in graph_.nodes
-  for (Index k = 0; k < count(graph_.nodes); ++k) uses[graph_.nodes[k]].push_back(k);
-
-  for (const auto& [a, b] : graph_.links) {
-    neighbours_[a].push_back(b);
-    neighbours_[b].push_back(a);
-  }
-
-  parallel_for(graph_.node_count(), [&](Index node) {
-    std::vector<Index> row = neighbours_[node];
-    row.push_back(node);
-    for (const Index k : uses[node])
-      row.insert(row.end(), graph_.of(k / n).begin(), graph_.of(k / n).end());
-    sort_unique(row);
-    std::vector<Index> start{0};
-    for (const Index other : row) start.push_back(start.back() + graph_.width(other));
-    for (const Index k : uses[node]) {
-      std::size_t slot = static_cast<std::size_t>(k) * n;
-      for (const Index other : graph_.of(k / n)) {
-        offsets_[slot++] = start[std::ranges::lower_bound(row, other) - row.begin()];
-      }
-    }
-    row_length_[node] = start.back();
-    neighbours_[node].assign(row.begin(), row.end());
-  });
-
+  node_of_.reserve(size());
+  for (Index node = 0; node < graph_.node_count(); ++node)
+    node_of_.insert(node_of_.end(), graph_.width(node), node);
+  find_neighbours();
   for (Index node = 0; node < graph_.node_count(); ++node) {
     const Index entries = graph_.width(node) * row_length_[node];
     if (entries > std::numeric_limits<Index>::max() - first_entry_[node]) {
@@ -61,8 +40,76 @@ MYOFEM_INLINE Pattern::Pattern(Connectivity connectivity)
   }
 }
 
+/// Where each node is used: a position among the elements' nodes, or -1 less a linked node.
+class NodeUses {
+ public:
+  explicit NodeUses(const Connectivity& graph) : first_(graph.node_count() + 2) {
+    const auto for_each_use = [&](const auto& visit) {
+      for (Index k = 0; k < count(graph.nodes); ++k) visit(graph.nodes[k], k);
+      for (const auto& [a, b] : graph.links) {
+        visit(a, -1 - b);
+        visit(b, -1 - a);
+      }
+    };
+    for_each_use([&](Index node, Index /*use*/) { ++first_[node + 2]; });
+    std::partial_sum(first_.begin(), first_.end(), first_.begin());
+    uses_.resize(first_.back());
+    for_each_use([&](Index node, Index use) { uses_[first_[node + 1]++] = use; });
+  }
+
+  [[nodiscard]] std::span<const Index> of(Index node) const {
+    return {uses_.data() + first_[node], uses_.data() + first_[node + 1]};
+  }
+
+ private:
+  std::vector<Index> first_;
+  std::vector<Index> uses_;
+};
+
+MYOFEM_INLINE void Pattern::find_neighbours() {
+  const Index nodes = graph_.node_count();
+  const NodeUses uses(graph_);
+  constexpr Index grain = 256;
+  const std::size_t n = graph_.nodes_per_element;
+  std::vector<std::vector<Index>> found(ceil_div(nodes, grain));
+  std::vector<std::vector<Index>> places_by_thread(thread_count());
+  parallel_ranges(nodes, grain, [&](Index begin, Index end) {
+    std::vector<Index>& place = places_by_thread[thread_index()];  // in the present row, or -1
+    place.resize(nodes, -1);
+    std::vector<Index> row;
+    const auto meet = [&](Index other) {
+      if (std::exchange(place[other], 0) < 0) row.push_back(other);
+    };
+    for (Index node = begin; node < end; ++node) {
+      const std::span<const Index> own = uses.of(node);
+      row.clear();
+      meet(node);
+      for (const Index k : own) {
+        if (k < 0) meet(-1 - k);
+        if (k >= 0) std::ranges::for_each(graph_.of(k / graph_.nodes_per_element), meet);
+      }
+      std::ranges::sort(row);
+      for (const Index other : row)
+        place[other] = std::exchange(row_length_[node], row_length_[node] + graph_.width(other));
+      for (const Index k : own) {
+        for (std::size_t b = 0; k >= 0 && b < n; ++b)
+          offsets_[k * n + b] = place[graph_.nodes[k / n * n + b]];
+      }
+      first_column_[node + 1] = count(row);
+      for (const Index other : row) {
+        place[other] = -1;
+        found[begin / grain].push_back(graph_.first_unknown[other]);
+      }
+    }
+  });
+  std::partial_sum(first_column_.begin(), first_column_.end(), first_column_.begin());
+  columns_.reserve(first_column_.back());
+  for (const std::vector<Index>& some : found)
+    columns_.insert(columns_.end(), some.begin(), some.end());
+}
+
 MYOFEM_INLINE void Pattern::clear(SparseMatrix& A) const {
-  if (!fits(A)) allocate(A);
+  lay_out(A);
   zero_values(A);
 }
 
@@ -70,17 +117,6 @@ MYOFEM_INLINE void zero_values(SparseMatrix& A) {
   parallel_ranges(static_cast<Index>(A.nonZeros()), 1 << 15, [&](Index begin, Index end) {
     std::fill(A.valuePtr() + begin, A.valuePtr() + end, 0.0);
   });
-}
-
-template <class Visit>
-void Pattern::for_each_entry(Index node, const Visit& visit) const {
-  Index place = first_entry_[node];
-  for (Index row = graph_.first_unknown[node]; row < graph_.first_unknown[node + 1]; ++row) {
-    for (const Index other : neighbours_[node]) {
-      for (int j = 0; j < graph_.width(other); ++j)
-        visit(row, place++, graph_.first_unknown[other] + j);
-    }
-  }
 }
 
 MYOFEM_INLINE bool Pattern::fits(const SparseMatrix& A) const {
@@ -91,26 +127,70 @@ MYOFEM_INLINE bool Pattern::fits(const SparseMatrix& A) const {
   return true;
 }
 
-MYOFEM_INLINE void Pattern::allocate(SparseMatrix& A) const {
+MYOFEM_INLINE void Pattern::lay_out(SparseMatrix& A) const {
+  if (fits(A)) return;
   A.resize(size(), size());
   A.resizeNonZeros(first_entry_.back());
-  parallel_for(graph_.node_count(), [&](Index node) {
-    for_each_entry(node, [&](Index row, Index place, Index column) {
+  prefer_huge_pages(A.valuePtr(), A.data().size());
+  prefer_huge_pages(A.innerIndexPtr(), A.data().size());
+  parallel_for(size(), [&](Index row) {
+    for_each_entry(row, [&](Index place, Index column) {
       A.innerIndexPtr()[place] = column;
       A.outerIndexPtr()[row + 1] = place + 1;
     });
   });
 }
 
-MYOFEM_INLINE void add_within_pattern(const SparseMatrix& term, SparseMatrix& A, double factor,
-                                      Index first) {
-  parallel_for(static_cast<Index>(term.rows()), [&](Index row) {
-    SparseMatrix::InnerIterator target(A, first + row);
-    for (SparseMatrix::InnerIterator entry(term, row); entry; ++entry) {
-      while (target.index() < first + entry.index()) ++target;
-      target.valueRef() += factor * entry.value();
+template <int Rows>
+void Pattern::multiply_rows(Index node, Index triples, const double* values, const double* x,
+                            double* y) const {
+  const Index length = row_length_[node];
+  const std::span<const Index> others = columns(node);
+  const Index blocks = (length - count(others)) / 2;
+  const double* row = values + first_entry_[node];
+  // Four lanes take three columns, and the last is dropped. That must not read past the row.
+  using Lanes = Eigen::Array4d;
+  std::array<Lanes, Rows> sums;
+  sums.fill(Lanes::Zero());
+  const Index wide = std::min(blocks, count(others) - 1);
+  // Processors do not follow rows that are read side by side.
+  constexpr Index distance = 1024;
+  if (first_entry_[node + 1] < first_entry_.back() - distance)
+    prefetch(row + distance, Rows * length);
+  for (Index k = 0; k < wide; ++k, row += 3) {
+    const Lanes part = Lanes::Map(x + others[k]);
+    for (int i = 0; i < Rows; ++i) sums[i] += Lanes::Map(row + i * length) * part;
+  }
+  std::array<double, Rows> total{};
+  for (int i = 0; i < Rows; ++i) total[i] = sums[i][0] + sums[i][1] + sums[i][2];
+  for (Index k = wide; k < count(others); ++k) {
+    for (int j = 0; j < (others[k] < triples ? 3 : 1); ++j, ++row) {
+      for (int i = 0; i < Rows; ++i) total[i] += row[i * length] * x[others[k] + j];
+    }
+  }
+  std::ranges::copy(total, y + graph_.first_unknown[node]);
+}
+
+MYOFEM_INLINE bool Pattern::multiply(const SparseMatrix& A, const double* x, double* y) const {
+  const Index nodes = graph_.node_count();
+  const Index wide = (size() - nodes) / 2;
+  const Index triples = 3 * wide;
+  if (wide == 0 || wide > nodes || graph_.width(0) != 3 || graph_.first_unknown[wide] != triples ||
+      !fits(A))
+    return false;
+  // Rows differ in length, so the threads share the entries.
+  const Index parts = size() > 1024 ? thread_count() : 1;
+  const auto first_node = [&](std::int64_t part) {
+    const auto first = std::ranges::lower_bound(first_entry_, first_entry_.back() * part / parts);
+    return static_cast<Index>(first - first_entry_.begin());
+  };
+  parallel_ranges(parts, 1, [&](Index part, Index next) {
+    for (Index node = first_node(part), end = first_node(next); node < end; ++node) {
+      node < wide ? multiply_rows<3>(node, triples, A.valuePtr(), x, y)
+                  : multiply_rows<1>(node, triples, A.valuePtr(), x, y);
     }
   });
+  return true;
 }
 
 }  // namespace myofem::detail

@@ -4,35 +4,39 @@
 #include "myofem/core/parallel.hpp"
 #include "myofem/fem/detail/assembly/pattern.hpp"
 
-#include <algorithm>
+#include <functional>
 #include <vector>
 
 namespace myofem::detail {
 
 /// Cuts the elements into chunks of whole packs, and colours the chunks so that those of one colour
-/// share no node. Every entry then receives its terms in one order, on any number of threads.
+/// share no node. The chunks start colour by colour, and each waits for the earlier ones that it
+/// touches. Every entry then receives its terms in one order, on any number of threads.
 class Schedule {
  public:
+  using Body = std::function<void(Index begin, Index end)>;
+
   explicit Schedule(const Connectivity& graph);
 
-  /// Calls `body(begin, end)` on every chunk.
-  template <class Body>
-  void run(const Body& body) const {
-    for (const std::vector<Index>& chunks : colours_) {
-      parallel_ranges(count(chunks), 1,
-                      [&](Index i, Index /*end*/) { body(chunks[i], end_of(chunks[i])); });
-    }
+  /// Calls `body` on every chunk, on threads. If any throw, the first one's exception is rethrown.
+  void run(const Body& body) const;
+
+  /// The same on one thread.
+  void in_order(const Body& body) const {
+    for (const Chunk& chunk : chunks_) body(chunk.begin, chunk.end);
   }
 
  private:
-  // Enough to keep a few dozen threads busy within a colour.
-  static constexpr Index chunks_wanted = 512;
+  struct Chunk {
+    Index begin;
+    Index end;
+    int colour = 0;
+    std::vector<Index> after{};  // the chunks that it waits for
+  };
 
-  [[nodiscard]] Index end_of(Index first) const { return std::min(first + chunk_, elements_); }
+  void colour(const Connectivity& graph);
 
-  Index elements_;
-  Index chunk_;
-  std::vector<std::vector<Index>> colours_;  // the first element of each chunk
+  std::vector<Chunk> chunks_;
 };
 
 }  // namespace myofem::detail

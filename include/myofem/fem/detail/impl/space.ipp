@@ -4,6 +4,7 @@
 #include "myofem/fem/space.hpp"
 
 #include "myofem/core/error.hpp"
+#include "myofem/core/parallel.hpp"
 #include "myofem/mesh/topology.hpp"
 
 namespace myofem {
@@ -85,7 +86,7 @@ namespace detail {
 template <int Dim>
 Vector node_coordinates(const Space<Dim>& space) {
   Vector all(3L * space.node_count());
-  for (Index n = 0; n < space.node_count(); ++n) all.segment<3>(3L * n) = space.position(n);
+  parallel_for(space.node_count(), [&](Index n) { all.segment<3>(3L * n) = space.position(n); });
   return all;
 }
 

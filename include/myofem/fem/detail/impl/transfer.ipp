@@ -29,10 +29,17 @@ void Transfer<Dim>::apply(const Eigen::Ref<const Vector>& source, Eigen::Ref<Vec
   Vector for_others(n * (nodes_.cols() - size_));
   parallel_for(static_cast<Index>(nodes_.cols()), [&](Index i) {
     double* const values = i < size_ ? &target[i * n] : &for_others[(i - size_) * n];
-    for (Eigen::Index k = 0; k < n; ++k) {
+    const int width = nodes_(0, i) >= 0 ? width_ : 0;
+    Eigen::Index k = 0;
+    for (; k + 3 <= n; k += 3) {
+      Point sum = Point::Zero();
+      for (int a = 0; a < width; ++a)
+        sum += weights_(a, i) * Point::Map(source.data() + nodes_(a, i) * n + k);
+      Point::Map(values + k) = sum;
+    }
+    for (; k < n; ++k) {
       double sum = 0.0;
-      for (int a = 0; a < width_ && nodes_(0, i) >= 0; ++a)
-        sum += weights_(a, i) * source[nodes_(a, i) * n + k];
+      for (int a = 0; a < width; ++a) sum += weights_(a, i) * source[nodes_(a, i) * n + k];
       values[k] = sum;
     }
   });

@@ -6,8 +6,6 @@
 #include "myofem/core/parallel.hpp"
 
 #include <cmath>
-#include <utility>
-#include <vector>
 
 namespace myofem::detail {
 
@@ -32,10 +30,9 @@ Places places_of(Archive& archive, const std::string& name, const Space<Dim>& sp
 template <int Dim>
 Places unchecked_places_of(Archive& archive, const std::string& name, const Space<Dim>& space) {
   const Mesh<Dim>& mesh = space.mesh();
-  const Vector nodes = node_coordinates(space);
-  const std::vector<double> coordinates(nodes.begin(), nodes.end());
+  Vector coordinates = node_coordinates(space);
   const Box box = mesh.bounds();
-  return Places(archive, name, mesh.communicator(), coordinates,
+  return Places(archive, name, mesh.communicator(), as_span(coordinates),
                 box.min().norm() + box.max().norm());
 }
 

@@ -73,7 +73,7 @@ MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
   couple(wave_->source(), model.contraction,
          {.step = step_length(),
           .contraction_step = given.refined(1.0 * ms),
-          .extrapolate = !model.fast_layer});
+          .extrapolate = model.extrapolate_stretch});
   initial_blood_volume_ = loop_.blood_volume();
 }
 

@@ -4,6 +4,7 @@
 #include "myofem/heart/heart_model.hpp"
 
 #include "myofem/core/warnings.hpp"
+#include "myofem/heart/detail/checking/preset.hpp"
 
 namespace myofem {
 
@@ -43,14 +44,14 @@ MYOFEM_INLINE ClosedLoopOptions HeartModel::default_circulation() {
 }
 
 MYOFEM_INLINE HeartModel HeartModel::preset(std::string_view release) {
-  if (release != "0.1")
-    throw InputError(fmt::format(R"(There is no preset "{}". The only one is "0.1".)", release));
+  detail::require_preset(release);
   Warnings::add(
       "In the model of release 0.1 stretched muscle contracts at rest, so the ventricles fill "
       "at too high a pressure.");
   return {.law = {ActiveStress{Guccione{.c = 3.0 * kPa, .b_t = 3.0}, {.sheet = 0.3}, Nominal{}},
                   Viscosity{}},
           .contraction = Land2017{.T_ref = 150.0 * kPa, .Ca50_ref = 0.5, .longest_step = 0.25 * ms},
+          .extrapolate_stretch = false,
           .wave = WaveModel::monodomain,
           .conduction = {.fibre = 0.67, .sheet = 0.40, .normal = 0.27},
           .fast_layer = 1.5,

@@ -3,6 +3,8 @@
 
 #include "myofem/heart/left_ventricle.hpp"
 
+#include "myofem/coupling/detail/beat/step_choice.hpp"
+#include "myofem/heart/detail/checking/preset.hpp"
 #include "myofem/heart/detail/walls/refinement.hpp"
 #include "myofem/mesh/refine.hpp"
 
@@ -12,6 +14,8 @@ namespace myofem {
 
 namespace detail {
 
+inline constexpr double usual_wall_step = 5.0 * ms;
+
 /// Finds bad input before the prestress, which takes long.
 [[nodiscard]] inline const Anatomy& checked(const Anatomy& anatomy, const LeftVentricleModel& model,
                                             const LeftVentricleOptions& options) {
@@ -19,7 +23,7 @@ namespace detail {
     throw InputError(
         "This anatomy has two ventricles. Give it to a Heart, not to a LeftVentricle.");
   model.validate();
-  require_positive("LeftVentricleOptions: step", options.step);
+  require_positive("LeftVentricleOptions: step", options.step.value_or(1.0));
   require_positive("LeftVentricleOptions: tissue_step", options.tissue_step.value_or(1.0));
   require_positive("LeftVentricleOptions: tissue_spacing", options.tissue_spacing);
   check_refinements(options.refinements);
@@ -29,21 +33,23 @@ namespace detail {
 [[nodiscard]] inline Monodomain<3> ventricle_tissue(const Unloaded& rest,
                                                     const LeftVentricleModel& model,
                                                     const LeftVentricleOptions& options) {
-  const double step = options.tissue_step.value_or(std::min(options.step / 20.0, 0.1 * ms));
+  const double step = options.tissue_step.value_or(
+      std::min(options.step.value_or(usual_wall_step) / 20.0, 0.1 * ms));
   return {refine_to(rest.mesh, halved(options.tissue_spacing, options.refinements)),
           rest.fibres,
           model.cell,
           model.conduction,
           {.step = halved(step, options.refinements),
+           .adaptive_step = options.tissue_step ? std::nullopt : std::optional(2.0 * ms),
            .feedback = model.feedback,
-           .calibration = model.calibration}};
+           .calibration = model.calibration,
+           .quiet_shortcuts = true}};
 }
 
 }  // namespace detail
 
 MYOFEM_INLINE LeftVentricleModel LeftVentricleModel::preset(std::string_view release) {
-  if (release != "0.1")
-    throw InputError(fmt::format(R"(There is no preset "{}". The only one is "0.1".)", release));
+  detail::require_preset(release);
   Warnings::add(
       "The model of release 0.1 ejects in 190 ms, where a healthy adult takes 250 to 330 ms.");
   return {.law = {ActiveStress{HolzapfelOgden{}, {.sheet = 0.4}}, Viscosity{}},
@@ -66,7 +72,9 @@ MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVen
             if (anatomy.imaged && model.rings) solid.support(anatomy.labels.base, *model.rings);
           },
           options.wall, options.refinements),
-      step_(detail::halved(options.step, options.refinements)),
+      step_(detail::halved(options.step.value_or(detail::usual_wall_step), options.refinements)),
+      longest_step_(options.step ? step_ : 2.0 * step_),
+      step_tolerance_(detail::halved(1.0, 2 * options.refinements)),
       tissue_(detail::ventricle_tissue(unloaded_for_wave(), model, options)) {
   const Mesh<3>& mesh = unloaded().mesh;
   wall().enclose(labels().endo_lv, model.circulation);
@@ -74,15 +82,20 @@ MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVen
                               const Point& x) { return axis.position(x) > top; };
   tissue().stimulate({.where = Selection(labels().endo_lv) & below_base, .current = 100.0});
   couple(tissue_, model.contraction,
-         {.step = step_, .contraction_step = step_ / 4.0, .extrapolate = true});
+         {.step = longest_step_,
+          .contraction_step = step_ / (options.step ? 4.0 : 5.0),
+          .extrapolate = true});
 }
 
 MYOFEM_INLINE void LeftVentricle::advance(double duration) {
   detail::require_positive("LeftVentricle::advance: the duration", duration);
-  const int steps = detail::step_count(duration, step_);
-  for (int k = 0; k < steps; ++k) {
-    coupling().advance(duration / steps);
+  for (double left = duration; left > 0.0;) {
+    const int steps = detail::step_count(
+        left, detail::next_step(beat().table(), step_, longest_step_, step_tolerance_));
+    const double dt = left / steps;
+    coupling().advance(dt);
     record().record(wall());
+    left = (steps - 1) * dt;
   }
 }
 

@@ -36,6 +36,8 @@ namespace detail {
             factor));
       }
       return rest;
+    } catch (const NoStiffnessFits&) {
+      throw;
     } catch (const SolverError& error) {
       if (failure.empty()) failure = error.what();
     }

@@ -103,11 +103,10 @@ inline void add_segments(NamedResults& results, const std::filesystem::path& fol
 
 /// How the ends of the long axis move.
 inline void add_axis_motion(NamedResults& results, const BeatingHeart& heart,
-                            const LongAxis& axis) {
+                            const BeatPhases& phases, const LongAxis& axis) {
   const Beat& beat = heart.beat();
   const AxisMotion motion =
       axis_motion(beat.end_diastole(), beat.end_systole(), axis, heart.labels().left());
-  const BeatPhases phases(beat.table(), "");
   add_systolic(results, phases, "base_descent_mm", motion.base_descent);
   add_systolic(results, phases, "apex_motion_mm", motion.apex_motion);
 }
@@ -133,7 +132,7 @@ template <std::same_as<LeftVentricle> HeartType>
   results.push_back(activation_result("last_activation_ms", heart.tissue().last_activation()));
   const BeatPhases phases(beat.table(), "");
   const auto add = [&](const char* key, double x) { add_systolic(results, phases, key, 100 * x); };
-  add_axis_motion(results, heart, LongAxis(rest.mesh, heart.labels().left()));
+  add_axis_motion(results, heart, phases, LongAxis(rest.mesh, heart.labels().left()));
   add("long_axis_shortening_percent", measures.long_axis_shortening);
   add("wall_thickening_percent", measures.wall_thickening);
   add("wall_volume_change_percent", measures.wall_volume_change);
@@ -149,8 +148,9 @@ template <std::same_as<Heart> HeartType>
       report_circulation(heart.circulation(), heart.initial_blood_volume(), folder, page);
   add_segments(results, folder, page, heart.segments(), heart.beat(), heart.activation_time(),
                heart.stimulus_time());
-  add_axis_motion(results, heart, LongAxis(rest.mesh, heart.labels()));
-  const std::optional<double> ratio = BeatPhases(heart.beat().table(), "").valves.early_over_atrial;
+  const BeatPhases phases(heart.beat().table(), "");
+  add_axis_motion(results, heart, phases, LongAxis(rest.mesh, heart.labels()));
+  const std::optional<double> ratio = phases.valves.early_over_atrial;
   results.push_back(
       {"e_over_a", ratio, false, ratio ? "" : "Early and atrial filling are not separate."});
   write_csv(folder / "ecg.csv", heart.ecg());

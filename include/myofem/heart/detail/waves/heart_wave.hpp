@@ -28,8 +28,8 @@ struct WaveSetUp {
   const HeartOptions& options;
   double stimulus_time;  ///< in the first beat
   Membrane endo = paced(model.cells.endo);
-  Membrane mid = paced(model.cells.mid);
-  Membrane epi = paced(model.cells.epi);
+  Membrane mid = model.cells.layered ? paced(model.cells.mid) : endo;
+  Membrane epi = model.cells.layered ? paced(model.cells.epi) : endo;
 
   [[nodiscard]] double period() const { return model.circulation.period; }
   /// A spacing or a time step, at the heart's level of refinement.
@@ -43,6 +43,7 @@ struct WaveSetUp {
   /// Gives myocytes that are all endocardial their other layers.
   template <class Myocytes>
   void add_layers(Myocytes& myocytes) const {
+    if (!model.cells.layered) return;
     const BiventricleLabels& labels = anatomy.labels;
     set_cell_layers(myocytes, {labels.endo_lv, labels.endo_rv}, labels.epi,
                     {{model.cells.mid_depth, mid}, {model.cells.epi_depth, epi}});

@@ -38,16 +38,15 @@ Image slice(const Field<Dim>& field, const SliceOptions& options) {
         image.bounds.min().array() + size * (index.cast<double>() + 0.5) / n.cast<double>();
     points[k] = options.through + axes * p;
   }
-  const auto found = detail::Access::nearest_of_all(Locator<Dim>(field.mesh()), points);
+  const auto found =
+      detail::Access::nearest_of_all(Locator<Dim>(field.mesh()), points, 0.01 * pixel);
   const int stride = field.space().components();
   const auto is_blank = [&](Index node) { return field.values()[stride * node] == options.blank; };
   parallel_for(n.prod(), [&](Index k) {
     const auto& [at, distance] = found[k];
-    image.values(k) = 0.0;
-    if (at.cell < 0) return;
-    const bool hidden =
-        distance > 0.01 * pixel || std::ranges::any_of(field.space().nodes(at.cell), is_blank);
-    image.values(k) = hidden ? std::nan("") : field.value(at);
+    const bool hidden = at.cell < 0 ? distance == HUGE_VAL
+                                    : std::ranges::any_of(field.space().nodes(at.cell), is_blank);
+    image.values(k) = hidden ? std::nan("") : at.cell < 0 ? 0.0 : field.value(at);
   });
   world.sum({image.values.data(), points.size()});
   return image;

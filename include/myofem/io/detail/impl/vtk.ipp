@@ -30,6 +30,7 @@ std::string vtu_geometry(const Space<Dim>& space, AppendedData& data) {
   constexpr std::array<std::array<std::uint8_t, 3>, 2> cell_types{{{3, 5, 10}, {21, 22, 24}}};
   std::vector<std::int32_t> nodes;
   std::vector<std::int32_t> ends;
+  nodes.reserve(space.mesh().cells().size() * space.element().size());
   for (Index c = 0; c < space.mesh().cell_count(); ++c) {
     nodes.insert(nodes.end(), space.nodes(c).begin(), space.nodes(c).end());
     ends.push_back(count(nodes));
@@ -80,7 +81,7 @@ std::string vtu_text(const std::vector<Field<Dim>>& fields) {
           data.add(field.name(), n, fits ? field.values() : transfer(field, space).values());
     }
   }
-  return fmt::format(R"(<?xml version="1.0"?>
+  std::string text = fmt::format(R"(<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="{}Endian" header_type="UInt64">
 <UnstructuredGrid>
 <Piece NumberOfPoints="{}" NumberOfCells="{}">
@@ -91,12 +92,14 @@ std::string vtu_text(const std::vector<Field<Dim>>& fields) {
 </Piece>
 </UnstructuredGrid>
 <AppendedData encoding="raw">
-_{}
-</AppendedData>
-</VTKFile>
-)",
-                     std::endian::native == std::endian::little ? "Little" : "Big",
-                     space.node_count(), cells, geometry, on_points, on_cells, data.bytes());
+_)",
+                                 std::endian::native == std::endian::little ? "Little" : "Big",
+                                 space.node_count(), cells, geometry, on_points, on_cells);
+  constexpr std::string_view end = "\n</AppendedData>\n</VTKFile>\n";
+  text.reserve(text.size() + data.bytes().size() + end.size());
+  text += data.bytes();
+  text += end;
+  return text;
 }
 
 /// The PVTU file, which joins the pieces of all MPI ranks.

@@ -197,7 +197,7 @@ template <int Dim>
   requires(Dim == 2 || Dim == 3)
 auto Solid<Dim>::results() const -> SolidResults<Dim> {
   const Vector& v = state().motion.velocity();
-  const double kinetic = model().mass.size() > 0 ? 0.5 * v.dot(model().mass * v) : 0.0;
+  const double kinetic = model().mass ? 0.5 * v.dot(model().mass->times(v)) : 0.0;
   double springs = 0.0;
   for (const auto& term : model().terms) springs += term->energy(state().unknowns);
   const detail::Body<Dim>& body = model().body;

@@ -118,7 +118,7 @@ class Unloading {
       step = std::clamp(excess / slope, -0.7, 1.4);
       last_excess = excess;
       if (std::abs(std::log(best_.stiffness) + step) > std::log(100.0)) {
-        throw SolverError(fmt::format(
+        throw NoStiffnessFits(fmt::format(
             "No stiffness within a factor of 100 gives {:.4g} mL at {:.3g} mmHg: {:.3g} times the "
             "wall's gives {:.4g} mL. Check the measurement, and the supports.",
             measured.volume / mL, measured.pressure / mmHg, best_.stiffness,

@@ -11,14 +11,17 @@
 #include "myofem/mechanics/detail/kernel/kinematics.hpp"
 #include "myofem/mechanics/detail/kernel/material_layout.hpp"
 #include "myofem/mechanics/detail/kernel/mixed_space.hpp"
+#include "myofem/mechanics/detail/kernel/row_visits.hpp"
 #include "myofem/mechanics/detail/stepping/motion.hpp"
 #include "myofem/mechanics/detail/stepping/step.hpp"
 #include "myofem/mechanics/solid_options.hpp"
 #include "myofem/mechanics/solid_results.hpp"
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace myofem::detail {
@@ -28,11 +31,13 @@ namespace myofem::detail {
 struct BodyStep {
   /// Its values at a quadrature point of a batch.
   struct StepPoint {
-    PackTensor resting_metric =
-        PackTensor::Zero();  // the C - I at which the rate of strain is zero
-    Pack activation = 0.0;
-    Pack stiffness = 0.0;
-    Pack stretch = 1.0;
+    StepPoint() {}  // NOLINT(*-use-equals-default,*-member-init): threads set the values
+
+    /// The C - I at which the rate of strain is zero, in Voigt's order.
+    std::array<Pack, 6> resting_metric;
+    /// The activation is this one, plus the `stiffness` times the fibre stretch.
+    Pack activation;
+    Pack stiffness;
   };
 
   std::vector<StepPoint> points;
@@ -83,10 +88,17 @@ class Body {
   [[nodiscard]] Vector cauchy_stress_change(const BodyStep& step, const Vector& x, const Vector& dx,
                                             const Vector& activation_change) const;
 
-  /// Adds to the residual and to the tangent, if they are given. Returns the norm of the element
-  /// forces, or nothing if an element is inverted.
-  std::optional<double> add(const BodyStep& step, const Vector& x, Vector* residual,
-                            SparseMatrix* tangent) const;
+  /// Returns the norm of the element forces, or nothing if an element is inverted.
+  [[nodiscard]] std::optional<double> add_residual(const BodyStep& step, const Vector& x,
+                                                   Vector& residual) const;
+
+  /// Gives the rows of a node their first values. It is called on threads.
+  using StartRows = std::function<void(Index node, std::span<double> rows)>;
+
+  /// Sets the matrix to those values, plus the tangent. It leaves out packs with an inverted
+  /// element.
+  void set_tangent(const BodyStep& step, const Vector& x, SparseMatrix& tangent,
+                   const StartRows& start) const;
 
   /// Numbers that tell its materials and fibres from others.
   [[nodiscard]] std::vector<double> signature() const;
@@ -107,6 +119,7 @@ class Body {
     std::vector<Pack> pressure;
     std::vector<EdgeTangent<Dim>> A;
     std::vector<EdgeTangent<Dim>> moments;
+    std::array<Unknowns, Dim + 1> pressure_rows{};
   };
 
   [[nodiscard]] Pack at_point(const Vector& values, Index b, int q) const;
@@ -125,7 +138,10 @@ class Body {
   /// Returns the sum of the squared forces.
   double add_forces(Index b, const Workspace& work, Vector& residual) const;
 
-  void add_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const;
+  /// Sets the moments and the pressure's rows in the workspace. It only prefetches the `tangent`.
+  void integrate_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const;
+
+  void add_stiffness(Index b, const Workspace& work, SparseMatrix& tangent) const;
 
   void add_pressure_rows(const RulePoint& point, const Pack& weight, const VolumeResponse& volume,
                          std::array<Unknowns, Dim + 1>& rows) const;
@@ -139,6 +155,7 @@ class Body {
   int pressure_nodes_;
   Index cells_;
   Schedule schedule_;
+  RowVisits visits_;
   CellBatches<Dim> batches_;
   CellStiffness<Dim> stiffness_;
   int points_;  // in each element

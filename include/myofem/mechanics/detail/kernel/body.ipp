@@ -3,6 +3,7 @@
 
 #include "myofem/mechanics/detail/kernel/body.hpp"
 
+#include "myofem/core/detail/machine/memory.hpp"
 #include "myofem/fem/detail/points/stored_places.hpp"
 
 #include <cmath>
@@ -21,6 +22,7 @@ Body<Dim>::Body(std::shared_ptr<const MixedSpace<Dim>> space, const Fibres& fibr
       pressure_nodes_(space_->pressure_nodes()),
       cells_(space_->mesh().cell_count()),
       schedule_(space_->pattern.connectivity()),
+      visits_(space_->pattern.connectivity(), schedule_),
       batches_(space_, fibres),
       stiffness_(space_->displacement.element(), rule()),
       points_(count(batches_.rule())),
@@ -70,6 +72,7 @@ BodyStep Body<Dim>::make_step(const Step& step, const ActiveState& active,
                               const Motion& past) const {
   const std::array<double, 2> weights = past.rate_weights(step.dt);
   BodyStep result{std::vector<StepPoint>(batches_.size() * points_), weights[0], step.damping};
+  prefer_huge_pages(result.points.data(), count(result.points));
   parallel_ranges(batches_.size(), 8, [&](Index begin, Index end) {
     for (Index b = begin; b < end; ++b) {
       const auto& batch = batches_[b];
@@ -77,14 +80,15 @@ BodyStep Body<Dim>::make_step(const Step& step, const ActiveState& active,
       const Unknowns earlier =
           batches_.gather(past.earlier_displacement(), b, weights[1] != 0.0 ? nodes_ : 0);
       for (int q = 0; q < points_; ++q) {
-        StepPoint& point = result.points[b * points_ + q];
-        point.resting_metric =
-            metric_change(batch.at(q).edges, batches_.gradient(now, q), batch.G[q]);
-        if (weights[1] == 0.0) continue;
-        point.resting_metric -=
-            weights[1] / weights[0] *
-            (point.resting_metric -
-             metric_change(batch.at(q).edges, batches_.gradient(earlier, q), batch.G[q]));
+        batches_.prefetch(b + 1, q);
+        const auto metric_of = [&](const Unknowns& u) {
+          return metric_change(batch.at(q).edges, batches_.gradient(u, q), batch.G[q]);
+        };
+        PackTensor metric = metric_of(now);
+        if (weights[1] != 0.0) metric -= weights[1] / weights[0] * (metric - metric_of(earlier));
+        for (int k = 0; k < 6; ++k)
+          result.points[b * points_ + q].resting_metric[k] =
+              metric(voigt_order[k][0], voigt_order[k][1]);
       }
     }
   });
@@ -99,10 +103,10 @@ void Body<Dim>::activate(const ActiveState& active, BodyStep& step) const {
     const auto at = [&](const Vector& values) {
       return at_point(values, k / points_, k % points_);
     };
-    step.points[k].activation = at(active.activation);
-    if (!step.has_active_stiffness) return;
-    step.points[k].stiffness = at(active.stiffness);
-    step.points[k].stretch = at(active.stretch);
+    StepPoint& point = step.points[k];
+    point.activation = at(active.activation);
+    point.stiffness = step.has_active_stiffness ? at(active.stiffness) : Pack(0.0);
+    if (step.has_active_stiffness) point.activation -= point.stiffness * at(active.stretch);
   });
 }
 
@@ -112,6 +116,7 @@ Vector Body<Dim>::fibre_stretch(const Vector& x) const {
   parallel_ranges(batches_.size(), 1, [&](Index b, Index /*end*/) {
     const Unknowns u = batches_.gather(x, b, nodes_);
     for (int q = 0; q < points_; ++q) {
+      batches_.prefetch(b + 1, q);
       const Pack stretch =
           sqrt(1.0 + metric_change(batches_[b].at(q).edges, batches_.gradient(u, q),
                                    batches_[b].G[q])(0, 0));
@@ -230,23 +235,35 @@ Vector Body<Dim>::element_means(const Prepare& prepare, const PointTensor& tenso
 }
 
 template <int Dim>
-std::optional<double> Body<Dim>::add(const BodyStep& step, const Vector& x, Vector* residual,
-                                     SparseMatrix* tangent) const {
-  std::vector<Workspace> workspaces(thread_count(), Workspace(points_, tangent != nullptr));
+std::optional<double> Body<Dim>::add_residual(const BodyStep& step, const Vector& x,
+                                              Vector& residual) const {
+  std::vector<Workspace> workspaces(thread_count(), Workspace(points_, false));
   Vector squares = Vector::Zero(batches_.size());
   schedule_.run([&](Index begin, Index end) {
     Workspace& work = workspaces[thread_index()];
-    for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
-      if (!respond(step, x, b, tangent != nullptr, work)) {
-        squares[b] = std::nan("");
-        continue;
-      }
-      if (residual != nullptr) squares[b] = add_forces(b, work, *residual);
-      if (tangent != nullptr) add_stiffness(b, work, *tangent);
-    }
+    for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b)
+      squares[b] = respond(step, x, b, false, work) ? add_forces(b, work, residual) : std::nan("");
   });
   const double sum = space_->mesh().communicator().sum(squares.sum());
   return std::isfinite(sum) ? std::optional(std::sqrt(sum)) : std::nullopt;
+}
+
+template <int Dim>
+void Body<Dim>::set_tangent(const BodyStep& step, const Vector& x, SparseMatrix& tangent,
+                            const StartRows& start) const {
+  const Pattern& pattern = space_->pattern;
+  pattern.lay_out(tangent);
+  for (const Index node : visits_.never) start(node, pattern.rows(tangent, node));
+  std::vector<Workspace> workspaces(thread_count(), Workspace(points_, true));
+  schedule_.run([&](Index begin, Index end) {
+    Workspace& work = workspaces[thread_index()];
+    for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
+      const bool is_sound = respond(step, x, b, true, work);
+      if (is_sound) integrate_stiffness(b, work, tangent);
+      for (const Index node : visits_.batches[b].first) start(node, pattern.rows(tangent, node));
+      if (is_sound) add_stiffness(b, work, tangent);
+    }
+  });
 }
 
 template <int Dim>
@@ -292,6 +309,7 @@ template <int Dim>
   const Unknowns x = batches_.gather(unknowns, b, nodes_ + pressure_nodes_);
   for (int q = 0; q < points_; ++q) {
     const StepPoint& point = step.points[b * points_ + q];
+    if (b + 1 < batches_.size()) prefetch(&point + points_);
     const PackTensor D = batches_.gradient(x, q);
     const PackTensor H = batch.at(q).edges + D;
     const Pack J = H.determinant() * batch.at(q).inverse_determinant;
@@ -299,12 +317,16 @@ template <int Dim>
     Pack p = local_bulk_ * (1.0 - J);
     for (int m = 0; m < pressure_nodes_; ++m) p += batches_.rule()[q].M[m] * x[Dim * nodes_ + m];
     const PackTensor metric = metric_change(batch.at(q).edges, D, batch.G[q]);
-    work.points[q] = {metric + PackTensor::Identity(),
-                      step.rate_slope * (metric - point.resting_metric), point.activation};
+    PackTensor change;
+    for (int k = 0; k < 6; ++k) {
+      const auto [i, j] = voigt_order[k];
+      change(i, j) = change(j, i) = metric(i, j) - point.resting_metric[k];
+    }
+    work.points[q] = {metric + PackTensor::Identity(), step.rate_slope * change, point.activation};
     if (step.has_active_stiffness)
-      work.points[q].activation += point.stiffness * (sqrt(work.points[q].C(0, 0)) - point.stretch);
+      work.points[q].activation += point.stiffness * sqrt(work.points[q].C(0, 0));
     work.F[q] = H * batch.G[q];
-    if (step.damping > 0.0) work.change[q] = metric - point.resting_metric;
+    if (step.damping > 0.0) work.change[q] = change;
     work.pressure[q] = p;
     work.volume[q] = {J, H.inverse().transpose(), penalty_ * log(J) - p * J,
                       penalty_ - p * J + local_bulk_ * J * J};
@@ -343,6 +365,7 @@ template <int Dim>
                                               Vector& residual) const {
   Unknowns local{};
   for (int q = 0; q < points_; ++q) {
+    batches_.prefetch(b + 1, q);
     const Pack weight = batches_.rule()[q].weight * batches_[b].at(q).measure;
     const PackTensor P =
         weight * edge_stress(work.F[q], batches_[b].G[q], work.responses[q], work.volume[q]);
@@ -364,16 +387,30 @@ template <int Dim>
 }
 
 template <int Dim>
-void Body<Dim>::add_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const {
+void Body<Dim>::integrate_stiffness(Index b, Workspace& work, SparseMatrix& tangent) const {
   const auto& batch = batches_[b];
-  std::array<Unknowns, Dim + 1> pressure_rows{};
+  const RowVisits::OfBatch& visits = visits_.batches[b];
+  work.pressure_rows = {};
   for (int q = 0; q < points_; ++q) {
+    // The rows arrive a few at a time, while the processor has other work.
+    batches_.prefetch(b + 1, q);
+    for (const std::vector<Index>* nodes : {&visits.first, &visits.again}) {
+      for (Index k = q; k < count(*nodes); k += points_) {
+        const std::span<double> rows = space_->pattern.rows(tangent, (*nodes)[k]);
+        prefetch(rows.data(), count(rows));
+      }
+    }
     const Pack weight = batches_.rule()[q].weight * batch.at(q).measure;
     edge_tangent<Dim>(work.F[q], batch.G[q], work.responses[q], work.volume[q], weight, work.A[q]);
     if (pressure_nodes_ > 0)
-      add_pressure_rows(batches_.rule()[q], weight, work.volume[q], pressure_rows);
+      add_pressure_rows(batches_.rule()[q], weight, work.volume[q], work.pressure_rows);
   }
   stiffness_.integrate(work.A, work.moments);
+}
+
+template <int Dim>
+void Body<Dim>::add_stiffness(Index b, const Workspace& work, SparseMatrix& tangent) const {
+  const auto& pressure_rows = work.pressure_rows;
   for (int m = 0; m < pressure_nodes_; ++m)
     batches_.template scatter<1>(b, nodes_ + m, &pressure_rows[m], tangent);
   for (int a = 0; a < nodes_; ++a) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "myofem/anatomy/fibres.hpp"
+#include "myofem/core/detail/machine/memory.hpp"
 #include "myofem/fem/quadrature.hpp"
 #include "myofem/mechanics/detail/kernel/kinematics.hpp"
 #include "myofem/mechanics/detail/kernel/mixed_space.hpp"
@@ -35,6 +36,8 @@ class CellBatches {
     std::vector<Geometry> geometries;  // one for all points, unless the mesh is curved
     std::vector<PackTensor> G;         // at each point: the fibre frame in the basis of the edges
     std::array<int, Pack::lanes> axes_given;
+    /// The first unknown of each node, in each lane.
+    std::array<std::array<Index, Pack::lanes>, Lagrange<Dim>::max_nodes + Dim + 1> unknowns;
 
     [[nodiscard]] const Geometry& at(int q) const {
       return geometries[geometries.size() > 1 ? q : 0];
@@ -53,6 +56,13 @@ class CellBatches {
   }
   [[nodiscard]] int lanes_of(Index batch) const {
     return std::min(Pack::lanes, cells_ - batch * Pack::lanes);
+  }
+
+  /// Starts to fetch the geometry at a point of a batch, if that exists.
+  void prefetch(Index b, int q) const {
+    if (b >= size()) return;
+    detail::prefetch(&batches_[b].G[q]);
+    if (q < count(batches_[b].geometries)) detail::prefetch(&batches_[b].geometries[q]);
   }
 
   /// The values at the first `nodes` nodes of each element.
@@ -84,7 +94,6 @@ class CellBatches {
   [[nodiscard]] int slot(int node) const {
     return node < nodes_ ? Dim * node : (Dim - 1) * nodes_ + node;
   }
-  [[nodiscard]] Index unknown(Index cell, int node) const;
 
   [[nodiscard]] std::vector<RulePoint> tabulate() const;
 

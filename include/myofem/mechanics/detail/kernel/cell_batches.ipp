@@ -22,8 +22,7 @@ template <int Dim>
 auto CellBatches<Dim>::gather(const Vector& x, Index b, int nodes) const -> Unknowns {
   Unknowns local{};
   for (int a = 0; a < nodes; ++a) {
-    std::array<Index, Pack::lanes> first{};
-    for (int lane = 0; lane < Pack::lanes; ++lane) first[lane] = unknown(cell_in(b, lane), a);
+    const auto& first = batches_[b].unknowns[a];
     for (int i = 0; i < width(a); ++i) {
       local[slot(a) + i] = Access::gather<Pack>([&](int lane) { return x[first[lane] + i]; });
     }
@@ -46,16 +45,10 @@ template <int Dim>
 void CellBatches<Dim>::scatter(Index b, const Unknowns& local, Vector& residual) const {
   for (int lane = 0; lane < lanes_of(b); ++lane) {
     for (int a = 0; a < nodes_ + pressure_nodes_; ++a) {
-      const Index first = unknown(cell_in(b, lane), a);
+      const Index first = batches_[b].unknowns[a][lane];
       for (int i = 0; i < width(a); ++i) residual[first + i] += local[slot(a) + i][lane];
     }
   }
-}
-
-template <int Dim>
-Index CellBatches<Dim>::unknown(Index cell, int node) const {
-  const Connectivity& graph = space_->pattern.connectivity();
-  return graph.first_unknown[graph.of(cell)[node]];
 }
 
 template <int Dim>
@@ -77,6 +70,9 @@ void CellBatches<Dim>::set_geometry(Index b, const Fibres& fibres) {
   batch.axes_given.fill(2);
   batch.geometries.resize(space_->mesh().is_curved() ? rule_.size() : 1);
   for (int lane = 0; lane < Pack::lanes; ++lane) {
+    const Connectivity& graph = space_->pattern.connectivity();
+    for (int a = 0; a < nodes_ + pressure_nodes_; ++a)
+      batch.unknowns[a][lane] = graph.first_unknown[graph.of(cell_in(b, lane))[a]];
     const auto put = [lane](const Eigen::Matrix3d& from, PackTensor& to) {
       for (int k = 0; k < 9; ++k) to(k).set(lane, from(k));
     };

@@ -44,9 +44,6 @@ struct MixedSpace {
     return reference_modulus * std::pow(spacing, Dim - 2);
   }
 
-  /// The mass matrix of the displacement at unit density.
-  [[nodiscard]] SparseMatrix mass() const;
-
   /// The pressure stabilisation of a pair that is not inf-sup stable, over the pressure unknowns.
   [[nodiscard]] SparseMatrix stabilisation(double weight) const;
 

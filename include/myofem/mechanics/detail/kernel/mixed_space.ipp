@@ -29,15 +29,6 @@ MixedSpace<Dim>::MixedSpace(const Mesh<Dim>& mesh, Elements kind)
 }
 
 template <int Dim>
-SparseMatrix MixedSpace<Dim>::mass() const {
-  return Assembler<Dim>(displacement)
-      .matrix([](const Shape& u, const Shape& v, const IntegrationPoint& /*at*/) {
-        return u.component == v.component ? u.value * v.value : 0.0;
-      })
-      .pruned();
-}
-
-template <int Dim>
 SparseMatrix MixedSpace<Dim>::stabilisation(double weight) const {
   const double scale = -weight * square(pressure_scale);
   if (elements == Elements::three_field) {

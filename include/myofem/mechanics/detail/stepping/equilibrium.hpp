@@ -1,7 +1,9 @@
 /// The boundary-value problem of a solid: its body, boundary conditions and loads.
 #pragma once
 
+#include "myofem/fem/detail/assembly/placed_matrix.hpp"
 #include "myofem/mechanics/detail/kernel/body.hpp"
+#include "myofem/mechanics/detail/kernel/nodal_mass.hpp"
 #include "myofem/mechanics/detail/terms/dead_loads.hpp"
 #include "myofem/mechanics/detail/terms/nodal_constraints.hpp"
 #include "myofem/mechanics/detail/terms/pressure_loads.hpp"
@@ -28,10 +30,9 @@ struct Equilibrium {
   std::vector<std::shared_ptr<Term>> terms;  ///< those two, and then the supports
   NodalConstraints<Dim> constraints;         ///< the Dirichlet boundary conditions
   std::optional<RigidMotionRemoval<Dim>> removal;
-  SparseMatrix stabilisation;
-  SparseMatrix mass;  ///< empty without inertia
-  bool has_inertia;
-  Index border = 0;  ///< how many unknowns follow those of the mesh
+  PlacedMatrix stabilisation;
+  std::optional<NodalMass<Dim>> mass;  ///< with inertia
+  Index border = 0;                    ///< how many unknowns follow those of the mesh
   int own_conditions = 0;
 
   Equilibrium(const Mesh<Dim>& mesh, const Fibres& fibres, const Material& material,

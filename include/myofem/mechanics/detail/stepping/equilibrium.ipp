@@ -17,19 +17,19 @@ Equilibrium<Dim>::Equilibrium(const Mesh<Dim>& mesh, const Fibres& fibres, const
       pressures(std::make_shared<PressureLoads<Dim>>(space)),
       terms{loads, pressures},
       constraints(space->displacement, space->nodal_stiffness()),
-      stabilisation(space->stabilisation(options.stabilisation)),
-      has_inertia(options.density > 0.0) {
-  if (has_inertia) mass = options.density * space->mass();
+      stabilisation(space->stabilisation(options.stabilisation), space->pattern,
+                    space->displacement.size()) {
+  if (options.density > 0.0) mass.emplace(space->displacement, options.density);
 }
 
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const Spring& spring) {
-  terms.push_back(std::make_shared<LinearSupport<Dim>>(space->displacement, surface, spring));
+  terms.push_back(std::make_shared<LinearSupport<Dim>>(*space, surface, spring));
 }
 
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const Dashpot& dashpot) {
-  terms.push_back(std::make_shared<LinearSupport<Dim>>(space->displacement, surface, dashpot));
+  terms.push_back(std::make_shared<LinearSupport<Dim>>(*space, surface, dashpot));
 }
 
 template <int Dim>
@@ -58,7 +58,7 @@ template <int Dim>
 void Equilibrium<Dim>::settle_rigid_motions(bool in_time) {
   const Communicator& world = space->mesh().communicator();
   std::vector<RigidMotion> free;
-  if (!in_time || !has_inertia) free = rigid_motions(space->displacement);
+  if (!in_time || !mass) free = rigid_motions(space->displacement);
   free = unresisted(world, std::move(free), [&](const Vector& u) -> Vector {
     Vector allowed = u;
     constraints.project(allowed);

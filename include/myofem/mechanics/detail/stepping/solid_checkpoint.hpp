@@ -35,7 +35,7 @@ class SolidCheckpoint {
     world.sum(springs);
     archive.require_close("springs", springs);
     archive.require_close("supports", {model.constraints.held_count()}, 0.0);
-    archive.require_close("density", {world.sum(model.mass.diagonal().sum())});
+    archive.require_close("density", {world.sum(model.mass ? model.mass->trace() : 0.0)});
 
     unknowns(state.unknowns);
     activation(state.active, solver_->next_active);

@@ -3,6 +3,9 @@
 
 #include "myofem/mechanics/detail/stepping/step_equations.hpp"
 
+#include <algorithm>
+#include <span>
+
 namespace myofem::detail {
 
 template <int Dim>
@@ -22,15 +25,12 @@ std::optional<Forces> StepEquations<Dim>::residual(const Vector& x, Vector& r) c
   const Equilibrium<Dim>& model = *model_;
   const Index n = model.space->displacement.size();
   r.setZero(model.size());
-  const std::optional<double> scale = model.body.add(body_, x, &r, nullptr);
+  const std::optional<double> scale = model.body.add_residual(body_, x, r);
   if (!scale) return {};
   Forces forces{*scale};
-  if (model.has_inertia) {
-    const Vector acceleration = acceleration_.at(x);
-    for_products(model.mass, acceleration.data(), [&](Index i, double force) { r[i] += force; });
-  }
-  const SparseMatrix& stabilisation = model.stabilisation;
-  r.segment(n, stabilisation.rows()) += stabilisation * x.segment(n, stabilisation.cols());
+  if (model.mass) r.head(n) += model.mass->times(acceleration_.at(x));
+  r.segment(n, model.stabilisation.matrix().rows()) +=
+      model.stabilisation.times(x.tail(x.size() - n));
   for (const auto& term : model.terms) term->add_residual(context_, x, r, forces.reactions);
   if (model.removal) model.removal->add_residual(model.space->size(), x, r);
   model.constraints.add_reactions(r, forces.reactions);
@@ -52,18 +52,23 @@ void StepEquations<Dim>::free_tangent(const Vector& x, BorderedMatrix& K) const 
   K.sharing = space->sharing;
   K.rigid_motions = [space] { return rigid_motion_columns(space->displacement); };
   if (Dim == 3 && space->displacement.order() == 2) {
-    K.quadratic_nodes = [nodes = space->displacement] {
-      return QuadraticNodes{nodes.mesh().vertex_count(), Access::edges(nodes)};
+    K.quadratic_nodes = [space] {
+      return QuadraticNodes{space->mesh().vertex_count(), Access::edges(space->displacement),
+                            space->pressure.sharing()};
     };
   }
-  space->pattern.clear(K.sparse);
+  K.product_by_blocks = [space](const SparseMatrix& A, const double* in, double* out) {
+    return space->pattern.multiply(A, in, out);
+  };
   K.right.setZero(space->size(), model.border);
   K.bottom.setZero(space->size(), model.border);
   K.corner.setZero(model.border, model.border);
-  model.body.add(body_, x, nullptr, &K.sparse);
+  model.body.set_tangent(body_, x, K.sparse, [&](Index node, std::span<double> rows) {
+    std::ranges::fill(rows, 0.0);
+    if (model.mass) model.mass->add_to(rows, node, acceleration_.slope);
+  });
   for (const auto& term : model.terms) term->add_tangent(context_, x, K);
-  add_within_pattern(model.mass, K.sparse, acceleration_.slope);
-  add_within_pattern(model.stabilisation, K.sparse, 1.0, space->displacement.size());
+  model.stabilisation.add_to(K.sparse);
   if (model.removal) model.removal->add_tangent(K);
 }
 

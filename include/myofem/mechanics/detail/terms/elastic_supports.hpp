@@ -1,6 +1,7 @@
 /// Linear Robin boundary conditions: springs and dashpots.
 #pragma once
 
+#include "myofem/fem/detail/assembly/placed_matrix.hpp"
 #include "myofem/mechanics/detail/kernel/mixed_space.hpp"
 #include "myofem/mechanics/detail/terms/term.hpp"
 #include "myofem/mechanics/supports.hpp"
@@ -21,8 +22,8 @@ template <int Dim>
 template <int Dim>
 class LinearSupport final : public Term {
  public:
-  LinearSupport(const Space<Dim>& space, const std::string& surface, const Spring& spring);
-  LinearSupport(const Space<Dim>& space, const std::string& surface, const Dashpot& dashpot);
+  LinearSupport(const MixedSpace<Dim>& space, const std::string& surface, const Spring& spring);
+  LinearSupport(const MixedSpace<Dim>& space, const std::string& surface, const Dashpot& dashpot);
 
   void add_residual(const StepContext& context, const Vector& x, Vector& r,
                     Reactions& reactions) const override;
@@ -33,7 +34,7 @@ class LinearSupport final : public Term {
 
  private:
   std::string surface_;
-  SparseMatrix matrix_;
+  PlacedMatrix stiffness_;
   bool damps_;
 };
 
@@ -63,7 +64,7 @@ class FloatingSupport final : public Term {
 
   std::string surface_;
   Communicator world_;
-  SparseMatrix matrix_;
+  PlacedMatrix stiffness_;
   Index slot_;
   Index place_;                    // of the translation among all unknowns
   std::array<Vector, Dim> pull_;   // the nodal forces of a unit translation

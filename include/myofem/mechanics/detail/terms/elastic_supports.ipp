@@ -25,46 +25,50 @@ SparseMatrix robin_matrix(const Space<Dim>& space, std::string_view name,
 }
 
 template <int Dim>
-LinearSupport<Dim>::LinearSupport(const Space<Dim>& space, const std::string& surface,
+LinearSupport<Dim>::LinearSupport(const MixedSpace<Dim>& space, const std::string& surface,
                                   const Spring& spring)
     : surface_(surface),
-      matrix_(robin_matrix(space, "Spring", surface, spring.normal, spring.tangential)),
+      stiffness_(
+          robin_matrix(space.displacement, "Spring", surface, spring.normal, spring.tangential),
+          space.pattern),
       damps_(false) {}
 
 template <int Dim>
-LinearSupport<Dim>::LinearSupport(const Space<Dim>& space, const std::string& surface,
+LinearSupport<Dim>::LinearSupport(const MixedSpace<Dim>& space, const std::string& surface,
                                   const Dashpot& dashpot)
     : surface_(surface),
-      matrix_(robin_matrix(space, "Dashpot", surface, dashpot.normal, dashpot.tangential)),
+      stiffness_(
+          robin_matrix(space.displacement, "Dashpot", surface, dashpot.normal, dashpot.tangential),
+          space.pattern),
       damps_(true) {}
 
 template <int Dim>
 void LinearSupport<Dim>::add_residual(const StepContext& context, const Vector& x, Vector& r,
                                       Reactions& reactions) const {
-  const Vector motion = damps_ ? context.velocity.at(x) : Vector(x.head(matrix_.cols()));
-  add_force<Dim>(surface_, matrix_ * motion, r, reactions);
+  add_force<Dim>(surface_, stiffness_.times(damps_ ? context.velocity.at(x) : x), r, reactions);
 }
 
 template <int Dim>
 void LinearSupport<Dim>::add_tangent(const StepContext& context, const Vector& /*x*/,
                                      BorderedMatrix& K) const {
-  add_within_pattern(matrix_, K.sparse, damps_ ? context.velocity.slope : 1.0);
+  stiffness_.add_to(K.sparse, damps_ ? context.velocity.slope : 1.0);
 }
 
 template <int Dim>
 void LinearSupport<Dim>::add_resistance(const Vector& u, bool in_time, Vector& force) const {
-  if (in_time || !damps_) force += matrix_ * u;
+  if (in_time || !damps_) force += stiffness_.times(u);
 }
 
 template <int Dim>
 double LinearSupport<Dim>::energy(const Vector& x) const {
-  const Vector u = x.head(matrix_.cols());
-  return damps_ ? 0.0 : 0.5 * u.dot(matrix_ * u);
+  const Vector force = stiffness_.times(x);
+  return damps_ ? 0.0 : 0.5 * force.dot(x.head(force.size()));
 }
 
 template <int Dim>
 void LinearSupport<Dim>::add_signature(std::vector<double>& sums) const {
-  add_to(sums, damps_ ? SignatureEntry::dashpot : SignatureEntry::spring, matrix_.diagonal().sum());
+  add_to(sums, damps_ ? SignatureEntry::dashpot : SignatureEntry::spring,
+         stiffness_.matrix().diagonal().sum());
 }
 
 template <int Dim>
@@ -72,14 +76,15 @@ FloatingSupport<Dim>::FloatingSupport(const MixedSpace<Dim>& space, const std::s
                                       const FloatingSpring& spring, Index slot)
     : surface_(surface),
       world_(space.mesh().communicator()),
-      matrix_(robin_matrix(space.displacement, "FloatingSpring", surface, spring.normal,
-                           spring.tangential)),
+      stiffness_(robin_matrix(space.displacement, "FloatingSpring", surface, spring.normal,
+                              spring.tangential),
+                 space.pattern),
       slot_(slot),
       place_(space.size() + slot) {
   for (int i = 0; i < Dim; ++i) {
-    Vector translation = Vector::Zero(matrix_.rows());
+    Vector translation = Vector::Zero(stiffness_.matrix().rows());
     for (Index k = i; k < translation.size(); k += Dim) translation[k] = 1.0;
-    pull_[i] = matrix_ * translation;
+    pull_[i] = stiffness_.times(translation);
     for (Index k = 0; k < translation.size(); ++k) total_(k % Dim, i) += pull_[i][k];
   }
   world_.sum({total_.data(), Dim * Dim});
@@ -91,7 +96,7 @@ FloatingSupport<Dim>::FloatingSupport(const MixedSpace<Dim>& space, const std::s
 template <int Dim>
 void FloatingSupport<Dim>::add_residual(const StepContext& /*context*/, const Vector& x, Vector& r,
                                         Reactions& reactions) const {
-  Vector force = matrix_ * Vector(x.head(matrix_.cols()));
+  Vector force = stiffness_.times(x);
   for (int i = 0; i < Dim; ++i) force -= x[place_ + i] * pull_[i];
   r.segment<Dim>(place_) = total_ * x.segment<Dim>(place_) - net_pull(x);
   add_force<Dim>(surface_, force, r, reactions);
@@ -100,7 +105,7 @@ void FloatingSupport<Dim>::add_residual(const StepContext& /*context*/, const Ve
 template <int Dim>
 void FloatingSupport<Dim>::add_tangent(const StepContext& /*context*/, const Vector& /*x*/,
                                        BorderedMatrix& K) const {
-  add_within_pattern(matrix_, K.sparse, 1.0);
+  stiffness_.add_to(K.sparse);
   for (int i = 0; i < Dim; ++i) {
     const Index n = count(pull_[i]);
     K.right.col(slot_ + i).head(n) = K.bottom.col(slot_ + i).head(n) = -pull_[i];
@@ -110,21 +115,21 @@ void FloatingSupport<Dim>::add_tangent(const StepContext& /*context*/, const Vec
 
 template <int Dim>
 void FloatingSupport<Dim>::add_resistance(const Vector& u, bool /*in_time*/, Vector& force) const {
-  force += matrix_ * u;
+  force += stiffness_.times(u);
   const Eigen::Vector<double, Dim> shift = Square(total_.inverse()) * net_pull(u);
   for (int i = 0; i < Dim; ++i) force -= shift[i] * pull_[i];
 }
 
 template <int Dim>
 double FloatingSupport<Dim>::energy(const Vector& x) const {
-  const Vector stretch =
-      x.head(matrix_.cols()) - x.segment<Dim>(place_).replicate(matrix_.cols() / Dim, 1);
-  return 0.5 * stretch.dot(matrix_ * stretch);
+  const Eigen::Index n = stiffness_.matrix().cols();
+  const Vector stretch = x.head(n) - x.segment<Dim>(place_).replicate(n / Dim, 1);
+  return 0.5 * stretch.dot(stiffness_.times(stretch));
 }
 
 template <int Dim>
 void FloatingSupport<Dim>::add_signature(std::vector<double>& sums) const {
-  add_to(sums, SignatureEntry::floating, matrix_.diagonal().sum());
+  add_to(sums, SignatureEntry::floating, stiffness_.matrix().diagonal().sum());
 }
 
 template <int Dim>

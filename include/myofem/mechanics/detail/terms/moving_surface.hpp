@@ -1,6 +1,7 @@
 /// Integrals over a labelled surface as a displacement leaves it.
 #pragma once
 
+#include "myofem/fem/detail/assembly/schedule.hpp"
 #include "myofem/fem/space.hpp"
 
 #include <array>
@@ -25,15 +26,17 @@ class MovingSurface {
   [[nodiscard]] Vector nodal_areas(const Vector& u) const;
 
   /// Calls `visit(cell, a, b, block)` with the derivative of the nodal area of an element's node a
-  /// with respect to the displacement of its node b, facet by facet.
+  /// with respect to the displacement of its node b, facet by facet. Calls that run at once share
+  /// no node.
   template <class Visit>
   void for_each_area_derivative(const Vector& u, const Visit& visit) const {
-    for (const Facet facet : facets_) {
+    for_each_facet([&](Index f) {
+      const Facet facet = facets_[f];
       const std::vector<int>& local = sides_[facet.side].nodes;
       // Each block is the cross product with one vector.
       std::array<std::array<Point, max_nodes>, max_nodes> axes;
       for (auto& row : axes) row.fill(Point::Zero());
-      for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
+      for_each_point(u, f, [&](const Sample& sample, const Frame& at) {
         for (int b = 0; b < count(local); ++b) {
           const Point axis = sample.shape(b, 1) * at.col(0) - sample.shape(b, 0) * at.col(1);
           for (int a = 0; a < count(local); ++a)
@@ -47,7 +50,7 @@ class MovingSurface {
                 Eigen::Matrix3d{{0.0, -w[2], w[1]}, {w[2], 0.0, -w[0]}, {-w[1], w[0], 0.0}});
         }
       }
-    }
+    });
   }
 
   /// The integral of (x - origin)·n da, on this MPI rank.
@@ -56,6 +59,7 @@ class MovingSurface {
  private:
   static constexpr int max_nodes = Lagrange<Dim - 1>::max_nodes;
   using Frame = Eigen::Matrix3d;  // two tangents, whose product is the area, and the position
+  using Positions = Eigen::Matrix<double, 3, max_nodes>;
 
   struct Sample {
     double weight;
@@ -68,12 +72,21 @@ class MovingSurface {
 
   [[nodiscard]] Side tabulate(int side) const;
 
+  [[nodiscard]] Connectivity connectivity() const;
+
   template <class Visit>
-  void for_each_point(const Vector& u, Facet facet, const Visit& visit) const {
-    const Side& side = sides_[facet.side];
-    Eigen::Matrix<double, 3, max_nodes> x = decltype(x)::Zero();
+  void for_each_facet(const Visit& visit) const {
+    schedule_.run([&](Index begin, Index end) {
+      for (Index f = begin; f < end; ++f) visit(f);
+    });
+  }
+
+  template <class Visit>
+  void for_each_point(const Vector& u, Index f, const Visit& visit) const {
+    const Side& side = sides_[facets_[f].side];
+    Positions x = reference_[f];
     for (int a = 0; a < count(side.nodes); ++a)
-      x.col(a) = position(u, space_.nodes(facet.cell)[side.nodes[a]]);
+      x.col(a).template head<Dim>() += u.segment<Dim>(Eigen::Index{Dim} * nodes_.of(f)[a]);
     for (const Sample& sample : side.samples) {
       Frame at = x * sample.shape;
       if (Dim == 2) at.col(1) = Point::UnitZ();
@@ -84,6 +97,9 @@ class MovingSurface {
   Space<Dim> space_;
   std::vector<Facet> facets_;
   std::array<Side, Dim + 1> sides_;
+  Connectivity nodes_;                // of each facet
+  std::vector<Positions> reference_;  // of those
+  Schedule schedule_;
 };
 
 }  // namespace myofem::detail

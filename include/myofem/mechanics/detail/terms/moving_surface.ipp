@@ -11,8 +11,27 @@ namespace myofem::detail {
 
 template <int Dim>
 MovingSurface<Dim>::MovingSurface(Space<Dim> space, std::string_view label)
-    : space_(std::move(space)), facets_(space_.mesh().surface(label)) {
+    : space_(std::move(space)),
+      facets_(space_.mesh().surface(label)),
+      nodes_(connectivity()),
+      reference_(facets_.size(), Positions::Zero()),
+      schedule_(nodes_) {
   for (int side = 0; side <= Dim; ++side) sides_[side] = tabulate(side);
+  for (Index f = 0; f < count(facets_); ++f) {
+    for (int a = 0; a < nodes_.nodes_per_element; ++a)
+      reference_[f].col(a) = space_.position(nodes_.of(f)[a]);
+  }
+}
+
+template <int Dim>
+Connectivity MovingSurface<Dim>::connectivity() const {
+  Connectivity graph{.nodes_per_element = count(Access::facet_nodes(space_.element(), 0))};
+  graph.add_nodes(space_.node_count(), Dim);
+  for (const Facet facet : facets_) {
+    for (const int a : Access::facet_nodes(space_.element(), facet.side))
+      graph.nodes.push_back(space_.nodes(facet.cell)[a]);
+  }
+  return graph;
 }
 
 template <int Dim>
@@ -25,28 +44,27 @@ Point MovingSurface<Dim>::position(const Vector& u, Index node) const {
 template <int Dim>
 Vector MovingSurface<Dim>::nodal_areas(const Vector& u) const {
   Vector areas = Vector::Zero(space_.size());
-  for (const Facet facet : facets_) {
-    const std::vector<int>& local = sides_[facet.side].nodes;
-    for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
-      const Point area = at.col(0).cross(at.col(1));
-      for (int a = 0; a < count(local); ++a) {
-        const Eigen::Index first = Dim * space_.nodes(facet.cell)[local[a]];
-        areas.segment<Dim>(first) += sample.weight * sample.shape(a, 2) * area.head<Dim>();
-      }
+  for_each_facet([&](Index f) {
+    Positions sums = Positions::Zero();
+    for_each_point(u, f, [&](const Sample& sample, const Frame& at) {
+      const Point area = sample.weight * at.col(0).cross(at.col(1));
+      for (int a = 0; a < max_nodes; ++a) sums.col(a) += sample.shape(a, 2) * area;
     });
-  }
+    for (int a = 0; a < nodes_.nodes_per_element; ++a)
+      areas.segment<Dim>(Eigen::Index{Dim} * nodes_.of(f)[a]) += sums.col(a).template head<Dim>();
+  });
   return areas;
 }
 
 template <int Dim>
 double MovingSurface<Dim>::moment(const Vector& u, const Point& origin) const {
-  double sum = 0.0;
-  for (const Facet facet : facets_) {
-    for_each_point(u, facet, [&](const Sample& sample, const Frame& at) {
+  return parallel_sum(count(facets_), [&](Index f) {
+    double sum = 0.0;
+    for_each_point(u, f, [&](const Sample& sample, const Frame& at) {
       sum += sample.weight * (at.col(2) - origin).dot(at.col(0).cross(at.col(1)));
     });
-  }
-  return sum;
+    return sum;
+  });
 }
 
 template <int Dim>

@@ -4,6 +4,7 @@
 #include "myofem/mechanics/detail/terms/nodal_constraints.hpp"
 
 #include <algorithm>
+#include <vector>
 
 namespace myofem::detail {
 
@@ -88,7 +89,13 @@ void NodalConstraints<Dim>::project(BorderedMatrix& K) const {
         A.valuePtr() + A.outerIndexPtr()[row], length, Dim);
     for (Index k = 0; k < length; ++k) rows.row(k) = held_[h].free * Direction(rows.row(k));
   });
+  std::vector<char> is_coupled(A.rows());  // to a held node; the pattern is symmetric
+  for (const Held& held : held_) {
+    for (SparseMatrix::InnerIterator entry(A, Dim * held.node); entry; ++entry)
+      is_coupled[entry.index()] = 1;
+  }
   parallel_for(static_cast<Index>(A.rows()), [&](Index row) {
+    if (is_coupled[row] == 0) return;
     for (Index k = A.outerIndexPtr()[row];
          k < A.outerIndexPtr()[row + 1] && A.innerIndexPtr()[k] < space_.size(); k += Dim) {
       const Index node = A.innerIndexPtr()[k] / Dim;

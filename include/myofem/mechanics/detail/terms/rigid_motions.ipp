@@ -3,6 +3,8 @@
 
 #include "myofem/mechanics/detail/terms/rigid_motions.hpp"
 
+#include "myofem/mechanics/detail/kernel/nodal_mass.hpp"
+
 #include "myofem/fem/field.hpp"
 
 #include <algorithm>
@@ -77,11 +79,11 @@ void RigidMotionRemoval<Dim>::remove(const MixedSpace<Dim>& space,
   world_ = space.mesh().communicator();
   const Sharing& sharing = space.displacement.sharing();
   removed_.clear();
-  const SparseMatrix mass = space.mass();
+  const NodalMass<Dim> mass(space.displacement, 1.0);
   for (auto motion = motions.begin(); motion != motions.end(); ++motion) {
     // Pivoting puts each spring where it holds a motion that the earlier ones do not.
     const Index pin = largest_entry(motion->displacement);
-    const Vector weights = mass * motion->displacement;
+    const Vector weights = mass.times(motion->displacement);
     removed_.push_back({stiffness_ / sharing.norm(sharing.summed(weights)) * weights, pin});
     for (auto later = motion + 1; later != motions.end(); ++later) {
       later->displacement -=

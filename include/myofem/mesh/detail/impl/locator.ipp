@@ -6,6 +6,7 @@
 #include "myofem/core/parallel.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <numeric>
 #include <utility>
 
@@ -55,46 +56,90 @@ template <int Dim>
 /// Σ 4 λ_a λ_b is at most this, so it bounds how far an element leaves its chords.
 inline constexpr double most_bulge = 1.5;
 
-/// Whether a point that has the coordinates `lambda` in the chords may lie in the curved element.
+/// The product with (x, 1) has a negative entry if x lies outside the curved element.
 template <int Dim>
-[[nodiscard]] bool may_hold(const CurvedSimplex<Dim>& element, const Barycentric& lambda) {
+[[nodiscard]] Eigen::Matrix4d hull_of(const CurvedSimplex<Dim>& element) {
   const auto g = element.chords.gradients();
+  Eigen::Matrix4d hull = Eigen::Matrix4d::Zero();
   for (int i = 0; i <= Dim; ++i) {
     double lowest = 0.0;
     for (const Point& offset : element.offsets) lowest = std::min(lowest, g[i].dot(offset));
-    if (lambda[i] < most_bulge * lowest - 1e-12) return false;
+    for (int k = 0; k < 3; ++k) hull(i, k) = g[i][k];
+    hull(i, 3) = 1.0 + 1e-6 - g[i].dot(element.chords.corners[i]) - most_bulge * lowest;
   }
-  return true;
+  return hull;
+}
+
+template <int Dim>
+[[nodiscard]] Box box_of(const Mesh<Dim>& mesh, Index cell) {
+  Box box;
+  for (const Index v : mesh.cells()[cell]) box.extend(mesh.vertices()[v]);
+  if (!mesh.is_curved()) return box;
+  const auto [chords, offsets] = mesh.geometry(cell);
+  for (int e = 0; e < edge_count(Dim); ++e) {  // its Bézier points enclose it
+    const auto [a, b] = edge_ends[e];
+    box.extend(Point(0.5 * (chords.corners[a] + chords.corners[b]) + 2.0 * offsets[e]));
+  }
+  return box;
+}
+
+/// Sorts the elements along Morton's space-filling curve.
+template <int Dim>
+void sort_in_space(const Mesh<Dim>& mesh, std::vector<Index>& cells) {
+  constexpr unsigned bits = 10;
+  const Box bounds = Access::local_bounds(mesh);
+  const double scale = ((1U << bits) - 1) / bounds.sizes().maxCoeff();
+  std::vector<std::uint64_t> keys(cells.size());
+  parallel_for(count(cells), [&](Index c) {
+    const Eigen::Array3<unsigned> place =
+        (scale * (mesh.simplex(c).centre() - bounds.min())).array().abs().template cast<unsigned>();
+    std::uint64_t code = 0;
+    for (unsigned k = 0; k < 3 * bits; ++k) code |= ((place[k % 3] >> (k / 3)) & 1U) << k;
+    keys[c] = (code << 32U) | static_cast<unsigned>(c);
+  });
+  std::ranges::sort(keys);
+  for (Index k = 0; k < count(cells); ++k) cells[k] = static_cast<Index>(keys[k] & 0xFFFFFFFFU);
 }
 
 }  // namespace detail
 
 template <int Dim>
-Locator<Dim>::Locator(Mesh<Dim> mesh)
-    : mesh_(std::move(mesh)),
-      reach_(std::max(0.5 * mesh_.spacing(), detail::Access::margin(mesh_))) {
-  std::vector<Index> cells(mesh_.cells().size());
+Locator<Dim>::Tree::Tree(const Mesh<Dim>& mesh)
+    : leaf_size(mesh.cell_count() > 50'000 ? 8 : 1), cells(mesh.cell_count()) {
   std::iota(cells.begin(), cells.end(), 0);
-  std::vector<Box> boxes(cells.size());
-  for (const Index c : cells) {
-    for (const Index v : mesh_.cells()[c]) boxes[c].extend(mesh_.vertices()[v]);
-    if (!mesh_.is_curved()) continue;
-    const auto [chords, offsets] = mesh_.geometry(c);
-    for (int e = 0; e < detail::edge_count(Dim); ++e) {  // its Bézier points enclose it
-      const auto [a, b] = detail::edge_ends[e];
-      boxes[c].extend(Point(0.5 * (chords.corners[a] + chords.corners[b]) + 2.0 * offsets[e]));
-    }
+  if (leaf_size > 1) {
+    detail::sort_in_space(mesh, cells);
+  } else if (Dim == 3 && mesh.is_curved()) {
+    hulls.resize(cells.size());
+    parallel_for(mesh.cell_count(), [&](Index c) { hulls[c] = detail::hull_of(mesh.geometry(c)); });
   }
-  tree_ = std::make_shared<const Tree>(cells.begin(), cells.end(), boxes.begin(), boxes.end());
+  std::vector<Index> leaves(detail::ceil_div(mesh.cell_count(), leaf_size));
+  std::iota(leaves.begin(), leaves.end(), 0);
+  std::vector<Box> bounds(leaves.size());
+  parallel_for(detail::count(leaves), [&](Index leaf) {
+    for (const Index c : cells_in(leaf)) bounds[leaf].extend(detail::box_of(mesh, c));
+  });
+  boxes.init(leaves.begin(), leaves.end(), bounds.begin(), bounds.end());
 }
 
 template <int Dim>
+Locator<Dim>::Locator(Mesh<Dim> mesh)
+    : mesh_(std::move(mesh)),
+      reach_(std::max(0.5 * mesh_.spacing(), detail::Access::margin(mesh_))),
+      tree_(std::make_shared<const Tree>(mesh_)) {}
+
+template <int Dim>
 auto Locator<Dim>::nearest(const Point& x) const -> Nearest {
+  return nearest_within(x, HUGE_VAL);
+}
+
+template <int Dim>
+auto Locator<Dim>::nearest_within(const Point& x, double limit) const -> Nearest {
   if (!x.allFinite()) throw InputError("A point to locate is not finite.");
-  Search search{&mesh_, x, {}};
-  if constexpr (Dim == 3) Eigen::BVIntersect(*tree_, search);
-  if (search.best.location.cell < 0) Eigen::BVMinimize(*tree_, search);
-  return search.best;
+  Search search{&mesh_, tree_.get(), x, limit, {}};
+  if constexpr (Dim == 3) Eigen::BVIntersect(tree_->boxes, search);
+  if (search.best.location.cell < 0) Eigen::BVMinimize(tree_->boxes, search);
+  return search.best.distance <= limit ? search.best : Nearest{};
 }
 
 template <int Dim>
@@ -111,11 +156,12 @@ Location Locator<Dim>::locate(const Point& x) const {
 }
 
 template <int Dim>
-auto Locator<Dim>::nearest_of_all(const std::vector<Point>& points) const -> std::vector<Nearest> {
+auto Locator<Dim>::nearest_of_all(const std::vector<Point>& points, double limit) const
+    -> std::vector<Nearest> {
   const Communicator& world = mesh_.communicator();
   const Index n = detail::count(points);
   std::vector<Nearest> found(n);
-  parallel_for(n, [&](Index i) { found[i] = nearest(points[i]); });
+  parallel_for(n, [&](Index i) { found[i] = nearest_within(points[i], limit); });
   std::vector<double> closeness(n);
   std::vector<double> winner(n);
   for (Index i = 0; i < n; ++i) closeness[i] = -found[i].distance;
@@ -141,11 +187,20 @@ void Locator<Dim>::require_near(const Point& x, double distance) const {
 }
 
 template <int Dim>
-bool Locator<Dim>::Search::intersectObject(Index cell) {
+bool Locator<Dim>::Search::intersectObject(Index leaf) {
+  return std::ranges::any_of(tree->cells_in(leaf), [&](Index cell) { return holds(cell); });
+}
+
+template <int Dim>
+bool Locator<Dim>::Search::holds(Index cell) {
+  const auto is_outside = [&](const Eigen::Matrix4d& hull) {
+    return (hull * Eigen::Vector4d(x[0], x[1], x[2], 1.0)).minCoeff() < 0.0;
+  };
+  if (!tree->hulls.empty() && is_outside(tree->hulls[cell])) return false;
   Barycentric lambda = mesh->simplex(cell).barycentric(x);
   if (mesh->is_curved()) {
     const CurvedSimplex<Dim> element = mesh->geometry(cell);
-    if (!detail::may_hold(element, lambda)) return false;
+    if (tree->hulls.empty() && is_outside(detail::hull_of(element))) return false;
     // Newton's method. Where it fails, the search for the nearest point still finds the element.
     double step = element.is_curved() ? 1.0 : 0.0;
     for (int iteration = 0; step > 1e-16; ++iteration) {
@@ -162,7 +217,14 @@ bool Locator<Dim>::Search::intersectObject(Index cell) {
 }
 
 template <int Dim>
-double Locator<Dim>::Search::minimumOnObject(Index cell) {
+double Locator<Dim>::Search::minimumOnObject(Index leaf) {
+  for (const Index cell : tree->cells_in(leaf)) approach(cell);
+  return best.distance;
+}
+
+template <int Dim>
+void Locator<Dim>::Search::approach(Index cell) {
+  if (detail::box_of(*mesh, cell).exteriorDistance(x) > std::min(limit, best.distance)) return;
   const Simplex<Dim> simplex = mesh->simplex(cell);
   Barycentric lambda = detail::nearest_in(simplex, x);
   double distance = (simplex.point(lambda) - x).norm();
@@ -170,12 +232,11 @@ double Locator<Dim>::Search::minimumOnObject(Index cell) {
     const CurvedSimplex<Dim> element = mesh->geometry(cell);
     double offset = 0.0;
     for (const Point& each : element.offsets) offset = std::max(offset, each.norm());
-    if (distance - detail::most_bulge * offset >= best.distance) return best.distance;
+    if (distance - detail::most_bulge * offset >= best.distance) return;
     lambda = detail::nearest_in(element, x);
     distance = (element.point(lambda) - x).norm();
   }
   if (distance < best.distance) best = {{cell, lambda}, distance};
-  return distance;
 }
 
 MYOFEM_INSTANTIATE_CLASS(Locator, 1, 2, 3);

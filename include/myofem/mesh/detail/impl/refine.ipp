@@ -3,6 +3,7 @@
 
 #include "myofem/mesh/refine.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <utility>
@@ -40,13 +41,17 @@ class LatticeVertices {
   template <std::size_t N>
   std::array<Index, N> operator()(const std::array<Index, N>& parent,
                                   const std::array<std::array<int, N>, N>& child) {
+    // A point is a corner of many children, but is looked up only once for each parent.
+    if (!std::ranges::equal(parent, parent_)) {
+      parent_.assign(parent.begin(), parent.end());
+      known_.assign(static_cast<std::size_t>(std::llround(std::pow(parts_ + 1, N - 1))), -1);
+    }
     std::array<Index, N> result{};
     for (std::size_t i = 0; i < N; ++i) {
-      Mixture key{};
-      for (std::size_t k = 0; k < N; ++k) {
-        if (child[i][k] > 0) key[k] = {parent[k], child[i][k]};
-      }
-      result[i] = number(sorted(key));
+      std::size_t place = 0;
+      for (std::size_t k = 1; k < N; ++k) place = place * (parts_ + 1) + child[i][k];
+      if (known_[place] < 0) known_[place] = number(mixture(parent, child[i]));
+      result[i] = known_[place];
     }
     return result;
   }
@@ -55,6 +60,16 @@ class LatticeVertices {
 
  private:
   using Mixture = std::array<std::pair<Index, int>, 4>;  // coarse vertices and their weights
+
+  template <std::size_t N>
+  [[nodiscard]] static Mixture mixture(const std::array<Index, N>& parent,
+                                       const std::array<int, N>& weights) {
+    Mixture key{};
+    for (std::size_t k = 0; k < N; ++k) {
+      if (weights[k] > 0) key[k] = {parent[k], weights[k]};
+    }
+    return sorted(key);
+  }
 
   Index number(const Mixture& key) {
     const auto [entry, added] = numbers_.try_emplace(key, count(fine_));
@@ -74,11 +89,11 @@ class LatticeVertices {
     return entry->second;
   }
 
-  void offer(const Mixture& mixture, Index vertex) {
+  void offer(const Mixture& point, Index vertex) {
     std::array<Index, 4> between{};
     std::array<int, 4> weights{};
     std::size_t n = 0;
-    for (const auto& [coarse, weight] : mixture) {
+    for (const auto& [coarse, weight] : point) {
       if (weight == 0) continue;
       between[n] = coarse;
       weights[n++] = weight;
@@ -93,6 +108,8 @@ class LatticeVertices {
   int parts_;
   std::map<Mixture, Index> numbers_;
   std::vector<Point> fine_;
+  std::vector<Index> parent_;
+  std::vector<Index> known_;  // the numbers in its lattice, or -1
 };
 
 /// Adds the edges of a child, whose corners have these weights of the `parent`'s. Along a step Δλ a

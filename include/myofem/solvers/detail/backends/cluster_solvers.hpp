@@ -5,6 +5,7 @@
 #include "myofem/solvers/factorisation.hpp"
 #include "myofem/solvers/krylov.hpp"
 
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
@@ -39,10 +40,19 @@ class ClusterSolvers {
   /// The first block of the sharing is a displacement.
   [[nodiscard]] virtual std::unique_ptr<DistributedFactorisation> factorisation(
       const std::string& name, const Sharing& sharing) const = 0;
+  /// Whether that is a direct solver, for so many unknowns on all ranks.
+  [[nodiscard]] virtual bool factorises_exactly(const std::string& name,
+                                                std::int64_t size) const = 0;
 };
 
 /// Set together with `network`.
 inline const ClusterSolvers* cluster_solvers = nullptr;
+
+/// Whether a wall with these unknowns would get a direct solver.
+[[nodiscard]] inline bool has_direct_solver(const Sharing& sharing) {
+  return Access::network(sharing.communicator()) == nullptr ||
+         cluster_solvers->factorises_exactly("wall", sharing.total_size());
+}
 
 /// Flexible GMRES from zero: the back end's for a distributed vector, and else our own.
 inline LinearReport gmres_in_parts(const std::string& name, const Sharing& sharing,

@@ -146,19 +146,25 @@ MYOFEM_INLINE LinearReport gmres(const LinearOperator& A, const Vector& b, Vecto
     Vector h(options.restart + 1);
     int k = 0;
     for (; k < options.restart && unfinished(); ++k, ++report.iterations) {
-      basis.emplace_back(w / norm);
+      basis.emplace_back(w.size());
+      detail::for_parts(w.size(), [&](auto part) { part(basis[k]) = (1.0 / norm) * part(w); });
       preconditioner(basis[k], directions.emplace_back(b.size()));
       A(directions[k], w);
-      for (int i = 0; i <= k; ++i) {
-        h[i] = basis[i].dot(w);
-        w -= h[i] * basis[i];
+      // Modified Gram-Schmidt, with each subtraction and the next product in one pass.
+      for (int i = 0; i <= k + 1; ++i) {
+        h[i] = detail::sum_parts(w.size(), [&](auto part) {
+          if (i > 0) part(w) -= h[i - 1] * part(basis[i - 1]);
+          return i <= k ? part(w).dot(part(basis[i])) : part(w).squaredNorm();
+        });
       }
-      h[k + 1] = norm = w.norm();
+      h[k + 1] = norm = std::sqrt(h[k + 1]);
       report.residual = system.append(k, h) / scale;
     }
     if (!std::isfinite(report.residual)) break;
     const Vector y = system.solve(k);
-    for (int i = 0; i < k; ++i) x += y[i] * directions[i];
+    detail::for_parts(x.size(), [&](auto part) {
+      for (int i = 0; i < k; ++i) part(x) += y[i] * part(directions[i]);
+    });
   } while (unfinished());
   report.converged = report.residual <= options.tolerance;
   return report;

@@ -4,6 +4,7 @@
 #include "myofem/solvers/multigrid.hpp"
 
 #include "myofem/solvers/detail/direct/simplicial.hpp"
+#include "myofem/solvers/detail/iterative/sliced_matrix.hpp"
 
 #include <algorithm>
 #include <array>
@@ -68,9 +69,8 @@ class Multigrid {
     constexpr Index coarsest = 300;
     while (A.rows() > coarsest) {
       Level& level = levels_.emplace_back();
-      level.A.swap(A);
-      level.prepare();
-      A = level.restriction * SparseMatrix(level.A * level.prolongation);
+      A.makeCompressed();
+      A = level.prepare(A);
     }
     if (A.rows() == 0) return;
     // The shift makes a matrix non-singular that has constants in its null space.
@@ -93,10 +93,10 @@ class Multigrid {
       part(l.work) = weights[0] * part(l.scaling).cwiseProduct(part(b));
     });
     l.smooth(weights[1], b, l.work, x);
-    for_products(l.A, x.data(), [&](Index i, double y) { l.work[i] = b[i] - y; });
+    l.A.for_products(x.data(), [&](Index i, double y) { l.work[i] = b[i] - y; });
     for_products(l.restriction, l.work.data(), [&](Index i, double y) { l.coarse_b[i] = y; });
     cycle(l.coarse_b, l.coarse_x, depth + 1);
-    for_products(l.prolongation, l.coarse_x.data(), [&](Index i, double y) { x[i] += y; });
+    l.prolongation.for_products(l.coarse_x.data(), [&](Index i, double y) { x[i] += y; });
     l.smooth(weights[1], b, x, l.work);
     l.smooth(weights[0], b, l.work, x);
   }
@@ -108,7 +108,8 @@ class Multigrid {
                                                  1.0 / (0.5625 - 0.4375 * 0.70710678)};
 
   struct Level {
-    SparseMatrix A, prolongation, restriction;
+    SlicedMatrix<> A, prolongation;
+    SparseMatrix restriction;
     Vector scaling;  // one over the absolute sum of each row, which bounds the spectrum by 1
     Vector work, coarse_b, coarse_x;
 
@@ -118,20 +119,25 @@ class Multigrid {
       return sums;
     }
 
-    void prepare() {
-      scaling = scaling_of(A);
-      const SparseMatrix strong = filtered_matrix(A);
+    /// Returns the coarse matrix.
+    SparseMatrix prepare(const SparseMatrix& fine) {
+      scaling = scaling_of(fine);
+      const SparseMatrix strong = filtered_matrix(fine);
       const SparseMatrix tentative = aggregates(strong);
       const Vector damping = 4.0 / 3.0 * scaling_of(strong);
-      prolongation = tentative - damping.asDiagonal() * SparseMatrix(strong * tentative);
-      restriction = prolongation.transpose();
-      work.resize(A.rows());
-      coarse_b.resize(prolongation.cols());
+      const SparseMatrix P = tentative - damping.asDiagonal() * SparseMatrix(strong * tentative);
+      A.assign(fine);
+      prolongation.assign(P);
+      restriction = P.transpose();
+      work.resize(fine.rows());
+      coarse_b.resize(P.cols());
+      return restriction * SparseMatrix(fine * P);
     }
 
     void smooth(double weight, const Vector& b, const Vector& from, Vector& to) const {
-      for_products(A, from.data(),
-                   [&](Index i, double y) { to[i] = from[i] + weight * scaling[i] * (b[i] - y); });
+      A.for_products(from.data(), [&](Index i, double y) {
+        to[i] = from[i] + weight * scaling[i] * (b[i] - y);
+      });
     }
   };
 

@@ -49,7 +49,10 @@ MYOFEM_INLINE LinearReport ReusedFactorisation::solve(const BorderedMatrix& A, c
     if (report.converged) return report;
   }
   if (multigrid_.choose(suits_multigrid(A))) {
-    const double per_digit = options_.multigrid_limit * std::cbrt(static_cast<double>(A.size()));
+    const double per_digit =
+        detail::has_direct_solver(A.sharing)
+            ? options_.multigrid_limit * std::cbrt(static_cast<double>(A.sharing.total_size()))
+            : HUGE_VAL;
     const LinearReport report = counted(solve_afresh(
         A, b, x, tolerance, spare_iterations + per_digit * detail::digits_of(tolerance)));
     if (report.converged) return report;
@@ -70,9 +73,8 @@ MYOFEM_INLINE void ReusedFactorisation::persist(Archive& archive) {
 }
 
 MYOFEM_INLINE bool ReusedFactorisation::suits_multigrid(const BorderedMatrix& A) const {
-  return options_.multigrid.value_or(false) && A.quadratic_nodes &&
-         A.sparse.rows() > options_.multigrid_above &&
-         detail::Access::network(A.sharing.communicator()) == nullptr;
+  if (!options_.multigrid.value_or(false) || !A.quadratic_nodes) return false;
+  return !detail::has_direct_solver(A.sharing) || A.sharing.total_size() > options_.multigrid_above;
 }
 
 MYOFEM_INLINE bool ReusedFactorisation::can_reuse(const BorderedMatrix& A) {

@@ -6,6 +6,7 @@
 #include "myofem/core/parallel.hpp"
 
 #include <algorithm>
+#include <array>
 #include <span>
 #include <vector>
 
@@ -18,7 +19,7 @@ class SlicedMatrix {
   using Pack = BasicPack<Real>;
   static constexpr Index lanes = Pack::lanes;
 
-  /// `A` must be square and compressed. If it has the pattern of the last one, only its values are
+  /// `A` must be compressed. If it has the pattern of the last one, only its values are
   /// copied.
   void assign(const SparseMatrix& A) {
     const std::span starts(A.outerIndexPtr(), A.rows() + 1);
@@ -50,6 +51,17 @@ class SlicedMatrix {
                Access::gather<Pack>([&](int lane) { return x[columns[lanes * t + lane]]; });
     }
     return sum;
+  }
+
+  /// Calls `use(i, product)` on threads, for each row i of A x.
+  template <class Use>
+  void for_products(const Real* x, const Use& use) const {
+    parallel_ranges(rows_, 1024, [&](Index begin, Index end) {
+      std::array<Real, 1024> sums;
+      for (Index first = begin; first < end; first += lanes)
+        Access::store(product(first, x), &sums[first - begin]);
+      for (Index i = begin; i < end; ++i) use(i, sums[i - begin]);
+    });
   }
 
   void multiply(const Real* x, Eigen::VectorX<Real>& y) const {

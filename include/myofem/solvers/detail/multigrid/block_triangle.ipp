@@ -3,6 +3,8 @@
 
 #include "myofem/solvers/detail/multigrid/block_triangle.hpp"
 
+#include "myofem/core/detail/machine/memory.hpp"
+
 #include <algorithm>
 #include <atomic>
 
@@ -18,7 +20,9 @@ MYOFEM_INLINE BlockPattern::BlockPattern(std::vector<std::vector<Index>> rows) {
 }
 
 MYOFEM_INLINE BlockTriangle::BlockTriangle(const BlockPattern& places)
-    : pattern(places), blocks(places.columns.size()) {}
+    : pattern(places), blocks(places.columns.size()) {
+  prefer_huge_pages(blocks.data(), count(blocks));
+}
 
 MYOFEM_INLINE void BlockTriangle::clear() {
   parallel_for(count(blocks), [&](Index k) { blocks[k].setZero(); });

@@ -2,16 +2,19 @@
 #pragma once
 
 #include "myofem/solvers/detail/multigrid/packed_triangle.hpp"
+#include "myofem/solvers/detail/multigrid/shared_places.hpp"
 #include "myofem/solvers/supernodal.hpp"
 
 #include <array>
+#include <functional>
+#include <memory>
 #include <utility>
 #include <vector>
 
 namespace myofem::detail {
 
 /// An incomplete factor smooths before and after an exact solve on the vertices. Displacement and
-/// pressure stay together on both levels.
+/// pressure stay together on both levels. On MPI ranks the back end solves on the vertices.
 class TwoLevel {
  public:
   using Triangle = Factorisation::Triangle;
@@ -20,17 +23,21 @@ class TwoLevel {
   static constexpr double build_cost = 30.0;
 
   /// For all matrices with the pattern of `A`.
-  TwoLevel(QuadraticNodes nodes, const Triangle& A);
+  TwoLevel(QuadraticNodes nodes, const Sharing& sharing, const Triangle& A);
 
   /// `A` is diag(scale) K diag(scale), where K is in the units of the unknowns. False if it fails.
-  [[nodiscard]] bool build(const Triangle& A, const Vector& scale);
+  [[nodiscard]] bool build(const Triangle& A, const Vector& scale,
+                           const std::function<Eigen::MatrixXd()>& rigid_motions);
+
+  /// As that of a `DistributedFactorisation`.
+  [[nodiscard]] int iteration_factor() const {
+    return distributed_ ? distributed_->iteration_factor() : 1;
+  }
 
   /// One cycle, which overwrites a right-hand side with the approximate solution.
   void solve(Eigen::Ref<Vector> x);
 
  private:
-  /// The number of DOFs at a vertex: 4 with a pressure, and else 3.
-  [[nodiscard]] int width() const { return count(slots_) > 3 * nodes_.size() ? 4 : 3; }
   /// The coarse DOF of component k of a vertex. Pressures come last, as on the fine level.
   [[nodiscard]] Index coarse_unknown(Index vertex, int k) const {
     return k < 3 ? 3 * vertex + k : 3 * nodes_.vertices + vertex;
@@ -49,10 +56,26 @@ class TwoLevel {
   /// The coarse matrix scaled to a diagonal of ±1. It also sets `coarse_scale_`.
   [[nodiscard]] Triangle scaled(BlockTriangle coarse);
 
+  [[nodiscard]] Factorisation& coarse_factor() {
+    return distributed_ ? static_cast<Factorisation&>(*distributed_) : direct_;
+  }
+
+  [[nodiscard]] bool factorise_coarse(Triangle coarse,
+                                      const std::function<Eigen::MatrixXd()>& rigid_motions);
+
+  /// Sets `x` from `residual_`, which is consistent.
+  void smooth(NodeValues& x);
+
+  /// Overwrites a scaled right-hand side on the vertices with the solution.
+  void invert_coarse(Vector& x);
+
   /// The coarse-grid correction: sets `change_` from `residual_`, and adds it to `solution_`.
   void solve_coarse();
 
   QuadraticNodes nodes_;
+  int width_;  // the DOFs at a vertex: 4 with a pressure, and else 3
+  Sharing coarse_sharing_;
+  SharedPlaces shared_;
   NodeOrder order_;
   std::vector<Index> slots_;  // of each unknown: four times its node's place, and its row there
   // These are in the order of the places. A value is its weight times the sum of those at its ends.
@@ -66,7 +89,9 @@ class TwoLevel {
   PackedTriangle smoother_;
   BlockPattern coarse_pattern_;
   Vector coarse_scale_;  // 0 for a constrained DOF
-  SupernodalFactorisation coarse_factor_;
+  SupernodalFactorisation direct_;
+  std::unique_ptr<DistributedFactorisation> distributed_;
+  Triangle coarse_matrix_;  // only if the back end is inexact
   bool coarse_analysed_ = false;
   NodeValues coarse_values_;
   Vector coarse_vector_;

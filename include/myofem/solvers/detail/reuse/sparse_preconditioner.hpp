@@ -7,6 +7,7 @@
 
 #include <memory>
 #include <utility>
+#include <vector>
 
 namespace myofem::detail {
 
@@ -15,8 +16,11 @@ namespace myofem::detail {
 [[nodiscard]] Vector pivot_scaling(const SparseMatrix& A, const Vector& diagonal,
                                    const Sharing& sharing);
 
-/// The scaled symmetric part of A. Constraints get a small negative diagonal, which lets a saddle
-/// point be factorised in any order (Vanderbei 1995, quasi-definite matrices).
+/// What the scaled matrix loses on its diagonal. Constraints get a small negative one, which lets a
+/// saddle point be factorised in any order (Vanderbei 1995, quasi-definite matrices).
+[[nodiscard]] Vector constraint_shift(const Vector& whole_diagonal, const Sharing& sharing);
+
+/// The scaled symmetric part of A, with that shift.
 [[nodiscard]] Factorisation::Triangle scaled_symmetric_part(const SparseMatrix& A,
                                                             const Vector& whole_diagonal,
                                                             const Vector& scale,
@@ -45,6 +49,7 @@ class SparsePreconditioner {
     return factor_ != nullptr ? factor_->cost_in_solves() : TwoLevel::build_cost;
   }
   [[nodiscard]] int iteration_factor() const {
+    if (factor_ == nullptr && multigrid_) return multigrid_->iteration_factor();
     return distributed_ ? distributed_->iteration_factor() : 1;
   }
 
@@ -52,6 +57,9 @@ class SparsePreconditioner {
   void persist(Archive& archive);
 
  private:
+  /// Refills `lower_` on threads. False unless `A` has its pattern in both triangles.
+  [[nodiscard]] bool refill(const SparseMatrix& A, const Vector& shift);
+
   void forget_pattern();
   [[nodiscard]] bool has_pattern_of(const Factorisation::Triangle& other) const;
 
@@ -61,6 +69,7 @@ class SparsePreconditioner {
   Factorisation* factor_ = nullptr;  // one of the first two, or null while multigrid is in use
   bool analysed_ = false;            // whether one of the first two knows the pattern
   Factorisation::Triangle lower_;
+  std::vector<Index> mirrors_;  // where each of its entries was last found in a row of the source
   Vector scale_;
 };
 
