@@ -48,14 +48,15 @@ void diffusion_step(benchmark::State& state) {
                          detail::CellConduction{
                              Fibres(Point(3, 2, 1))(Point::Zero()), {0.1, 0.02, 0.02}, true}));
   static const detail::TissueMass mass(space, Mass::lumped, [](Index /*cell*/) { return true; });
-  static const double radius = diffusion.radius(mass.inverse);
   static detail::ExplicitDiffusion stages;
+  stages.set_bounds(diffusion.row_sums(), mass);
+  if (!stages.plan({}, mass, 1 / stages.radius(), 1)) throw SolverError("One stage is unstable.");
   static Vector v = Vector::LinSpaced(space.size(), -85.0, 20.0);
   const auto outflow = [&](const double* x, Vector& y) { diffusion.outflow(x, y); };
   // The matrix's values, and eight passes over a vector. On a grid it stores few indices.
   const double bytes =
       sizeof(double) * (static_cast<double>(diffusion.matrix().nonZeros()) + 8.0 * space.size());
-  measure(state, bytes, [&] { stages.step(outflow, mass, radius, {}, 1 / radius, false, v); });
+  measure(state, bytes, [&] { stages.step(outflow, mass, {}, v); });
 }
 
 BENCHMARK(multiply_add)->Apply(on_one_and_two);

@@ -56,6 +56,18 @@ mesher_python() {
   if /usr/bin/python3 -c "$found" 2> /dev/null; then echo /usr/bin/python3; else echo python3; fi
 }
 
+# install_dolfinx FOLDER makes a conda environment with the benchmarks' peer, unless it exists.
+install_dolfinx() {
+  [ ! -x "$1/bin/python" ] || return 0
+  local conda
+  if [ "${MYOFEM_INSTALL:-1}" = 0 ] || ! conda=$(command -v micromamba || command -v mamba || command -v conda); then
+    echo "There is no DOLFINx in $1. It is installed with micromamba, mamba or conda; or name its environment in MYOFEM_DOLFINX." >&2
+    return 1
+  fi
+  echo "Installing DOLFINx 0.11 from conda-forge in $1" >&2
+  "$conda" create -y -q -p "$1" --override-channels -c conda-forge fenics-dolfinx=0.11 mpich scipy c-compiler > /dev/null
+}
+
 # install_dependencies test|bench|peers|EXAMPLE [RANKS]
 install_dependencies() {
   [ "${MYOFEM_INSTALL:-1}" != 0 ] || return 0
@@ -69,7 +81,7 @@ install_dependencies() {
     test) apt+=(doctest-dev "${mumps_packages[@]}") && brew+=(doctest) ;;
     arostica2025) apt+=(gmsh) && brew+=(gmsh) ;;
     bench) apt+=(libbenchmark-dev) && brew+=(google-benchmark) ;;
-    peers) apt+=(libbenchmark-dev python3-dolfinx python3-dev python3-setuptools openmpi-bin "${mumps_packages[@]}") ;;
+    peers) apt+=(libbenchmark-dev git "${mumps_packages[@]}") ;;
   esac
   [ -z "${2:-}" ] || { apt+=("${cluster_packages[@]}") && brew+=(pkgconf petsc metis); }
   if command -v apt-get > /dev/null; then

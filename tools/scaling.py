@@ -2,6 +2,7 @@
 
     python3 tools/scaling.py speed   the Niederer slab at 0.1 mm, on one rank and on two
     python3 tools/scaling.py study   the ellipsoid of Nobile et al. (2010), on 1 to 16 ranks
+    python3 tools/scaling.py wall    the first 100 ms of the heartbeat, without a direct solver
 
 It prints a table, and writes it to out/scaling/NAME.json. Counting bytes needs Open MPI.
 """
@@ -9,6 +10,7 @@ It prints a table, and writes it to out/scaling/NAME.json. Counting bytes needs 
 import argparse
 import json
 import os
+import re
 import shlex
 import subprocess
 import tempfile
@@ -25,6 +27,14 @@ def sent_bytes(folder: Path) -> int:
     return sum(int(words[3]) for words in lines if words[:1] == ["E"])
 
 
+def iterations(log: str, prefix: str) -> Row:
+    """From what PETSc prints for -PREFIX_ksp_converged_reason."""
+    counts = [int(n) for n in re.findall(rf"Linear {prefix}_ solve .* iterations (\d+)", log)]
+    if not counts:
+        return {}
+    return {f"{prefix}_mean": sum(counts) / len(counts), f"{prefix}_most": max(counts)}
+
+
 def run(launcher: str, ranks: int, flags: str, petsc: str = "", count_bytes: bool = False) -> Row:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -36,10 +46,11 @@ def run(launcher: str, ranks: int, flags: str, petsc: str = "", count_bytes: boo
                          "OMPI_MCA_pml_monitoring_enable_output": "3",
                          "OMPI_MCA_pml_monitoring_filename": str(folder / "sent")}
         start = [word.replace("{ranks}", str(ranks)) for word in shlex.split(launcher)]
-        subprocess.run([*start, *flags.split(), "--out", name], env=os.environ | settings,
-                       stdout=subprocess.DEVNULL, check=True)
+        log = subprocess.run([*start, *flags.split(), "--out", name], env=os.environ | settings,
+                             stdout=subprocess.PIPE, text=True, check=True).stdout
         summary: Row = json.loads((folder / "summary.json").read_text())
-        return summary | ({"sent_mb": sent_bytes(folder) / 1e6} if count_bytes else {})
+        sent = {"sent_mb": sent_bytes(folder) / 1e6} if count_bytes else {}
+        return summary | sent | iterations(log, "wall") | iterations(log, "coarse")
 
 
 def speed(launcher: str) -> list[Row]:
@@ -59,14 +70,25 @@ def study(launcher: str) -> list[Row]:
     return [{key: each[key] for key in keys} for each in runs]
 
 
+def wall(launcher: str) -> list[Row]:
+    keys = ("ranks", "mechanical_unknowns", "wall_mean", "wall_most", "coarse_mean")
+    petsc = "-wall_pc_type fieldsplit -wall_ksp_converged_reason -coarse_ksp_converged_reason"
+    cases = [(ranks, "--quick") for ranks in (1, 2, 4, 8, 16)]
+    cases += [(2, "--step 10 --tissue-spacing 2"), (2, "--step 20 --tissue-spacing 4 --refine 1")]
+    runs = (run(launcher, ranks, f"heartbeat --duration 100 {size}", petsc)
+            for ranks, size in cases)
+    return [{key: each[key] for key in keys} for each in runs]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("name", choices=("speed", "study"))
+    studies = {"speed": speed, "study": study, "wall": wall}
+    parser.add_argument("name", choices=studies)
     parser.add_argument("--launcher", default=shlex.quote(str(ROOT / "run")) + " --ranks {ranks}",
                         help="the command before an example's name and flags")
     arguments = parser.parse_args()
-    rows = (speed if arguments.name == "speed" else study)(arguments.launcher)
+    rows = studies[arguments.name](arguments.launcher)
     for key in rows[0]:
         print(f"{key:<28}" + "".join(f"{row[key]:>12.6g}" for row in rows))
     target = Path("out/scaling") / f"{arguments.name}.json"

@@ -49,11 +49,19 @@ json describe(const Mesh<3>& mesh, const Fibres& fibres) {
     problem["weights"].push_back(point.weight / 6);
   }
   for (Index c = 0; c < mesh.cell_count(); ++c) {
+    json& axes = problem["axes"].emplace_back();
     for (const QuadraturePoint& point : rule)
-      problem["axes"].push_back(
-          list(fibres(mesh.simplex(c).point(point.lambda)).leftCols<2>().eval()));
+      axes.push_back(list(fibres(mesh.simplex(c).point(point.lambda)).leftCols<2>().eval()));
   }
+  problem["by_cell"] = {"axes"};
   return problem;
+}
+
+void count_work(const Solid<3>& wall, json& record) {
+  record.update({{"unknowns", wall.unknowns()},
+                 {"cuts", wall.statistics().cuts},
+                 {"newton_iterations", wall.statistics().newton_iterations},
+                 {"linear_iterations", wall.statistics().linear_iterations}});
 }
 
 /// Takes a step to each pair of tension and pressure. The peer stops Newton at the same residuals.
@@ -65,12 +73,8 @@ void follow(Solid<3>& wall, double dt, const std::vector<std::array<double, 2>>&
     wall.advance(dt);
     record["targets"].push_back(wall.statistics().last.target);
   }
-  record.update({{"step", dt},
-                 {"loads", loads},
-                 {"unknowns", wall.unknowns()},
-                 {"cuts", wall.statistics().cuts},
-                 {"newton_iterations", wall.statistics().newton_iterations},
-                 {"linear_iterations", wall.statistics().linear_iterations}});
+  record.update({{"step", dt}, {"loads", loads}});
+  count_work(wall, record);
 }
 
 void probe(const Solid<3>& wall, const std::vector<Point>& points, json& record) {
@@ -150,11 +154,95 @@ json niederer_slab() {
                     {.step = 0.01 * ms, .threshold = 0 * mV, .warn = {}});
   tissue.stimulate({.where = "cube", .duration = 2 * ms, .current = 50});
   tissue.advance(40 * ms);
-  record.update({{"seconds", watch.seconds()},
-                 {"stimulated", slab.region("cube")},
+  const double seconds = watch.seconds();
+  std::vector<int> stimulated(slab.cell_count());
+  for (const Index c : slab.region("cube")) stimulated[c] = 1;
+  record.update({{"seconds", seconds},
+                 {"stimulated", stimulated},
+                 {"by_cell", {"stimulated"}},
                  {"unknowns", slab.vertex_count()},
                  {"linear_iterations", tissue.statistics().linear_iterations},
                  {"answer", list(tissue.activation_time().values())}});
+  return record;
+}
+
+/// Adds the nodes and the values of the shape functions, at a point of a space's mesh.
+void describe_place(const Space<3>& space, const Location& at, json& nodes, json& shapes) {
+  nodes.push_back(std::vector(space.nodes(at.cell).begin(), space.nodes(at.cell).end()));
+  const auto values = space.element().values(at.lambda);
+  shapes.push_back(std::vector(values.data(), values.data() + space.element().size()));
+}
+
+/// The tissue's calibrated conduction, its stimulus, and the transfers to and from the wall.
+void describe_coupling(const LeftVentricle& heart, const LeftVentricleModel& model, json& record) {
+  const Mesh<3>& fine = heart.tissue().mesh();
+  const Mesh<3>& coarse = heart.wall().mesh();
+  json& tissue = record["tissue"] = describe(fine);
+  const detail::ConductionLayout<3> layout(fine, heart.unloaded().fibres, model.conduction);
+  for (const auto& cell :
+       layout.elements({fine.vertex_count(), model.cell}, heart.tissue().options())) {
+    Eigen::Matrix3d given = cell.axes;
+    given.col(2) = cell.diffusivity;
+    tissue["conduction"].push_back(list(given));
+  }
+  const auto below_base = [&, axis = LongAxis(coarse)](const Point& x) {
+    return axis.position(x) > model.unstimulated;
+  };
+  tissue.update({{"by_cell", {"conduction"}},
+                 {"step", heart.tissue().time_step()},
+                 {"stimulated", (Selection("ENDO") & below_base).vertices(fine)}});
+
+  const Space<3> displacement(coarse, 2);
+  for (Index n = 0; n < displacement.node_count(); ++n)
+    record["nodes"].push_back(list(displacement.position(n)));
+  const Locator in_wall(coarse);
+  for (const Point& x : fine.vertices())
+    describe_place(displacement, in_wall.locate(x), tissue["nodes"], tissue["shapes"]);
+  const Locator in_tissue(fine);
+  const Quadrature rule = quadrature(3, 4);
+  for (Index c = 0; c < coarse.cell_count(); ++c) {
+    json& corners = record["corners"].emplace_back();
+    json& shares = record["shares"].emplace_back();
+    for (const QuadraturePoint& point : rule)
+      describe_place(heart.tissue().space(), in_tissue.locate(coarse.position({c, point.lambda})),
+                     corners, shares);
+  }
+  record["by_cell"] = {"axes", "corners", "shares"};
+}
+
+/// The filling and the systole of release 0.1.0's beat, in equal steps. The answer is the largest
+/// and the smallest volume, the peak pressure and the last activation.
+json coupled_beat() {
+  constexpr double dt = 4 * ms;
+  const Anatomy anatomy = ventricle_anatomy(ellipsoid_mesh({.spacing = 8.5 * mm, .layers = 3}));
+  const auto model = LeftVentricleModel::preset("0.1");
+  json record = describe(anatomy.mesh, anatomy.fibres);
+  const Stopwatch watch;
+  LeftVentricle heart(anatomy, model, {.step = dt, .tissue_step = 0.1 * ms});
+  const SolidStatistics& work = heart.wall().statistics();
+  for (record["targets"] = {work.last.target}; heart.time() < 299 * ms;) {
+    heart.advance(dt);
+    record["targets"].push_back(work.last.target);
+  }
+  record["seconds"] = watch.seconds();
+  const auto [smallest, largest] = std::ranges::minmax(heart.beat().table()["volume_ml"]);
+  const double peak = std::ranges::max(heart.beat().table()["pressure_mmhg"]);
+  const Windkessel& w = model.circulation;
+  record.update(
+      {{"answer",
+        {largest * mL, smallest * mL, peak * mmHg, heart.tissue().last_activation().value()}},
+       {"step", dt},
+       {"pressure_scale", detail::reference_modulus / anatomy.mesh.spacing()},
+       {"cavity_scale", detail::reference_modulus / std::cbrt(cavity_volume(anatomy.mesh, "ENDO"))},
+       {"windkessel",
+        {{"venous_pressure", w.venous_pressure},
+         {"mitral_resistance", w.mitral_resistance},
+         {"outflow_resistance", w.aortic_resistance + w.impedance},
+         {"resistance", w.resistance},
+         {"compliance", w.compliance},
+         {"arterial_pressure", w.arterial_pressure}}}});
+  count_work(heart.wall(), record);
+  describe_coupling(heart, model, record);
   return record;
 }
 
@@ -202,6 +290,7 @@ int main(int argc, char** argv) {
       {"land", land_problem_3},
       {"arostica", arostica_systole},
       {"niederer", niederer_slab},
+      {"beat", coupled_beat},
       {"hundred_beats", hundred_beats},
       {"small_wall", [] { return contraction(6.6 * mm, 3); }},
       {"large_wall", [] { return contraction(3 * mm, 7); }}};

@@ -1,12 +1,12 @@
-"""The Holzapfel-Ogden energy in UFL, in kPa."""
+"""Strain energies in UFL, in kPa."""
 
 from typing import Any
 
 import ufl
 
 
-def holzapfel_ogden(C: Any, J: Any, fibre: Any, sheet: Any, smooth: bool) -> Any:
-    """With an isochoric matrix, and the volumetric energy of Simo and Taylor."""
+def holzapfel_ogden(C: Any, fibre: Any, sheet: Any, J: Any, smooth: bool) -> Any:
+    """With an isochoric matrix."""
     def term(a: float, b: float, x: Any) -> Any:
         return a / (2 * b) * (ufl.exp(b * x) - 1)
 
@@ -17,5 +17,8 @@ def holzapfel_ogden(C: Any, J: Any, fibre: Any, sheet: Any, smooth: bool) -> Any
         return term(a, b, ufl.conditional(excess < 0, 0, excess)**2)
 
     return (term(0.059, 8.023, J**(-2 / 3) * ufl.tr(C) - 3) + along(18.472, 16.026, fibre)
-            + along(2.481, 11.12, sheet) + term(0.216, 11.436, ufl.dot(fibre, C * sheet)**2)
-            + 250 * (J**2 - 1 - 2 * ufl.ln(J)))
+            + along(2.481, 11.12, sheet) + term(0.216, 11.436, ufl.dot(fibre, C * sheet)**2))
+
+
+def simo_taylor(J: Any) -> Any:
+    return 250 * (J**2 - 1 - 2 * ufl.ln(J))

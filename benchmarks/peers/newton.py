@@ -1,84 +1,104 @@
-"""Newton's method for the peer, with a parabola as its predictor, and myofem's tolerances.
+"""Newton's method for the peer, with myofem's predictor, forcing terms and reuse of tangents.
 
-The tangents are symmetric, so MUMPS factorises them as L D Lt. The factor preconditions GMRES, and
-is kept until a solve takes more than RENEW_AFTER iterations.
+The preconditioner is kept until the iterations that its age has added took as long as a new one.
 """
 
+import math
 from typing import Any
 
 import numpy as np
-import ufl
-from dolfinx import fem
 from petsc4py import PETSc
 
-from problem import WORLD, compiled, spread
+from equations import Equations
+from problem import WORLD, clock
 
-RENEW_AFTER = 8
+
+def norm(x: Any) -> float:
+    return math.sqrt(WORLD.allreduce(float(x @ x)))
+
+
+def predicted(path: list[Any]) -> Any:
+    """Continues equal steps by a parabola, and by higher degrees while their terms keep falling."""
+    x, differences, size = path[-1].copy(), path, 0.0
+    for degree in range(1, len(path)):
+        differences = [after - before for before, after in zip(differences, differences[1:])]
+        last_size, size = size, norm(differences[-1])
+        if degree > 2 and not size < 0.5 * last_size:
+            break
+        x += differences[-1]
+    return x
 
 
 class Newton:
-    def __init__(self, residual: Any, unknown: Any, clamps: list[Any]) -> None:
-        self.residual = compiled(residual)
-        self.tangent = compiled(ufl.derivative(residual, unknown))
-        self.unknown = unknown
-        self.clamps = clamps
-        self.path = [unknown.x.array.copy()]
-        self.counts = {"newton_iterations": 0, "linear_iterations": 0, "factorisations": 0}
-
-        self.matrix = fem.petsc.create_matrix(self.tangent)
-        self.forces = fem.petsc.create_vector(self.residual)
-        self.change = self.forces.duplicate()
+    def __init__(self, equations: Equations) -> None:
+        self.equations = equations
+        self.counts = {"newton_iterations": 0, "linear_iterations": 0, "tangents": 0,
+                       "factorisations": 0}
         self.solver = PETSc.KSP().create(WORLD)
-        self.solver.setOperators(self.matrix)
-        self.solver.setType("gmres")
-        self.solver.setPCSide(PETSc.PC.Side.RIGHT)
-        self.solver.getPC().setType("cholesky")
-        self.solver.getPC().setFactorSolverType("mumps")
-        PETSc.Options().setValue("mat_mumps_icntl_14", 100)
-        self.stale = True
+        self.solver.setType("fgmres")
+        self.solver.setGMRESRestart(50)
+        self.solver.setPC(equations.preconditioner)
+        self.right, self.left = equations.operator.createVecs()
+        self.path = [np.zeros(self.right.getLocalSize())]
+        self.credit = 0.0  # the seconds that the preconditioner may yet waste
+        self.pace = 1.0  # its iterations for each digit, when it was new
 
     def step(self, target: float) -> None:
-        """From the polynomial through the last three solutions, down to this residual."""
-        x = self.unknown.x.array
-        weights = [[1], [-1, 2], [1, -3, 3]][len(self.path) - 1]
-        x[:] = sum(weight * old for weight, old in zip(weights, self.path))
-        norms = [self.norm()]
+        """Down to this residual. A prediction that fails gives way to the last solution."""
+        x = self.converged(predicted(self.path), target)
+        if x is None:
+            x = self.converged(self.path[-1], target)
+        if x is None:
+            raise RuntimeError("The peer's Newton did not converge.")
+        self.path = self.path[-5:] + [x]
+
+    def converged(self, x: Any, target: float) -> Any:
+        r = self.equations.residual(x)
+        norms = [norm(r)]
+        tangent_serves = False
         while not norms[-1] <= target:
-            if len(norms) > 25:
-                raise RuntimeError("The peer's Newton did not converge.")
-            self.solve(max(min(1e-2, norms[-1] / norms[0]), 0.5 * target / norms[-1]))
-            start = x.copy()
+            if len(norms) > 25 or not math.isfinite(norms[-1]):
+                return None
+            if not tangent_serves:
+                self.equations.linearise()
+                self.counts["tangents"] += 1
+            change = self.solve(r, max(min(1e-2, norms[-1] / norms[0]), 0.5 * target / norms[-1]))
             bound = max(norms[-3:] + [10 * norms[0]] * (len(norms) < 3))
             for length in 0.5 ** np.arange(11):
-                with self.change.localForm() as change:
-                    x[:] = start - length * change.array_r
-                if (norm := self.norm()) < bound:
+                after = self.equations.residual(x - length * change)
+                if (size := norm(after)) < bound:
                     break
-            norms.append(norm)
-        self.path = self.path[-2:] + [x.copy()]
+            if size > target:
+                miss = norm(after - r + length * self.times(change))
+                tangent_serves = 4 * miss / norms[-1] * size < target
+            x, r = x - length * change, after
+            norms.append(size)
+            self.counts["newton_iterations"] += 1
+        return x
 
-    def norm(self) -> float:
-        with self.forces.localForm() as forces:
-            forces.set(0.0)
-        fem.petsc.assemble_vector(self.forces, self.residual)
-        self.forces.ghostUpdate(PETSc.InsertMode.ADD, PETSc.ScatterMode.REVERSE)
-        fem.petsc.set_bc(self.forces, self.clamps)
-        return float(self.forces.norm())
+    def times(self, x: Any) -> Any:
+        self.right.array[:] = x
+        self.equations.operator.mult(self.right, self.left)
+        return self.left.array
 
-    def solve(self, tolerance: float) -> None:
-        self.matrix.zeroEntries()
-        assemble: Any = fem.petsc.assemble_matrix  # whose type does not cover this overload
-        assemble(self.matrix, self.tangent, self.clamps)
-        self.matrix.assemble()
-        self.matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
-        self.solver.setTolerances(rtol=tolerance, max_it=2 * RENEW_AFTER + 5)
-        self.counts["newton_iterations"] += 1
-        for _ in range(2):
-            self.solver.getPC().setReusePreconditioner(not self.stale)
-            self.counts["factorisations"] += self.stale
-            self.solver.solve(self.forces, self.change)
-            self.counts["linear_iterations"] += self.solver.getIterationNumber()
-            self.stale = self.solver.getIterationNumber() > RENEW_AFTER
+    def solve(self, r: Any, tolerance: float) -> Any:
+        digits = max(1.0, -math.log10(tolerance))
+        self.right.array[:] = r
+        for is_new in [False, True][self.credit <= 0:]:
+            if is_new:
+                start = clock()
+                self.equations.renew()
+                self.credit = clock() - start
+                self.counts["factorisations"] += 1
+            self.solver.setTolerances(rtol=tolerance,
+                                      max_it=1000 if is_new else round(self.pace * digits) + 30)
+            start = clock()
+            self.solver.solve(self.right, self.left)
+            seconds, iterations = clock() - start, self.solver.getIterationNumber()
+            self.counts["linear_iterations"] += iterations
+            if is_new:
+                self.pace = iterations / digits
+            self.credit -= seconds * max(0, 1 - math.ceil(self.pace * digits) / max(1, iterations))
             if self.solver.getConvergedReason() > 0:
                 break
-        spread(self.change)
+        return self.left.array.copy()
