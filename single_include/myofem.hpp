@@ -26871,6 +26871,25 @@ class NodeUses {
   std::vector<Index> uses_;
 };
 
+/// Sets `row` to a node and its neighbours, in ascending order. They get a `place` of zero, which
+/// must be negative for all nodes before.
+inline void find_row(const Connectivity& graph, Index node, std::span<const Index> uses,
+                     std::vector<Index>& place, std::vector<Index>& row) {
+  const auto meet = [&](Index other) {
+    if (std::exchange(place[other], 0) < 0) row.push_back(other);
+  };
+  row.clear();
+  meet(node);
+  for (const Index k : uses) {
+    if (k < 0) {
+      meet(-1 - k);
+    } else {
+      std::ranges::for_each(graph.of(k / graph.nodes_per_element), meet);
+    }
+  }
+  std::ranges::sort(row);
+}
+
 MYOFEM_INLINE void Pattern::find_neighbours() {
   const Index nodes = graph_.node_count();
   const NodeUses uses(graph_);
@@ -26882,18 +26901,9 @@ MYOFEM_INLINE void Pattern::find_neighbours() {
     std::vector<Index>& place = places_by_thread[thread_index()];  // in the present row, or -1
     place.resize(nodes, -1);
     std::vector<Index> row;
-    const auto meet = [&](Index other) {
-      if (std::exchange(place[other], 0) < 0) row.push_back(other);
-    };
     for (Index node = begin; node < end; ++node) {
       const std::span<const Index> own = uses.of(node);
-      row.clear();
-      meet(node);
-      for (const Index k : own) {
-        if (k < 0) meet(-1 - k);
-        if (k >= 0) std::ranges::for_each(graph_.of(k / graph_.nodes_per_element), meet);
-      }
-      std::ranges::sort(row);
+      find_row(graph_, node, own, place, row);
       for (const Index other : row)
         place[other] = std::exchange(row_length_[node], row_length_[node] + graph_.width(other));
       for (const Index k : own) {
