@@ -13,10 +13,8 @@ MUMPS = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps", "mat_mumps
          "mat_mumps_icntl_7": 5}
 SOLVERS: dict[str, dict[str, Any]] = {
     "mumps": MUMPS,
-    "mumps-low-rank": MUMPS | {"mat_mumps_icntl_35": 2, "mat_mumps_cntl_7": 1e-5},
     "mumps-single": MUMPS | {"pc_precision": "single"},
-    # The last two are for a displacement alone.
-    "gamg": {"pc_type": "gamg"},
+    # For a displacement alone.
     "two-level": {"mg_levels_ksp_type": "chebyshev", "mg_levels_ksp_max_it": 2,
                   "mg_levels_pc_type": "sor"} | {f"mg_coarse_{k}": v for k, v in MUMPS.items()},
 }
