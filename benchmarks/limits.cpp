@@ -50,7 +50,7 @@ void diffusion_step(benchmark::State& state) {
   static const detail::TissueMass mass(space, Mass::lumped, [](Index /*cell*/) { return true; });
   static detail::ExplicitDiffusion stages;
   stages.set_bounds(diffusion.row_sums(), mass);
-  if (!stages.plan({}, mass, 1 / stages.radius(), 1)) throw SolverError("One stage is unstable.");
+  if (!stages.plan({}, mass, 0.01 * ms, 1)) throw SolverError("One stage is unstable.");
   static Vector v = Vector::LinSpaced(space.size(), -85.0, 20.0);
   const auto outflow = [&](const double* x, Vector& y) { diffusion.outflow(x, y); };
   // The matrix's values, and eight passes over a vector. On a grid it stores few indices.

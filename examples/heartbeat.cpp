@@ -44,7 +44,9 @@ int main(int argc, char** argv) {
     const bool quick = example.quick();
     if (quick && !step) step = 10 * ms;
     // The release tied the wave's step to the wall's.
-    if (restart.has_preset() && step && !tissue_step) tissue_step = std::min(*step / 20, 0.1 * ms);
+    if (restart.has_preset() && step)
+      tissue_step =
+          LeftVentricleOptions{.step = step, .tissue_step = tissue_step}.shortest_tissue_step();
     if (restart.has_preset()) ventricle.straighten();
     const Anatomy anatomy = ventricle.anatomy(default_ventricle(quick));
     LeftVentricle heart(anatomy, model,

@@ -42,12 +42,14 @@ int main(int argc, char** argv) {
   std::optional<double> spacing;
   double duration = 500 * ms;
   example.flag("--bidomain", bidomain, "Solve for the extracellular potential too");
-  example.flag("--fully-coupled", coupled, "Solve for it in every step, and not in each fourth");
+  example.flag("--fully-coupled", coupled,
+               "A bidomain that does so in every step, not each fourth");
   example.positive("--dx", spacing,
                    "The mesh is refined to this, in mm; 1.25, or 2.5 with --quick");
   example.positive("--duration", duration, "In ms");
 
   return example.run(argc, argv, [&] {
+    bidomain = bidomain || coupled;
     // The conductivities of Niederer et al. (2011), scaled to the velocities of docs/heartbeat.md.
     BidomainConductivity muscle{{0.17, 0.019}, {0.62, 0.24}, ConductionVelocity{0.67, 0.30, 0.17}};
     BidomainConductivity fast{{0.17, 0.17}, {0.62, 0.62}, ConductionVelocity{1.2, 1.2, 1.2}};

@@ -14,4 +14,5 @@ myofem_test(vtk_reads_pieces ${MYOFEM_PYTHON} ${PROJECT_SOURCE_DIR}/tests/io/rea
 set_tests_properties(vtk_reads_pieces PROPERTIES FIXTURES_REQUIRED pieces)
 
 myofem_test(cluster_examples ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_examples.py --verbose)
-set_property(TEST cluster_examples APPEND PROPERTY ENVIRONMENT MYOFEM_LAUNCH=${launch})
+set_property(TEST cluster_examples APPEND PROPERTY ENVIRONMENT MYOFEM_LAUNCH=${launch}
+             PYTHONPATH=${PROJECT_SOURCE_DIR}/tools)

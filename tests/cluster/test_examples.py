@@ -8,6 +8,8 @@ import subprocess
 import unittest
 from pathlib import Path
 
+from scaling import iterations
+
 BIN = Path(os.environ["MYOFEM_BIN"])
 SCRATCH = Path(os.environ["MYOFEM_SCRATCH"])
 ABOUT_THE_RUN = re.compile("seconds|threads|ranks|peak_memory_mb|iterations|imbalance")
@@ -91,9 +93,9 @@ class Agreement(unittest.TestCase):
     def test_the_field_split_of_a_beat_needs_few_iterations(self):
         run = example(2, "heartbeat --quick --duration 100",
                       "-wall_pc_type fieldsplit -wall_ksp_converged_reason")[1]
-        counts = [int(n) for n in re.findall(r"wall_ solve .* iterations (\d+)", run.stdout)]
-        self.assertLess(sum(counts) / len(counts), 40)
-        self.assertLess(max(counts), 100)
+        counts = iterations(run.stdout, "wall")
+        self.assertLess(counts["wall_mean"], 40)
+        self.assertLess(counts["wall_most"], 100)
 
     def test_options_reach_the_solver(self):
         options = "-ksp_view -equation_ksp_type fgmres -pc_type jacobi"

@@ -117,33 +117,22 @@ TEST_SUITE("mesh") {
   }
 
   TEST_CASE("points are located inside a mesh, and projected from outside") {
-    const Mesh<3> mesh = irregular_box<3>(5);
-    const Locator locator(mesh);
-    Noise noise;
-    for (int trial = 0; trial < 300; ++trial) {
-      const Point x = 0.5 + 0.7 * noise.vector(3).array();
-      const Point inside = x.cwiseMax(0.0).cwiseMin(1.0);
-      const auto [at, distance] = locator.nearest(x);
-      CHECK(at.lambda.minCoeff() >= -1e-12);
-      CHECK((mesh.simplex(at.cell).point(at.lambda) - inside).norm() < 1e-12);
-      CHECK(std::abs(distance - (x - inside).norm()) < 1e-12);
+    const Mesh<3> large = unit_box<3>(21);  // whose elements are searched in groups
+    REQUIRE(large.cell_count() > 50'000);
+    for (const Mesh<3>& mesh : {irregular_box<3>(5), large}) {
+      const Locator locator(mesh);
+      Noise noise;
+      for (int trial = 0; trial < 300; ++trial) {
+        const Point x = 0.5 + 0.7 * noise.vector(3).array();
+        const Point inside = x.cwiseMax(0.0).cwiseMin(1.0);
+        const auto [at, distance] = locator.nearest(x);
+        CHECK(at.lambda.minCoeff() >= -1e-12);
+        CHECK((mesh.simplex(at.cell).point(at.lambda) - inside).norm() < 1e-12);
+        CHECK(std::abs(distance - (x - inside).norm()) < 1e-12);
+      }
+      CHECK_FAILS(InputError, "lies 2 mm outside", locator.locate({3, 0.5, 0.5}));
     }
-    CHECK_FAILS(InputError, "lies 2 mm outside", locator.locate({3, 0.5, 0.5}));
     CHECK(Locator(unit_box<2>(3)).nearest({0.2, 0.4, 5}).distance == near(5.0));
     CHECK(Locator(unit_box<1>(1)).locate({0.25, 0, 0}).lambda[1] == near(0.25));
-  }
-
-  TEST_CASE("points are located in a mesh so large that its elements are searched in groups") {
-    const Mesh<3> mesh = unit_box<3>(21);
-    REQUIRE(mesh.cell_count() > 50'000);
-    const Locator locator(mesh);
-    Noise noise;
-    for (int k = 0; k < 200; ++k) {
-      const Point x = 0.5 + 0.7 * noise.vector(3).array();
-      const Point nearest = x.cwiseMax(0.0).cwiseMin(1.0);
-      const auto [at, distance] = locator.nearest(x);
-      CHECK((mesh.position(at) - nearest).norm() < 1e-12);
-      CHECK(std::abs(distance - (x - nearest).norm()) < 1e-12);
-    }
   }
 }

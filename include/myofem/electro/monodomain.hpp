@@ -2,8 +2,7 @@
 #pragma once
 
 #include "myofem/electro/detail/diffusion/diffusion.hpp"
-#include "myofem/electro/detail/diffusion/explicit_diffusion.hpp"
-#include "myofem/electro/detail/diffusion/implicit_diffusion.hpp"
+#include "myofem/electro/detail/diffusion/diffusion_stepper.hpp"
 #include "myofem/electro/tissue.hpp"
 
 #include <optional>
@@ -46,8 +45,7 @@ class Monodomain final : public Tissue<Dim> {
   void diffuse(const detail::Drive& drive, double /*from*/, double dt) override;
 
   std::optional<detail::DiffusionOperator<Dim>> diffusion_;
-  detail::ExplicitDiffusion explicit_;
-  detail::ImplicitDiffusion implicit_;
+  detail::DiffusionStepper stepper_;
 };
 
 template <int Dim>

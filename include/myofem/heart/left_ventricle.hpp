@@ -64,6 +64,9 @@ struct LeftVentricleOptions {
   double tissue_spacing = 1.25 * mm;  ///< the wave's mesh is the anatomy's, refined to this
   WallOptions wall{};
   int refinements = 0;  ///< how often the spacings of both meshes and all steps are halved
+
+  /// The `tissue_step`, or else the shortest that the tissue takes by itself.
+  [[nodiscard]] double shortest_tissue_step() const;
 };
 
 /// It starts at the end of diastole, when the endocardium is stimulated in place of the Purkinje

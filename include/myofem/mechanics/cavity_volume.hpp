@@ -20,6 +20,8 @@ class CavityVolume {
  public:
   explicit CavityVolume(MovingSurface<Dim> surface);
 
+  [[nodiscard]] const MovingSurface<Dim>& surface() const { return surface_; }
+
   [[nodiscard]] double volume(const Vector& u) const;
 
   /// ∂V/∂u, as this MPI rank's partial sum. `areas` are the surface's nodal areas.

@@ -9,11 +9,27 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <span>
 #include <utility>
 
 namespace myofem {
 
 namespace detail {
+
+/// Calls `visit(i)` on threads for each row, given where each starts and the last ends. Rows differ
+/// in length, so the threads share the entries.
+template <class Visit>
+void share_rows(std::span<const Index> starts, const Visit& visit) {
+  const Index parts = starts.back() > 16'384 ? thread_count() : 1;
+  const auto first_row = [&](std::int64_t part) {
+    const std::int64_t entry = part < parts ? starts.back() * part / parts : INT64_MAX;
+    return static_cast<Index>(std::lower_bound(starts.begin(), starts.end() - 1, entry) -
+                              starts.begin());
+  };
+  parallel_ranges(parts, 1, [&](Index part, Index next) {
+    for (Index i = first_row(part), end = first_row(next); i < end; ++i) visit(i);
+  });
+}
 
 /// Calls `use(i, y)` on threads, with each entry y of A x.
 template <class Use>
@@ -21,25 +37,17 @@ void for_products(const SparseMatrix& A, const double* x, const Use& use) {
   const double* const values = A.valuePtr();
   const Index* const columns = A.innerIndexPtr();
   const Index* const starts = A.outerIndexPtr();
-  // Rows differ in length, so the threads share the entries.
-  const Index parts = A.rows() > 1024 ? thread_count() : 1;
-  const auto first_row = [&](std::int64_t part) {
-    const std::int64_t entry = part < parts ? starts[A.rows()] * part / parts : INT64_MAX;
-    return static_cast<Index>(std::lower_bound(starts, starts + A.rows(), entry) - starts);
-  };
-  parallel_ranges(parts, 1, [&](Index part, Index next) {
-    for (Index i = first_row(part), end = first_row(next); i < end; ++i) {
-      Index k = starts[i];
-      const Index last = A.isCompressed() ? starts[i + 1] : k + A.innerNonZeroPtr()[i];
-      // With one sum, each product would wait for the one before.
-      Pack sums = 0.0;
-      for (; k + Pack::lanes <= last; k += Pack::lanes)
-        sums += Access::load<Pack>(values + k) *
-                Access::gather<Pack>([&](int lane) { return x[columns[k + lane]]; });
-      double sum = sums.sum();
-      for (; k < last; ++k) sum += values[k] * x[columns[k]];
-      use(i, sum);
-    }
+  share_rows({starts, starts + A.rows() + 1}, [&](Index i) {
+    Index k = starts[i];
+    const Index last = A.isCompressed() ? starts[i + 1] : k + A.innerNonZeroPtr()[i];
+    // With one sum, each product would wait for the one before.
+    Pack sums = 0.0;
+    for (; k + Pack::lanes <= last; k += Pack::lanes)
+      sums += Access::load<Pack>(values + k) *
+              Access::gather<Pack>([&](int lane) { return x[columns[k + lane]]; });
+    double sum = sums.sum();
+    for (; k < last; ++k) sum += values[k] * x[columns[k]];
+    use(i, sum);
   });
 }
 

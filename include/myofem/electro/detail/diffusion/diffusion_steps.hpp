@@ -28,13 +28,15 @@ namespace myofem::detail {
 /// Moves `A` into shared storage. Eigen's sparse matrices move only by `swap`.
 [[nodiscard]] std::shared_ptr<const SparseMatrix> shared_matrix(SparseMatrix&& A);
 
+[[nodiscard]] inline bool is_jacobi(const std::vector<Preconditioning>& kinds) {
+  return kinds.size() == 1 && kinds[0] == Preconditioning::jacobi;
+}
+
 /// A solver whose preconditioner outlives the matrix that it was made from.
 class KeptSolver {
  public:
   [[nodiscard]] bool has_source() const { return source_ != nullptr; }
-  [[nodiscard]] bool is_diagonal() const {
-    return kinds_.size() == 1 && kinds_[0] == Preconditioning::jacobi;
-  }
+  [[nodiscard]] bool is_diagonal() const { return is_jacobi(kinds_); }
 
   void set_source(std::shared_ptr<const SparseMatrix> A, const std::vector<Preconditioning>& kinds);
 

@@ -35,16 +35,17 @@ MYOFEM_INLINE std::shared_ptr<const SparseMatrix> shared_matrix(SparseMatrix&& A
   return shared;
 }
 
+[[nodiscard]] inline std::shared_ptr<const SparseMatrix> diagonal_part(const SparseMatrix& A) {
+  SparseMatrix diagonal(A.rows(), A.cols());
+  diagonal.setIdentity();
+  diagonal.diagonal() = A.diagonal();
+  return shared_matrix(std::move(diagonal));
+}
+
 MYOFEM_INLINE void KeptSolver::set_source(std::shared_ptr<const SparseMatrix> A,
                                           const std::vector<Preconditioning>& kinds) {
   source_ = std::move(A);
   kinds_ = kinds;
-  if (is_diagonal()) {  // which needs no more of it
-    SparseMatrix diagonal(source_->rows(), source_->cols());
-    diagonal.setIdentity();
-    diagonal.diagonal() = source_->diagonal();
-    source_ = shared_matrix(std::move(diagonal));
-  }
   solver_.reset();
 }
 
@@ -83,7 +84,10 @@ MYOFEM_INLINE void FixedSystem::update(double step, const std::vector<Index>& fi
   auto free = shared_matrix(matrix(step_));
   full_ = any_fixed_ ? free : nullptr;
   if (any_fixed_) free = shared_matrix(decoupled(*full_, fixed));
-  if (!solver_.has_source()) solver_.set_source(free, kinds());
+  if (!solver_.has_source()) {
+    const std::vector<Preconditioning> chosen = kinds();
+    solver_.set_source(is_jacobi(chosen) ? diagonal_part(*free) : free, chosen);
+  }
   is_rough() ? rough_.assign(*free) : free_.assign(*free);
 }
 

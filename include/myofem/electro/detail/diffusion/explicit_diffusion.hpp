@@ -28,9 +28,6 @@ class ExplicitDiffusion {
   /// After each assembly: takes the sum of the magnitudes in each row of the stiffness matrix.
   void set_bounds(Vector row_sums, const TissueMass& mass);
 
-  /// Gershgorin's bound on the fastest rate of diffusion, in 1/ms.
-  [[nodiscard]] double radius() const { return radius_; }
-
   /// Prepares a step. False unless the options allow it, and so many stages make it stable.
   [[nodiscard]] bool plan(const TissueOptions& options, const TissueMass& mass, double dt,
                           int most_stages);
@@ -46,7 +43,7 @@ class ExplicitDiffusion {
   void scale_mass(const TissueMass& mass, double dt, int most_stages);
 
   Vector row_sums_;
-  double radius_ = 0.0;
+  double radius_ = 0.0;      // Gershgorin's bound on the fastest rate of diffusion, in 1/ms
   double scaled_for_ = 0.0;  // the step that the next two belong to
   double scaled_radius_ = 0.0;
   Vector scaled_inverse_;

@@ -3,8 +3,7 @@
 
 #include "myofem/core/archive.hpp"
 #include "myofem/electro/detail/diffusion/diffusion.hpp"
-#include "myofem/electro/detail/diffusion/explicit_diffusion.hpp"
-#include "myofem/electro/detail/diffusion/implicit_diffusion.hpp"
+#include "myofem/electro/detail/diffusion/diffusion_stepper.hpp"
 
 #include <functional>
 #include <vector>
@@ -60,8 +59,7 @@ class LaggedDiffusion {
              const Eigen::Ref<const Vector>& v);
 
   DiffusionOperator<Dim> monodomain_;
-  ExplicitDiffusion explicit_;
-  ImplicitDiffusion implicit_;
+  DiffusionStepper stepper_;
   Memory memory_;
 };
 

@@ -12,22 +12,22 @@ template <int Dim>
 LaggedDiffusion<Dim>::LaggedDiffusion(const Space<Dim>& space,
                                       std::vector<CellConduction> monodomain,
                                       const TissueOptions& options)
-    : monodomain_(space, std::move(monodomain), options.feedback.conduction),
-      implicit_(space.sharing(), options.tolerance) {}
+    : monodomain_(space, std::move(monodomain), options.feedback.conduction) {
+  stepper_.implicit = {space.sharing(), options.tolerance};
+}
 
 template <int Dim>
 void LaggedDiffusion<Dim>::assemble(const std::vector<Point>* positions, const TissueMass& mass) {
   if (positions != nullptr) monodomain_.assemble(*positions);
-  explicit_.set_bounds(monodomain_.row_sums(), mass);
-  implicit_.deformed();
+  stepper_.reassembled(monodomain_, mass);
 }
 
 template <int Dim>
 bool LaggedDiffusion<Dim>::take(Step step, const TissueOptions& options, const TissueMass& mass,
                                 Eigen::Ref<Vector> v, TissueStatistics& work) {
   // At a front the two kinds of step differ by more than the lag, so it keeps to the coupled one's.
-  const bool is_explicit = (step.is_explicit || is_quiet(step.dt, options)) &&
-                           explicit_.plan(options, mass, step.dt, 10);
+  const bool is_explicit =
+      stepper_.plan(options, mass, step.dt, step.is_explicit || is_quiet(step.dt, options));
   // An implicit step needs the correction at its end.
   const bool renews_first = is_explicit || memory_.interval <= 0;
   if (renews_first) renew(step, options, mass, v);
@@ -37,12 +37,7 @@ bool LaggedDiffusion<Dim>::take(Step step, const TissueOptions& options, const T
   for_parts(v.size(), [&](auto part) {
     part(source) -= part(memory_.correction) + (step.from - memory_.time) * part(memory_.slope);
   });
-  if (is_explicit) {
-    const auto out = [&](const double* x, Vector& y) { monodomain_.outflow(x, y); };
-    explicit_.step(out, mass, step.drive, v);
-  } else {
-    implicit_.step(monodomain_, mass, step.drive, step.dt, false, v, work);
-  }
+  stepper_.step(monodomain_, mass, step.drive, v, work);
   if (!renews_first) renew(step, options, mass, v);
   return true;
 }
@@ -72,9 +67,9 @@ void LaggedDiffusion<Dim>::renew(const Step& step, const TissueOptions& options,
 
 template <int Dim>
 std::function<void()> LaggedDiffusion<Dim>::save() {
-  return [this, memory = memory_, changes = implicit_.changes] {
+  return [this, memory = memory_, changes = stepper_.implicit.changes] {
     memory_ = memory;
-    implicit_.changes = changes;
+    stepper_.implicit.changes = changes;
   };
 }
 
@@ -86,7 +81,7 @@ void LaggedDiffusion<Dim>::persist(Archive& archive, const Places& nodes, bool v
     archive.value("time", memory_.time);
     archive.value("interval", memory_.interval);
     archive.value("due in", memory_.due_in);
-    implicit_.persist(archive, nodes, varies);
+    stepper_.implicit.persist(archive, nodes, varies);
   });
   if (!kept) forget();
   if (memory_.interval <= 0) return;

@@ -26,7 +26,7 @@ void Monodomain<Dim>::build() {
   this->check_resolution(elements);
   this->inside().correct(this->myocytes(), this->options(), elements);
   diffusion_.emplace(this->space(), std::move(elements), this->options().feedback.conduction);
-  implicit_ = {this->space().sharing(), this->options().tolerance};
+  stepper_.implicit = {this->space().sharing(), this->options().tolerance};
 }
 
 template <int Dim>
@@ -37,18 +37,17 @@ std::vector<detail::DiffusionOperator<Dim>*> Monodomain<Dim>::operators() {
 template <int Dim>
 void Monodomain<Dim>::persist_diffusion(Archive& archive, const detail::Places& nodes,
                                         bool varies) {
-  implicit_.persist(archive, nodes, varies);
+  stepper_.implicit.persist(archive, nodes, varies);
 }
 
 template <int Dim>
 std::function<void()> Monodomain<Dim>::save_diffusion() {
-  return [this, before = implicit_.changes] { implicit_.changes = before; };
+  return [this, before = stepper_.implicit.changes] { stepper_.implicit.changes = before; };
 }
 
 template <int Dim>
 void Monodomain<Dim>::reassembled() {
-  explicit_.set_bounds(diffusion_->row_sums(), this->mass());
-  implicit_.deformed();
+  stepper_.reassembled(*diffusion_, this->mass());
 }
 
 template <int Dim>
@@ -58,15 +57,8 @@ Vector Monodomain<Dim>::outflow() {
 
 template <int Dim>
 void Monodomain<Dim>::diffuse(const detail::Drive& drive, double /*from*/, double dt) {
-  const detail::TissueMass& mass = this->mass();
-  Eigen::Ref<Vector> v = this->v();
-  // Beyond this many stages, conjugate gradients are cheaper.
-  if (explicit_.plan(this->options(), mass, dt, 10)) {
-    const auto out = [&](const double* x, Vector& y) { diffusion_->outflow(x, y); };
-    explicit_.step(out, mass, drive, v);
-  } else {
-    implicit_.step(*diffusion_, mass, drive, dt, this->second_order(), v, this->work());
-  }
+  stepper_.plan(this->options(), this->mass(), dt);
+  stepper_.step(*diffusion_, this->mass(), drive, this->v(), this->work());
 }
 
 MYOFEM_INSTANTIATE_CLASS(Monodomain, 1, 2, 3);

@@ -6,9 +6,10 @@
 #include "myofem/core/detail/machine/memory.hpp"
 #include "myofem/core/error.hpp"
 #include "myofem/core/parallel.hpp"
+#include "myofem/solvers/detail/direct/graph.hpp"
+#include "myofem/solvers/krylov.hpp"
 
 #include <algorithm>
-#include <cstdint>
 #include <limits>
 #include <numeric>
 #include <utility>
@@ -40,54 +41,28 @@ MYOFEM_INLINE Pattern::Pattern(Connectivity connectivity)
   }
 }
 
-/// Where each node is used: a position among the elements' nodes, or -1 less a linked node.
-class NodeUses {
- public:
-  explicit NodeUses(const Connectivity& graph) : first_(graph.node_count() + 2) {
-    const auto for_each_use = [&](const auto& visit) {
-      for (Index k = 0; k < count(graph.nodes); ++k) visit(graph.nodes[k], k);
-      for (const auto& [a, b] : graph.links) {
-        visit(a, -1 - b);
-        visit(b, -1 - a);
-      }
-    };
-    for_each_use([&](Index node, Index /*use*/) { ++first_[node + 2]; });
-    std::partial_sum(first_.begin(), first_.end(), first_.begin());
-    uses_.resize(first_.back());
-    for_each_use([&](Index node, Index use) { uses_[first_[node + 1]++] = use; });
-  }
-
-  [[nodiscard]] std::span<const Index> of(Index node) const {
-    return {uses_.data() + first_[node], uses_.data() + first_[node + 1]};
-  }
-
- private:
-  std::vector<Index> first_;
-  std::vector<Index> uses_;
-};
-
 /// Sets `row` to a node and its neighbours, in ascending order. They get a `place` of zero, which
-/// must be negative for all nodes before.
+/// must be negative for all nodes before. `uses` and `links` are the node's positions in the
+/// graph's lists.
 inline void find_row(const Connectivity& graph, Index node, std::span<const Index> uses,
-                     std::vector<Index>& place, std::vector<Index>& row) {
+                     std::span<const Index> links, std::vector<Index>& place,
+                     std::vector<Index>& row) {
   const auto meet = [&](Index other) {
     if (std::exchange(place[other], 0) < 0) row.push_back(other);
   };
   row.clear();
   meet(node);
-  for (const Index k : uses) {
-    if (k < 0) {
-      meet(-1 - k);
-    } else {
-      std::ranges::for_each(graph.of(k / graph.nodes_per_element), meet);
-    }
-  }
+  for (const Index k : uses) std::ranges::for_each(graph.of(k / graph.nodes_per_element), meet);
+  for (const Index k : links) meet(graph.links[k / 2][1 - k % 2]);
   std::ranges::sort(row);
 }
 
 MYOFEM_INLINE void Pattern::find_neighbours() {
   const Index nodes = graph_.node_count();
-  const NodeUses uses(graph_);
+  const Groups uses(graph_.nodes, nodes);
+  std::vector<Index> ends;
+  for (const auto& link : graph_.links) ends.insert(ends.end(), link.begin(), link.end());
+  const Groups links(ends, nodes);
   constexpr Index grain = 256;
   const std::size_t n = graph_.nodes_per_element;
   std::vector<std::vector<Index>> found(ceil_div(nodes, grain));
@@ -97,12 +72,11 @@ MYOFEM_INLINE void Pattern::find_neighbours() {
     place.resize(nodes, -1);
     std::vector<Index> row;
     for (Index node = begin; node < end; ++node) {
-      const std::span<const Index> own = uses.of(node);
-      find_row(graph_, node, own, place, row);
+      find_row(graph_, node, uses[node], links[node], place, row);
       for (const Index other : row)
         place[other] = std::exchange(row_length_[node], row_length_[node] + graph_.width(other));
-      for (const Index k : own) {
-        for (std::size_t b = 0; k >= 0 && b < n; ++b)
+      for (const Index k : uses[node]) {
+        for (std::size_t b = 0; b < n; ++b)
           offsets_[k * n + b] = place[graph_.nodes[k / n * n + b]];
       }
       first_column_[node + 1] = count(row);
@@ -188,17 +162,9 @@ MYOFEM_INLINE bool Pattern::multiply(const SparseMatrix& A, const double* x, dou
   if (wide == 0 || wide > nodes || graph_.width(0) != 3 || graph_.first_unknown[wide] != triples ||
       !fits(A))
     return false;
-  // Rows differ in length, so the threads share the entries.
-  const Index parts = size() > 1024 ? thread_count() : 1;
-  const auto first_node = [&](std::int64_t part) {
-    const auto first = std::ranges::lower_bound(first_entry_, first_entry_.back() * part / parts);
-    return static_cast<Index>(first - first_entry_.begin());
-  };
-  parallel_ranges(parts, 1, [&](Index part, Index next) {
-    for (Index node = first_node(part), end = first_node(next); node < end; ++node) {
-      node < wide ? multiply_rows<3>(node, triples, A.valuePtr(), x, y)
-                  : multiply_rows<1>(node, triples, A.valuePtr(), x, y);
-    }
+  share_rows(first_entry_, [&](Index node) {
+    node < wide ? multiply_rows<3>(node, triples, A.valuePtr(), x, y)
+                : multiply_rows<1>(node, triples, A.valuePtr(), x, y);
   });
   return true;
 }

@@ -10,7 +10,6 @@ namespace myofem::detail {
 /// A matrix, and the places of its entries in a wider pattern.
 class PlacedMatrix {
  public:
-  PlacedMatrix() = default;
   /// It goes from row and column `first` on.
   PlacedMatrix(SparseMatrix term, const Pattern& pattern, Index first = 0);
 

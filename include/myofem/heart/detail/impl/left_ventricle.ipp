@@ -33,13 +33,11 @@ inline constexpr double usual_wall_step = 5.0 * ms;
 [[nodiscard]] inline Monodomain<3> ventricle_tissue(const Unloaded& rest,
                                                     const LeftVentricleModel& model,
                                                     const LeftVentricleOptions& options) {
-  const double step = options.tissue_step.value_or(
-      std::min(options.step.value_or(usual_wall_step) / 20.0, 0.1 * ms));
   return {refine_to(rest.mesh, halved(options.tissue_spacing, options.refinements)),
           rest.fibres,
           model.cell,
           model.conduction,
-          {.step = halved(step, options.refinements),
+          {.step = halved(options.shortest_tissue_step(), options.refinements),
            .adaptive_step = options.tissue_step ? std::nullopt : std::optional(2.0 * ms),
            .feedback = model.feedback,
            .calibration = model.calibration,
@@ -47,6 +45,10 @@ inline constexpr double usual_wall_step = 5.0 * ms;
 }
 
 }  // namespace detail
+
+MYOFEM_INLINE double LeftVentricleOptions::shortest_tissue_step() const {
+  return tissue_step.value_or(std::min(step.value_or(detail::usual_wall_step) / 20.0, 0.1 * ms));
+}
 
 MYOFEM_INLINE LeftVentricleModel LeftVentricleModel::preset(std::string_view release) {
   detail::require_preset(release);

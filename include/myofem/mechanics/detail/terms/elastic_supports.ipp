@@ -45,7 +45,8 @@ LinearSupport<Dim>::LinearSupport(const MixedSpace<Dim>& space, const std::strin
 template <int Dim>
 void LinearSupport<Dim>::add_residual(const StepContext& context, const Vector& x, Vector& r,
                                       Reactions& reactions) const {
-  add_force<Dim>(surface_, stiffness_.times(damps_ ? context.velocity.at(x) : x), r, reactions);
+  add_force<Dim>(surface_, damps_ ? stiffness_.times(context.velocity.at(x)) : stiffness_.times(x),
+                 r, reactions);
 }
 
 template <int Dim>
@@ -61,8 +62,7 @@ void LinearSupport<Dim>::add_resistance(const Vector& u, bool in_time, Vector& f
 
 template <int Dim>
 double LinearSupport<Dim>::energy(const Vector& x) const {
-  const Vector force = stiffness_.times(x);
-  return damps_ ? 0.0 : 0.5 * force.dot(x.head(force.size()));
+  return damps_ ? 0.0 : 0.5 * stiffness_.times(x).dot(x.head(stiffness_.matrix().rows()));
 }
 
 template <int Dim>

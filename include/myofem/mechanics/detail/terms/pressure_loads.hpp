@@ -57,7 +57,6 @@ class PressureLoads final : public Term {
   static void persist_model(Archive& archive, const AnyCirculation& model);
 
   struct Cavity {
-    CavityVolume<Dim> geometry;
     AnyCirculation model;
     double volume;
     double scale;  // from a volume to a force
@@ -65,7 +64,7 @@ class PressureLoads final : public Term {
     double leak = 0.0;
   };
   struct Load {
-    MovingSurface<Dim> surface;
+    CavityVolume<Dim> geometry;
     Ramp pressure{};
     std::optional<Cavity> cavity{};
   };

@@ -13,8 +13,7 @@ namespace myofem::detail {
 template <int Dim>
 double PressureLoads<Dim>::enclose(const std::string& label, const AnyCirculation& model,
                                    const Vector& x, Index& border) {
-  const CavityVolume<Dim> geometry({space_->displacement, label});
-  const double volume = geometry.volume(x);
+  const double volume = CavityVolume<Dim>({space_->displacement, label}).volume(x);
   if (!(volume > 1e-9 * space_->mesh().measure())) {
     throw InputError(
         fmt::format("Surface \"{}\" encloses no cavity: it is flat, or the tissue lies inside "
@@ -23,8 +22,7 @@ double PressureLoads<Dim>::enclose(const std::string& label, const AnyCirculatio
   }
   Load& load = without_cavity(label);
   load.pressure.target = model.preload();
-  load.cavity = Cavity{.geometry = geometry,
-                       .model = model,
+  load.cavity = Cavity{.model = model,
                        .volume = volume,
                        .scale = reference_modulus / std::pow(volume, (Dim - 1.0) / (2 * Dim)),
                        .slot = border++};
@@ -59,8 +57,7 @@ CavityState PressureLoads<Dim>::cavity(const std::string& label, const Vector& x
         fmt::format("\"{}\" is not a cavity of the solid. Enclose or press it first.", label));
   }
   const Load& load = found->second;
-  return {load.pressure.applied,
-          load.cavity ? load.cavity->volume : CavityVolume<Dim>(load.surface).volume(x)};
+  return {load.pressure.applied, load.cavity ? load.cavity->volume : load.geometry.volume(x)};
 }
 
 template <int Dim>
@@ -85,13 +82,13 @@ void PressureLoads<Dim>::add_residual(const StepContext& context, const Vector& 
   const Step& step = context.step;
   const Index n = space_->displacement.size();
   for (const auto& [label, load] : loads_) {
-    const Vector areas = load.surface.nodal_areas(x);
+    const Vector areas = load.geometry.surface().nodal_areas(x);
     const double p = pressure(load, step, x);
     r.head(n) += p * areas;
     if (balance_) r.segment<Dim>(at(balance_->slot)) -= p * total(areas);
     if (!load.cavity) continue;
     const Cavity& cavity = *load.cavity;
-    const double gained = cavity.geometry.volume(x) - cavity.volume;
+    const double gained = load.geometry.volume(x) - cavity.volume;
     r[at(cavity.slot)] = step.dt > 0.0
                              ? cavity.scale * (gained - cavity.model.inflow(p, step.dt).value())
                              : p - load.pressure.after(step);
@@ -111,15 +108,15 @@ void PressureLoads<Dim>::add_tangent(const StepContext& context, const Vector& x
 
   for (const auto& [label, load] : loads_) {
     const double p = pressure(load, step, x);
-    add_follower_stiffness(load.surface, p, x, K);
+    add_follower_stiffness(load.geometry.surface(), p, x, K);
     if (!load.cavity) continue;
     const Cavity& cavity = *load.cavity;
-    const Vector areas = load.surface.nodal_areas(x);
+    const Vector areas = load.geometry.surface().nodal_areas(x);
     K.right.col(cavity.slot).head(n) = areas;
     if (balance_) K.corner.col(cavity.slot).template segment<Dim>(balance_->slot) = -total(areas);
     K.corner(cavity.slot, cavity.slot) = 1.0;
     if (step.dt == 0.0) continue;
-    K.bottom.col(cavity.slot).head(n) = cavity.scale * cavity.geometry.gradient(x, areas);
+    K.bottom.col(cavity.slot).head(n) = cavity.scale * load.geometry.gradient(x, areas);
     K.corner(cavity.slot, cavity.slot) =
         -cavity.scale * cavity.model.inflow(Number::variable(p, 0), step.dt).derivative(0);
   }
@@ -136,7 +133,7 @@ void PressureLoads<Dim>::commit(const StepContext& context, const Vector& x) {
     const double p = load.pressure.applied = pressure(load, step, x);
     if (!load.cavity) continue;
     Cavity& cavity = *load.cavity;
-    const double before = std::exchange(cavity.volume, cavity.geometry.volume(x));
+    const double before = std::exchange(cavity.volume, load.geometry.volume(x));
     if (step.dt > 0.0) {
       cavity.leak += cavity.volume - before - cavity.model.inflow(p, step.dt).value();
       load.pressure.target = p;  // which a later static solve holds
@@ -178,7 +175,8 @@ void PressureLoads<Dim>::persist_model(Archive& archive, const AnyCirculation& m
 
 template <int Dim>
 auto PressureLoads<Dim>::without_cavity(const std::string& label) -> Load& {
-  if (!loads_.contains(label)) loads_.emplace(label, Load{{space_->displacement, label}});
+  if (!loads_.contains(label))
+    loads_.emplace(label, Load{CavityVolume<Dim>({space_->displacement, label})});
   if (loads_.at(label).cavity) {
     throw InputError(
         fmt::format("\"{}\" is a cavity already, and its circulation sets its pressure.", label));

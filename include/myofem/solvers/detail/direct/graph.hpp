@@ -29,7 +29,8 @@ struct Graph {
 /// The items of each group in ascending order, from the group of each item.
 class Groups {
  public:
-  explicit Groups(const std::vector<Index>& group_of);
+  /// There are `least` groups, or as many as the items need.
+  explicit Groups(const std::vector<Index>& group_of, Index least = 0);
 
   [[nodiscard]] Index size() const { return count(starts_) - 2; }
   [[nodiscard]] std::span<const Index> operator[](Index group) const {

@@ -13,8 +13,9 @@ MYOFEM_INLINE void Graph::add_vertex(Index weight) {
   starts.push_back(edges.size());
 }
 
-MYOFEM_INLINE Groups::Groups(const std::vector<Index>& group_of) : items_(group_of.size()) {
-  starts_.resize(group_of.empty() ? 2 : std::ranges::max(group_of) + 3);
+MYOFEM_INLINE Groups::Groups(const std::vector<Index>& group_of, Index least)
+    : items_(group_of.size()) {
+  starts_.resize(std::max(least, group_of.empty() ? 0 : std::ranges::max(group_of) + 1) + 2);
   for (const Index group : group_of) ++starts_[group + 2];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   for (Index i = 0; i < count(group_of); ++i) items_[starts_[group_of[i] + 1]++] = i;

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <array>
-#include <span>
 #include <vector>
 
 namespace myofem::detail {
@@ -19,21 +18,11 @@ class SlicedMatrix {
   using Pack = BasicPack<Real>;
   static constexpr Index lanes = Pack::lanes;
 
-  /// `A` must be compressed. If it has the pattern of the last one, only its values are
-  /// copied.
+  /// `A` must be compressed. If its entries fit the places of the last one, those stay.
   void assign(const SparseMatrix& A) {
-    const std::span starts(A.outerIndexPtr(), A.rows() + 1);
-    const std::span indices(A.innerIndexPtr(), A.nonZeros());
-    if (!std::ranges::equal(starts, starts_) || !std::ranges::equal(indices, indices_)) {
-      starts_.assign(starts.begin(), starts.end());
-      indices_.assign(indices.begin(), indices.end());
-      lay_out(A);
-    }
-    parallel_for(static_cast<Index>(A.rows()), [&](Index i) {
-      Pack* const slice = &values_[slices_[i / lanes].first_value];
-      for (Index k = A.outerIndexPtr()[i]; k < A.outerIndexPtr()[i + 1]; ++k)
-        slice[terms_[k]].set(i % lanes, static_cast<Real>(A.valuePtr()[k]));
-    });
+    if (A.rows() == rows_ && A.cols() == columns_of_matrix_ && fill(A)) return;
+    lay_out(A);
+    fill(A);
   }
 
   /// The entries of A x from row `first` on, which is a multiple of the lanes. Those beyond the
@@ -66,16 +55,7 @@ class SlicedMatrix {
 
   void multiply(const Real* x, Eigen::VectorX<Real>& y) const {
     y.resize(rows_);
-    parallel_ranges(rows_, 1024, [&](Index begin, Index end) {
-      for (Index first = begin; first < end; first += lanes) {
-        const Pack sum = product(first, x);
-        if (first + lanes <= end) {
-          Access::store(sum, y.data() + first);
-        } else {
-          for (Index i = first; i < end; ++i) y[i] = sum[i - first];
-        }
-      }
-    });
+    for_products(x, [out = y.data()](Index i, Real sum) { out[i] = sum; });
   }
 
  private:
@@ -88,16 +68,39 @@ class SlicedMatrix {
     bool banded;
   };
 
+  /// Copies the values. False if one has no place.
+  bool fill(const SparseMatrix& A) {
+    const double misfits = parallel_sum(count(slices_), [&](Index s) {
+      const Slice& slice = slices_[s];
+      Pack* const values = &values_[slice.first_value];
+      const Index* const columns = columns_.data() + slice.first_column;
+      std::fill_n(values, slice.terms, Pack(0.0));
+      for (Index lane = 0; lane < std::min(lanes, rows_ - s * lanes); ++lane) {
+        Index t = 0;
+        for (SparseMatrix::InnerIterator entry(A, s * lanes + lane); entry; ++entry, ++t) {
+          while (t < slice.terms &&
+                 (slice.banded ? columns[t] + lane : columns[lanes * t + lane]) != entry.index())
+            ++t;
+          if (t == slice.terms) return 1.0;
+          values[t].set(lane, static_cast<Real>(entry.value()));
+        }
+      }
+      return 0.0;
+    });
+    return misfits == 0.0;
+  }
+
   void lay_out(const SparseMatrix& A) {
     rows_ = static_cast<Index>(A.rows());
+    columns_of_matrix_ = A.cols();
     slices_.clear();
     columns_.clear();
-    terms_.resize(A.nonZeros());
     std::size_t values = 0;
     for (Index first = 0; first < rows_; first += lanes) {
       slices_.push_back(add_slice(A, first, values));
       values += slices_.back().terms;
     }
+    columns_.shrink_to_fit();
     values_.assign(values + 1, 0.0);
   }
 
@@ -112,36 +115,29 @@ class SlicedMatrix {
     std::vector<Index> bands;
     Index longest = 0;
     for_each_entry([&](Index lane, Index k) {
-      terms_[k] = k - starts[lane];
-      longest = std::max(longest, terms_[k] + 1);
+      longest = std::max(longest, k - starts[lane] + 1);
       const auto place = std::ranges::lower_bound(bands, column[k] - lane);
       if (place == bands.end() || *place != column[k] - lane) bands.insert(place, column[k] - lane);
     });
     const std::size_t first_column = columns_.size();
     if (longest > 0 && 2 * count(bands) <= 3 * longest && bands.front() >= 0 &&
         bands.back() + lanes <= A.cols()) {
-      for_each_entry([&](Index lane, Index k) {
-        terms_[k] =
-            static_cast<Index>(std::ranges::lower_bound(bands, column[k] - lane) - bands.begin());
-      });
       columns_.insert(columns_.end(), bands.begin(), bands.end());
       return {first_value, first_column, count(bands), true};
     }
     // Short rows are filled with zeros, in a column that the slice reads anyway.
     if (longest > 0) columns_.resize(first_column + lanes * longest, column[starts[0]]);
     for_each_entry([&](Index lane, Index k) {
-      columns_[first_column + lanes * terms_[k] + lane] = column[k];
+      columns_[first_column + lanes * (k - starts[lane]) + lane] = column[k];
     });
     return {first_value, first_column, longest, false};
   }
 
   Index rows_ = 0;
-  std::vector<Index> starts_;  // and `indices_`: the pattern that it is laid out for
-  std::vector<Index> indices_;
+  Eigen::Index columns_of_matrix_ = 0;
   std::vector<Slice> slices_;
   std::vector<Pack> values_;
   std::vector<Index> columns_;
-  std::vector<Index> terms_;  // of each entry of the matrix
 };
 
 }  // namespace myofem::detail
