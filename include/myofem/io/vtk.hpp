@@ -23,10 +23,11 @@ class AppendedData {
   template <class Number>
   std::string add(std::string_view type, std::string_view name, int components,
                   std::span<const Number> values) {
-    const std::size_t offset = bytes_.size();
+    const std::size_t offset = size_;
     const std::uint64_t size = values.size_bytes();
-    bytes_.append(reinterpret_cast<const char*>(&size), sizeof(size));
-    bytes_.append(reinterpret_cast<const char*>(values.data()), size);
+    pieces_.emplace_back(reinterpret_cast<const char*>(&size), sizeof(size));
+    pieces_.emplace_back(reinterpret_cast<const char*>(values.data()), size);
+    size_ += sizeof(size) + size;
     return fmt::format(
         R"(<DataArray type="{}" Name="{}" NumberOfComponents="{}" format="appended" offset="{}"/>{})",
         type, xml_escaped(name), components, offset, '\n');
@@ -35,10 +36,12 @@ class AppendedData {
   /// ParaView takes only three components as a vector, so plane vectors gain a zero.
   std::string add(std::string_view name, int components, Vector values);
 
-  [[nodiscard]] const std::string& bytes() const { return bytes_; }
+  /// All that it has stored, between two texts. It frees each array once that is copied.
+  [[nodiscard]] std::string between(std::string before, std::string_view after) &&;
 
  private:
-  std::string bytes_;
+  std::vector<std::string> pieces_;
+  std::size_t size_ = 0;
 };
 
 template <int Dim>

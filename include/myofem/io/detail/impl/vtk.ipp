@@ -25,11 +25,19 @@ MYOFEM_INLINE std::string AppendedData::add(std::string_view name, int component
   return add<double>("Float64", name, components, as_span(values));
 }
 
+MYOFEM_INLINE std::string AppendedData::between(std::string before, std::string_view after) && {
+  before.reserve(before.size() + size_ + after.size());
+  for (std::string& piece : pieces_) before += std::exchange(piece, {});
+  before += after;
+  return before;
+}
+
 template <int Dim>
 std::string vtu_geometry(const Space<Dim>& space, AppendedData& data) {
   constexpr std::array<std::array<std::uint8_t, 3>, 2> cell_types{{{3, 5, 10}, {21, 22, 24}}};
   std::vector<std::int32_t> nodes;
   std::vector<std::int32_t> ends;
+  ends.reserve(space.mesh().cell_count());
   nodes.reserve(space.mesh().cells().size() * space.element().size());
   for (Index c = 0; c < space.mesh().cell_count(); ++c) {
     nodes.insert(nodes.end(), space.nodes(c).begin(), space.nodes(c).end());
@@ -95,11 +103,7 @@ std::string vtu_text(const std::vector<Field<Dim>>& fields) {
 _)",
                                  std::endian::native == std::endian::little ? "Little" : "Big",
                                  space.node_count(), cells, geometry, on_points, on_cells);
-  constexpr std::string_view end = "\n</AppendedData>\n</VTKFile>\n";
-  text.reserve(text.size() + data.bytes().size() + end.size());
-  text += data.bytes();
-  text += end;
-  return text;
+  return std::move(data).between(std::move(text), "\n</AppendedData>\n</VTKFile>\n");
 }
 
 /// The PVTU file, which joins the pieces of all MPI ranks.

@@ -20,7 +20,7 @@ class TwoLevel {
   using Triangle = Factorisation::Triangle;
 
   /// An estimate of what `build` costs, in cycles.
-  static constexpr double build_cost = 30.0;
+  [[nodiscard]] double build_cost() const { return is_exact() ? 30.0 : 4.0; }
 
   /// For all matrices with the pattern of `A`.
   TwoLevel(QuadraticNodes nodes, const Sharing& sharing, const Triangle& A);
@@ -38,6 +38,9 @@ class TwoLevel {
   void solve(Eigen::Ref<Vector> x);
 
  private:
+  /// Whether a direct solver has the vertices. Inner iterations make a cycle several times dearer.
+  [[nodiscard]] bool is_exact() const { return iteration_factor() == 1; }
+
   /// The coarse DOF of component k of a vertex. Pressures come last, as on the fine level.
   [[nodiscard]] Index coarse_unknown(Index vertex, int k) const {
     return k < 3 ? 3 * vertex + k : 3 * nodes_.vertices + vertex;
@@ -65,6 +68,10 @@ class TwoLevel {
 
   /// Sets `x` from `residual_`, which is consistent.
   void smooth(NodeValues& x);
+
+  /// Beside inner iterations more sweeps cost little, and make up for the cuts between MPI ranks.
+  /// They improve `solution_`, and keep `residual_` as partial sums.
+  void smooth_more();
 
   /// Overwrites a scaled right-hand side on the vertices with the solution.
   void invert_coarse(Vector& x);

@@ -76,12 +76,12 @@ MYOFEM_INLINE bool TwoLevel::factorise_coarse(
     });
   }
   if (!coarse_factor().factorise(coarse)) return false;
-  if (iteration_factor() > 1) coarse_matrix_.swap(coarse);
+  if (!is_exact()) coarse_matrix_.swap(coarse);
   return true;
 }
 
 MYOFEM_INLINE void TwoLevel::invert_coarse(Vector& x) {
-  if (iteration_factor() == 1) return coarse_factor().solve(x);
+  if (is_exact()) return coarse_factor().solve(x);
   // One cycle of algebraic multigrid is too rough for stiff fibres, and this level is small.
   const auto product = [&](const Vector& in, Vector& out) {
     out = coarse_sharing_.summed(coarse_matrix_.selfadjointView<Eigen::Lower>() * in);
@@ -97,6 +97,17 @@ MYOFEM_INLINE void TwoLevel::smooth(NodeValues& x) {
   shared_.sum(x);
 }
 
+MYOFEM_INLINE void TwoLevel::smooth_more() {
+  constexpr float damping = 0.8F;  // repeated without it, the smoother can diverge
+  for (int sweep = 0; sweep < (is_exact() ? 0 : 3); ++sweep) {
+    shared_.sum(residual_);
+    smooth(change_);
+    parallel_for(pattern_.size(), [&](Index i) { solution_[i] += change_[i] *= damping; });
+    shared_.share(residual_);
+    matrix_.subtract_product(order_, change_, residual_);
+  }
+}
+
 MYOFEM_INLINE void TwoLevel::solve(Eigen::Ref<Vector> x) {
   const double size = shared_.world().max(x.lpNorm<Eigen::Infinity>());  // into the range of float
   if (size == 0.0) return;
@@ -107,8 +118,10 @@ MYOFEM_INLINE void TwoLevel::solve(Eigen::Ref<Vector> x) {
   smooth(solution_);
   shared_.share(residual_);
   matrix_.subtract_product(order_, solution_, residual_);
+  smooth_more();
   solve_coarse();
   matrix_.subtract_product(order_, change_, residual_);
+  smooth_more();
   shared_.sum(residual_);
   smooth(change_);
   parallel_for(count(slots_), [&](Index i) {

@@ -46,7 +46,7 @@ class SparsePreconditioner {
   [[nodiscard]] Eigen::Index size() const { return scale_.size(); }
   /// The cost of the last `build`, in calls of `apply`.
   [[nodiscard]] double build_cost() const {
-    return factor_ != nullptr ? factor_->cost_in_solves() : TwoLevel::build_cost;
+    return factor_ != nullptr ? factor_->cost_in_solves() : multigrid_->build_cost();
   }
   [[nodiscard]] int iteration_factor() const {
     if (factor_ == nullptr && multigrid_) return multigrid_->iteration_factor();
