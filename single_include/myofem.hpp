@@ -7069,11 +7069,27 @@ class PetscFactorisation final : public DistributedFactorisation {
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <span>
 #include <utility>
 
 namespace myofem {
 
 namespace detail {
+
+/// Calls `visit(i)` on threads for each row, given where each starts and the last ends. Rows differ
+/// in length, so the threads share the entries.
+template <class Visit>
+void share_rows(std::span<const Index> starts, const Visit& visit) {
+  const Index parts = starts.back() > 16'384 ? thread_count() : 1;
+  const auto first_row = [&](std::int64_t part) {
+    const std::int64_t entry = part < parts ? starts.back() * part / parts : INT64_MAX;
+    return static_cast<Index>(std::lower_bound(starts.begin(), starts.end() - 1, entry) -
+                              starts.begin());
+  };
+  parallel_ranges(parts, 1, [&](Index part, Index next) {
+    for (Index i = first_row(part), end = first_row(next); i < end; ++i) visit(i);
+  });
+}
 
 /// Calls `use(i, y)` on threads, with each entry y of A x.
 template <class Use>
@@ -7081,25 +7097,17 @@ void for_products(const SparseMatrix& A, const double* x, const Use& use) {
   const double* const values = A.valuePtr();
   const Index* const columns = A.innerIndexPtr();
   const Index* const starts = A.outerIndexPtr();
-  // Rows differ in length, so the threads share the entries.
-  const Index parts = A.rows() > 1024 ? thread_count() : 1;
-  const auto first_row = [&](std::int64_t part) {
-    const std::int64_t entry = part < parts ? starts[A.rows()] * part / parts : INT64_MAX;
-    return static_cast<Index>(std::lower_bound(starts, starts + A.rows(), entry) - starts);
-  };
-  parallel_ranges(parts, 1, [&](Index part, Index next) {
-    for (Index i = first_row(part), end = first_row(next); i < end; ++i) {
-      Index k = starts[i];
-      const Index last = A.isCompressed() ? starts[i + 1] : k + A.innerNonZeroPtr()[i];
-      // With one sum, each product would wait for the one before.
-      Pack sums = 0.0;
-      for (; k + Pack::lanes <= last; k += Pack::lanes)
-        sums += Access::load<Pack>(values + k) *
-                Access::gather<Pack>([&](int lane) { return x[columns[k + lane]]; });
-      double sum = sums.sum();
-      for (; k < last; ++k) sum += values[k] * x[columns[k]];
-      use(i, sum);
-    }
+  share_rows({starts, starts + A.rows() + 1}, [&](Index i) {
+    Index k = starts[i];
+    const Index last = A.isCompressed() ? starts[i + 1] : k + A.innerNonZeroPtr()[i];
+    // With one sum, each product would wait for the one before.
+    Pack sums = 0.0;
+    for (; k + Pack::lanes <= last; k += Pack::lanes)
+      sums += Access::load<Pack>(values + k) *
+              Access::gather<Pack>([&](int lane) { return x[columns[k + lane]]; });
+    double sum = sums.sum();
+    for (; k < last; ++k) sum += values[k] * x[columns[k]];
+    use(i, sum);
   });
 }
 
@@ -8280,7 +8288,6 @@ namespace myofem::detail {
 /// A matrix, and the places of its entries in a wider pattern.
 class PlacedMatrix {
  public:
-  PlacedMatrix() = default;
   /// It goes from row and column `first` on.
   PlacedMatrix(SparseMatrix term, const Pattern& pattern, Index first = 0);
 
@@ -8846,7 +8853,8 @@ struct Graph {
 /// The items of each group in ascending order, from the group of each item.
 class Groups {
  public:
-  explicit Groups(const std::vector<Index>& group_of);
+  /// There are `least` groups, or as many as the items need.
+  explicit Groups(const std::vector<Index>& group_of, Index least = 0);
 
   [[nodiscard]] Index size() const { return count(starts_) - 2; }
   [[nodiscard]] std::span<const Index> operator[](Index group) const {
@@ -9317,7 +9325,7 @@ class TwoLevel {
   using Triangle = Factorisation::Triangle;
 
   /// An estimate of what `build` costs, in cycles.
-  static constexpr double build_cost = 30.0;
+  [[nodiscard]] double build_cost() const { return is_exact() ? 30.0 : 4.0; }
 
   /// For all matrices with the pattern of `A`.
   TwoLevel(QuadraticNodes nodes, const Sharing& sharing, const Triangle& A);
@@ -9335,6 +9343,9 @@ class TwoLevel {
   void solve(Eigen::Ref<Vector> x);
 
  private:
+  /// Whether a direct solver has the vertices. Inner iterations make a cycle several times dearer.
+  [[nodiscard]] bool is_exact() const { return iteration_factor() == 1; }
+
   /// The coarse DOF of component k of a vertex. Pressures come last, as on the fine level.
   [[nodiscard]] Index coarse_unknown(Index vertex, int k) const {
     return k < 3 ? 3 * vertex + k : 3 * nodes_.vertices + vertex;
@@ -9362,6 +9373,10 @@ class TwoLevel {
 
   /// Sets `x` from `residual_`, which is consistent.
   void smooth(NodeValues& x);
+
+  /// Beside inner iterations more sweeps cost little, and make up for the cuts between MPI ranks.
+  /// They improve `solution_`, and keep `residual_` as partial sums.
+  void smooth_more();
 
   /// Overwrites a scaled right-hand side on the vertices with the solution.
   void invert_coarse(Vector& x);
@@ -9441,7 +9456,7 @@ class SparsePreconditioner {
   [[nodiscard]] Eigen::Index size() const { return scale_.size(); }
   /// The cost of the last `build`, in calls of `apply`.
   [[nodiscard]] double build_cost() const {
-    return factor_ != nullptr ? factor_->cost_in_solves() : TwoLevel::build_cost;
+    return factor_ != nullptr ? factor_->cost_in_solves() : multigrid_->build_cost();
   }
   [[nodiscard]] int iteration_factor() const {
     if (factor_ == nullptr && multigrid_) return multigrid_->iteration_factor();
@@ -11182,6 +11197,8 @@ class CavityVolume {
  public:
   explicit CavityVolume(MovingSurface<Dim> surface);
 
+  [[nodiscard]] const MovingSurface<Dim>& surface() const { return surface_; }
+
   [[nodiscard]] double volume(const Vector& u) const;
 
   /// ∂V/∂u, as this MPI rank's partial sum. `areas` are the surface's nodal areas.
@@ -11367,7 +11384,6 @@ class PressureLoads final : public Term {
   static void persist_model(Archive& archive, const AnyCirculation& model);
 
   struct Cavity {
-    CavityVolume<Dim> geometry;
     AnyCirculation model;
     double volume;
     double scale;  // from a volume to a force
@@ -11375,7 +11391,7 @@ class PressureLoads final : public Term {
     double leak = 0.0;
   };
   struct Load {
-    MovingSurface<Dim> surface;
+    CavityVolume<Dim> geometry;
     Ramp pressure{};
     std::optional<Cavity> cavity{};
   };
@@ -13113,7 +13129,6 @@ class Electrodes {
 
 #include <algorithm>
 #include <array>
-#include <span>
 #include <vector>
 
 namespace myofem::detail {
@@ -13125,21 +13140,11 @@ class SlicedMatrix {
   using Pack = BasicPack<Real>;
   static constexpr Index lanes = Pack::lanes;
 
-  /// `A` must be compressed. If it has the pattern of the last one, only its values are
-  /// copied.
+  /// `A` must be compressed. If its entries fit the places of the last one, those stay.
   void assign(const SparseMatrix& A) {
-    const std::span starts(A.outerIndexPtr(), A.rows() + 1);
-    const std::span indices(A.innerIndexPtr(), A.nonZeros());
-    if (!std::ranges::equal(starts, starts_) || !std::ranges::equal(indices, indices_)) {
-      starts_.assign(starts.begin(), starts.end());
-      indices_.assign(indices.begin(), indices.end());
-      lay_out(A);
-    }
-    parallel_for(static_cast<Index>(A.rows()), [&](Index i) {
-      Pack* const slice = &values_[slices_[i / lanes].first_value];
-      for (Index k = A.outerIndexPtr()[i]; k < A.outerIndexPtr()[i + 1]; ++k)
-        slice[terms_[k]].set(i % lanes, static_cast<Real>(A.valuePtr()[k]));
-    });
+    if (A.rows() == rows_ && A.cols() == columns_of_matrix_ && fill(A)) return;
+    lay_out(A);
+    fill(A);
   }
 
   /// The entries of A x from row `first` on, which is a multiple of the lanes. Those beyond the
@@ -13172,16 +13177,7 @@ class SlicedMatrix {
 
   void multiply(const Real* x, Eigen::VectorX<Real>& y) const {
     y.resize(rows_);
-    parallel_ranges(rows_, 1024, [&](Index begin, Index end) {
-      for (Index first = begin; first < end; first += lanes) {
-        const Pack sum = product(first, x);
-        if (first + lanes <= end) {
-          Access::store(sum, y.data() + first);
-        } else {
-          for (Index i = first; i < end; ++i) y[i] = sum[i - first];
-        }
-      }
-    });
+    for_products(x, [out = y.data()](Index i, Real sum) { out[i] = sum; });
   }
 
  private:
@@ -13194,16 +13190,39 @@ class SlicedMatrix {
     bool banded;
   };
 
+  /// Copies the values. False if one has no place.
+  bool fill(const SparseMatrix& A) {
+    const double misfits = parallel_sum(count(slices_), [&](Index s) {
+      const Slice& slice = slices_[s];
+      Pack* const values = &values_[slice.first_value];
+      const Index* const columns = columns_.data() + slice.first_column;
+      std::fill_n(values, slice.terms, Pack(0.0));
+      for (Index lane = 0; lane < std::min(lanes, rows_ - s * lanes); ++lane) {
+        Index t = 0;
+        for (SparseMatrix::InnerIterator entry(A, s * lanes + lane); entry; ++entry, ++t) {
+          while (t < slice.terms &&
+                 (slice.banded ? columns[t] + lane : columns[lanes * t + lane]) != entry.index())
+            ++t;
+          if (t == slice.terms) return 1.0;
+          values[t].set(lane, static_cast<Real>(entry.value()));
+        }
+      }
+      return 0.0;
+    });
+    return misfits == 0.0;
+  }
+
   void lay_out(const SparseMatrix& A) {
     rows_ = static_cast<Index>(A.rows());
+    columns_of_matrix_ = A.cols();
     slices_.clear();
     columns_.clear();
-    terms_.resize(A.nonZeros());
     std::size_t values = 0;
     for (Index first = 0; first < rows_; first += lanes) {
       slices_.push_back(add_slice(A, first, values));
       values += slices_.back().terms;
     }
+    columns_.shrink_to_fit();
     values_.assign(values + 1, 0.0);
   }
 
@@ -13218,36 +13237,29 @@ class SlicedMatrix {
     std::vector<Index> bands;
     Index longest = 0;
     for_each_entry([&](Index lane, Index k) {
-      terms_[k] = k - starts[lane];
-      longest = std::max(longest, terms_[k] + 1);
+      longest = std::max(longest, k - starts[lane] + 1);
       const auto place = std::ranges::lower_bound(bands, column[k] - lane);
       if (place == bands.end() || *place != column[k] - lane) bands.insert(place, column[k] - lane);
     });
     const std::size_t first_column = columns_.size();
     if (longest > 0 && 2 * count(bands) <= 3 * longest && bands.front() >= 0 &&
         bands.back() + lanes <= A.cols()) {
-      for_each_entry([&](Index lane, Index k) {
-        terms_[k] =
-            static_cast<Index>(std::ranges::lower_bound(bands, column[k] - lane) - bands.begin());
-      });
       columns_.insert(columns_.end(), bands.begin(), bands.end());
       return {first_value, first_column, count(bands), true};
     }
     // Short rows are filled with zeros, in a column that the slice reads anyway.
     if (longest > 0) columns_.resize(first_column + lanes * longest, column[starts[0]]);
     for_each_entry([&](Index lane, Index k) {
-      columns_[first_column + lanes * terms_[k] + lane] = column[k];
+      columns_[first_column + lanes * (k - starts[lane]) + lane] = column[k];
     });
     return {first_value, first_column, longest, false};
   }
 
   Index rows_ = 0;
-  std::vector<Index> starts_;  // and `indices_`: the pattern that it is laid out for
-  std::vector<Index> indices_;
+  Eigen::Index columns_of_matrix_ = 0;
   std::vector<Slice> slices_;
   std::vector<Pack> values_;
   std::vector<Index> columns_;
-  std::vector<Index> terms_;  // of each entry of the matrix
 };
 
 }  // namespace myofem::detail
@@ -13320,13 +13332,15 @@ namespace myofem::detail {
 /// Moves `A` into shared storage. Eigen's sparse matrices move only by `swap`.
 [[nodiscard]] std::shared_ptr<const SparseMatrix> shared_matrix(SparseMatrix&& A);
 
+[[nodiscard]] inline bool is_jacobi(const std::vector<Preconditioning>& kinds) {
+  return kinds.size() == 1 && kinds[0] == Preconditioning::jacobi;
+}
+
 /// A solver whose preconditioner outlives the matrix that it was made from.
 class KeptSolver {
  public:
   [[nodiscard]] bool has_source() const { return source_ != nullptr; }
-  [[nodiscard]] bool is_diagonal() const {
-    return kinds_.size() == 1 && kinds_[0] == Preconditioning::jacobi;
-  }
+  [[nodiscard]] bool is_diagonal() const { return is_jacobi(kinds_); }
 
   void set_source(std::shared_ptr<const SparseMatrix> A, const std::vector<Preconditioning>& kinds);
 
@@ -15182,9 +15196,6 @@ class ExplicitDiffusion {
   /// After each assembly: takes the sum of the magnitudes in each row of the stiffness matrix.
   void set_bounds(Vector row_sums, const TissueMass& mass);
 
-  /// Gershgorin's bound on the fastest rate of diffusion, in 1/ms.
-  [[nodiscard]] double radius() const { return radius_; }
-
   /// Prepares a step. False unless the options allow it, and so many stages make it stable.
   [[nodiscard]] bool plan(const TissueOptions& options, const TissueMass& mass, double dt,
                           int most_stages);
@@ -15200,7 +15211,7 @@ class ExplicitDiffusion {
   void scale_mass(const TissueMass& mass, double dt, int most_stages);
 
   Vector row_sums_;
-  double radius_ = 0.0;
+  double radius_ = 0.0;      // Gershgorin's bound on the fastest rate of diffusion, in 1/ms
   double scaled_for_ = 0.0;  // the step that the next two belong to
   double scaled_radius_ = 0.0;
   Vector scaled_inverse_;
@@ -15278,6 +15289,51 @@ class ImplicitDiffusion {
 
 }  // namespace myofem::detail
 
+// ---- myofem/electro/detail/diffusion/diffusion_stepper.hpp
+/// Steps of M dv/dt = source - K v, explicit where that is cheaper and else implicit.
+
+namespace myofem::detail {
+
+class DiffusionStepper {
+ public:
+  ImplicitDiffusion implicit;
+
+  /// After each assembly of K.
+  template <int Dim>
+  void reassembled(const DiffusionOperator<Dim>& K, const TissueMass& mass) {
+    explicit_.set_bounds(K.row_sums(), mass);
+    implicit.deformed();
+  }
+
+  /// Prepares a step, and returns whether it will be explicit.
+  bool plan(const TissueOptions& options, const TissueMass& mass, double dt,
+            bool may_be_explicit = true) {
+    constexpr int most_stages = 10;  // beyond which conjugate gradients are cheaper
+    dt_ = dt;
+    second_order_ = options.splitting == Splitting::strang;
+    return is_explicit_ = may_be_explicit && explicit_.plan(options, mass, dt, most_stages);
+  }
+
+  /// Takes the step that was planned.
+  template <int Dim>
+  void step(const DiffusionOperator<Dim>& K, const TissueMass& mass, const Drive& drive,
+            Eigen::Ref<Vector> v, TissueStatistics& work) {
+    if (is_explicit_) {
+      explicit_.step([&](const double* x, Vector& y) { K.outflow(x, y); }, mass, drive, v);
+    } else {
+      implicit.step(K, mass, drive, dt_, second_order_, v, work);
+    }
+  }
+
+ private:
+  ExplicitDiffusion explicit_;
+  double dt_ = 0.0;
+  bool second_order_ = false;
+  bool is_explicit_ = false;
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/electro/detail/diffusion/lagged_diffusion.hpp
 /// Steps of a bidomain's V that need the extracellular potential only now and then.
 
@@ -15335,8 +15391,7 @@ class LaggedDiffusion {
              const Eigen::Ref<const Vector>& v);
 
   DiffusionOperator<Dim> monodomain_;
-  ExplicitDiffusion explicit_;
-  ImplicitDiffusion implicit_;
+  DiffusionStepper stepper_;
   Memory memory_;
 };
 
@@ -15982,8 +16037,7 @@ class Monodomain final : public Tissue<Dim> {
   void diffuse(const detail::Drive& drive, double /*from*/, double dt) override;
 
   std::optional<detail::DiffusionOperator<Dim>> diffusion_;
-  detail::ExplicitDiffusion explicit_;
-  detail::ImplicitDiffusion implicit_;
+  detail::DiffusionStepper stepper_;
 };
 
 template <int Dim>
@@ -18383,6 +18437,9 @@ struct LeftVentricleOptions {
   double tissue_spacing = 1.25 * mm;  ///< the wave's mesh is the anatomy's, refined to this
   WallOptions wall{};
   int refinements = 0;  ///< how often the spacings of both meshes and all steps are halved
+
+  /// The `tissue_step`, or else the shortest that the tissue takes by itself.
+  [[nodiscard]] double shortest_tissue_step() const;
 };
 
 /// It starts at the end of diastole, when the endocardium is stimulated in place of the Purkinje
@@ -18877,10 +18934,11 @@ class AppendedData {
   template <class Number>
   std::string add(std::string_view type, std::string_view name, int components,
                   std::span<const Number> values) {
-    const std::size_t offset = bytes_.size();
+    const std::size_t offset = size_;
     const std::uint64_t size = values.size_bytes();
-    bytes_.append(reinterpret_cast<const char*>(&size), sizeof(size));
-    bytes_.append(reinterpret_cast<const char*>(values.data()), size);
+    pieces_.emplace_back(reinterpret_cast<const char*>(&size), sizeof(size));
+    pieces_.emplace_back(reinterpret_cast<const char*>(values.data()), size);
+    size_ += sizeof(size) + size;
     return fmt::format(
         R"(<DataArray type="{}" Name="{}" NumberOfComponents="{}" format="appended" offset="{}"/>{})",
         type, xml_escaped(name), components, offset, '\n');
@@ -18889,10 +18947,12 @@ class AppendedData {
   /// ParaView takes only three components as a vector, so plane vectors gain a zero.
   std::string add(std::string_view name, int components, Vector values);
 
-  [[nodiscard]] const std::string& bytes() const { return bytes_; }
+  /// All that it has stored, between two texts. It frees each array once that is copied.
+  [[nodiscard]] std::string between(std::string before, std::string_view after) &&;
 
  private:
-  std::string bytes_;
+  std::vector<std::string> pieces_;
+  std::size_t size_ = 0;
 };
 
 template <int Dim>
@@ -26813,7 +26873,6 @@ MYOFEM_INLINE void PlacedMatrix::add_to(SparseMatrix& A, double factor) const {
 /// The definitions of fem/detail/assembly/pattern.hpp.
 
 #include <algorithm>
-#include <cstdint>
 #include <limits>
 #include <numeric>
 #include <utility>
@@ -26845,54 +26904,28 @@ MYOFEM_INLINE Pattern::Pattern(Connectivity connectivity)
   }
 }
 
-/// Where each node is used: a position among the elements' nodes, or -1 less a linked node.
-class NodeUses {
- public:
-  explicit NodeUses(const Connectivity& graph) : first_(graph.node_count() + 2) {
-    const auto for_each_use = [&](const auto& visit) {
-      for (Index k = 0; k < count(graph.nodes); ++k) visit(graph.nodes[k], k);
-      for (const auto& [a, b] : graph.links) {
-        visit(a, -1 - b);
-        visit(b, -1 - a);
-      }
-    };
-    for_each_use([&](Index node, Index /*use*/) { ++first_[node + 2]; });
-    std::partial_sum(first_.begin(), first_.end(), first_.begin());
-    uses_.resize(first_.back());
-    for_each_use([&](Index node, Index use) { uses_[first_[node + 1]++] = use; });
-  }
-
-  [[nodiscard]] std::span<const Index> of(Index node) const {
-    return {uses_.data() + first_[node], uses_.data() + first_[node + 1]};
-  }
-
- private:
-  std::vector<Index> first_;
-  std::vector<Index> uses_;
-};
-
 /// Sets `row` to a node and its neighbours, in ascending order. They get a `place` of zero, which
-/// must be negative for all nodes before.
+/// must be negative for all nodes before. `uses` and `links` are the node's positions in the
+/// graph's lists.
 inline void find_row(const Connectivity& graph, Index node, std::span<const Index> uses,
-                     std::vector<Index>& place, std::vector<Index>& row) {
+                     std::span<const Index> links, std::vector<Index>& place,
+                     std::vector<Index>& row) {
   const auto meet = [&](Index other) {
     if (std::exchange(place[other], 0) < 0) row.push_back(other);
   };
   row.clear();
   meet(node);
-  for (const Index k : uses) {
-    if (k < 0) {
-      meet(-1 - k);
-    } else {
-      std::ranges::for_each(graph.of(k / graph.nodes_per_element), meet);
-    }
-  }
+  for (const Index k : uses) std::ranges::for_each(graph.of(k / graph.nodes_per_element), meet);
+  for (const Index k : links) meet(graph.links[k / 2][1 - k % 2]);
   std::ranges::sort(row);
 }
 
 MYOFEM_INLINE void Pattern::find_neighbours() {
   const Index nodes = graph_.node_count();
-  const NodeUses uses(graph_);
+  const Groups uses(graph_.nodes, nodes);
+  std::vector<Index> ends;
+  for (const auto& link : graph_.links) ends.insert(ends.end(), link.begin(), link.end());
+  const Groups links(ends, nodes);
   constexpr Index grain = 256;
   const std::size_t n = graph_.nodes_per_element;
   std::vector<std::vector<Index>> found(ceil_div(nodes, grain));
@@ -26902,12 +26935,11 @@ MYOFEM_INLINE void Pattern::find_neighbours() {
     place.resize(nodes, -1);
     std::vector<Index> row;
     for (Index node = begin; node < end; ++node) {
-      const std::span<const Index> own = uses.of(node);
-      find_row(graph_, node, own, place, row);
+      find_row(graph_, node, uses[node], links[node], place, row);
       for (const Index other : row)
         place[other] = std::exchange(row_length_[node], row_length_[node] + graph_.width(other));
-      for (const Index k : own) {
-        for (std::size_t b = 0; k >= 0 && b < n; ++b)
+      for (const Index k : uses[node]) {
+        for (std::size_t b = 0; b < n; ++b)
           offsets_[k * n + b] = place[graph_.nodes[k / n * n + b]];
       }
       first_column_[node + 1] = count(row);
@@ -26993,17 +27025,9 @@ MYOFEM_INLINE bool Pattern::multiply(const SparseMatrix& A, const double* x, dou
   if (wide == 0 || wide > nodes || graph_.width(0) != 3 || graph_.first_unknown[wide] != triples ||
       !fits(A))
     return false;
-  // Rows differ in length, so the threads share the entries.
-  const Index parts = size() > 1024 ? thread_count() : 1;
-  const auto first_node = [&](std::int64_t part) {
-    const auto first = std::ranges::lower_bound(first_entry_, first_entry_.back() * part / parts);
-    return static_cast<Index>(first - first_entry_.begin());
-  };
-  parallel_ranges(parts, 1, [&](Index part, Index next) {
-    for (Index node = first_node(part), end = first_node(next); node < end; ++node) {
-      node < wide ? multiply_rows<3>(node, triples, A.valuePtr(), x, y)
-                  : multiply_rows<1>(node, triples, A.valuePtr(), x, y);
-    }
+  share_rows(first_entry_, [&](Index node) {
+    node < wide ? multiply_rows<3>(node, triples, A.valuePtr(), x, y)
+                : multiply_rows<1>(node, triples, A.valuePtr(), x, y);
   });
   return true;
 }
@@ -28435,12 +28459,12 @@ MYOFEM_INLINE bool TwoLevel::factorise_coarse(
     });
   }
   if (!coarse_factor().factorise(coarse)) return false;
-  if (iteration_factor() > 1) coarse_matrix_.swap(coarse);
+  if (!is_exact()) coarse_matrix_.swap(coarse);
   return true;
 }
 
 MYOFEM_INLINE void TwoLevel::invert_coarse(Vector& x) {
-  if (iteration_factor() == 1) return coarse_factor().solve(x);
+  if (is_exact()) return coarse_factor().solve(x);
   // One cycle of algebraic multigrid is too rough for stiff fibres, and this level is small.
   const auto product = [&](const Vector& in, Vector& out) {
     out = coarse_sharing_.summed(coarse_matrix_.selfadjointView<Eigen::Lower>() * in);
@@ -28456,6 +28480,17 @@ MYOFEM_INLINE void TwoLevel::smooth(NodeValues& x) {
   shared_.sum(x);
 }
 
+MYOFEM_INLINE void TwoLevel::smooth_more() {
+  constexpr float damping = 0.8F;  // repeated without it, the smoother can diverge
+  for (int sweep = 0; sweep < (is_exact() ? 0 : 3); ++sweep) {
+    shared_.sum(residual_);
+    smooth(change_);
+    parallel_for(pattern_.size(), [&](Index i) { solution_[i] += change_[i] *= damping; });
+    shared_.share(residual_);
+    matrix_.subtract_product(order_, change_, residual_);
+  }
+}
+
 MYOFEM_INLINE void TwoLevel::solve(Eigen::Ref<Vector> x) {
   const double size = shared_.world().max(x.lpNorm<Eigen::Infinity>());  // into the range of float
   if (size == 0.0) return;
@@ -28466,8 +28501,10 @@ MYOFEM_INLINE void TwoLevel::solve(Eigen::Ref<Vector> x) {
   smooth(solution_);
   shared_.share(residual_);
   matrix_.subtract_product(order_, solution_, residual_);
+  smooth_more();
   solve_coarse();
   matrix_.subtract_product(order_, change_, residual_);
+  smooth_more();
   shared_.sum(residual_);
   smooth(change_);
   parallel_for(count(slots_), [&](Index i) {
@@ -29055,8 +29092,9 @@ MYOFEM_INLINE void Graph::add_vertex(Index weight) {
   starts.push_back(edges.size());
 }
 
-MYOFEM_INLINE Groups::Groups(const std::vector<Index>& group_of) : items_(group_of.size()) {
-  starts_.resize(group_of.empty() ? 2 : std::ranges::max(group_of) + 3);
+MYOFEM_INLINE Groups::Groups(const std::vector<Index>& group_of, Index least)
+    : items_(group_of.size()) {
+  starts_.resize(std::max(least, group_of.empty() ? 0 : std::ranges::max(group_of) + 1) + 2);
   for (const Index group : group_of) ++starts_[group + 2];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   for (Index i = 0; i < count(group_of); ++i) items_[starts_[group_of[i] + 1]++] = i;
@@ -30331,8 +30369,7 @@ namespace myofem::detail {
 template <int Dim>
 double PressureLoads<Dim>::enclose(const std::string& label, const AnyCirculation& model,
                                    const Vector& x, Index& border) {
-  const CavityVolume<Dim> geometry({space_->displacement, label});
-  const double volume = geometry.volume(x);
+  const double volume = CavityVolume<Dim>({space_->displacement, label}).volume(x);
   if (!(volume > 1e-9 * space_->mesh().measure())) {
     throw InputError(
         fmt::format("Surface \"{}\" encloses no cavity: it is flat, or the tissue lies inside "
@@ -30341,8 +30378,7 @@ double PressureLoads<Dim>::enclose(const std::string& label, const AnyCirculatio
   }
   Load& load = without_cavity(label);
   load.pressure.target = model.preload();
-  load.cavity = Cavity{.geometry = geometry,
-                       .model = model,
+  load.cavity = Cavity{.model = model,
                        .volume = volume,
                        .scale = reference_modulus / std::pow(volume, (Dim - 1.0) / (2 * Dim)),
                        .slot = border++};
@@ -30377,8 +30413,7 @@ CavityState PressureLoads<Dim>::cavity(const std::string& label, const Vector& x
         fmt::format("\"{}\" is not a cavity of the solid. Enclose or press it first.", label));
   }
   const Load& load = found->second;
-  return {load.pressure.applied,
-          load.cavity ? load.cavity->volume : CavityVolume<Dim>(load.surface).volume(x)};
+  return {load.pressure.applied, load.cavity ? load.cavity->volume : load.geometry.volume(x)};
 }
 
 template <int Dim>
@@ -30403,13 +30438,13 @@ void PressureLoads<Dim>::add_residual(const StepContext& context, const Vector& 
   const Step& step = context.step;
   const Index n = space_->displacement.size();
   for (const auto& [label, load] : loads_) {
-    const Vector areas = load.surface.nodal_areas(x);
+    const Vector areas = load.geometry.surface().nodal_areas(x);
     const double p = pressure(load, step, x);
     r.head(n) += p * areas;
     if (balance_) r.segment<Dim>(at(balance_->slot)) -= p * total(areas);
     if (!load.cavity) continue;
     const Cavity& cavity = *load.cavity;
-    const double gained = cavity.geometry.volume(x) - cavity.volume;
+    const double gained = load.geometry.volume(x) - cavity.volume;
     r[at(cavity.slot)] = step.dt > 0.0
                              ? cavity.scale * (gained - cavity.model.inflow(p, step.dt).value())
                              : p - load.pressure.after(step);
@@ -30429,15 +30464,15 @@ void PressureLoads<Dim>::add_tangent(const StepContext& context, const Vector& x
 
   for (const auto& [label, load] : loads_) {
     const double p = pressure(load, step, x);
-    add_follower_stiffness(load.surface, p, x, K);
+    add_follower_stiffness(load.geometry.surface(), p, x, K);
     if (!load.cavity) continue;
     const Cavity& cavity = *load.cavity;
-    const Vector areas = load.surface.nodal_areas(x);
+    const Vector areas = load.geometry.surface().nodal_areas(x);
     K.right.col(cavity.slot).head(n) = areas;
     if (balance_) K.corner.col(cavity.slot).template segment<Dim>(balance_->slot) = -total(areas);
     K.corner(cavity.slot, cavity.slot) = 1.0;
     if (step.dt == 0.0) continue;
-    K.bottom.col(cavity.slot).head(n) = cavity.scale * cavity.geometry.gradient(x, areas);
+    K.bottom.col(cavity.slot).head(n) = cavity.scale * load.geometry.gradient(x, areas);
     K.corner(cavity.slot, cavity.slot) =
         -cavity.scale * cavity.model.inflow(Number::variable(p, 0), step.dt).derivative(0);
   }
@@ -30454,7 +30489,7 @@ void PressureLoads<Dim>::commit(const StepContext& context, const Vector& x) {
     const double p = load.pressure.applied = pressure(load, step, x);
     if (!load.cavity) continue;
     Cavity& cavity = *load.cavity;
-    const double before = std::exchange(cavity.volume, cavity.geometry.volume(x));
+    const double before = std::exchange(cavity.volume, load.geometry.volume(x));
     if (step.dt > 0.0) {
       cavity.leak += cavity.volume - before - cavity.model.inflow(p, step.dt).value();
       load.pressure.target = p;  // which a later static solve holds
@@ -30496,7 +30531,8 @@ void PressureLoads<Dim>::persist_model(Archive& archive, const AnyCirculation& m
 
 template <int Dim>
 auto PressureLoads<Dim>::without_cavity(const std::string& label) -> Load& {
-  if (!loads_.contains(label)) loads_.emplace(label, Load{{space_->displacement, label}});
+  if (!loads_.contains(label))
+    loads_.emplace(label, Load{CavityVolume<Dim>({space_->displacement, label})});
   if (loads_.at(label).cavity) {
     throw InputError(
         fmt::format("\"{}\" is a cavity already, and its circulation sets its pressure.", label));
@@ -32732,16 +32768,17 @@ MYOFEM_INLINE std::shared_ptr<const SparseMatrix> shared_matrix(SparseMatrix&& A
   return shared;
 }
 
+[[nodiscard]] inline std::shared_ptr<const SparseMatrix> diagonal_part(const SparseMatrix& A) {
+  SparseMatrix diagonal(A.rows(), A.cols());
+  diagonal.setIdentity();
+  diagonal.diagonal() = A.diagonal();
+  return shared_matrix(std::move(diagonal));
+}
+
 MYOFEM_INLINE void KeptSolver::set_source(std::shared_ptr<const SparseMatrix> A,
                                           const std::vector<Preconditioning>& kinds) {
   source_ = std::move(A);
   kinds_ = kinds;
-  if (is_diagonal()) {  // which needs no more of it
-    SparseMatrix diagonal(source_->rows(), source_->cols());
-    diagonal.setIdentity();
-    diagonal.diagonal() = source_->diagonal();
-    source_ = shared_matrix(std::move(diagonal));
-  }
   solver_.reset();
 }
 
@@ -32780,7 +32817,10 @@ MYOFEM_INLINE void FixedSystem::update(double step, const std::vector<Index>& fi
   auto free = shared_matrix(matrix(step_));
   full_ = any_fixed_ ? free : nullptr;
   if (any_fixed_) free = shared_matrix(decoupled(*full_, fixed));
-  if (!solver_.has_source()) solver_.set_source(free, kinds());
+  if (!solver_.has_source()) {
+    const std::vector<Preconditioning> chosen = kinds();
+    solver_.set_source(is_jacobi(chosen) ? diagonal_part(*free) : free, chosen);
+  }
   is_rough() ? rough_.assign(*free) : free_.assign(*free);
 }
 
@@ -36295,22 +36335,22 @@ template <int Dim>
 LaggedDiffusion<Dim>::LaggedDiffusion(const Space<Dim>& space,
                                       std::vector<CellConduction> monodomain,
                                       const TissueOptions& options)
-    : monodomain_(space, std::move(monodomain), options.feedback.conduction),
-      implicit_(space.sharing(), options.tolerance) {}
+    : monodomain_(space, std::move(monodomain), options.feedback.conduction) {
+  stepper_.implicit = {space.sharing(), options.tolerance};
+}
 
 template <int Dim>
 void LaggedDiffusion<Dim>::assemble(const std::vector<Point>* positions, const TissueMass& mass) {
   if (positions != nullptr) monodomain_.assemble(*positions);
-  explicit_.set_bounds(monodomain_.row_sums(), mass);
-  implicit_.deformed();
+  stepper_.reassembled(monodomain_, mass);
 }
 
 template <int Dim>
 bool LaggedDiffusion<Dim>::take(Step step, const TissueOptions& options, const TissueMass& mass,
                                 Eigen::Ref<Vector> v, TissueStatistics& work) {
   // At a front the two kinds of step differ by more than the lag, so it keeps to the coupled one's.
-  const bool is_explicit = (step.is_explicit || is_quiet(step.dt, options)) &&
-                           explicit_.plan(options, mass, step.dt, 10);
+  const bool is_explicit =
+      stepper_.plan(options, mass, step.dt, step.is_explicit || is_quiet(step.dt, options));
   // An implicit step needs the correction at its end.
   const bool renews_first = is_explicit || memory_.interval <= 0;
   if (renews_first) renew(step, options, mass, v);
@@ -36320,12 +36360,7 @@ bool LaggedDiffusion<Dim>::take(Step step, const TissueOptions& options, const T
   for_parts(v.size(), [&](auto part) {
     part(source) -= part(memory_.correction) + (step.from - memory_.time) * part(memory_.slope);
   });
-  if (is_explicit) {
-    const auto out = [&](const double* x, Vector& y) { monodomain_.outflow(x, y); };
-    explicit_.step(out, mass, step.drive, v);
-  } else {
-    implicit_.step(monodomain_, mass, step.drive, step.dt, false, v, work);
-  }
+  stepper_.step(monodomain_, mass, step.drive, v, work);
   if (!renews_first) renew(step, options, mass, v);
   return true;
 }
@@ -36355,9 +36390,9 @@ void LaggedDiffusion<Dim>::renew(const Step& step, const TissueOptions& options,
 
 template <int Dim>
 std::function<void()> LaggedDiffusion<Dim>::save() {
-  return [this, memory = memory_, changes = implicit_.changes] {
+  return [this, memory = memory_, changes = stepper_.implicit.changes] {
     memory_ = memory;
-    implicit_.changes = changes;
+    stepper_.implicit.changes = changes;
   };
 }
 
@@ -36369,7 +36404,7 @@ void LaggedDiffusion<Dim>::persist(Archive& archive, const Places& nodes, bool v
     archive.value("time", memory_.time);
     archive.value("interval", memory_.interval);
     archive.value("due in", memory_.due_in);
-    implicit_.persist(archive, nodes, varies);
+    stepper_.implicit.persist(archive, nodes, varies);
   });
   if (!kept) forget();
   if (memory_.interval <= 0) return;
@@ -38431,7 +38466,7 @@ void Monodomain<Dim>::build() {
   this->check_resolution(elements);
   this->inside().correct(this->myocytes(), this->options(), elements);
   diffusion_.emplace(this->space(), std::move(elements), this->options().feedback.conduction);
-  implicit_ = {this->space().sharing(), this->options().tolerance};
+  stepper_.implicit = {this->space().sharing(), this->options().tolerance};
 }
 
 template <int Dim>
@@ -38442,18 +38477,17 @@ std::vector<detail::DiffusionOperator<Dim>*> Monodomain<Dim>::operators() {
 template <int Dim>
 void Monodomain<Dim>::persist_diffusion(Archive& archive, const detail::Places& nodes,
                                         bool varies) {
-  implicit_.persist(archive, nodes, varies);
+  stepper_.implicit.persist(archive, nodes, varies);
 }
 
 template <int Dim>
 std::function<void()> Monodomain<Dim>::save_diffusion() {
-  return [this, before = implicit_.changes] { implicit_.changes = before; };
+  return [this, before = stepper_.implicit.changes] { stepper_.implicit.changes = before; };
 }
 
 template <int Dim>
 void Monodomain<Dim>::reassembled() {
-  explicit_.set_bounds(diffusion_->row_sums(), this->mass());
-  implicit_.deformed();
+  stepper_.reassembled(*diffusion_, this->mass());
 }
 
 template <int Dim>
@@ -38463,15 +38497,8 @@ Vector Monodomain<Dim>::outflow() {
 
 template <int Dim>
 void Monodomain<Dim>::diffuse(const detail::Drive& drive, double /*from*/, double dt) {
-  const detail::TissueMass& mass = this->mass();
-  Eigen::Ref<Vector> v = this->v();
-  // Beyond this many stages, conjugate gradients are cheaper.
-  if (explicit_.plan(this->options(), mass, dt, 10)) {
-    const auto out = [&](const double* x, Vector& y) { diffusion_->outflow(x, y); };
-    explicit_.step(out, mass, drive, v);
-  } else {
-    implicit_.step(*diffusion_, mass, drive, dt, this->second_order(), v, this->work());
-  }
+  stepper_.plan(this->options(), this->mass(), dt);
+  stepper_.step(*diffusion_, this->mass(), drive, this->v(), this->work());
 }
 
 MYOFEM_INSTANTIATE_CLASS(Monodomain, 1, 2, 3);
@@ -47472,13 +47499,11 @@ inline constexpr double usual_wall_step = 5.0 * ms;
 [[nodiscard]] inline Monodomain<3> ventricle_tissue(const Unloaded& rest,
                                                     const LeftVentricleModel& model,
                                                     const LeftVentricleOptions& options) {
-  const double step = options.tissue_step.value_or(
-      std::min(options.step.value_or(usual_wall_step) / 20.0, 0.1 * ms));
   return {refine_to(rest.mesh, halved(options.tissue_spacing, options.refinements)),
           rest.fibres,
           model.cell,
           model.conduction,
-          {.step = halved(step, options.refinements),
+          {.step = halved(options.shortest_tissue_step(), options.refinements),
            .adaptive_step = options.tissue_step ? std::nullopt : std::optional(2.0 * ms),
            .feedback = model.feedback,
            .calibration = model.calibration,
@@ -47486,6 +47511,10 @@ inline constexpr double usual_wall_step = 5.0 * ms;
 }
 
 }  // namespace detail
+
+MYOFEM_INLINE double LeftVentricleOptions::shortest_tissue_step() const {
+  return tissue_step.value_or(std::min(step.value_or(detail::usual_wall_step) / 20.0, 0.1 * ms));
+}
 
 MYOFEM_INLINE LeftVentricleModel LeftVentricleModel::preset(std::string_view release) {
   detail::require_preset(release);
@@ -49917,11 +49946,19 @@ MYOFEM_INLINE std::string AppendedData::add(std::string_view name, int component
   return add<double>("Float64", name, components, as_span(values));
 }
 
+MYOFEM_INLINE std::string AppendedData::between(std::string before, std::string_view after) && {
+  before.reserve(before.size() + size_ + after.size());
+  for (std::string& piece : pieces_) before += std::exchange(piece, {});
+  before += after;
+  return before;
+}
+
 template <int Dim>
 std::string vtu_geometry(const Space<Dim>& space, AppendedData& data) {
   constexpr std::array<std::array<std::uint8_t, 3>, 2> cell_types{{{3, 5, 10}, {21, 22, 24}}};
   std::vector<std::int32_t> nodes;
   std::vector<std::int32_t> ends;
+  ends.reserve(space.mesh().cell_count());
   nodes.reserve(space.mesh().cells().size() * space.element().size());
   for (Index c = 0; c < space.mesh().cell_count(); ++c) {
     nodes.insert(nodes.end(), space.nodes(c).begin(), space.nodes(c).end());
@@ -49987,11 +50024,7 @@ std::string vtu_text(const std::vector<Field<Dim>>& fields) {
 _)",
                                  std::endian::native == std::endian::little ? "Little" : "Big",
                                  space.node_count(), cells, geometry, on_points, on_cells);
-  constexpr std::string_view end = "\n</AppendedData>\n</VTKFile>\n";
-  text.reserve(text.size() + data.bytes().size() + end.size());
-  text += data.bytes();
-  text += end;
-  return text;
+  return std::move(data).between(std::move(text), "\n</AppendedData>\n</VTKFile>\n");
 }
 
 /// The PVTU file, which joins the pieces of all MPI ranks.
@@ -52809,7 +52842,8 @@ LinearSupport<Dim>::LinearSupport(const MixedSpace<Dim>& space, const std::strin
 template <int Dim>
 void LinearSupport<Dim>::add_residual(const StepContext& context, const Vector& x, Vector& r,
                                       Reactions& reactions) const {
-  add_force<Dim>(surface_, stiffness_.times(damps_ ? context.velocity.at(x) : x), r, reactions);
+  add_force<Dim>(surface_, damps_ ? stiffness_.times(context.velocity.at(x)) : stiffness_.times(x),
+                 r, reactions);
 }
 
 template <int Dim>
@@ -52825,8 +52859,7 @@ void LinearSupport<Dim>::add_resistance(const Vector& u, bool in_time, Vector& f
 
 template <int Dim>
 double LinearSupport<Dim>::energy(const Vector& x) const {
-  const Vector force = stiffness_.times(x);
-  return damps_ ? 0.0 : 0.5 * force.dot(x.head(force.size()));
+  return damps_ ? 0.0 : 0.5 * stiffness_.times(x).dot(x.head(stiffness_.matrix().rows()));
 }
 
 template <int Dim>
