@@ -389,6 +389,13 @@ struct Access {
   // PositionFunction
   MYOFEM_MEMBER(visit_as)
 
+  // Solid, Staggered, ContractionPoints and AhaSegments
+  MYOFEM_MEMBER(solver)
+  MYOFEM_MEMBER(points)
+  MYOFEM_MEMBER(tables)
+  MYOFEM_MEMBER(observe)
+  MYOFEM_MEMBER(samples)
+
   // Heart
   MYOFEM_MEMBER(wave)
 
@@ -2361,10 +2368,12 @@ template <int Dim>
 // ---- myofem/anatomy/ventricle.hpp
 /// The surfaces of one or two ventricles, and the axis and size that they imply.
 
+#include <array>
 #include <concepts>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace myofem {
 
@@ -2408,7 +2417,11 @@ template <int Dim, class Function>
 template <int Dim>
 [[nodiscard]] Point centroid(const Domain<Dim>& domain);
 
-/// The centroid of the line in which the endocardium meets the base.
+/// The edges in which the endocardium meets the base, on this MPI rank.
+[[nodiscard]] std::vector<std::array<Index, 2>> opening_edges(const Mesh<3>& mesh,
+                                                              const VentricleLabels& labels);
+
+/// The centroid of that line.
 [[nodiscard]] Point opening_centre(const Mesh<3>& mesh, const VentricleLabels& labels);
 
 }  // namespace detail
@@ -2948,6 +2961,8 @@ class AhaSegments {
   [[nodiscard]] WallMotion motion(const Field<3>& from, const Field<3>& to) const;
 
  private:
+  friend struct detail::Access;
+
   struct Sample {
     IntegrationPoint at;
     int segment;
@@ -2960,6 +2975,8 @@ class AhaSegments {
     [[nodiscard]] double mean(int first, int last) const;
     [[nodiscard]] SegmentValues each() const;
   };
+
+  [[nodiscard]] const std::vector<Sample>& samples() const { return samples_; }
 
   void sample(const SurfaceDistance<3>& endocardium);
 
@@ -4015,6 +4032,12 @@ class Clock {
 
 namespace myofem {
 
+namespace detail {
+/// An `Order` of 1, for a dual that copies only the derivatives that it has. With many variables it
+/// is several times faster, but it is not trivially copyable.
+inline constexpr int sparse_first_order = -1;
+}  // namespace detail
+
 /// A dual number for forward-mode automatic differentiation: a value with its gradient with respect
 /// to `N` variables and, if `Order` is 2, its Hessian. `T` is `double`, a `Pack` or another `Dual`;
 /// whatever converts to `T` takes part in arithmetic as a constant.
@@ -4022,7 +4045,7 @@ namespace myofem {
 /// Most terms of a formula depend on few of its variables, so a dual knows which derivatives it has
 /// and computes only those. Once a formula is inlined, the compiler settles that bookkeeping.
 template <Scalar T, int N, int Order = 1>
-  requires(Order == 1 || Order == 2)
+  requires(Order == 1 || Order == 2 || Order == detail::sparse_first_order)
 class Dual {
   static constexpr int size = N + (Order == 2 ? N * (N + 1) / 2 : 0);
 
@@ -4036,12 +4059,12 @@ class Dual {
   = default;
   // A second-order pack spans kilobytes, most of them unused.
   Dual(const Dual& other)
-    requires(Order == 2)
+    requires(Order != 1)
   {
     *this = other;
   }
   Dual& operator=(const Dual& other)
-    requires(Order == 2)
+    requires(Order != 1)
   {
     if (this == &other) return *this;
     value_ = other.value_;
@@ -4417,6 +4440,7 @@ class ParameterTable {
 /// A type-erased contraction model, evaluated on SIMD packs of points.
 
 #include <bit>
+#include <cmath>
 #include <functional>
 #include <string>
 #include <utility>
@@ -4502,6 +4526,51 @@ void contract_block(const Model& model, ContractionTables& t, Index begin, Index
   }
 }
 
+template <int N>
+Pack set_row(Pack* jacobian, int i, const Dual<Pack, N, sparse_first_order>& f) {
+#pragma GCC unroll 64
+  for (int j = 0; j < N; ++j) jacobian[i * N + j] = f.derivative(j);
+  return f.value();
+}
+
+/// Sets a Jacobian by rows, in the states, the stretch and its rate. It is that of one sub-step,
+/// which also advances `y`. If `dt` is zero, it is that of the activation and the stiffness.
+template <class Model, int... I>
+[[gnu::flatten]] void linearise_contraction(const Model& model, [[maybe_unused]] Pack* y,
+                                            const Excitation<Pack>& at, [[maybe_unused]] double dt,
+                                            Pack* jacobian,
+                                            std::integer_sequence<int, I...> /*states*/) {
+  constexpr int n = sizeof...(I);
+  using Number = Dual<Pack, n + 2, sparse_first_order>;
+  const Excitation<Number> input{at.signal, at.potential, Number::variable(at.stretch, n),
+                                 Number::variable(at.stretch_rate, n + 1)};
+  if constexpr (n == 0) {
+    set_row<n + 2>(jacobian, 0, model.activation(input));
+  } else {
+    const StateOf<Model, Number> state{Number::variable(y[I], I)...};
+    if (dt > 0.0) {
+      const auto rates = model.rates(state, input);
+      ((y[I] = set_row(jacobian, I, stepped(Number::variable(y[I], I), std::get<I>(rates), dt))),
+       ...);
+      return;
+    }
+    set_row<n + 2>(jacobian, 0, model.activation(state, input));
+    if constexpr (requires { model.stiffness(state, input); })
+      set_row<n + 2>(jacobian, 1, model.stiffness(state, input));
+  }
+}
+
+template <class Model>
+[[nodiscard]] constexpr int contraction_states() {
+  if constexpr (requires(const Model& model, const Excitation<Pack>& at) {
+                  model.activation(at);
+                }) {
+    return 0;
+  } else {
+    return state_count<Model>;
+  }
+}
+
 template <class Model>
 [[nodiscard]] std::vector<double> first_state(const Model& model, const Excitation<double>& input) {
   if constexpr (requires { model.rest(input); }) {
@@ -4532,6 +4601,11 @@ struct AnyContraction {
   std::function<std::vector<double>(const Excitation<double>&)> first_state{};
   std::function<void(ContractionTables&, Index, Index, double, bool)> advance{};
   std::function<double(const Point&, double)> prescribed{};
+  double longest_step = HUGE_VAL;
+  std::function<void(Pack*, const Excitation<Pack>&, double, Pack*)> linearise{};
+
+  /// Sets the states to the initial ones for the present inputs.
+  void start(ContractionTables& tables) const;
 };
 
 }  // namespace detail
@@ -4585,6 +4659,12 @@ Contraction::Contraction(const Model& model)
                                bool differentiate) {
     detail::contract_block(model, tables, begin, end, dt, differentiate);
   };
+  functions_.linearise = [model](Pack* y, const Excitation<Pack>& at, double dt, Pack* jacobian) {
+    detail::linearise_contraction(
+        model, y, at, dt, jacobian,
+        std::make_integer_sequence<int, detail::contraction_states<Model>()>());
+  };
+  if constexpr (requires { model.longest_step; }) functions_.longest_step = model.longest_step;
   revise_ = [model](const ParameterVisitor& visit) -> std::optional<Contraction> {
     const std::optional<Model> changed = detail::revised(model, visit);
     if (!changed) return {};
@@ -10652,6 +10732,8 @@ class Body {
   [[nodiscard]] std::vector<double> signature() const;
 
  private:
+  friend class LinearBody;
+
   using StepPoint = BodyStep::StepPoint;
   using Unknowns = typename CellBatches<Dim>::Unknowns;
   using RulePoint = typename CellBatches<Dim>::RulePoint;
@@ -10961,6 +11043,7 @@ class DeadLoads final : public Term {
 
   /// Replaces the load on a surface, or without one that on the body.
   void set(const std::optional<std::string>& surface, VectorFunction density);
+  [[nodiscard]] bool is_empty() const { return loads_.empty(); }
 
   void prepare(StepContext& context) const override;
   void add_residual(const StepContext& context, const Vector& /*x*/, Vector& r,
@@ -11344,6 +11427,13 @@ template <Circulation Model>
 
 namespace myofem::detail {
 
+/// In a step in time it is `scale` (V - V_before - inflow) = 0.
+struct CavityEquation {
+  Index slot;  ///< in the border
+  double scale;
+  Vector volume_gradient;  ///< a partial sum
+};
+
 /// The pressure of each cavity and the balancing force are unknowns in the border of the system.
 /// The functions that add them count them in `border`.
 template <int Dim>
@@ -11360,6 +11450,14 @@ class PressureLoads final : public Term {
                  Index& border);
 
   void balance_on(const std::string& label, Index& border);
+
+  /// The surface that balances the pressures, and the slot of its force.
+  [[nodiscard]] std::optional<std::pair<std::string, Index>> balanced() const {
+    return balance_ ? std::optional(std::pair(balance_->surface, balance_->slot)) : std::nullopt;
+  }
+
+  /// Of a surface that is enclosed.
+  [[nodiscard]] CavityEquation equation(const std::string& label, const Vector& x) const;
 
   /// What a cavity has gained in all steps beyond its inflow.
   [[nodiscard]] double leak(const std::string& label) const;
@@ -11398,6 +11496,7 @@ class PressureLoads final : public Term {
   struct Balance {
     Vector shares;  // of the force, for each unknown: a uniform traction on the reference area
     Index slot;
+    std::string surface;
   };
 
   [[nodiscard]] Index at(Index slot) const { return space_->size() + slot; }
@@ -11492,6 +11591,7 @@ class RigidMotionRemoval {
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -11500,6 +11600,15 @@ namespace myofem::detail {
 
 struct AnyTraction;
 
+/// What a spring or a dashpot was made from.
+struct RobinSupport {
+  std::string surface;
+  PositionFunction normal{};
+  PositionFunction tangential{};
+  bool damps = false;
+  std::optional<Index> slot{};  ///< of a floating one's translation, in the border
+};
+
 template <int Dim>
 struct Equilibrium {
   std::shared_ptr<const MixedSpace<Dim>> space;
@@ -11507,8 +11616,10 @@ struct Equilibrium {
   std::shared_ptr<DeadLoads<Dim>> loads;
   std::shared_ptr<PressureLoads<Dim>> pressures;
   std::vector<std::shared_ptr<Term>> terms;  ///< those two, and then the supports
-  NodalConstraints<Dim> constraints;         ///< the Dirichlet boundary conditions
+  std::vector<RobinSupport> robin;
+  NodalConstraints<Dim> constraints;  ///< the Dirichlet boundary conditions
   std::optional<RigidMotionRemoval<Dim>> removal;
+  double stabilisation_weight;
   PlacedMatrix stabilisation;
   std::optional<NodalMass<Dim>> mass;  ///< with inertia
   Index border = 0;                    ///< how many unknowns follow those of the mesh
@@ -11520,6 +11631,7 @@ struct Equilibrium {
   [[nodiscard]] Index size() const { return space->size() + border; }
   [[nodiscard]] std::int64_t total_size() const { return space->total_size + border; }
   [[nodiscard]] Sharing sharing() const { return Access::with_border(space->sharing, border); }
+  [[nodiscard]] auto supports() const { return std::span(terms).subspan(2); }
 
   void add(const std::string& surface, const Clamp& clamp) { constraints.add(surface, clamp); }
   void add(const std::string& surface, const Slide& slide) { constraints.add(surface, slide); }
@@ -11705,6 +11817,7 @@ class Continuation {
   ActiveState next_active;
   SolidStatistics statistics;
   std::int64_t revision = 0;  ///< counts the changes that make a `Trial` out of date
+  std::function<void()> after_accept;
 
   Continuation(const Mesh<Dim>& mesh, const Fibres& fibres, const Material& material,
                const SolidOptions& options);
@@ -11871,9 +11984,6 @@ class [[nodiscard]] SolidStep {
 #include <vector>
 
 namespace myofem {
-namespace detail {
-class Unloading;
-}  // namespace detail
 
 /// A finite-strain solid, in the total Lagrangian formulation: ρ ü - Div P = b. Two dimensions are
 /// plane strain, with a depth of 1 mm. Materials, boundary conditions, loads and the activation
@@ -12013,11 +12123,13 @@ class Solid {
   void persist(Archive& archive);
 
  private:
-  friend class detail::Unloading;
+  friend struct detail::Access;
 
   static const SolidOptions& checked(const Mesh<Dim>& mesh, const SolidOptions& options);
 
   void enclose_any(const std::string& surface, const detail::AnyCirculation& circulation);
+
+  [[nodiscard]] detail::Continuation<Dim>& solver() { return solver_; }
 
   /// Write access, which puts every `SolidStep` out of date.
   [[nodiscard]] detail::Equilibrium<Dim>& model() {
@@ -12222,6 +12334,8 @@ struct ClosedLoopOptions {
 /// A step of the closed circulation, which is implicit in the pressures of the ventricles.
 
 #include <array>
+#include <string>
+#include <vector>
 
 namespace myofem::detail {
 
@@ -12284,6 +12398,10 @@ class LumpedCircuit {
   /// A bound below which the explicit flows in the vessels are stable.
   [[nodiscard]] double longest_step() const;
 
+  /// The columns of `ClosedLoop::last_beat` after the time, and their values in a state.
+  [[nodiscard]] static std::vector<std::string> trace_names();
+  [[nodiscard]] std::vector<double> traces(BloodState s) const;
+
   [[nodiscard]] static int ventricle_of(int side) { return side * per_side + in_ventricle; }
 
  private:
@@ -12330,6 +12448,17 @@ class BloodHistory {
 
   /// Advances a circulation without walls.
   void advance(double duration);
+
+  /// As those of a `ClosedLoop::Ventricle`.
+  [[nodiscard]] double preload(int side) const {
+    return states.back().pressure[LumpedCircuit::ventricle_of(side) - 1];
+  }
+  template <Scalar T>
+  [[nodiscard]] T inflow(int side, const T& pressure, double dt) const {
+    const auto [in, out] =
+        circuit.valve_flows(circuit.advance_vessels(states.back(), dt), side, pressure, dt);
+    return dt * (in - out);
+  }
 
   /// A wall has finished a step, or with a `dt` of zero a static solve. The circulation follows
   /// when all its walls have.
@@ -12395,10 +12524,7 @@ class ClosedLoop {
     [[nodiscard]] double preload() const;
     template <Scalar T>
     [[nodiscard]] T inflow(const T& pressure, double dt) const {
-      const detail::LumpedCircuit& circuit = history_->circuit;
-      const auto [in, out] = circuit.valve_flows(
-          circuit.advance_vessels(history_->states.back(), dt), side_, pressure, dt);
-      return dt * (in - out);
+      return history_->inflow(side_, pressure, dt);
     }
     void advance(double pressure, double dt, double volume);
     /// Saves or loads the state, for a `Checkpoint`.
@@ -12639,6 +12765,7 @@ class PositiveSolver {
 // ---- myofem/coupling/contraction_points.hpp
 /// Excitation-contraction coupling: a contraction model at every quadrature point of a wall.
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -12693,7 +12820,13 @@ class ContractionPoints {
   void persist(Archive& archive);
 
  private:
+  friend struct detail::Access;
   using Tables = detail::ContractionTables;
+
+  [[nodiscard]] const Tables& tables() const { return tables_; }
+  void observe(std::function<void(double dt)> before_advance) {
+    before_advance_ = std::move(before_advance);
+  }
 
   [[nodiscard]] const detail::AnyContraction& functions() const {
     return detail::Access::functions(model_);
@@ -12728,6 +12861,7 @@ class ContractionPoints {
   std::optional<detail::PositiveSolver> smoother_;
   Vector lumped_;
   Vector smooth_;
+  std::function<void(double)> before_advance_;
 };
 
 template <int Dim>
@@ -15107,6 +15241,10 @@ class Staggered {
   void persist(Archive& archive);
 
  private:
+  friend struct detail::Access;
+
+  [[nodiscard]] ContractionPoints<Dim>& points() { return coupling_.points; }
+
   [[nodiscard]] static const StaggeredOptions& checked(const StaggeredOptions& options);
 
   void step(double dt);
@@ -17140,6 +17278,151 @@ void write_heart(const std::filesystem::path& path, const Anatomy& anatomy,
 }  // namespace myofem
 
 
+// ---- myofem/mechanics/pericardium.hpp
+/// Robin boundary conditions for a heart: its pericardium, and the rings of its valves.
+
+namespace myofem {
+
+/// The pericardium as a Robin boundary condition, with normal stiffnesses in kPa/mm. A stiff apex
+/// and a soft base let the valve plane descend, while the outer contour stays.
+struct Pericardium {
+  double apex = 1.0 * kPa / mm;
+  double base = 0.3 * kPa / mm;
+  double sliding = 0.1;  ///< the tangential stiffness, as a fraction of the normal one
+
+  /// The `Spring` for the epicardium. Its stiffness is a smooth step from base to apex.
+  [[nodiscard]] Spring spring(const LongAxis& axis) const;
+
+  void visit_parameters(const auto& visit) {
+    visit("apex", apex, "kPa/mm");
+    visit("base", base, "kPa/mm");
+    visit("sliding", sliding);
+  }
+};
+
+/// The `FloatingSpring` for the base, which stands for the valve rings. A mesh that is cut there
+/// ends in a thin free rim, which the cavity pressures would fold. This keeps the rim in its plane,
+/// and lets that plane descend.
+[[nodiscard]] FloatingSpring valve_rings();
+
+}  // namespace myofem
+
+
+// ---- myofem/mechanics/windkessel.hpp
+/// The lumped-parameter (0D) circulation of a single ventricle.
+
+#include <cmath>
+
+namespace myofem {
+
+/// A three-element Windkessel afterload, with a constant preload. The cavity fills from the venous
+/// pressure through the mitral valve, and ejects through the aortic valve. The valves are ideal
+/// diodes with a resistance. The defaults are the demonstration values of the Python package
+/// `circulation`.
+struct Windkessel {
+  double venous_pressure = 8.0 * mmHg;
+  double mitral_resistance = 0.01 * mmHg * second / mL;
+  double aortic_resistance = 0.01 * mmHg * second / mL;
+  double impedance = 0.05 * mmHg * second / mL;   ///< characteristic, of the aorta
+  double resistance = 1.05 * mmHg * second / mL;  ///< of the periphery
+  double compliance = 1.3 * mL / mmHg;
+  double arterial_pressure = 80.0 * mmHg;  ///< across the compliance: the state
+
+  [[nodiscard]] double preload() const { return venous_pressure; }
+
+  /// The net volume in mm³ that enters the cavity in a step of `dt` ms that ends at this pressure.
+  template <Scalar T>
+  [[nodiscard]] T inflow(const T& pressure, double dt) const {
+    return dt *
+           (positive_part(venous_pressure - pressure) / mitral_resistance - ejection(pressure, dt));
+  }
+
+  /// Advances the arterial pressure over that step of `dt` ms, which ends at this cavity pressure.
+  void advance(double pressure, double dt) {
+    arterial_pressure =
+        std::lerp(arterial_pressure, resistance * ejection(pressure, dt), relaxed(dt));
+  }
+
+  void visit_state(const auto& visit) { visit("arterial_pressure", arterial_pressure); }
+
+  void visit_parameters(const auto& visit) {
+    visit("venous_pressure", venous_pressure, "mmHg", mmHg);
+    visit("mitral_resistance", mitral_resistance, "mmHg s/mL", mmHg * second / mL);
+    visit("aortic_resistance", aortic_resistance, "mmHg s/mL", mmHg * second / mL);
+    visit("impedance", impedance, "mmHg s/mL", mmHg * second / mL);
+    visit("resistance", resistance, "mmHg s/mL", mmHg * second / mL);
+    visit("compliance", compliance, "mL/mmHg", mL / mmHg);
+    visit("arterial_pressure", arterial_pressure, "mmHg", mmHg);
+  }
+
+  void validate() const {
+    detail::require_finite("Windkessel: venous_pressure", venous_pressure);
+    detail::require_positive("Windkessel: mitral_resistance", mitral_resistance);
+    detail::require_non_negative("Windkessel: aortic_resistance", aortic_resistance);
+    detail::require_non_negative("Windkessel: impedance", impedance);
+    detail::require_positive("Windkessel: resistance", resistance);
+    detail::require_positive("Windkessel: compliance", compliance);
+    detail::require_finite("Windkessel: arterial_pressure", arterial_pressure);
+  }
+
+ private:
+  /// 1 - exp(-dt / (R C)): how far a step takes the arteries to equilibrium with a constant flow.
+  [[nodiscard]] double relaxed(double dt) const {
+    return -std::expm1(-dt / (resistance * compliance));
+  }
+
+  /// The constant flow that matches the pressures at the end of the step.
+  template <Scalar T>
+  [[nodiscard]] T ejection(const T& pressure, double dt) const {
+    return positive_part(pressure - (1.0 - relaxed(dt)) * arterial_pressure) /
+           (aortic_resistance + impedance + relaxed(dt) * resistance);
+  }
+};
+
+}  // namespace myofem
+
+// ---- myofem/heart/detail/walls/heart_parts.hpp
+/// What a heart's model decides of its wall, its contraction and its circulation.
+
+#include <functional>
+#include <utility>
+#include <variant>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Adds the supports to a wall on a mesh, and the materials of its regions times `stiffness`.
+using WallSupports = std::function<void(Solid<3>& wall, double stiffness)>;
+
+struct HeartParts {
+  Material law;
+  WallSupports supports;
+  Pericardium pericardium;  ///< which is one of those
+  Contraction contraction;
+  bool extrapolates;  ///< as `StaggeredOptions::extrapolate`
+  std::variant<Windkessel, ClosedLoopOptions> circulation;
+  std::vector<double> timing{};  ///< what sets the steps and the stimulus
+};
+
+/// Gives the parts of a heart's model, after a change of its parameters.
+using HeartRecipe = std::function<HeartParts(const std::function<void(ParameterTable&)>& change)>;
+
+template <class Model, class Parts>
+[[nodiscard]] HeartRecipe heart_recipe(Model model, Parts parts) {
+  return [model = std::move(model),
+          parts = std::move(parts)](const std::function<void(ParameterTable&)>& change) {
+    Model copy = model;
+    ParameterTable table;
+    if (change) change(table.add("", copy));
+    return parts(copy);
+  };
+}
+
+/// What a heart tells the one who follows its steps.
+enum class BeatEvent { step, next_beat };
+
+}  // namespace myofem::detail
+
 // ---- myofem/heart/results.hpp
 /// The measures of a run, as a summary holds them.
 
@@ -17169,6 +17452,9 @@ using NamedResults = std::vector<NamedResult>;
 #include <vector>
 
 namespace myofem {
+namespace detail {
+class Unloading;
+}  // namespace detail
 
 /// The blood pressure on a surface at the time of the image.
 struct CavityPressure {
@@ -17258,6 +17544,7 @@ struct PrestressOptions {
   std::optional<CavityState> measured{};
   /// Is given the largest distance from the image in mm, after each inflation.
   std::function<void(double)> observe{};
+  double tolerance = UnloadingOptions{}.tolerance;  ///< on that distance
 };
 
 struct Prestressed {
@@ -17287,6 +17574,10 @@ struct Prestressed {
 #include <optional>
 
 namespace myofem {
+
+namespace detail {
+class BeatRecord;
+}  // namespace detail
 
 /// How the wall of a heart is made.
 struct WallOptions {
@@ -17327,12 +17618,9 @@ class BeatingHeart {
   [[nodiscard]] NamedResults setup_results() const;
 
  protected:
-  /// Adds the supports to a wall on a mesh, and the materials of its regions times `stiffness`.
-  using Supports = std::function<void(Solid<3>& wall, double stiffness)>;
-
   /// Every edge of the wall is halved `refinements` times.
-  BeatingHeart(const Anatomy& anatomy, const Material& law, const Supports& supports,
-               const WallOptions& options, int refinements);
+  BeatingHeart(const Anatomy& anatomy, detail::HeartRecipe recipe, const WallOptions& options,
+               int refinements);
   ~BeatingHeart();
 
   /// The anatomy for the wave. Its mesh has a margin that reaches all of the wall.
@@ -17340,9 +17628,13 @@ class BeatingHeart {
   /// That mesh, as the unloading of the wall moves it.
   [[nodiscard]] Unloaded unloaded_for_wave() const;
 
-  /// Fills the cavities, and starts the record of the beat.
-  void couple(ActivationSource<3>& source, const Contraction& contraction,
-              const StaggeredOptions& options);
+  /// Fills the cavities, and starts the record of the beat. The steps are the longest of the wall
+  /// and of the contraction model.
+  void couple(ActivationSource<3>& source, double step, double contraction_step);
+  /// Takes one step, and records it.
+  void take_step(double dt);
+  /// Clears the record, after the circulation has been settled.
+  void begin_beat();
   /// Notes the present active tension as that of resting muscle.
   void note_rest();
   /// Warns of tension at rest.
@@ -17351,10 +17643,19 @@ class BeatingHeart {
   [[nodiscard]] Beat& record() { return *beat_; }
 
  private:
+  friend class detail::BeatRecord;
+
+  /// A wall like its own on the stress-free shape, from other parts.
+  [[nodiscard]] Solid<3> wall_of(const detail::HeartParts& parts) const;
+
   Anatomy anatomy_;
+  detail::HeartRecipe recipe_;
+  WallOptions wall_options_;  // with the elements that were chosen
   Prestressed prestressed_;
   std::unique_ptr<Staggered<3>> coupling_;
   std::unique_ptr<Beat> beat_;
+  Vector imaged_state_;  // the wall's unknowns before it was filled
+  std::function<void(detail::BeatEvent)> observer_;
   double electrical_nodes_ = 0.0;
   double resting_tension_ = 0.0;  // kPa, the mean over the elements
 };
@@ -17970,36 +18271,6 @@ MYOFEM_BUILT_IN(void Material::add_uniform(const ActiveStress<HolzapfelOgden>&))
 
 }  // namespace myofem
 
-// ---- myofem/mechanics/pericardium.hpp
-/// Robin boundary conditions for a heart: its pericardium, and the rings of its valves.
-
-namespace myofem {
-
-/// The pericardium as a Robin boundary condition, with normal stiffnesses in kPa/mm. A stiff apex
-/// and a soft base let the valve plane descend, while the outer contour stays.
-struct Pericardium {
-  double apex = 1.0 * kPa / mm;
-  double base = 0.3 * kPa / mm;
-  double sliding = 0.1;  ///< the tangential stiffness, as a fraction of the normal one
-
-  /// The `Spring` for the epicardium. Its stiffness is a smooth step from base to apex.
-  [[nodiscard]] Spring spring(const LongAxis& axis) const;
-
-  void visit_parameters(const auto& visit) {
-    visit("apex", apex, "kPa/mm");
-    visit("base", base, "kPa/mm");
-    visit("sliding", sliding);
-  }
-};
-
-/// The `FloatingSpring` for the base, which stands for the valve rings. A mesh that is cut there
-/// ends in a thin free rim, which the cavity pressures would fold. This keeps the rim in its plane,
-/// and lets that plane descend.
-[[nodiscard]] FloatingSpring valve_rings();
-
-}  // namespace myofem
-
-
 // ---- myofem/heart/healthy.hpp
 /// The wall of the default hearts. docs/heartbeat.md says how its parameters were found.
 
@@ -18305,79 +18576,6 @@ class Heart : public BeatingHeart {
 
 }  // namespace myofem
 
-
-// ---- myofem/mechanics/windkessel.hpp
-/// The lumped-parameter (0D) circulation of a single ventricle.
-
-#include <cmath>
-
-namespace myofem {
-
-/// A three-element Windkessel afterload, with a constant preload. The cavity fills from the venous
-/// pressure through the mitral valve, and ejects through the aortic valve. The valves are ideal
-/// diodes with a resistance. The defaults are the demonstration values of the Python package
-/// `circulation`.
-struct Windkessel {
-  double venous_pressure = 8.0 * mmHg;
-  double mitral_resistance = 0.01 * mmHg * second / mL;
-  double aortic_resistance = 0.01 * mmHg * second / mL;
-  double impedance = 0.05 * mmHg * second / mL;   ///< characteristic, of the aorta
-  double resistance = 1.05 * mmHg * second / mL;  ///< of the periphery
-  double compliance = 1.3 * mL / mmHg;
-  double arterial_pressure = 80.0 * mmHg;  ///< across the compliance: the state
-
-  [[nodiscard]] double preload() const { return venous_pressure; }
-
-  /// The net volume in mm³ that enters the cavity in a step of `dt` ms that ends at this pressure.
-  template <Scalar T>
-  [[nodiscard]] T inflow(const T& pressure, double dt) const {
-    return dt *
-           (positive_part(venous_pressure - pressure) / mitral_resistance - ejection(pressure, dt));
-  }
-
-  /// Advances the arterial pressure over that step of `dt` ms, which ends at this cavity pressure.
-  void advance(double pressure, double dt) {
-    arterial_pressure =
-        std::lerp(arterial_pressure, resistance * ejection(pressure, dt), relaxed(dt));
-  }
-
-  void visit_state(const auto& visit) { visit("arterial_pressure", arterial_pressure); }
-
-  void visit_parameters(const auto& visit) {
-    visit("venous_pressure", venous_pressure, "mmHg", mmHg);
-    visit("mitral_resistance", mitral_resistance, "mmHg s/mL", mmHg * second / mL);
-    visit("aortic_resistance", aortic_resistance, "mmHg s/mL", mmHg * second / mL);
-    visit("impedance", impedance, "mmHg s/mL", mmHg * second / mL);
-    visit("resistance", resistance, "mmHg s/mL", mmHg * second / mL);
-    visit("compliance", compliance, "mL/mmHg", mL / mmHg);
-    visit("arterial_pressure", arterial_pressure, "mmHg", mmHg);
-  }
-
-  void validate() const {
-    detail::require_finite("Windkessel: venous_pressure", venous_pressure);
-    detail::require_positive("Windkessel: mitral_resistance", mitral_resistance);
-    detail::require_non_negative("Windkessel: aortic_resistance", aortic_resistance);
-    detail::require_non_negative("Windkessel: impedance", impedance);
-    detail::require_positive("Windkessel: resistance", resistance);
-    detail::require_positive("Windkessel: compliance", compliance);
-    detail::require_finite("Windkessel: arterial_pressure", arterial_pressure);
-  }
-
- private:
-  /// 1 - exp(-dt / (R C)): how far a step takes the arteries to equilibrium with a constant flow.
-  [[nodiscard]] double relaxed(double dt) const {
-    return -std::expm1(-dt / (resistance * compliance));
-  }
-
-  /// The constant flow that matches the pressures at the end of the step.
-  template <Scalar T>
-  [[nodiscard]] T ejection(const T& pressure, double dt) const {
-    return positive_part(pressure - (1.0 - relaxed(dt)) * arterial_pressure) /
-           (aortic_resistance + impedance + relaxed(dt) * resistance);
-  }
-};
-
-}  // namespace myofem
 
 // ---- myofem/heart/left_ventricle.hpp
 /// One beat of a left ventricle against a Windkessel.
@@ -19123,6 +19321,112 @@ template <class = void>
 [[nodiscard]] NamedResults report_ecg_fits(const ConductionSystem& system,
                                            const std::vector<EcgFit>& fits, const Table& measured,
                                            const std::filesystem::path& folder, Report& report);
+
+}  // namespace myofem
+
+
+// ---- myofem/heart/trace_options.hpp
+/// The traces of a beat that gradients are taken of, beside its pressures and volumes.
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem {
+
+/// Strains and displacements count from the anatomy's own shape, `heart.unloaded().image`.
+struct TraceOptions {
+  /// Segments of that mesh. They give the engineering strains circumferential_K and longitudinal_K,
+  /// for each segment K that has any muscle.
+  std::optional<AhaSegments> segments{};
+  /// Named sets of its vertices. Each gives their mean displacement, as NAME_x_mm, NAME_y_mm and
+  /// NAME_z_mm.
+  std::vector<std::pair<std::string, Selection>> displacements{};
+};
+
+}  // namespace myofem
+
+// ---- myofem/heart/gradients.hpp
+/// Gradients of a whole beat in its parameters: forward sensitivities, and the adjoint method.
+///
+/// Both differentiate the discrete equations, through the unloading and across valve events. They
+/// hold the wave and the sequence of time steps fixed. Parameters have the names of a
+/// `ParameterTable` of the heart's model, and derivatives are per unit of that table.
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+namespace detail {
+class BeatRecord;
+class ForwardSweep;
+class Tape;
+}  // namespace detail
+
+/// A number that is computed from the traces of a beat, such as its ejection fraction or its
+/// distance from a patient's. It needs no derivative.
+using BeatMeasure = std::function<double(const Table& traces)>;
+
+/// Forward (tangent linear) sensitivities of all traces, for a few parameters. Make it before the
+/// first step of a `LeftVentricle` or a `Heart`, which must outlive it. Each step of the heart then
+/// takes one more linear solve for each parameter.
+class BeatSensitivities {
+ public:
+  BeatSensitivities(BeatingHeart& heart, const std::vector<std::string>& parameters,
+                    const TraceOptions& options = {});
+  ~BeatSensitivities();
+  BeatSensitivities(const BeatSensitivities&) = delete;
+  BeatSensitivities& operator=(const BeatSensitivities&) = delete;
+
+  /// A row for time 0, and for each step of the wall since. One ventricle has the columns time_ms,
+  /// pressure_mmhg, volume_ml and aorta_pressure_mmhg, and two have those of
+  /// `ClosedLoop::last_beat`. Those of the `TraceOptions` follow.
+  [[nodiscard]] const Table& traces() const;
+  /// The derivative of each trace in one of the parameters, beside the time.
+  [[nodiscard]] const Table& derivative(const std::string& parameter) const;
+  /// The derivative of a measure in one of the parameters.
+  [[nodiscard]] double derivative(const std::string& parameter, const BeatMeasure& measure) const;
+  /// The derivative of the present position of each point, on the anatomy's own shape.
+  [[nodiscard]] Field<3> motion(const std::string& parameter) const;
+
+ private:
+  std::unique_ptr<detail::ForwardSweep> sweep_;
+};
+
+/// The derivative of a measure in one parameter.
+struct ParameterGradient {
+  double total = 0.0;
+  /// For a parameter of the law or the contraction model: the derivative in its value in each
+  /// element of the wall alone. They sum to the `total`.
+  std::optional<Field<3>> by_element{};
+};
+
+/// The adjoint method, for the gradient of one measure in a value for every element. Make it before
+/// the first step of a `LeftVentricle` or a `Heart`, which must outlive it. It keeps the heart's
+/// steps in a temporary file, in the folder TMPDIR.
+class BeatAdjoint {
+ public:
+  explicit BeatAdjoint(BeatingHeart& heart, const TraceOptions& options = {});
+  ~BeatAdjoint();
+  BeatAdjoint(const BeatAdjoint&) = delete;
+  BeatAdjoint& operator=(const BeatAdjoint&) = delete;
+
+  /// As `BeatSensitivities::traces`.
+  [[nodiscard]] const Table& traces() const;
+  /// Sweeps back through all steps so far, with one linear solve in each.
+  [[nodiscard]] std::map<std::string, ParameterGradient> gradient(
+      const BeatMeasure& measure, const std::vector<std::string>& parameters) const;
+
+ private:
+  std::unique_ptr<detail::Tape> tape_;
+  std::unique_ptr<detail::BeatRecord> record_;
+};
 
 }  // namespace myofem
 
@@ -22230,18 +22534,26 @@ Point centroid(const Domain<Dim>& domain) {
   return mean_over(domain, [](const IntegrationPoint& at) { return at.x; });
 }
 
-MYOFEM_INLINE Point opening_centre(const Mesh<3>& mesh, const VentricleLabels& labels) {
+MYOFEM_INLINE std::vector<std::array<Index, 2>> opening_edges(const Mesh<3>& mesh,
+                                                              const VentricleLabels& labels) {
   const std::vector<Index> on_base = Selection(labels.base).vertices(mesh);
-  Point moment = Point::Zero();
-  double length = 0.0;
+  std::vector<std::array<Index, 2>> edges;
   for (const Facet facet : mesh.surface(labels.endo)) {
     for (int side = 0; side < 3; ++side) {
       const auto ends = on_facet<2>(mesh.facet_vertices(facet), side);
-      if (!all_among(ends, on_base)) continue;
-      const Simplex<1> edge = simplex_of<1>(mesh.vertices(), ends);
-      moment += edge.measure() * edge.centre();
-      length += edge.measure();
+      if (all_among(ends, on_base)) edges.push_back(ends);
     }
+  }
+  return edges;
+}
+
+MYOFEM_INLINE Point opening_centre(const Mesh<3>& mesh, const VentricleLabels& labels) {
+  Point moment = Point::Zero();
+  double length = 0.0;
+  for (const auto& ends : opening_edges(mesh, labels)) {
+    const Simplex<1> edge = simplex_of<1>(mesh.vertices(), ends);
+    moment += edge.measure() * edge.centre();
+    length += edge.measure();
   }
   mesh.communicator().sum({moment.data(), 3});
   length = mesh.communicator().sum(length);
@@ -24282,6 +24594,16 @@ MYOFEM_INLINE std::vector<ActionPotential> action_potentials(const std::vector<d
 /// The definitions of cells/contraction.hpp.
 
 namespace myofem {
+
+MYOFEM_INLINE void detail::AnyContraction::start(ContractionTables& tables) const {
+  using enum ContractionTables::Input;
+  for (Index i = 0; first_state && i < tables.inputs.rows(); ++i) {
+    const std::vector<double> y = first_state(
+        {tables.inputs(i, signal), tables.inputs(i, potential), tables.inputs(i, stretch)});
+    tables.states.resize(tables.inputs.rows(), count(y));
+    for (int k = 0; k < count(y); ++k) tables.states(i, k) = y[k];
+  }
+}
 
 MYOFEM_INLINE Contraction::Contraction(const PrescribedActivation& given)
     : activation_kind_(given.kind), functions_{.prescribed = given.function} {
@@ -26370,6 +26692,7 @@ void Continuation<Dim>::accept(Trial<Dim>& t) {
   state.clock.advance(state.step.dt);
   state.forces = t.forces.value();
   if (t.distance > 0.0) predictor_.record(t.distance, state.unknowns);
+  if (after_accept) after_accept();
 }
 
 template <int Dim>
@@ -26768,6 +27091,7 @@ Equilibrium<Dim>::Equilibrium(const Mesh<Dim>& mesh, const Fibres& fibres, const
       pressures(std::make_shared<PressureLoads<Dim>>(space)),
       terms{loads, pressures},
       constraints(space->displacement, space->nodal_stiffness()),
+      stabilisation_weight(options.stabilisation),
       stabilisation(space->stabilisation(options.stabilisation), space->pattern,
                     space->displacement.size()) {
   if (options.density > 0.0) mass.emplace(space->displacement, options.density);
@@ -26776,16 +27100,19 @@ Equilibrium<Dim>::Equilibrium(const Mesh<Dim>& mesh, const Fibres& fibres, const
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const Spring& spring) {
   terms.push_back(std::make_shared<LinearSupport<Dim>>(*space, surface, spring));
+  robin.push_back({surface, spring.normal, spring.tangential});
 }
 
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const Dashpot& dashpot) {
   terms.push_back(std::make_shared<LinearSupport<Dim>>(*space, surface, dashpot));
+  robin.push_back({surface, dashpot.normal, dashpot.tangential, true});
 }
 
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const FloatingSpring& spring) {
   terms.push_back(std::make_shared<FloatingSupport<Dim>>(*space, surface, spring, border));
+  robin.push_back({surface, spring.normal, spring.tangential, false, border});
   border += Dim;
 }
 
@@ -30394,7 +30721,14 @@ void PressureLoads<Dim>::balance_on(const std::string& label, Index& border) {
   const double area = space_->mesh().communicator().sum(shares.sum()) / Dim;
   require_positive(fmt::format("The area of \"{}\"", label), area);
   const Index slot = balance_ ? balance_->slot : std::exchange(border, border + Dim);
-  balance_ = Balance{shares / area, slot};
+  balance_ = Balance{shares / area, slot, label};
+}
+
+template <int Dim>
+CavityEquation PressureLoads<Dim>::equation(const std::string& label, const Vector& x) const {
+  const Load& load = loads_.at(label);
+  return {load.cavity->slot, load.cavity->scale,
+          load.geometry.gradient(x, load.geometry.surface().nodal_areas(x))};
 }
 
 template <int Dim>
@@ -31188,9 +31522,7 @@ MYOFEM_INSTANTIATE_CLASS(SolidStep, 2, 3);
 
 namespace myofem {
 
-MYOFEM_INLINE double ClosedLoop::Ventricle::preload() const {
-  return history_->states.back().pressure[detail::LumpedCircuit::ventricle_of(side_) - 1];
-}
+MYOFEM_INLINE double ClosedLoop::Ventricle::preload() const { return history_->preload(side_); }
 
 MYOFEM_INLINE void ClosedLoop::Ventricle::advance(double pressure, double dt, double volume) {
   history_->record_wall_step(side_, pressure, dt, volume);
@@ -31231,19 +31563,12 @@ MYOFEM_INLINE double ClosedLoop::blood_volume() const {
 }
 
 MYOFEM_INLINE Table ClosedLoop::last_beat() const {
-  std::vector<std::string> names{"time_ms"};
-  for (const std::string name :
-       {"la", "lv", "aorta", "systemic_veins", "ra", "rv", "pulmonary_artery", "pulmonary_veins"}) {
-    names.insert(names.end(),
-                 {name + "_pressure_mmhg", name + "_volume_ml", name + "_outflow_ml_per_s"});
-  }
+  std::vector<std::string> names = detail::LumpedCircuit::trace_names();
+  names.insert(names.begin(), "time_ms");
   Table table(names);
-  for (detail::BloodState s : history_->states) {
-    // The pressure of the aorta is that at its root.
-    s.pressure[detail::in_arteries] += options().aortic_impedance * s.flow[detail::in_ventricle];
-    std::vector<double> row{s.time};
-    for (int i = 0; i < 8; ++i)
-      row.insert(row.end(), {s.pressure[i] / mmHg, s.volume[i] / mL, s.flow[i] * second / mL});
+  for (const detail::BloodState& s : history_->states) {
+    std::vector<double> row = history_->circuit.traces(s);
+    row.insert(row.begin(), s.time);
     table.add_row(row);
   }
   return table;
@@ -31303,12 +31628,14 @@ MYOFEM_INLINE double BloodHistory::change(const std::deque<BloodState>& beat) {
 
 MYOFEM_INLINE void BloodHistory::settle() {
   constexpr int most_beats = 500;
+  constexpr double enough = 1e-6;
+  constexpr double smooth =
+      1e-11;  // beyond which the number of beats does not show in a derivative
   const BloodState now = states.back();
   BloodHistory cheap = *this;
   cheap.is_wall = {};
-  for (int beats = 0; beats == 0 || change(cheap.states) > 1e-6; ++beats) {
-    if (beats == most_beats)
-      throw SolverError(fmt::format("The circulation does not repeat after {} beats.", beats));
+  double left = HUGE_VAL;
+  for (int beats = 0; beats < most_beats && left > smooth; ++beats) {
     cheap.states = {cheap.states.back()};
     cheap.states[0].time = now.time;
     if (is_wall[0] || is_wall[1]) {
@@ -31316,7 +31643,11 @@ MYOFEM_INLINE void BloodHistory::settle() {
     } else {
       cheap.advance(circuit.options().period);
     }
+    const double before = std::exchange(left, change(cheap.states));
+    if (left <= enough && left >= before) break;
   }
+  if (left > enough)
+    throw SolverError(fmt::format("The circulation does not repeat after {} beats.", most_beats));
   BloodState settled = cheap.states.back();
   settled.time = now.time;
   for (int side = 0; side < 2; ++side) {
@@ -31485,6 +31816,25 @@ MYOFEM_INLINE double LumpedCircuit::longest_step() const {
     longest = std::min(longest, (R + std::sqrt(R * R + 4.0 * E * vessels(i).inertance)) / E);
   }
   return longest;
+}
+
+MYOFEM_INLINE std::vector<std::string> LumpedCircuit::trace_names() {
+  std::vector<std::string> names;
+  for (const std::string name :
+       {"la", "lv", "aorta", "systemic_veins", "ra", "rv", "pulmonary_artery", "pulmonary_veins"}) {
+    names.insert(names.end(),
+                 {name + "_pressure_mmhg", name + "_volume_ml", name + "_outflow_ml_per_s"});
+  }
+  return names;
+}
+
+MYOFEM_INLINE std::vector<double> LumpedCircuit::traces(BloodState s) const {
+  // The pressure of the aorta is that at its root.
+  s.pressure[in_arteries] += options_.aortic_impedance * s.flow[in_ventricle];
+  std::vector<double> row;
+  for (int i = 0; i < 8; ++i)
+    row.insert(row.end(), {s.pressure[i] / mmHg, s.volume[i] / mL, s.flow[i] * second / mL});
+  return row;
 }
 
 MYOFEM_INLINE double LumpedCircuit::elastance(int i, double time) const {
@@ -31659,13 +32009,7 @@ void ContractionPoints<Dim>::set_stretch(const Vector& stretch, const Vector& ra
 
 template <int Dim>
 void ContractionPoints<Dim>::start(double time) {
-  for (Index i = 0; functions().first_state && i < tables_.inputs.rows(); ++i) {
-    const std::vector<double> y = functions().first_state({tables_.inputs(i, Tables::signal),
-                                                           tables_.inputs(i, Tables::potential),
-                                                           tables_.inputs(i, Tables::stretch)});
-    tables_.states.resize(tables_.inputs.rows(), detail::count(y));
-    for (int k = 0; k < detail::count(y); ++k) tables_.states(i, k) = y[k];
-  }
+  functions().start(tables_);
   step(0.0, time, false);
 }
 
@@ -31682,6 +32026,7 @@ PendingStep ContractionPoints<Dim>::begin_step() {
 template <int Dim>
 void ContractionPoints<Dim>::advance(double dt, double time) {
   detail::require_positive("ContractionPoints::advance: the step", dt);
+  if (before_advance_) before_advance_(dt);
   step(dt, time, false);
 }
 
@@ -45632,15 +45977,27 @@ inline void notice_cost(const Mesh<3>& mesh, Elements elements, const WallOption
       cells, std::ceil(minutes)));
 }
 
-/// If the wall gets a mesh of its own, that of the `heart` gains a margin.
-[[nodiscard]] inline Prestressed heart_wall(Anatomy& heart, const Material& law,
-                                            const std::function<void(Solid<3>&, double)>& supports,
-                                            const WallOptions& options, int refinements) {
+[[nodiscard]] inline Solid<3> build_wall(const Mesh<3>& mesh, const Fibres& fibres,
+                                         const HeartParts& parts, double stiffness,
+                                         const std::string& base, const WallOptions& options) {
+  Solid wall(mesh, fibres, stiffened(parts.law, stiffness),
+             {.elements = options.elements.value(), .tolerance = options.tolerance});
+  parts.supports(wall, stiffness);
+  wall.balance_cavity_load(base);
+  if (options.customise) options.customise(wall);
+  return wall;
+}
+
+/// If the wall gets a mesh of its own, that of the `heart` gains a margin. It notes its choice of
+/// elements in the `options`.
+[[nodiscard]] inline Prestressed heart_wall(Anatomy& heart, const HeartParts& parts,
+                                            WallOptions& options, int refinements) {
   Anatomy anatomy = options.mesh ? on_wall_mesh(heart, *options.mesh, options.notice) : heart;
   constexpr int most_quadratic_elements = 10'000;
   const bool is_fine = anatomy.mesh.total_cell_count() > most_quadratic_elements;
   const Elements elements = options.elements.value_or(
       is_fine && !anatomy.mesh.is_curved() ? Elements::equal_order : Elements::taylor_hood);
+  options.elements = elements;
   if (anatomy.mesh.is_curved() && displacement_order(elements) == 1) {
     const double margin = Access::margin(anatomy.mesh) + anatomy.mesh.spacing();
     const Mesh<3> chords = with_margin(straightened(anatomy.mesh), margin);
@@ -45656,12 +46013,7 @@ inline void notice_cost(const Mesh<3>& mesh, Elements elements, const WallOption
     notice_cost(anatomy.mesh, elements, options);
   }
   const auto build = [&](const Mesh<3>& mesh, const Fibres& fibres, double stiffness) {
-    Solid wall(mesh, fibres, stiffened(law, stiffness),
-               {.elements = elements, .tolerance = options.tolerance});
-    supports(wall, stiffness);
-    wall.balance_cavity_load(anatomy.labels.base);
-    if (options.customise) options.customise(wall);
-    return wall;
+    return build_wall(mesh, fibres, parts, stiffness, anatomy.labels.base, options);
   };
   return prestress(anatomy, build, options.prestress);
 }
@@ -45669,11 +46021,12 @@ inline void notice_cost(const Mesh<3>& mesh, Elements elements, const WallOption
 }  // namespace detail
 
 // NOLINTNEXTLINE(modernize-pass-by-value): its callers keep theirs, and a copy shares the mesh
-MYOFEM_INLINE BeatingHeart::BeatingHeart(const Anatomy& anatomy, const Material& law,
-                                         const Supports& supports, const WallOptions& options,
-                                         int refinements)
+MYOFEM_INLINE BeatingHeart::BeatingHeart(const Anatomy& anatomy, detail::HeartRecipe recipe,
+                                         const WallOptions& options, int refinements)
     : anatomy_(anatomy),
-      prestressed_(detail::heart_wall(anatomy_, law, supports, options, refinements)) {}
+      recipe_(std::move(recipe)),
+      wall_options_(options),
+      prestressed_(detail::heart_wall(anatomy_, recipe_({}), wall_options_, refinements)) {}
 
 MYOFEM_INLINE BeatingHeart::~BeatingHeart() = default;
 
@@ -45696,12 +46049,34 @@ MYOFEM_INLINE Unloaded BeatingHeart::unloaded_for_wave() const {
   return {image, mesh, detail::pulled_back(image, anatomy_.fibres, mesh)};
 }
 
-MYOFEM_INLINE void BeatingHeart::couple(ActivationSource<3>& source, const Contraction& contraction,
-                                        const StaggeredOptions& options) {
+MYOFEM_INLINE Solid<3> BeatingHeart::wall_of(const detail::HeartParts& parts) const {
+  const Unloaded& rest = unloaded();
+  return detail::build_wall(rest.mesh, rest.fibres, parts, rest.stiffness, labels().base,
+                            wall_options_);
+}
+
+MYOFEM_INLINE void BeatingHeart::couple(ActivationSource<3>& source, double step,
+                                        double contraction_step) {
+  const detail::HeartParts parts = recipe_({});
+  imaged_state_ = detail::Access::solver(wall()).state.unknowns;
   electrical_nodes_ = static_cast<double>(source.space().mesh().total_vertex_count());
-  coupling_ = std::make_unique<Staggered<3>>(source, wall(), contraction, options);
+  coupling_ = std::make_unique<Staggered<3>>(
+      source, wall(), parts.contraction,
+      StaggeredOptions{
+          .step = step, .contraction_step = contraction_step, .extrapolate = parts.extrapolates});
   beat_ = std::make_unique<Beat>(wall(), labels().left());
   note_rest();
+}
+
+MYOFEM_INLINE void BeatingHeart::take_step(double dt) {
+  coupling_->advance(dt);
+  beat_->record(wall());
+  if (observer_) observer_(detail::BeatEvent::step);
+}
+
+MYOFEM_INLINE void BeatingHeart::begin_beat() {
+  *beat_ = Beat(wall(), labels().left());
+  if (observer_) observer_(detail::BeatEvent::next_beat);
 }
 
 MYOFEM_INLINE void BeatingHeart::note_rest() {
@@ -45720,6 +46095,31 @@ MYOFEM_INLINE void BeatingHeart::check_rest() const {
         "too sensitive to it.",
         resting_tension_));
   }
+}
+
+}  // namespace myofem
+
+// ---- myofem/mechanics/detail/impl/pericardium.ipp
+/// The definitions of mechanics/pericardium.hpp.
+
+#include <algorithm>
+#include <cmath>
+
+namespace myofem {
+
+MYOFEM_INLINE Spring Pericardium::spring(const LongAxis& axis) const {
+  detail::require_non_negative("Pericardium: apex", apex);
+  detail::require_non_negative("Pericardium: base", base);
+  detail::require_non_negative("Pericardium: sliding", sliding);
+  const auto normal = [*this, axis](const Point& x) {
+    const double s = std::clamp(axis.position(x), 0.0, 1.0);
+    return std::lerp(base, apex, s * s * (3.0 - 2.0 * s));
+  };
+  return {normal, [normal, fraction = sliding](const Point& x) { return fraction * normal(x); }};
+}
+
+MYOFEM_INLINE FloatingSpring valve_rings() {
+  return {.normal = 10.0 * kPa / mm, .tangential = 1.0 * kPa / mm};
 }
 
 }  // namespace myofem
@@ -45748,7 +46148,9 @@ namespace detail {
     };
     try {
       Unloaded rest = unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
-                             {.measured = options.measured, .observe = options.observe});
+                             {.tolerance = options.tolerance,
+                              .measured = options.measured,
+                              .observe = options.observe});
       rest.stiffness *= factor;
       if (factor > 1.0 && !options.measured) {
         Warnings::add(fmt::format(
@@ -46063,7 +46465,7 @@ class Unloading {
     ++best_.inflations;
     auto wall = std::make_unique<Solid<3>>(build_(shape.mesh, shape.fibres, shape.stiffness));
     for (const auto& [surface, pressure] : pressures_) wall->press(surface, pressure);
-    if (!last_ || !wall->solver_.solve_from(last_->solver_)) wall->solve();
+    if (!last_ || !Access::solver(*wall).solve_from(Access::solver(*last_))) wall->solve();
     Vector misfit = shape.misfit(wall->displacement());
     last_ = std::move(wall);
     if (options_.observe) options_.observe(shape.largest(misfit));
@@ -46824,20 +47226,33 @@ namespace detail {
   return options;
 }
 
+[[nodiscard]] inline HeartRecipe two_ventricles(const BiventricleLabels& labels,
+                                                const HeartModel& given,
+                                                const std::optional<std::string>& infarct) {
+  return heart_recipe(given, [=](const HeartModel& model) {
+    const auto supports = [=](Solid<3>& solid, double stiffness) {
+      if (infarct && model.scar) solid.set_material(*infarct, stiffened(*model.scar, stiffness));
+      solid.support(labels.epi, model.pericardium.spring(LongAxis(solid.mesh(), labels)));
+      solid.support(labels.base, model.rings);
+    };
+    const ClosedLoopOptions loop = from_atrial_onset(model.circulation);
+    return HeartParts{model.law,
+                      supports,
+                      model.pericardium,
+                      model.contraction,
+                      model.extrapolate_stretch,
+                      loop,
+                      {loop.period, loop.phase, loop.left_ventricle.onset}};
+  });
+}
+
 }  // namespace detail
 
 MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
                            const HeartOptions& options)
-    : BeatingHeart(
-          detail::checked(anatomy, model, options), model.law,
-          [&](Solid<3>& solid, double stiffness) {
-            if (options.infarct && model.scar)
-              solid.set_material(*options.infarct, stiffened(*model.scar, stiffness));
-            solid.support(anatomy.labels.epi,
-                          model.pericardium.spring(LongAxis(solid.mesh(), anatomy.labels)));
-            solid.support(anatomy.labels.base, model.rings);
-          },
-          options.wall, options.refinements),
+    : BeatingHeart(detail::checked(anatomy, model, options),
+                   detail::two_ventricles(anatomy.labels, model, options.infarct), options.wall,
+                   options.refinements),
       loop_(detail::from_atrial_onset(model.circulation)),
       segments_(unloaded().mesh, labels()),
       steps_per_beat_(detail::step_count(model.circulation.period, options.step)
@@ -46852,10 +47267,7 @@ MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
   } else {
     wave_ = std::make_unique<detail::TreeWave>(given);
   }
-  couple(wave_->source(), model.contraction,
-         {.step = step_length(),
-          .contraction_step = given.refined(1.0 * ms),
-          .extrapolate = model.extrapolate_stretch});
+  couple(wave_->source(), step_length(), given.refined(1.0 * ms));
   initial_blood_volume_ = loop_.blood_volume();
 }
 
@@ -46888,8 +47300,7 @@ MYOFEM_INLINE void Heart::step() {
   // A step that failed may have come a part of the way, and a checkpoint may have had other steps.
   const double planned = ((beats_ - 1.0) * steps_per_beat_ + steps_taken()) * step_length();
   const double ahead = time() - planned;
-  coupling().advance(ahead > 1e-6 ? step_length() - ahead : step_length());
-  record().record(wall());
+  take_step(ahead > 1e-6 ? step_length() - ahead : step_length());
   wave_->after_step();
 }
 
@@ -46900,7 +47311,7 @@ MYOFEM_INLINE void Heart::next_beat() {
   }
   loop_.settle();
   wave_->next_beat();
-  record() = Beat(wall(), labels().left());
+  begin_beat();
   ++beats_;
 }
 
@@ -47193,31 +47604,6 @@ MYOFEM_INLINE void ConductionSystem::find_gradients() {
 
 }  // namespace myofem
 
-// ---- myofem/mechanics/detail/impl/pericardium.ipp
-/// The definitions of mechanics/pericardium.hpp.
-
-#include <algorithm>
-#include <cmath>
-
-namespace myofem {
-
-MYOFEM_INLINE Spring Pericardium::spring(const LongAxis& axis) const {
-  detail::require_non_negative("Pericardium: apex", apex);
-  detail::require_non_negative("Pericardium: base", base);
-  detail::require_non_negative("Pericardium: sliding", sliding);
-  const auto normal = [*this, axis](const Point& x) {
-    const double s = std::clamp(axis.position(x), 0.0, 1.0);
-    return std::lerp(base, apex, s * s * (3.0 - 2.0 * s));
-  };
-  return {normal, [normal, fraction = sliding](const Point& x) { return fraction * normal(x); }};
-}
-
-MYOFEM_INLINE FloatingSpring valve_rings() {
-  return {.normal = 10.0 * kPa / mm, .tangential = 1.0 * kPa / mm};
-}
-
-}  // namespace myofem
-
 // ---- myofem/io/detail/checkpoint/checkpoint_file.hpp
 /// The files of a checkpoint. docs/checkpoints.md gives their format.
 
@@ -47496,6 +47882,19 @@ inline constexpr double usual_wall_step = 5.0 * ms;
   return anatomy;
 }
 
+[[nodiscard]] inline HeartRecipe ventricle_recipe(const Anatomy& anatomy,
+                                                  const LeftVentricleModel& given) {
+  return heart_recipe(given, [labels = anatomy.labels,
+                              imaged = anatomy.imaged](const LeftVentricleModel& model) {
+    const auto supports = [=](Solid<3>& solid, double /*stiffness*/) {
+      solid.support(labels.epi, model.pericardium.spring(LongAxis(solid.mesh(), labels.left())));
+      if (imaged && model.rings) solid.support(labels.base, *model.rings);
+    };
+    return HeartParts{model.law,         supports, model.pericardium,
+                      model.contraction, true,     model.circulation};
+  });
+}
+
 [[nodiscard]] inline Monodomain<3> ventricle_tissue(const Unloaded& rest,
                                                     const LeftVentricleModel& model,
                                                     const LeftVentricleOptions& options) {
@@ -47532,14 +47931,8 @@ MYOFEM_INLINE LeftVentricleModel LeftVentricleModel::preset(std::string_view rel
 
 MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVentricleModel& model,
                                            const LeftVentricleOptions& options)
-    : BeatingHeart(
-          detail::checked(anatomy, model, options), model.law,
-          [&](Solid<3>& solid, double /*stiffness*/) {
-            solid.support(anatomy.labels.epi,
-                          model.pericardium.spring(LongAxis(solid.mesh(), anatomy.labels.left())));
-            if (anatomy.imaged && model.rings) solid.support(anatomy.labels.base, *model.rings);
-          },
-          options.wall, options.refinements),
+    : BeatingHeart(detail::checked(anatomy, model, options),
+                   detail::ventricle_recipe(anatomy, model), options.wall, options.refinements),
       step_(detail::halved(options.step.value_or(detail::usual_wall_step), options.refinements)),
       longest_step_(options.step ? step_ : 2.0 * step_),
       step_tolerance_(detail::halved(1.0, 2 * options.refinements)),
@@ -47549,10 +47942,7 @@ MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVen
   const auto below_base = [axis = LongAxis(mesh, labels().left()), top = model.unstimulated](
                               const Point& x) { return axis.position(x) > top; };
   tissue().stimulate({.where = Selection(labels().endo_lv) & below_base, .current = 100.0});
-  couple(tissue_, model.contraction,
-         {.step = longest_step_,
-          .contraction_step = step_ / (options.step ? 4.0 : 5.0),
-          .extrapolate = true});
+  couple(tissue_, longest_step_, step_ / (options.step ? 4.0 : 5.0));
 }
 
 MYOFEM_INLINE void LeftVentricle::advance(double duration) {
@@ -47561,8 +47951,7 @@ MYOFEM_INLINE void LeftVentricle::advance(double duration) {
     const int steps = detail::step_count(
         left, detail::next_step(beat().table(), step_, longest_step_, step_tolerance_));
     const double dt = left / steps;
-    coupling().advance(dt);
-    record().record(wall());
+    take_step(dt);
     left = (steps - 1) * dt;
   }
 }
@@ -50776,6 +51165,2207 @@ MYOFEM_INLINE double map_difference(const Field<3>& a, const Field<3>& b) {
 }
 
 MYOFEM_INSTANTIATE(decltype(fit_ecg<>) fit_ecg<>);
+
+}  // namespace myofem
+
+// ---- myofem/coupling/detail/sensitivity/circuit.hpp
+/// A copy of a heart's circulation that replays recorded steps, and its derivatives.
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// How a step of the wall ended. The one that fills the cavities is static.
+struct CircuitStep {
+  double dt = 0.0;
+  bool settles_first = false;  ///< as between two beats of a `Heart`
+  std::vector<CavityState> cavities{};
+  std::vector<double> slopes{};  ///< of each inflow in the pressure, which tell the open valves
+};
+
+class Circuit {
+ public:
+  using Number = Dual<double, 1>;
+
+  explicit Circuit(const Windkessel& windkessel) : windkessel_(windkessel) {}
+  /// It starts on the limit cycle that it has with lumped ventricles.
+  explicit Circuit(const ClosedLoopOptions& options) : loop_(options) {
+    loop_->settle();
+    loop_->is_wall = {true, true};
+  }
+
+  /// Of the traces that `advance` returns.
+  [[nodiscard]] std::vector<std::string> names() const {
+    if (loop_) return LumpedCircuit::trace_names();
+    return {"pressure_mmhg", "volume_ml", "aorta_pressure_mmhg"};
+  }
+
+  void begin(const CircuitStep& step) {
+    if (step.settles_first) loop_->settle();
+  }
+
+  [[nodiscard]] double preload(int side) const {
+    return loop_ ? loop_->preload(side) : windkessel_.preload();
+  }
+  [[nodiscard]] Number inflow(int side, double pressure, double dt) const {
+    const Number p = Number::variable(pressure, 0);
+    return loop_ ? loop_->inflow(side, p, dt) : windkessel_.inflow(p, dt);
+  }
+
+  Vector advance(double dt, const std::vector<CavityState>& cavities) {
+    if (loop_) {
+      for (int side = 0; side < 2; ++side)
+        loop_->record_wall_step(side, cavities[side].pressure, dt, cavities[side].volume);
+      const std::vector<double> row = loop_->circuit.traces(loop_->states.back());
+      return Vector::Map(row.data(), count(row));
+    }
+    const auto [p, volume] = cavities[0];
+    const double ejection = dt > 0.0 ? std::max(-windkessel_.inflow(p, dt) / dt, 0.0) : 0.0;
+    if (dt > 0.0) windkessel_.advance(p, dt);
+    return Vector{{p / mmHg, volume / mL,
+                   (windkessel_.arterial_pressure + windkessel_.impedance * ejection) / mmHg}};
+  }
+
+ private:
+  Windkessel windkessel_;
+  std::optional<BloodHistory> loop_;
+};
+
+/// A directional derivative of a circuit, as the central difference of two that are `span` apart.
+/// Their equations are explicit and cheap.
+class CircuitChange {
+ public:
+  CircuitChange(Circuit more, Circuit less, double span)
+      : more_(std::move(more)), less_(std::move(less)), span_(span) {}
+
+  /// Begins a step, and returns the change of each inflow at the recorded pressure. In a static
+  /// step that is the change of the preload.
+  [[nodiscard]] std::vector<double> begin(const CircuitStep& step) {
+    more_.begin(step);
+    less_.begin(step);
+    std::vector<double> changes(step.cavities.size());
+    for (int side = 0; side < count(changes); ++side)
+      changes[side] = (supply(more_, step, side) - supply(less_, step, side)) / span_;
+    return changes;
+  }
+
+  /// Ends it with these changes of the cavities, and returns those of the traces.
+  [[nodiscard]] Vector advance(const CircuitStep& step, const std::vector<CavityState>& changes) {
+    const auto advance = [&](Circuit& circuit, double h) {
+      std::vector<CavityState> moved = step.cavities;
+      for (int side = 0; side < count(moved); ++side) {
+        moved[side].pressure += h * changes[side].pressure;
+        moved[side].volume += h * changes[side].volume;
+      }
+      return circuit.advance(step.dt, moved);
+    };
+    return (advance(more_, 0.5 * span_) - advance(less_, -0.5 * span_)) / span_;
+  }
+
+ private:
+  /// A valve that is about to open or shut stays as it was recorded. A ventricle at rest lies
+  /// exactly on such a kink.
+  [[nodiscard]] static double supply(const Circuit& circuit, const CircuitStep& step, int side) {
+    if (step.dt == 0.0) return circuit.preload(side);
+    const double p = step.cavities[side].pressure;
+    for (const double nudge : {0.0, 1e-3 * kPa, -1e-3 * kPa}) {
+      const Circuit::Number inflow = circuit.inflow(side, p + nudge, step.dt);
+      if (std::abs(inflow.derivative(0) - step.slopes[side]) <= 1e-2 * std::abs(step.slopes[side]))
+        return inflow.value() - nudge * inflow.derivative(0);
+    }
+    return circuit.inflow(side, p, step.dt).value();
+  }
+
+  Circuit more_;
+  Circuit less_;
+  double span_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/coupling/detail/sensitivity/linear_contraction.hpp
+/// The derivatives of a contraction model over one step of the wall, and their transposes.
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// What a contraction model was given in one step of the wall. Tables have a row for each point, in
+/// whole packs. A step without readings puts the model in its initial state.
+struct ContractionStep {
+  Eigen::MatrixXd states;        ///< at its start
+  Eigen::MatrixXd inputs;        ///< those of the first reading, as in `ContractionTables`
+  Eigen::MatrixXd signals{};     ///< a column for each reading
+  Eigen::MatrixXd potentials{};  ///< the same, or empty if they are the signals
+  double dt = 0.0;               ///< from one reading to the next
+
+  [[nodiscard]] Index readings() const { return static_cast<Index>(signals.cols()); }
+  [[nodiscard]] auto potential(Index reading) const {
+    return (potentials.cols() > 0 ? potentials : signals).col(reading);
+  }
+};
+
+/// The states at the end of a step, and then the activation and the active stiffness.
+[[nodiscard]] inline Eigen::MatrixXd outcome(const AnyContraction& model,
+                                             const ContractionStep& step) {
+  using Tables = ContractionTables;
+  const auto rows = static_cast<Index>(step.inputs.rows());
+  Tables tables{step.states, step.inputs, Eigen::MatrixXd::Zero(rows, 5)};
+  if (step.readings() == 0) model.start(tables);
+  parallel_ranges(model.advance ? rows : 0, 256, [&](Index begin, Index end) {
+    if (step.readings() == 0) model.advance(tables, begin, end, 0.0, false);
+    for (Index k = 0; k < step.readings(); ++k) {
+      auto inputs = tables.inputs.middleRows(begin, end - begin);
+      inputs.col(Tables::signal) = step.signals.col(k).segment(begin, end - begin);
+      inputs.col(Tables::potential) = step.potential(k).segment(begin, end - begin);
+      model.advance(tables, begin, end, step.dt, false);
+    }
+  });
+  Eigen::MatrixXd result(rows, step.states.cols() + 2);
+  result << tables.states, tables.outputs.leftCols(2);
+  return result;
+}
+
+/// The derivative of the `outcome` of a start in the fibre stretch. A model's initial state takes
+/// no dual numbers, so this is a central difference.
+[[nodiscard]] inline Eigen::MatrixXd start_slope(const AnyContraction& model,
+                                                 ContractionStep start) {
+  constexpr double h = 1e-6;
+  start.inputs.col(ContractionTables::stretch).array() += h;
+  const Eigen::MatrixXd longer = outcome(model, start);
+  start.inputs.col(ContractionTables::stretch).array() -= 2.0 * h;
+  return (longer - outcome(model, start)) / (2.0 * h);
+}
+
+/// The Jacobians of one pack of points, sub-step by sub-step. Each takes the states, the stretch
+/// and its rate. The last gives the activation and the stiffness, and the others the next states.
+class PackJacobians {
+ public:
+  PackJacobians(const AnyContraction& model, const ContractionStep& step)
+      : model_(&model),
+        step_(&step),
+        n_(static_cast<int>(step.states.cols())),
+        sub_steps_(step_count(step.dt, model.longest_step)),
+        steps_(n_ > 0 ? sub_steps_ * step.readings() : 0),
+        entries_((steps_ * n_ + 2) * (n_ + 2), 0.0),
+        y_(n_ + 2),
+        next_(n_ + 2) {}
+
+  void evaluate(Index row) {
+    const auto load = [&](const auto& column) { return Access::load<Pack>(column.data() + row); };
+    const auto input = [&](Index reading) {
+      return Excitation<Pack>{load(step_->signals.col(reading)), load(step_->potential(reading)),
+                              load(step_->inputs.col(ContractionTables::stretch)),
+                              load(step_->inputs.col(ContractionTables::stretch_rate))};
+    };
+    for (int i = 0; i < n_; ++i) y_[i] = load(step_->states.col(i));
+    for (int k = 0; k < steps_; ++k)
+      model_->linearise(y_.data(), input(k / sub_steps_), step_->dt / sub_steps_, &entry(k, 0, 0));
+    model_->linearise(y_.data(), input(step_->readings() - 1), 0.0, &entry(steps_, 0, 0));
+  }
+
+  /// Turns changes of the states, the stretch and its rate into that of the `outcome`.
+  void apply(Eigen::MatrixXd& change, Index row) {
+    load(change, row);
+    for (int k = 0; k <= steps_; ++k) {
+      for (int i = 0; i < rows(k); ++i) {
+        next_[i] = 0.0;
+        for (int j = 0; j < n_ + 2; ++j) next_[i] += entry(k, i, j) * y_[j];
+      }
+      std::copy_n(next_.begin(), rows(k), y_.begin() + first(k));
+    }
+    store(change, row);
+  }
+
+  void apply_transposed(Eigen::MatrixXd& weights, Index row) {
+    load(weights, row);
+    for (int k = steps_; k >= 0; --k) {
+      for (int i = 0; i < rows(k); ++i) next_[i] = std::exchange(y_[first(k) + i], 0.0);
+      for (int i = 0; i < rows(k); ++i) {
+        for (int j = 0; j < n_ + 2; ++j) y_[j] += entry(k, i, j) * next_[i];
+      }
+    }
+    store(weights, row);
+  }
+
+ private:
+  // Jacobian k overwrites so many values, from this one on.
+  [[nodiscard]] int rows(int k) const { return k < steps_ ? n_ : 2; }
+  [[nodiscard]] int first(int k) const { return k < steps_ ? 0 : n_; }
+  [[nodiscard]] Pack& entry(int k, int i, int j) { return entries_[(k * n_ + i) * (n_ + 2) + j]; }
+
+  void load(const Eigen::MatrixXd& table, Index row) {
+    for (int j = 0; j < n_ + 2; ++j) y_[j] = Access::load<Pack>(&table(row, j));
+  }
+  void store(Eigen::MatrixXd& table, Index row) const {
+    for (int j = 0; j < n_ + 2; ++j) Access::store(y_[j], &table(row, j));
+  }
+
+  const AnyContraction* model_;
+  const ContractionStep* step_;
+  int n_;
+  int sub_steps_;
+  int steps_;
+  std::vector<Pack> entries_;
+  std::vector<Pack> y_;
+  std::vector<Pack> next_;
+};
+
+/// Calls `use(jacobians, row)` on threads for each pack. A prescribed activation has only zeros.
+template <class Use>
+void linearise(const AnyContraction& model, const ContractionStep& step, const Use& use) {
+  parallel_ranges(static_cast<Index>(step.inputs.rows()), 256, [&](Index begin, Index end) {
+    PackJacobians jacobians(model, step);
+    for (Index row = begin; row < end; row += Pack::lanes) {
+      if (model.linearise) jacobians.evaluate(row);
+      use(jacobians, row);
+    }
+  });
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/detail/sensitivity/support_shape.hpp
+/// The shape derivative of springs, dashpots and the balancing traction, and its transpose.
+
+#include <array>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A function of the whole shape on which springs depend, such as a coordinate of the apex.
+struct ShapeMeasure {
+  Vector gradient;         ///< a partial sum
+  SparseMatrix stiffness;  ///< the derivative of the springs' matrix in it
+};
+
+/// The stress-free nodes move, and the deformed ones stay. Vectors have the layout of the unknowns.
+/// Those that it adds to are partial sums, but for their border.
+class SupportShape {
+ public:
+  /// The model must outlive it.
+  SupportShape(const Equilibrium<3>& model, std::vector<ShapeMeasure> measures)
+      : model_(&model), measures_(std::move(measures)) {
+    if (model.removal || !model.loads->is_empty() ||
+        model.space->elements == Elements::three_field) {
+      throw InputError(
+          "Gradients cannot pass through the unloading of a wall with dead loads, removed rigid "
+          "motions or three-field elements.");
+    }
+    for (const RobinSupport& support : model.robin) add(support);
+    if (const auto balance = model.pressures->balanced()) {
+      Surface& surface = add({.surface = balance->first, .slot = balance->second});
+      surface.balances = true;
+      for (const Spot& spot : surface.spots) area_ += spot.weight;
+      area_ = world().sum(area_);
+    }
+  }
+
+  void add_change(const StepContext& context, const Vector& x, const Vector& shape,
+                  Vector& forces) const {
+    for (const Surface& surface : surfaces_) {
+      Point total = Point::Zero();
+      for_each_spot(surface, context, x, [&](const Spot& spot, const Blocks& blocks) {
+        Point change = Point::Zero();
+        for (int a = 0; a < count(spot.nodes); ++a) change += blocks[a] * at(shape, spot, a);
+        for (int a = 0; a < count(spot.nodes); ++a) at(forces, spot, a) += spot.N[a] * change;
+        total += change;
+      });
+      if (!surface.floats()) continue;
+      world().sum({total.data(), 3});
+      forces.segment<3>(surface.border) -= total;
+    }
+    for_each_dyad(x, [&](const Vector& force, const Vector& gradient) {
+      forces.head(size()) += dot(gradient, shape) * force;
+    });
+  }
+
+  void add_adjoint(const StepContext& context, const Vector& x, const Vector& multiplier,
+                   Vector& shape) const {
+    for (const Surface& surface : surfaces_) {
+      for_each_spot(surface, context, x, [&](const Spot& spot, const Blocks& blocks) {
+        const Point test = relative(multiplier, surface, spot);
+        for (int a = 0; a < count(spot.nodes); ++a)
+          at(shape, spot, a) += blocks[a].transpose() * test;
+      });
+    }
+    for_each_dyad(x, [&](const Vector& force, const Vector& gradient) {
+      shape.head(size()) += dot(force, multiplier) * gradient;
+    });
+  }
+
+ private:
+  /// A quadrature point.
+  struct Spot {
+    std::span<const Index> nodes;
+    double weight;
+    Point normal;
+    Lagrange<3>::Values N;
+    Lagrange<3>::Gradients dN;  // within the surface
+    Eigen::Vector2d constants;  // normal and tangential
+    Eigen::Matrix<double, 3, 2> gradients = Eigen::Matrix<double, 3, 2>::Zero();  // of those
+  };
+  struct Surface {
+    std::vector<Spot> spots;
+    bool damps;
+    Index border;  // the place of a floating bed's translation or of the balancing force, or -1
+    bool balances = false;
+
+    [[nodiscard]] bool floats() const { return border >= 0 && !balances; }
+  };
+  /// The derivative of a spot's force in the place of each node.
+  using Blocks = std::array<Eigen::Matrix3d, Lagrange<3>::max_nodes>;
+
+  [[nodiscard]] const Communicator& world() const { return model_->space->mesh().communicator(); }
+  [[nodiscard]] Index size() const { return model_->space->displacement.size(); }
+  [[nodiscard]] double dot(const Vector& partial, const Vector& consistent) const {
+    return world().sum(partial.dot(consistent.head(size())));
+  }
+
+  template <class Values>
+  [[nodiscard]] static Eigen::VectorBlock<Values, 3> at(Values& v, const Spot& spot, int a) {
+    return {v, 3L * spot.nodes[a]};
+  }
+
+  /// The value at a spot, as a floating bed sees it.
+  [[nodiscard]] static Point relative(const Vector& v, const Surface& surface, const Spot& spot) {
+    Point value = Point::Zero();
+    for (int a = 0; a < count(spot.nodes); ++a) value += spot.N[a] * at(v, spot, a);
+    if (surface.floats()) value -= v.segment<3>(surface.border);
+    return value;
+  }
+
+  Surface& add(const RobinSupport& support) {
+    const Space<3>& space = model_->space->displacement;
+    const Domain<3> domain = over_surface(space.mesh(), support.surface);
+    const Quadrature rule = Access::rule(domain, 2 * space.order() + 1);
+    const auto constants = [&](const Point& x) {
+      return Eigen::Vector2d(support.normal(x), support.tangential(x));
+    };
+    std::vector<Spot> spots;
+    for (const DomainPiece& piece : Access::pieces(domain)) {
+      Access::for_each_point(domain, piece, rule, [&](const IntegrationPoint& point) {
+        const Lagrange<3>::Gradients dN = space.element().gradients(
+            point.lambda, Access::tangent(space.mesh(), point).gradients());
+        Spot& spot = spots.emplace_back(Spot{space.nodes(point.cell), point.weight, point.normal,
+                                             space.element().values(point.lambda),
+                                             dN - point.normal * (point.normal.transpose() * dN),
+                                             constants(point.x)});
+        constexpr double h = 1e-4 * mm;
+        for (int i = 0; i < 3; ++i) {
+          const Point step = h * Point::Unit(i);
+          spot.gradients.row(i) = (constants(point.x + step) - constants(point.x - step)) / (2 * h);
+        }
+      });
+    }
+    return surfaces_.emplace_back(
+        Surface{std::move(spots), support.damps,
+                support.slot ? model_->space->size() + *support.slot : -1});
+  }
+
+  /// The traction is t = k_t u + (k_n - k_t) (u·N) N. A node changes it through the area, the
+  /// normal and the constants; and in a spring through u itself.
+  template <class Visit>
+  void for_each_spot(const Surface& surface, const StepContext& context, const Vector& x,
+                     const Visit& visit) const {
+    const Vector motion = surface.damps ? context.velocity.at(x) : x;
+    const Eigen::Matrix3d I = Eigen::Matrix3d::Identity();
+    for (const Spot& spot : surface.spots) {
+      const Point u = relative(motion, surface, spot);
+      const Point& N = spot.normal;
+      const double excess = spot.constants[0] - spot.constants[1];
+      const Eigen::Matrix3d stiffness = spot.constants[1] * I + excess * N * N.transpose();
+      const Eigen::Matrix3d by_normal = excess * (N * u.transpose() + u.dot(N) * I);
+      Eigen::Matrix3d by_place = u.dot(N) * N * spot.gradients.col(0).transpose() +
+                                 (u - u.dot(N) * N) * spot.gradients.col(1).transpose();
+      if (!surface.damps) by_place -= stiffness;
+      const Point t =
+          surface.balances ? Point(-x.segment<3>(surface.border) / area_) : Point(stiffness * u);
+      Blocks blocks;
+      for (int a = 0; a < count(spot.nodes); ++a) {
+        blocks[a] = spot.weight * (spot.N[a] * by_place + t * spot.dN.col(a).transpose() -
+                                   by_normal * spot.dN.col(a) * N.transpose());
+      }
+      visit(spot, blocks);
+    }
+  }
+
+  /// Visits the terms of rank one: forces that change with a function of the whole shape, and the
+  /// gradient of that. The balancing force is spread over the whole area.
+  template <class Visit>
+  void for_each_dyad(const Vector& x, const Visit& visit) const {
+    for (const ShapeMeasure& measure : measures_)
+      visit(measure.stiffness * x.head(size()), measure.gradient);
+    if (surfaces_.empty() || !surfaces_.back().balances) return;
+    const Point slope = x.segment<3>(surfaces_.back().border) / square(area_);
+    Vector force = Vector::Zero(size());
+    Vector gradient = force;
+    for (const Spot& spot : surfaces_.back().spots) {
+      for (int a = 0; a < count(spot.nodes); ++a) {
+        at(force, spot, a) += spot.weight * spot.N[a] * slope;
+        at(gradient, spot, a) += spot.weight * spot.dN.col(a);
+      }
+    }
+    visit(force, gradient);
+  }
+
+  const Equilibrium<3>* model_;
+  std::vector<ShapeMeasure> measures_;
+  std::vector<Surface> surfaces_;
+  double area_ = 0.0;  // of the surface that balances
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/long_axis.hpp
+/// How the pericardium changes with the long axis of the stress-free shape, along which it is
+/// graded.
+
+#include <vector>
+
+namespace myofem::detail {
+
+/// The gradient of coordinate i of the base's centroid, as a partial sum.
+[[nodiscard]] inline Vector centroid_gradient(const Space<3>& space, const std::string& base,
+                                              const Point& centre, int i) {
+  const Domain<3> surface = over_surface(space.mesh(), base);
+  const double area = integrate(
+      surface, [](const IntegrationPoint& /*at*/) { return 1.0; }, 2);
+  return Assembler<3>(space, surface, 2).vector([&](const Shape& v, const IntegrationPoint& at) {
+    const Point within = v.gradient - at.normal.dot(v.gradient) * at.normal;
+    return ((v.component == i ? v.value : 0.0) + (at.x - centre)[i] * within[v.component]) / area;
+  });
+}
+
+/// The same of the `opening_centre`.
+[[nodiscard]] inline Vector opening_gradient(const Space<3>& space, const VentricleLabels& labels,
+                                             const Point& centre, int i) {
+  const Mesh<3>& mesh = space.mesh();
+  Vector gradient = Vector::Zero(space.size());
+  double length = 0.0;
+  for (const auto& ends : opening_edges(mesh, labels)) {
+    const Simplex<1> edge = simplex_of<1>(mesh.vertices(), ends);
+    const Point pull = (edge.centre() - centre)[i] * edge.edge(0).normalized();
+    gradient.segment<3>(3L * ends[0]) += 0.5 * edge.measure() * Point::Unit(i) - pull;
+    gradient.segment<3>(3L * ends[1]) += 0.5 * edge.measure() * Point::Unit(i) + pull;
+    length += edge.measure();
+  }
+  return gradient / mesh.communicator().sum(length);
+}
+
+/// The same of a vertex.
+[[nodiscard]] inline Vector vertex_gradient(const Space<3>& space, const Point& vertex, int i) {
+  Vector gradient = Vector::Zero(space.size());
+  for (Index v = 0; v < space.mesh().vertex_count(); ++v)
+    gradient[3L * v + i] = space.mesh().vertices()[v] == vertex ? 1.0 : 0.0;
+  return space.sharing().owned(gradient);
+}
+
+/// One for each coordinate of the two ends of the axis. `space` is that of the displacement.
+[[nodiscard]] inline std::vector<ShapeMeasure> axis_measures(const Space<3>& space,
+                                                             const BiventricleLabels& labels,
+                                                             const Pericardium& pericardium) {
+  constexpr double h = 1e-4 * mm;
+  const bool has_two = !labels.endo_rv.empty();
+  const LongAxis axis =
+      has_two ? LongAxis(space.mesh(), labels) : LongAxis(space.mesh(), labels.left());
+  const auto slope = [&](Point LongAxis::*end, int i) -> SparseMatrix {
+    const auto stiffness = [&](double shift) {
+      LongAxis moved = axis;
+      (moved.*end)[i] += shift;
+      const Spring spring = pericardium.spring(moved);
+      return robin_matrix(space, "Spring", labels.epi, spring.normal, spring.tangential);
+    };
+    return (stiffness(h) - stiffness(-h)) / (2.0 * h);
+  };
+  std::vector<ShapeMeasure> measures;
+  for (int i = 0; i < 3; ++i) {
+    measures.push_back({has_two ? opening_gradient(space, labels.left(), axis.base, i)
+                                : centroid_gradient(space, labels.base, axis.base, i),
+                        slope(&LongAxis::base, i)});
+    measures.push_back({vertex_gradient(space, axis.apex, i), slope(&LongAxis::apex, i)});
+  }
+  return measures;
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/wall_traces.hpp
+/// The strains and displacements that gradients are taken of, and their derivatives.
+
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// All count from the anatomy's own mesh, so they depend on nothing but the deformed nodes. Vectors
+/// start with three components for each node.
+class WallTraces {
+ public:
+  WallTraces(const Unloaded& unloaded, int order, const TraceOptions& options)
+      : space_(unloaded.image, order),
+        at_rest_(node_coordinates(Space<3>(unloaded.mesh, order)) - node_coordinates(space_)) {
+    add_lines(options.segments);
+    add_means(options.displacements);
+  }
+
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+
+  [[nodiscard]] Vector values(const Vector& x) const {
+    const Vector moved = x.head(at_rest_.size()) + at_rest_;
+    Vector result = joined(lines(x).rowwise().norm(), moved);
+    result.head(segments_.rows()).array() -= 1.0;
+    return result;
+  }
+
+  [[nodiscard]] Vector change(const Vector& x, const Vector& motion) const {
+    const Rows along = lines(x).rowwise().normalized();
+    return joined(along.cwiseProduct(Rows(along_lines_ * nodes(motion))).rowwise().sum(), motion);
+  }
+
+  /// Adds the transpose of `change` to partial sums.
+  void add_adjoint(const Vector& x, const Vector& weights, Vector& motion) const {
+    if (weights.isZero(0.0)) return;
+    const Vector of_lines = segments_.transpose() * weights.head(segments_.rows());
+    const Rows along = of_lines.asDiagonal() * Rows(lines(x).rowwise().normalized());
+    Eigen::Map<Rows> result(motion.data(), space_.size(), 3);
+    result += along_lines_.transpose() * along;
+    result += means_.transpose() * Rows::Map(weights.data() + segments_.rows(), means_.rows(), 3);
+  }
+
+ private:
+  using Rows = Eigen::Matrix<double, Eigen::Dynamic, 3, Eigen::RowMajor>;
+  using Entries = std::vector<Eigen::Triplet<double, Index>>;
+
+  [[nodiscard]] Eigen::Map<const Rows> nodes(const Vector& v) const {
+    return {v.data(), space_.size(), 3};
+  }
+
+  /// The unit vectors along which strains are taken, as they are deformed.
+  [[nodiscard]] Rows lines(const Vector& x) const {
+    return directions_ + along_lines_ * Rows(nodes(x) + nodes(at_rest_));
+  }
+
+  [[nodiscard]] Vector joined(const Vector& of_lines, const Vector& of_nodes) const {
+    Vector result(count(names_));
+    result.head(segments_.rows()) = segments_ * of_lines;
+    Rows::Map(result.data() + segments_.rows(), means_.rows(), 3) = means_ * nodes(of_nodes);
+    space_.mesh().communicator().sum(as_span(result));
+    return result;
+  }
+
+  void add_lines(const std::optional<AhaSegments>& segments) {
+    along_lines_.resize(0, space_.size());
+    if (!segments) return;
+    if (segments->field().mesh() != space_.mesh())
+      throw InputError("TraceOptions: the segments must be made on heart.unloaded().image.");
+    const auto& samples = Access::samples(*segments);
+    std::vector<double> volumes(17);
+    for (const auto& sample : samples) volumes[sample.segment - 1] += sample.at.weight;
+    space_.mesh().communicator().sum(volumes);
+    std::vector<Index> rows;
+    for (int s = 0; s < count(volumes); ++s) {
+      rows.push_back(count(names_));
+      if (volumes[s] == 0.0) continue;
+      for (const char* kind : {"circumferential", "longitudinal"})
+        names_.push_back(fmt::format("{}_{}", kind, s + 1));
+    }
+    Entries slopes;
+    Entries shares;
+    directions_.resize(2L * count(samples), 3);
+    for (Index line = 0; line < directions_.rows(); ++line) {
+      const auto& [at, segment, around, along] = samples[line / 2];
+      directions_.row(line) = line % 2 == 0 ? around : along;
+      const Lagrange<3>::Values slope =
+          space_.element()
+              .gradients(at.lambda, Access::tangent(space_.mesh(), at).gradients())
+              .transpose() *
+          (line % 2 == 0 ? around : along);
+      for (int a = 0; a < space_.element().size(); ++a)
+        slopes.emplace_back(line, space_.nodes(at.cell)[a], slope[a]);
+      shares.emplace_back(rows[segment - 1] + line % 2, line, at.weight / volumes[segment - 1]);
+    }
+    along_lines_.resize(directions_.rows(), space_.size());
+    along_lines_.setFromTriplets(slopes.begin(), slopes.end());
+    segments_.resize(count(names_), directions_.rows());
+    segments_.setFromTriplets(shares.begin(), shares.end());
+  }
+
+  void add_means(const std::vector<std::pair<std::string, Selection>>& selections) {
+    Entries shares;
+    for (Index k = 0; k < count(selections); ++k) {
+      for (const char* axis : {"x", "y", "z"})
+        names_.push_back(fmt::format("{}_{}_mm", selections[k].first, axis));
+      Vector chosen = Vector::Zero(space_.size());
+      chosen(selections[k].second.vertices(space_.mesh())).setOnes();
+      chosen = space_.sharing().owned(chosen / space_.sharing().total(chosen));
+      for (Index v = 0; v < chosen.size(); ++v) {
+        if (chosen[v] > 0.0) shares.emplace_back(k, v, chosen[v]);
+      }
+    }
+    means_.resize(count(selections), space_.size());
+    means_.setFromTriplets(shares.begin(), shares.end());
+  }
+
+  Space<3> space_;
+  Vector at_rest_;  // where the stress-free shape lies
+  std::vector<std::string> names_;
+  Rows directions_;
+  SparseMatrix along_lines_;  // the derivative of a nodal field along each
+  SparseMatrix segments_;     // means over lines
+  SparseMatrix means_;        // over vertices
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/beat_record.hpp
+/// Follows the steps of a heart, and keeps what their derivatives need.
+
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A step that the wall has accepted. It adds a row to the traces.
+struct WallPart {
+  Step step;
+  Index row;
+  Vector x;
+  Vector activation;
+};
+
+/// A step of the coupling, which the wall may have cut into parts. The one that fills the cavities
+/// has a single static part.
+struct BeatStep {
+  ContractionStep contraction{};
+  Vector before{};     ///< the wall's unknowns
+  Vector stiffness{};  ///< the active one
+  std::vector<WallPart> parts{};
+
+  [[nodiscard]] double dt() const { return contraction.dt * contraction.readings(); }
+};
+
+[[nodiscard]] inline Circuit circuit_of(const HeartParts& parts) {
+  return std::visit([](const auto& circulation) { return Circuit(circulation); },
+                    parts.circulation);
+}
+
+inline void add_row(Table& table, double time, const Vector& of_circuit, const Vector& of_wall) {
+  std::vector<double> row{time};
+  row.insert(row.end(), of_circuit.begin(), of_circuit.end());
+  row.insert(row.end(), of_wall.begin(), of_wall.end());
+  table.add_row(row);
+}
+
+/// The heart must outlive it.
+class BeatRecord {
+ public:
+  const HeartParts parts;
+  const Circuit first_circuit;
+  const WallTraces wall_traces;
+  std::vector<std::string> cavities;
+  std::optional<SupportShape> shape;  ///< if the wall was unloaded
+  BeatStep filling;
+  ContractionStep start;                   ///< of the contraction model, in the filled wall
+  std::vector<CircuitStep> circuit_steps;  ///< one for each row
+  Table traces;
+  std::function<void(BeatStep&)> after_step;
+
+  BeatRecord(BeatingHeart& heart, const TraceOptions& options)
+      : parts(heart.recipe_({})),
+        first_circuit(circuit_of(parts)),
+        wall_traces(heart.unloaded(), heart.wall().displacement().space().order(), options),
+        cavities{heart.labels().endo_lv},
+        traces(names()),
+        heart_(&heart),
+        circuit_(first_circuit) {
+    if (heart.observer_ || heart.time() != 0.0) {
+      throw InputError(
+          "Gradients follow a heart from time 0, and one object at a time. Make it before the "
+          "heart's first step, and load no checkpoint.");
+    }
+    if (count(model().supports()) != count(model().robin))
+      throw InputError(
+          "Gradients cannot pass through a DeformingSpring or a traction of your own.");
+    if (!heart.labels().endo_rv.empty()) cavities.push_back(heart.labels().endo_rv);
+    if (heart.unloaded().mesh != heart.unloaded().image)
+      shape.emplace(model(),
+                    axis_measures(model().space->displacement, heart.labels(), parts.pericardium));
+    note_start();
+    heart.observer_ = [this](BeatEvent event) { note(event); };
+    wall().after_accept = [this] { pending_.parts.push_back(note_part()); };
+    Access::observe(points(), [this](double dt) { note_reading(dt); });
+  }
+  ~BeatRecord() {
+    heart_->observer_ = nullptr;
+    wall().after_accept = nullptr;
+    Access::observe(points(), nullptr);
+  }
+  BeatRecord(const BeatRecord&) = delete;
+  BeatRecord& operator=(const BeatRecord&) = delete;
+
+  [[nodiscard]] Continuation<3>& wall() const { return Access::solver(heart_->wall()); }
+  [[nodiscard]] const Equilibrium<3>& model() const { return wall().model; }
+  [[nodiscard]] const AnyContraction& contraction() const {
+    return Access::functions(parts.contraction);
+  }
+  [[nodiscard]] const HeartRecipe& recipe() const { return heart_->recipe_; }
+  [[nodiscard]] Solid<3> wall_of(const HeartParts& other) const { return heart_->wall_of(other); }
+  /// The displacement from the anatomy's shape is on this space.
+  [[nodiscard]] Space<3> image_space() const {
+    return {heart_->unloaded().image, model().space->displacement.order(), 3};
+  }
+
+  /// The circulation before the step that ends in a row.
+  [[nodiscard]] Circuit circuit_before(Index row) const {
+    Circuit circuit = first_circuit;
+    for (const CircuitStep& step : std::span(circuit_steps).first(row)) {
+      circuit.begin(step);
+      circuit.advance(step.dt, step.cavities);
+    }
+    return circuit;
+  }
+
+  /// Throws unless it has seen every step whole.
+  void require_whole() const {
+    if (is_whole_ && pending_.contraction.readings() == 0 && pending_.parts.empty() &&
+        heart_->time() == traces["time_ms"].back())
+      return;
+    throw InputError(
+        "The gradients are lost, since a step of the heart failed or was taken from outside, or a "
+        "checkpoint was loaded.");
+  }
+
+ private:
+  [[nodiscard]] ContractionPoints<3>& points() const { return Access::points(heart_->coupling()); }
+
+  [[nodiscard]] std::vector<std::string> names() const {
+    std::vector<std::string> all = first_circuit.names();
+    all.insert(all.begin(), "time_ms");
+    all.insert(all.end(), wall_traces.names().begin(), wall_traces.names().end());
+    return all;
+  }
+
+  /// The wall was filled under the tension that the model has at rest in the imaged shape.
+  void note_start() {
+    const ContractionTables& tables = Access::tables(points());
+    filling = {.contraction = start = {tables.states, tables.inputs},
+               .before = heart_->imaged_state_};
+    const Vector stretch = model().body.fibre_stretch(filling.before);
+    filling.contraction.inputs.col(ContractionTables::stretch).head(stretch.size()) = stretch;
+    filling.stiffness.setZero(stretch.size());
+    filling.parts = {note_part()};
+    filling.parts[0].step = {};
+  }
+
+  void note_reading(double dt) {
+    const ContractionTables& tables = Access::tables(points());
+    ContractionStep& step = pending_.contraction;
+    if (step.readings() == 0) {
+      is_whole_ = is_whole_ && heart_->time() == traces["time_ms"].back();
+      step = {.states = tables.states, .inputs = tables.inputs, .dt = dt};
+      pending_.before = wall().state.unknowns;
+    }
+    const auto append = [&](Eigen::MatrixXd& table, ContractionTables::Input input) {
+      table.conservativeResize(tables.inputs.rows(), table.cols() + 1);
+      table.rightCols(1) = tables.inputs.col(input);
+    };
+    append(step.signals, ContractionTables::signal);
+    if (parts.contraction.signal() != "potential" || contraction().smoothing > 0.0)
+      append(step.potentials, ContractionTables::potential);
+  }
+
+  [[nodiscard]] WallPart note_part() {
+    const SolidState& state = wall().state;
+    CircuitStep& step =
+        circuit_steps.emplace_back(CircuitStep{state.step.dt, std::exchange(settles_, false)});
+    circuit_.begin(step);
+    for (int side = 0; side < count(cavities); ++side) {
+      const CavityState& cavity = step.cavities.emplace_back(heart_->wall().cavity(cavities[side]));
+      step.slopes.push_back(
+          step.dt > 0.0 ? circuit_.inflow(side, cavity.pressure, step.dt).derivative(0) : 0.0);
+    }
+    add_row(traces, heart_->time(), circuit_.advance(step.dt, step.cavities),
+            wall_traces.values(state.unknowns));
+    return {state.step, traces.rows() - 1, state.unknowns, state.active.activation};
+  }
+
+  void note(BeatEvent event) {
+    settles_ = event == BeatEvent::next_beat;
+    if (settles_) return;
+    BeatStep step = std::exchange(pending_, {});
+    double taken = 0.0;
+    for (const WallPart& part : step.parts) taken += part.step.dt;
+    // A step that failed has left readings that the wall never reached.
+    if (!std::exchange(is_whole_, false) || std::abs(taken - step.dt()) > 1e-9 * taken) return;
+    step.stiffness = wall().state.active.stiffness;
+    step.stiffness.conservativeResizeLike(Vector::Zero(model().body.point_count()));
+    after_step(step);
+    is_whole_ = true;
+  }
+
+  BeatingHeart* heart_;
+  Circuit circuit_;
+  BeatStep pending_;
+  bool settles_ = false;
+  bool is_whole_ = true;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/detail/sensitivity/linear_body.hpp
+/// The derivatives of a body's strains and forces that its tangent does not hold, and their
+/// transposes. docs/gradients.md derives them.
+
+#include <vector>
+
+namespace myofem::detail {
+
+/// A row for each quadrature point, in Voigt's order and the fibre frame: a change of the Green
+/// strain with engineering shears, or the weights of one.
+using Strains = Eigen::Matrix<double, Eigen::Dynamic, 6>;
+
+/// The same problem with a little more and a little less of one parameter.
+struct WallVariation {
+  const Equilibrium<3>* more;
+  const Equilibrium<3>* less;
+  double span;  ///< between the two values
+};
+
+/// A change of what a step is given, or the weights of one.
+struct StepChange {
+  Vector activation;  ///< at a fixed fibre stretch
+  Vector past;        ///< of the unknowns before the step
+  Strains past_strain;
+  /// Of the stress-free nodes, while the deformed ones stay. Empty if it never changes.
+  Vector shape;
+};
+
+/// Vectors have the layout of the unknowns. Those that it adds to are partial sums. It refers to
+/// all that it is given.
+class LinearBody {
+ public:
+  LinearBody(const Equilibrium<3>& model, const BodyStep& step, const Vector& x)
+      : body_(&model.body),
+        step_(&step),
+        x_(&x),
+        stabilisation_(model.space->elements == Elements::equal_order ? model.stabilisation_weight
+                                                                      : 0.0) {}
+
+  /// For a `motion` of the deformed nodes, and a change of `shape`.
+  [[nodiscard]] Strains strain_change(const Vector& motion, const Vector& shape) const {
+    Strains result(body_->point_count(), 6);
+    for_each_batch([&](Index b, Work& work) {
+      const Unknowns moved = gather(motion, b);
+      const Unknowns reshaped = gather(shape, b);
+      for (int q = 0; q < body_->points_; ++q) {
+        PackTensor half = work.at.F[q].transpose() * gradient(moved, b, q);
+        if (shape.size() > 0) half += work.at.points[q].C * frame_change(reshaped, b, q);
+        store(as_strain(half), b, q, result);
+      }
+    });
+    return result;
+  }
+
+  void add_strain_adjoint(const Strains& weights, Vector& motion, Vector& shape) const {
+    for_each_batch([&](Index b, Work& work) {
+      Unknowns moved{};
+      Unknowns reshaped{};
+      for (int q = 0; q < body_->points_; ++q) {
+        const PackTensor stress = as_tensor(load(weights, b, q));
+        add_gradient_adjoint(work.at.F[q] * stress, b, q, moved);
+        if (shape.size() > 0) add_frame_adjoint(work.at.points[q].C * stress, b, q, reshaped);
+      }
+      batches().scatter(b, moved, motion);
+      if (shape.size() > 0) batches().scatter(b, reshaped, shape);
+    });
+  }
+
+  /// `law` may be null.
+  void add_force_change(const StepChange& change, const WallVariation* law, Vector& forces) const {
+    for_each_batch([&](Index b, Work& work) {
+      linearise(b, work);
+      if (law != nullptr) vary(*law, b, work);
+      const Unknowns reshaped = gather(change.shape, b);
+      for (int q = 0; q < body_->points_; ++q) {
+        MaterialResponse<Pack>& material = work.at.responses[q];
+        VolumeResponse& volume = work.at.volume[q];
+        Voigt stress = work.at.slopes[q].stress * body_->at_point(change.activation, b, q) -
+                       work.viscous[q].tangent.lazyProduct(load(change.past_strain, b, q));
+        if (law != nullptr) stress += work.more[q].stress;
+        Pack dilation = 0.0;
+        if (change.shape.size() > 0) {
+          const PackTensor L = frame_change(reshaped, b, q);
+          const PackTensor turned = L * material.stress_tensor();
+          dilation = L.trace();
+          stress += material.tangent.lazyProduct(as_strain(work.at.points[q].C * L)) +
+                    as_stress(turned + turned.transpose()) - dilation * material.stress;
+        }
+        // The forces are linear in these, so their changes can take their places.
+        material.stress = stress;
+        volume.slope = (volume.curvature - volume.slope) * dilation;
+        volume.J = 1.0 + work.constraint[q] * dilation;
+        work.at.pressure[q] = 0.0;
+      }
+      body_->add_forces(b, work.at, forces);
+    });
+  }
+
+  /// Sets the weights of the activation and of the past strain, and adds to those of the shape.
+  void force_adjoint(const Vector& multiplier, StepChange& weights) const {
+    weights.activation.resize(body_->point_count());
+    weights.past_strain.resize(body_->point_count(), 6);
+    for_each_batch([&](Index b, Work& work) {
+      linearise(b, work);
+      const Unknowns test = gather(multiplier, b);
+      Unknowns reshaped{};
+      for (int q = 0; q < body_->points_; ++q) {
+        const PackTensor half = virtual_strain(test, b, q, work);
+        const Voigt strain = as_strain(half);
+        store(strain.dot(work.at.slopes[q].stress), b, q, weights.activation);
+        store(-work.viscous[q].tangent.transpose().lazyProduct(strain), b, q, weights.past_strain);
+        if (weights.shape.size() == 0) continue;
+        const MaterialResponse<Pack>& material = work.at.responses[q];
+        const VolumeResponse& volume = work.at.volume[q];
+        Pack pressure = 0.0;
+        for (int m = 0; m < body_->pressure_nodes_; ++m)
+          pressure += batches().rule()[q].M[m] * test[3 * body_->nodes_ + m];
+        const Pack dilation =
+            volume.H_inverse_transposed.cwiseProduct(batches().gradient(test, q)).sum();
+        PackTensor of_frame =
+            work.at.points[q].C * as_tensor(material.tangent.transpose().lazyProduct(strain)) +
+            (half + half.transpose()).eval() * material.stress_tensor();
+        of_frame.diagonal().array() +=
+            weight(b, q) *
+                (dilation * (volume.curvature - volume.slope) - pressure * work.constraint[q]) -
+            strain.dot(material.stress);
+        add_frame_adjoint(of_frame, b, q, reshaped);
+      }
+      if (weights.shape.size() > 0) batches().scatter(b, reshaped, weights.shape);
+    });
+  }
+
+  /// At each point: the multiplier times the derivative of the forces in a parameter of the law.
+  [[nodiscard]] Vector law_adjoint(const Vector& multiplier, const WallVariation& law) const {
+    Vector result(body_->point_count());
+    for_each_batch([&](Index b, Work& work) {
+      vary(law, b, work);
+      const Unknowns test = gather(multiplier, b);
+      for (int q = 0; q < body_->points_; ++q)
+        store(as_strain(virtual_strain(test, b, q, work)).dot(work.more[q].stress), b, q, result);
+    });
+    return result;
+  }
+
+ private:
+  using Voigt = Eigen::Matrix<Pack, 6, 1>;
+  using Unknowns = CellBatches<3>::Unknowns;
+
+  struct Work {
+    explicit Work(int n) : at(n, true), viscous(n), more(n), less(n), constraint(n) {}
+    Body<3>::Workspace at;
+    std::vector<MaterialResponse<Pack>> viscous;  // the part of the tangent that is due to the rate
+    std::vector<MaterialResponse<Pack>> more;
+    std::vector<MaterialResponse<Pack>> less;
+    std::vector<Pack>
+        constraint;  // what the volume constraint gains with ln J, as the shape shrinks
+  };
+
+  [[nodiscard]] const CellBatches<3>& batches() const { return body_->batches_; }
+  [[nodiscard]] Pack weight(Index b, int q) const {
+    return batches().rule()[q].weight * batches()[b].at(q).measure;
+  }
+
+  template <class Visit>
+  void for_each_batch(const Visit& visit) const {
+    std::vector<Work> workspaces(thread_count(), Work(body_->points_));
+    body_->schedule_.run([&](Index begin, Index end) {
+      Work& work = workspaces[thread_index()];
+      for (Index b = begin / Pack::lanes; b * Pack::lanes < end; ++b) {
+        body_->deform(*step_, *x_, b, work.at);
+        visit(b, work);
+      }
+    });
+  }
+
+  void linearise(Index b, Work& work) const {
+    const MaterialLayout& materials = body_->materials_;
+    materials.evaluate(b, {work.at.points, work.at.responses, true, step_->rate_slope});
+    materials.evaluate(b, {work.at.points, work.viscous, true, 0.0});
+    materials.evaluate(b, {.points = work.at.points,
+                           .responses = work.at.slopes,
+                           .with_tangent = false,
+                           .activation_slope = true});
+    Pack mean_pressure = 0.0;
+    for (int q = 0; q < body_->points_; ++q)
+      mean_pressure += batches().rule()[q].weight * work.at.pressure[q];
+    for (int q = 0; q < body_->points_; ++q) {
+      auto& tangent = work.at.responses[q].tangent;
+      work.viscous[q].tangent = tangent - work.viscous[q].tangent;
+      tangent.col(0) +=
+          work.at.slopes[q].stress *
+          (step_->points[b * body_->points_ + q].stiffness / sqrt(work.at.points[q].C(0, 0)));
+      const Pack& p = work.at.pressure[q];
+      work.constraint[q] = 1.0 - body_->compliance_ * p - stabilisation_ * (p - mean_pressure);
+    }
+  }
+
+  /// Leaves the derivative of the stress in `more`.
+  void vary(const WallVariation& law, Index b, Work& work) const {
+    law.more->body.materials_.evaluate(b, {work.at.points, work.more, false});
+    law.less->body.materials_.evaluate(b, {work.at.points, work.less, false});
+    for (int q = 0; q < body_->points_; ++q)
+      work.more[q].stress = (work.more[q].stress - work.less[q].stress) * Pack(1.0 / law.span);
+  }
+
+  [[nodiscard]] Unknowns gather(const Vector& v, Index b) const {
+    return batches().gather(v, b, v.size() > 0 ? body_->nodes_ + body_->pressure_nodes_ : 0);
+  }
+
+  /// The gradient along the axes of the fibre frame.
+  [[nodiscard]] PackTensor gradient(const Unknowns& u, Index b, int q) const {
+    return batches().gradient(u, q) * batches()[b].G[q];
+  }
+  void add_gradient_adjoint(const PackTensor& weights, Index b, int q, Unknowns& u) const {
+    const PackTensor P = weights * batches()[b].G[q].transpose();
+    for (int a = 0; a < body_->nodes_; ++a) {
+      for (int i = 0; i < 3; ++i) {
+        for (int k = 0; k < 3; ++k) u[3 * a + i] += batches().rule()[q].dN(k, a) * P(i, k);
+      }
+    }
+  }
+
+  /// Fᵀ times the gradient of a test function, with the weight of the point.
+  [[nodiscard]] PackTensor virtual_strain(const Unknowns& test, Index b, int q,
+                                          const Work& work) const {
+    return weight(b, q) * (work.at.F[q].transpose() * gradient(test, b, q)).eval();
+  }
+
+  [[nodiscard]] PackTensor axes(Index b, int q) const {
+    return batches()[b].at(q).edges * batches()[b].G[q];
+  }
+
+  /// The L in δF = F L. The frame follows the material and is made orthonormal again, fibre first,
+  /// so L is upper triangular.
+  [[nodiscard]] PackTensor frame_change(const Unknowns& shape, Index b, int q) const {
+    const Voigt strain = as_strain(axes(b, q).transpose() * gradient(shape, b, q));
+    PackTensor L = PackTensor::Zero();
+    for (int k = 0; k < 6; ++k) L(voigt_order[k][0], voigt_order[k][1]) = -strain[k];
+    return L;
+  }
+  void add_frame_adjoint(const PackTensor& weights, Index b, int q, Unknowns& shape) const {
+    add_gradient_adjoint(axes(b, q) * as_tensor(-as_stress(weights)), b, q, shape);
+  }
+
+  /// Of the symmetric part.
+  [[nodiscard]] static Voigt as_strain(const PackTensor& A) {
+    Voigt result = as_stress(A);
+    result.tail<3>() += as_stress(A.transpose()).tail<3>();
+    return result;
+  }
+  /// Of the upper triangle.
+  [[nodiscard]] static Voigt as_stress(const PackTensor& A) {
+    Voigt result;
+    for (int k = 0; k < 6; ++k) result[k] = A(voigt_order[k][0], voigt_order[k][1]);
+    return result;
+  }
+  [[nodiscard]] static PackTensor as_tensor(const Voigt& stress) {
+    MaterialResponse<Pack> response;
+    response.stress = stress;
+    return response.stress_tensor();
+  }
+
+  [[nodiscard]] Voigt load(const Strains& strains, Index b, int q) const {
+    Voigt result;
+    for (int k = 0; k < 6; ++k) {
+      result[k] = Access::gather<Pack>(
+          [&](int lane) { return strains(batches().cell_in(b, lane) * body_->points_ + q, k); });
+    }
+    return result;
+  }
+  void store(const Pack& value, Index b, int q, Eigen::Ref<Vector> column) const {
+    for (int lane = 0; lane < batches().lanes_of(b); ++lane)
+      column[batches().cell_in(b, lane) * body_->points_ + q] = value[lane];
+  }
+  void store(const Voigt& value, Index b, int q, Strains& strains) const {
+    for (int k = 0; k < 6; ++k) store(value[k], b, q, strains.col(k));
+  }
+
+  const Body<3>* body_;
+  const BodyStep* step_;
+  const Vector* x_;
+  double stabilisation_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/detail/sensitivity/linear_step.hpp
+/// A solved step of a quasi-static solid, linearised in all that it was given.
+
+#include <utility>
+
+namespace myofem::detail {
+
+/// Its unknowns change by the motion of the deformed nodes, which differs from the change of the
+/// displacement by that of the shape. Multipliers and changes are consistent across MPI ranks.
+/// Weights are partial sums, but for their border.
+class LinearStep {
+ public:
+  /// `shape` is null if that never changes. It and the model must outlive this.
+  LinearStep(const Equilibrium<3>& model, const SupportShape* shape, const Step& step,
+             const Vector& before, Vector x, const ActiveState& active)
+      : model_(&model),
+        shape_(shape),
+        x_(std::move(x)),
+        equations_(model, step, at_rest(model, before), active),
+        body_(model, equations_.body(), x_) {}
+  LinearStep(const LinearStep&) = delete;
+  LinearStep& operator=(const LinearStep&) = delete;
+  ~LinearStep() = default;
+
+  [[nodiscard]] const Equilibrium<3>& model() const { return *model_; }
+  [[nodiscard]] const LinearBody& body() const { return body_; }
+  void tangent(BorderedMatrix& K) const { equations_.tangent(x_, K); }
+
+  /// A change of nothing, or of nothing but the shape.
+  [[nodiscard]] StepChange no_change(const Vector& shape = {}) const {
+    const Index points = model_->body.point_count();
+    return {Vector::Zero(points), Vector::Zero(model_->size()), Strains::Zero(points, 6), shape};
+  }
+
+  /// The change of the residual at fixed unknowns, but for the rows of the cavities. `variation`
+  /// may be null.
+  [[nodiscard]] Vector residual_change(const StepChange& change,
+                                       const WallVariation* variation) const {
+    Vector r = variation != nullptr ? support_change(*variation) : Vector::Zero(model_->size());
+    body_.add_force_change(change, variation, r);
+    add_damping(change.past, r);
+    if (change.shape.size() > 0) shape_->add_change(equations_.context(), x_, change.shape, r);
+    return completed(std::move(r));
+  }
+
+  /// The transpose of `residual_change`. It adds to the weights of the shape, and sets the others.
+  void residual_adjoint(const Vector& multiplier, StepChange& weights) const {
+    body_.force_adjoint(multiplier, weights);
+    weights.past.setZero(model_->size());
+    add_damping(multiplier, weights.past);
+    if (weights.shape.size() > 0)
+      shape_->add_adjoint(equations_.context(), x_, multiplier, weights.shape);
+  }
+
+  /// The multiplier times the derivative of the supports' forces in a parameter.
+  [[nodiscard]] double support_adjoint(const Vector& multiplier,
+                                       const WallVariation& variation) const {
+    return model_->sharing().dot(multiplier, completed(support_change(variation)));
+  }
+
+  /// Makes partial sums consistent, without the directions that are held.
+  [[nodiscard]] Vector completed(Vector forces) const {
+    model_->space->sharing.sum(forces.head(model_->space->size()));
+    model_->constraints.project(forces);
+    return forces;
+  }
+
+ private:
+  [[nodiscard]] static Motion at_rest(const Equilibrium<3>& model, const Vector& x) {
+    Motion motion(model.space->displacement.size(), std::nullopt);
+    motion.advance(0.0, x);
+    return motion;
+  }
+
+  /// Adds the change of the dashpots' forces with the past displacement, which is symmetric.
+  void add_damping(const Vector& past, Vector& forces) const {
+    if (std::ranges::none_of(model_->robin, &RobinSupport::damps)) return;
+    const Vector u = past.head(model_->space->displacement.size());
+    Vector all = Vector::Zero(u.size());
+    Vector elastic = all;
+    for (const auto& term : model_->terms) {
+      term->add_resistance(u, true, all);
+      term->add_resistance(u, false, elastic);
+    }
+    forces.head(u.size()) -= equations_.context().velocity.slope * (all - elastic);
+  }
+
+  [[nodiscard]] Vector support_change(const WallVariation& variation) const {
+    const auto forces_of = [&](const Equilibrium<3>& model) {
+      Vector r = Vector::Zero(model_->size());
+      Reactions unused;
+      for (const auto& term : model.supports())
+        term->add_residual(equations_.context(), x_, r, unused);
+      return r;
+    };
+    const Vector more = forces_of(*variation.more);
+    return (more - forces_of(*variation.less)) / variation.span;
+  }
+
+  const Equilibrium<3>* model_;
+  const SupportShape* shape_;
+  Vector x_;
+  StepEquations<3> equations_;
+  LinearBody body_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/detail/sensitivity/linear_system.hpp
+/// The tangent of a step, or its transpose, with a solver for many right-hand sides.
+
+#include <cmath>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+class LinearSystem {
+ public:
+  BorderedMatrix matrix;
+  const Sharing sharing;
+  const double tolerance;
+
+  /// The solver must outlive it.
+  LinearSystem(LinearSolver& solver, Sharing of_unknowns, double relative_residual)
+      : sharing(std::move(of_unknowns)), tolerance(relative_residual), solver_(&solver) {}
+
+  /// The pattern must be symmetric.
+  void transpose() {
+    SparseMatrix& A = matrix.sparse;
+    if (count(mirrors_) != A.nonZeros()) {
+      mirrors_.resize(A.nonZeros());
+      std::vector<Index> next(A.outerIndexPtr(), A.outerIndexPtr() + A.rows());
+      for (Index k = 0; k < count(mirrors_); ++k) mirrors_[k] = next[A.innerIndexPtr()[k]]++;
+    }
+    parallel_ranges(count(mirrors_), 1 << 14, [&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) {
+        if (mirrors_[k] < k) std::swap(A.valuePtr()[k], A.valuePtr()[mirrors_[k]]);
+      }
+    });
+    matrix.right.swap(matrix.bottom);
+    matrix.corner.transposeInPlace();
+  }
+
+  /// Solves A x = -b from a `guess`, which may be empty.
+  [[nodiscard]] Vector balance(const Vector& b, Vector guess = {}) const {
+    const double size = sharing.norm(b);
+    if (!std::isfinite(size)) throw SolverError("A derivative of the beat is not finite.");
+    Vector rest = Vector::Zero(b.size());
+    if (guess.size() > 0) matrix.multiply(guess, rest);
+    rest += b;
+    if (guess.size() == 0 || sharing.norm(rest) > size) {
+      guess.setZero(b.size());
+      rest = b;
+    }
+    const double left = sharing.norm(rest);
+    if (left <= tolerance * size) return guess;
+    Vector change;
+    if (solver_->solve(matrix, rest, change, tolerance * size / left).converged)
+      return guess - change;
+    throw SolverError(
+        "The linear solver does not converge on a derivative of the beat. Is the wall about to "
+        "buckle, or its tolerance near rounding?");
+  }
+
+ private:
+  LinearSolver* solver_;
+  std::vector<Index> mirrors_;  // the place of each entry in the transpose
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/linear_part.hpp
+/// A recorded step of a heart's wall with its cavities, linearised forwards and backwards.
+
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A change of the wall's state between two steps, or the weights of one.
+struct WallChange {
+  Vector unknowns;
+  Strains strain;
+  Vector activation;
+  std::vector<CavityState> cavities;
+  Vector shape;  ///< empty if the wall was not unloaded
+
+  explicit WallChange(const BeatRecord& record)
+      : unknowns(Vector::Zero(record.model().size())),
+        strain(Strains::Zero(record.model().body.point_count(), 6)),
+        activation(Vector::Zero(strain.rows())),
+        cavities(record.cavities.size(), {0.0, 0.0}),
+        shape(Vector::Zero(record.shape ? unknowns.size() : 0)) {}
+};
+
+/// The passive wall, inflated to the image.
+[[nodiscard]] inline LinearStep inflation(const BeatRecord& record) {
+  const Vector& x = record.filling.before;
+  return {
+      record.model(), &*record.shape, {}, x, x, {Vector::Zero(record.model().body.point_count())}};
+}
+
+/// It refers to all that it is given.
+class LinearPart {
+ public:
+  /// Gives the system the tangent of part k.
+  LinearPart(const BeatRecord& record, const BeatStep& of, int k, LinearSystem& system)
+      : part_(&of.parts[k]),
+        system_(&system),
+        active_{part_->activation, of.stiffness,
+                of.contraction.inputs.col(ContractionTables::stretch).head(of.stiffness.size())},
+        step_(record.model(), record.shape ? &*record.shape : nullptr, part_->step,
+              k > 0 ? of.parts[k - 1].x : of.before, part_->x, active_),
+        stretch_(record.model().body.fibre_stretch(part_->x)) {
+    step_.tangent(system.matrix);
+    for (const std::string& label : record.cavities)
+      cavities_.push_back(record.model().pressures->equation(label, part_->x));
+    // The circulation has moved on since, and its valves with it.
+    for (int side = 0; is_in_time() && side < count(cavities_); ++side) {
+      system.matrix.corner(cavities_[side].slot, cavities_[side].slot) =
+          -cavities_[side].scale * record.circuit_steps[part_->row].slopes[side];
+    }
+  }
+
+  [[nodiscard]] const LinearStep& step() const { return step_; }
+
+  /// Takes the wall's change through the step. `active` is that of the contraction model's output,
+  /// and `supplies` are from `CircuitChange::begin`.
+  void advance(const ActiveState& active, const std::vector<double>& supplies,
+               const WallVariation* variation, const Vector& guess, WallChange& wall) const {
+    wall.activation += part_->step.fraction * (active.activation - wall.activation);
+    Vector r = step_.residual_change(
+        {wall.activation + active.stiffness.cwiseProduct(stretch_ - active_.stretch) -
+             active_.stiffness.cwiseProduct(active.stretch),
+         wall.unknowns, wall.strain, wall.shape},
+        variation);
+    for (int side = 0; side < count(cavities_); ++side)
+      r[place(side)] =
+          row_weight(side) * (supplies[side] + (is_in_time() ? wall.cavities[side].volume : 0.0));
+    wall.unknowns = system_->balance(r, guess);
+    wall.strain = step_.body().strain_change(wall.unknowns, wall.shape);
+    for (int side = 0; side < count(cavities_); ++side) {
+      const Vector& gradient = cavities_[side].volume_gradient;
+      wall.cavities[side] = {
+          wall.unknowns[place(side)],
+          system_->sharing.communicator().sum(gradient.dot(wall.unknowns.head(gradient.size())))};
+    }
+  }
+
+  /// The transpose of `advance`, for a system that has been transposed. It takes the weights of the
+  /// wall back, adds to those of `active`, sets those of the `supplies`, and returns the
+  /// multiplier.
+  [[nodiscard]] Vector retreat(const Vector& guess, WallChange& wall, ActiveState& active,
+                               std::vector<double>& supplies) const {
+    for (int side = 0; side < count(cavities_); ++side) {
+      const Vector& gradient = cavities_[side].volume_gradient;
+      wall.unknowns.head(gradient.size()) += wall.cavities[side].volume * gradient;
+      wall.unknowns[place(side)] += wall.cavities[side].pressure;
+    }
+    step_.body().add_strain_adjoint(wall.strain, wall.unknowns, wall.shape);
+    Vector multiplier = system_->balance(step_.completed(wall.unknowns), guess);
+    supplies.resize(cavities_.size());
+    for (int side = 0; side < count(cavities_); ++side) {
+      supplies[side] = row_weight(side) * multiplier[place(side)];
+      wall.cavities[side] = {0.0, is_in_time() ? supplies[side] : 0.0};
+    }
+    StepChange given{
+        .activation = {}, .past = {}, .past_strain = {}, .shape = std::move(wall.shape)};
+    step_.residual_adjoint(multiplier, given);
+    wall.unknowns = std::move(given.past);
+    wall.strain = std::move(given.past_strain);
+    wall.shape = std::move(given.shape);
+    active.stiffness += given.activation.cwiseProduct(stretch_ - active_.stretch);
+    active.stretch -= given.activation.cwiseProduct(active_.stiffness);
+    wall.activation += given.activation;
+    active.activation += part_->step.fraction * wall.activation;
+    wall.activation *= 1.0 - part_->step.fraction;
+    return multiplier;
+  }
+
+ private:
+  [[nodiscard]] bool is_in_time() const { return part_->step.dt > 0.0; }
+  [[nodiscard]] Index place(int side) const {
+    return step_.model().space->size() + cavities_[side].slot;
+  }
+  /// Of the inflow in a cavity's equation, or of the preload in a static one.
+  [[nodiscard]] double row_weight(int side) const {
+    return is_in_time() ? -cavities_[side].scale : -1.0;
+  }
+
+  const WallPart* part_;
+  const LinearSystem* system_;
+  ActiveState active_;
+  LinearStep step_;
+  Vector stretch_;
+  std::vector<CavityEquation> cavities_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/tape.hpp
+/// The steps of a beat in a temporary file, so that memory does not grow with their number.
+
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdlib>
+#include <string>
+#include <system_error>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The file has no name, and so goes with the process.
+class Tape {
+ public:
+  Tape() {
+    const char* const folder = std::getenv("TMPDIR");
+    folder_ = folder != nullptr && *folder != 0 ? folder : "/tmp";
+    std::string name = folder_ + "/myofem-XXXXXX";
+    file_ = mkstemp(name.data());
+    if (file_ < 0) fail();
+    unlink(name.c_str());
+  }
+  ~Tape() { close(file_); }
+  Tape(const Tape&) = delete;
+  Tape& operator=(const Tape&) = delete;
+
+  [[nodiscard]] Index size() const { return count(starts_) - 1; }
+
+  void push(BeatStep& step) { starts_.push_back(transfer(step, starts_.back(), pwrite)); }
+
+  /// Overwrites a step, whose storage it keeps.
+  void read(Index k, BeatStep& step) const { transfer(step, starts_[k], pread); }
+
+ private:
+  [[noreturn]] void fail() const {
+    throw OutputError(
+        fmt::format("The adjoint cannot keep the beat in {}: {}. Set TMPDIR to another folder.",
+                    folder_, std::generic_category().message(errno)));
+  }
+
+  /// Reads or writes from `offset` on, and returns the end.
+  off_t transfer(BeatStep& step, off_t offset, const auto& move) const {
+    const auto bytes = [&](void* data, std::size_t size) {
+      for (char* next = static_cast<char*>(data); size > 0;) {
+        const ssize_t done = move(file_, next, size, offset);
+        if (done < 0 && errno == EINTR) continue;
+        if (done <= 0) fail();
+        next += done;
+        offset += done;
+        size -= done;
+      }
+    };
+    const auto value = [&](auto& x) { bytes(&x, sizeof(x)); };
+    const auto array = [&](auto& A) {
+      std::array shape{A.rows(), A.cols()};
+      value(shape);
+      A.resize(shape[0], shape[1]);
+      bytes(A.data(), sizeof(double) * A.size());
+    };
+    ContractionStep& muscle = step.contraction;
+    for (Eigen::MatrixXd* table :
+         {&muscle.states, &muscle.inputs, &muscle.signals, &muscle.potentials})
+      array(*table);
+    value(muscle.dt);
+    array(step.before);
+    array(step.stiffness);
+    std::size_t parts = step.parts.size();
+    value(parts);
+    step.parts.resize(parts);
+    for (WallPart& part : step.parts) {
+      value(part.step);
+      value(part.row);
+      array(part.x);
+      array(part.activation);
+    }
+    return offset;
+  }
+
+  std::string folder_;
+  int file_ = -1;
+  std::vector<off_t> starts_{0};
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/variation.hpp
+/// A heart with a little more and a little less of one named parameter.
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A model's parameters are plain numbers, which take no duals. So the explicit dependence of each
+/// equation on one is a central difference. No equation is solved for either side.
+class Variation {
+ public:
+  Variation(const BeatRecord& record, const std::string& name)
+      : record_(&record), more_{record.parts}, less_{record.parts} {
+    double value = 0.0;
+    record.recipe()([&](const ParameterTable& table) {
+      value = table.get(name);
+      std::vector<std::string> names;
+      for (const NamedParameter& parameter : table.list()) names.push_back(parameter.name);
+      name_ = names[find_names(names, name)[0]];
+    });
+    if (!is_in_wall() && !is_in("contraction") && !is_in("circulation")) refuse_fixed();
+    const double h = 1e-6 * (value == 0.0 ? 1.0 : std::abs(value));
+    // At a bound of the parameter, one side has to do.
+    for (const auto& [side, next] : {std::pair(&more_, value + h), std::pair(&less_, value - h)}) {
+      try {
+        *side = side_at(next);
+        span_ += h;
+      } catch (const InputError&) {
+        if (side == &less_ && span_ == 0.0) throw;
+        *side = side_at(value);
+      }
+    }
+    if (more_.parts.timing != less_.parts.timing ||
+        more_.muscle().smoothing != less_.muscle().smoothing)
+      refuse_fixed();
+    if (!is_in_wall()) return;
+    wall_ = {&Access::solver(*more_.wall).model, &Access::solver(*less_.wall).model, span_};
+    require_same_wall();
+  }
+
+  /// Whether it has a value in each element.
+  [[nodiscard]] bool is_local() const {
+    return is_in("law") || is_in("scar") || is_in("contraction");
+  }
+
+  /// Null unless the wall has the parameter.
+  [[nodiscard]] const WallVariation* wall() const { return wall_ ? &*wall_ : nullptr; }
+
+  /// The derivative of a step's `outcome`, if the contraction model has the parameter.
+  [[nodiscard]] std::optional<Eigen::MatrixXd> contraction(const ContractionStep& step) const {
+    if (!is_in("contraction")) return {};
+    return (outcome(more_.muscle(), step) - outcome(less_.muscle(), step)) / span_;
+  }
+
+  [[nodiscard]] CircuitChange circuit() const {
+    if (is_in("circulation")) return {circuit_of(more_.parts), circuit_of(less_.parts), span_};
+    return {record_->first_circuit, record_->first_circuit, span_};
+  }
+
+ private:
+  struct Side {
+    HeartParts parts;
+    std::shared_ptr<Solid<3>> wall{};
+
+    [[nodiscard]] const AnyContraction& muscle() const {
+      return Access::functions(parts.contraction);
+    }
+  };
+
+  [[nodiscard]] bool is_in(const std::string& part) const { return name_.starts_with(part + "."); }
+  [[nodiscard]] bool is_in_wall() const {
+    return is_in("law") || is_in("scar") || is_in("supports");
+  }
+
+  [[nodiscard]] Side side_at(double value) const {
+    Side side{record_->recipe()([&](ParameterTable& table) { table.set(name_, value); })};
+    if (is_in_wall()) side.wall = std::make_shared<Solid<3>>(record_->wall_of(side.parts));
+    return side;
+  }
+
+  [[noreturn]] void refuse_fixed() const {
+    throw InputError(
+        fmt::format("There is no gradient in \"{}\": it changes the wave or the time steps, which "
+                    "are held fixed.",
+                    name_));
+  }
+
+  void require_same_wall() const {
+    const std::vector<double> built = wall_->more->body.signature();
+    const std::vector<double> used = record_->model().body.signature();
+    const auto close = [](double a, double b) {
+      return std::abs(a - b) <= 1e-4 * std::abs(b) + 1e-4;
+    };
+    if (std::ranges::equal(built, used, close) &&
+        wall_->more->robin.size() == record_->model().robin.size())
+      return;
+    throw InputError(fmt::format(
+        "There is no gradient in \"{}\", since the wall was changed after it was built. Make that "
+        "change in WallOptions::customise.",
+        name_));
+  }
+
+  const BeatRecord* record_;
+  std::string name_;
+  Side more_;
+  Side less_;
+  double span_ = 0.0;
+  std::optional<WallVariation> wall_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/mechanics/detail/sensitivity/linear_unloading.hpp
+/// The derivative of the stress-free shape that inflates to a given image, and its transpose.
+
+#include <array>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The shape changes so that the nodes which define it stay in the image: the vertices, and in a
+/// curved mesh the mid-edge nodes too. GMRES finds that change, with one solve in each iteration.
+class LinearUnloading {
+ public:
+  /// The step is the inflation, and the system holds its tangent or, for `adjoint`, the transpose.
+  LinearUnloading(const LinearStep& step, const LinearSystem& system)
+      : step_(&step), system_(&system), nodes_(geometry_space(step.model().space->mesh(), 3)) {
+    const Space<3>& displacement = step.model().space->displacement;
+    if (nodes_.order() < displacement.order()) edges_ = Access::edges(displacement);
+  }
+
+  /// The change of the shape, and that of the unknowns of the inflated wall.
+  [[nodiscard]] std::pair<Vector, Vector> change(const WallVariation& variation) const {
+    const auto response = [&](const Vector& shape, const WallVariation* parameter) {
+      return system_->balance(step_->residual_change(step_->no_change(shape), parameter));
+    };
+    const auto misfit = [&](const Vector& z, Vector& result) {
+      result = response(prolonged(z), nullptr).head(nodes_.size());
+    };
+    const Vector shape = prolonged(solve(misfit, -response({}, &variation).head(nodes_.size())));
+    return {shape, response(shape, &variation)};
+  }
+
+  /// The multiplier of the inflation's equations, from the weights of its unknowns and of the
+  /// shape.
+  [[nodiscard]] Vector adjoint(const Vector& unknowns, const Vector& shape) const {
+    const auto pulled_back = [&](const Vector& multiplier, const Vector& start) {
+      StepChange weights{.activation = {}, .past = {}, .past_strain = {}, .shape = start};
+      step_->residual_adjoint(multiplier, weights);
+      return restricted(std::move(weights.shape));
+    };
+    const auto response = [&](const Vector& z) {
+      Vector weights = Vector::Zero(shape.size());
+      weights.head(z.size()) = z;
+      return system_->balance(weights);
+    };
+    const auto misfit = [&](const Vector& z, Vector& result) {
+      result = pulled_back(response(z), Vector::Zero(shape.size()));
+    };
+    const Vector direct = system_->balance(step_->completed(unknowns));
+    return direct - response(solve(misfit, pulled_back(direct, shape)));
+  }
+
+ private:
+  [[nodiscard]] Vector solve(const LinearOperator& A, const Vector& b) const {
+    Vector z;
+    const KrylovOptions options{
+        .tolerance = system_->tolerance, .max_iterations = 400, .restart = 200};
+    if (gmres_in_parts("unloading", nodes_.sharing(), A, b, z, {}, options).converged) return z;
+    throw SolverError(
+        "The derivative of the stress-free shape was not found. The wall may be too soft for the "
+        "pressure of the image.");
+  }
+
+  /// In the layout of the unknowns, with straight edges kept straight.
+  [[nodiscard]] Vector prolonged(const Vector& z) const {
+    Vector shape = Vector::Zero(step_->model().size());
+    shape.head(z.size()) = z;
+    for (Index e = 0; e < count(edges_); ++e) {
+      for (const Index v : edges_[e])
+        shape.segment<3>(z.size() + 3L * e) += 0.5 * z.segment<3>(3L * v);
+    }
+    return shape;
+  }
+
+  /// Its transpose, from partial sums.
+  [[nodiscard]] Vector restricted(Vector weights) const {
+    for (Index e = 0; e < count(edges_); ++e) {
+      for (const Index v : edges_[e])
+        weights.segment<3>(3L * v) += 0.5 * weights.segment<3>(nodes_.size() + 3L * e);
+    }
+    return step_->completed(std::move(weights)).head(nodes_.size());
+  }
+
+  const LinearStep* step_;
+  const LinearSystem* system_;
+  Space<3> nodes_;
+  std::vector<std::array<Index, 2>> edges_;  // whose nodes follow their ends
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/backward_sweep.hpp
+/// The discrete adjoint: the weights of a heart's state in one measure, from the last step back.
+
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Each of its steps is the transpose of that of a `ForwardSweep`.
+class BackwardSweep {
+ public:
+  struct Parameter {
+    Variation variation;
+    Vector by_point;
+    double rest = 0.0;  ///< what belongs to no point, from all MPI ranks
+  };
+  std::vector<Parameter> parameters;
+
+  /// `weights` are the derivatives of the measure in the traces, with a column for each but the
+  /// time.
+  BackwardSweep(const BeatRecord& record, const Tape& tape, Eigen::MatrixXd weights,
+                const std::vector<std::string>& names)
+      : record_(&record),
+        weights_(std::move(weights)),
+        of_circuit_(count(record.first_circuit.names())),
+        supplies_(record.circuit_steps.size(), std::vector<double>(record.cavities.size())),
+        system_(solver_, record.model().sharing(), record.wall().tolerance()),
+        wall_(record),
+        muscle_(Eigen::MatrixXd::Zero(record.start.inputs.rows(), record.start.states.cols() + 2)),
+        assumed_(Vector::Zero(points())),
+        rate_(assumed_) {
+    for (const std::string& name : names)
+      parameters.push_back({{record, name}, Vector::Zero(points())});
+    predictor_.restart(wall_.unknowns);
+    BeatStep step;
+    for (Index k = tape.size() - 1; k >= 0; --k) {
+      tape.read(k, step);
+      retreat(step);
+    }
+    fill();
+    if (record.shape) unload();
+    for (Parameter& p : parameters)
+      p.rest += circuit_response(p.variation.circuit(), 0, no_change());
+  }
+
+ private:
+  [[nodiscard]] Index points() const { return record_->model().body.point_count(); }
+  [[nodiscard]] std::vector<CavityState> no_change() const {
+    return {record_->cavities.size(), {0.0, 0.0}};
+  }
+
+  void add_stretch(const Vector& weights, const Vector& x) {
+    wall_.strain.col(0) += weights.cwiseQuotient(record_->model().body.fibre_stretch(x));
+  }
+
+  void retreat(const BeatStep& step) {
+    const double dt = step.dt();
+    add_stretch(rate_ / dt, step.parts.back().x);
+    Vector stretch = -rate_ / dt;
+    follow_wall(step);
+    add_contraction(step.contraction);
+    linearise(record_->contraction(), step.contraction, [&](PackJacobians& jacobians, Index row) {
+      jacobians.apply_transposed(muscle_, row);
+    });
+    const auto input = muscle_.topRightCorner(points(), 2);
+    Vector assumed = std::exchange(assumed_, Vector::Zero(points())) + input.col(0);
+    rate_ = input.col(1);
+    if (record_->parts.extrapolates) {
+      assumed += rate_ / dt;
+      assumed_ = -rate_ / dt;
+      rate_ = dt * assumed;
+    }
+    add_stretch(stretch + assumed, step.before);
+  }
+
+  void fill() {
+    muscle_.rightCols(2).setZero();
+    add_stretch(start(record_->start) + assumed_, record_->filling.parts[0].x);
+    muscle_.setZero();
+    follow_wall(record_->filling);
+    muscle_.rightCols(1).setZero();  // the static solve has no active stiffness
+    add_stretch(start(record_->filling.contraction), record_->filling.before);
+  }
+
+  /// Returns the weights of the stretch at which the contraction model starts.
+  [[nodiscard]] Vector start(const ContractionStep& step) {
+    add_contraction(step);
+    return by_point(start_slope(record_->contraction(), step));
+  }
+
+  void unload() {
+    if (std::ranges::none_of(parameters,
+                             [](const Parameter& p) { return p.variation.wall() != nullptr; }))
+      return;
+    const LinearStep step = inflation(*record_);
+    step.tangent(system_.matrix);
+    system_.transpose();
+    step.body().add_strain_adjoint(wall_.strain, wall_.unknowns, wall_.shape);
+    add_wall(step, LinearUnloading(step, system_).adjoint(wall_.unknowns, wall_.shape));
+  }
+
+  /// It leaves the weights of the contraction model's output in `muscle_`.
+  void follow_wall(const BeatStep& step) {
+    ActiveState active{Vector::Zero(points()), Vector::Zero(points()), std::move(assumed_)};
+    for (int k = count(step.parts) - 1; k >= 0; --k) {
+      const WallPart& part = step.parts[k];
+      const LinearPart linear(*record_, step, k, system_);
+      system_.transpose();
+      add_circuit(part.row);
+      record_->wall_traces.add_adjoint(
+          part.x, weights_.row(part.row).tail(weights_.cols() - of_circuit_), wall_.unknowns);
+      const Vector multiplier = linear.retreat(predictor_.predict(1.0, system_.sharing), wall_,
+                                               active, supplies_[part.row]);
+      predictor_.record(1.0, multiplier);
+      add_wall(linear.step(), multiplier);
+    }
+    muscle_.topRightCorner(points(), 2) << active.activation, active.stiffness;
+    assumed_ = std::move(active.stretch);
+  }
+
+  void add_wall(const LinearStep& step, const Vector& multiplier) {
+    for (Parameter& p : parameters) {
+      const WallVariation* const wall = p.variation.wall();
+      if (wall == nullptr) continue;
+      if (p.variation.is_local()) {
+        p.by_point += step.body().law_adjoint(multiplier, *wall);
+      } else {
+        p.rest += step.support_adjoint(multiplier, *wall);
+      }
+    }
+  }
+
+  void add_contraction(const ContractionStep& step) {
+    for (Parameter& p : parameters) {
+      if (const auto change = p.variation.contraction(step)) p.by_point += by_point(*change);
+    }
+  }
+  [[nodiscard]] Vector by_point(const Eigen::MatrixXd& change) const {
+    return muscle_.cwiseProduct(change).topRows(points()).rowwise().sum();
+  }
+
+  /// Adds the weights that the cavities of a row have through the circulation. That has few inputs,
+  /// so each is followed forwards.
+  void add_circuit(Index row) {
+    constexpr double span = 1e-5;
+    constexpr double volume = 10.0 * mL;  // which moves as much as a kPa does
+    const Circuit before = record_->circuit_before(row);
+    for (int side = 0; side < count(wall_.cavities); ++side) {
+      const auto response = [&](const CavityState& change) {
+        std::vector<CavityState> changes = no_change();
+        changes[side] = change;
+        return circuit_response({before, before, span}, row, changes);
+      };
+      wall_.cavities[side].pressure += response({1.0, 0.0});
+      wall_.cavities[side].volume += response({0.0, volume}) / volume;
+    }
+  }
+
+  /// The change of the measure, from a row on. Only in that row do the cavities change.
+  [[nodiscard]] double circuit_response(CircuitChange circuit, Index first,
+                                        std::vector<CavityState> changes) const {
+    double sum = 0.0;
+    for (Index row = first; row < count(supplies_); ++row, changes = no_change()) {
+      const CircuitStep& step = record_->circuit_steps[row];
+      const std::vector<double> supplies = circuit.begin(step);
+      for (int side = 0; side < count(supplies); ++side)
+        sum += supplies_[row][side] * supplies[side];
+      sum += weights_.row(row).head(of_circuit_).dot(circuit.advance(step, changes));
+    }
+    return sum;
+  }
+
+  const BeatRecord* record_;
+  Eigen::MatrixXd weights_;
+  Index of_circuit_;                           // how many columns
+  std::vector<std::vector<double>> supplies_;  // their weights in each row
+  ReusedFactorisation solver_;
+  LinearSystem system_;
+  Predictor predictor_;
+  // The weights of what a `ForwardSweep::Direction` has under these names.
+  WallChange wall_;
+  Eigen::MatrixXd muscle_;
+  Vector assumed_;
+  Vector rate_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/forward_sweep.hpp
+/// Forward sensitivities: the derivative of a heart's state in each parameter, step by step.
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+class ForwardSweep {
+ public:
+  /// The derivatives in one parameter.
+  struct Direction {
+    std::string name;
+    Variation variation;
+    CircuitChange circuit;
+    WallChange wall;
+    Table traces;
+    Eigen::MatrixXd muscle{};  ///< the contraction model's `outcome`, or its input
+    Vector stretch{};          ///< of the fibres in the wall
+    Vector assumed{};          ///< the stretch that the model was last given
+    Vector rate{};             ///< of the stretch in the last step
+    Predictor predictor{};
+  };
+
+  BeatRecord record;
+
+  ForwardSweep(BeatingHeart& heart, const std::vector<std::string>& parameters,
+               const TraceOptions& options)
+      : record(heart, options),
+        system_(record.wall().linear_solver(), record.model().sharing(),
+                record.wall().tolerance()) {
+    for (const std::string& name : parameters) {
+      const Variation variation(record, name);
+      directions_.push_back(
+          {name, variation, variation.circuit(), WallChange(record), Table(record.traces.names())});
+    }
+    if (record.shape) unload();
+    fill();
+    record.after_step = [this](const BeatStep& step) { advance(step); };
+  }
+
+  [[nodiscard]] const Direction& direction(const std::string& name) const {
+    record.require_whole();
+    const auto found = std::ranges::find(directions_, name, &Direction::name);
+    if (found != directions_.end()) return *found;
+    throw InputError(fmt::format("BeatSensitivities: \"{}\" is not among its parameters.", name));
+  }
+
+ private:
+  [[nodiscard]] Index points() const { return record.model().body.point_count(); }
+
+  void unload() {
+    const LinearStep step = inflation(record);
+    step.tangent(system_.matrix);
+    for (Direction& d : directions_) {
+      if (d.variation.wall() == nullptr) continue;
+      std::tie(d.wall.shape, d.wall.unknowns) =
+          LinearUnloading(step, system_).change(*d.variation.wall());
+      d.wall.strain = step.body().strain_change(d.wall.unknowns, d.wall.shape);
+    }
+  }
+
+  void fill() {
+    start(record.filling.contraction);
+    follow_wall(record.filling);
+    start(record.start);
+    for (Direction& d : directions_) d.rate.setZero(points());
+  }
+
+  /// Puts the contraction model in its initial state.
+  void start(const ContractionStep& step) {
+    const Eigen::MatrixXd slope = start_slope(record.contraction(), step);
+    const Vector stretch = step.inputs.col(ContractionTables::stretch).head(points());
+    for (Direction& d : directions_) {
+      d.assumed = d.stretch = d.wall.strain.col(0).cwiseQuotient(stretch);
+      d.muscle = d.variation.contraction(step).value_or(0.0 * slope);
+      d.muscle.topRows(points()) += d.stretch.asDiagonal() * slope.topRows(points());
+    }
+  }
+
+  void advance(const BeatStep& step) {
+    const double dt = step.dt();
+    for (Direction& d : directions_) {
+      const Vector before = std::exchange(d.assumed, d.stretch);
+      if (record.parts.extrapolates) {
+        d.assumed += dt * d.rate;
+        d.rate = (d.assumed - before) / dt;
+      }
+      d.muscle.topRightCorner(points(), 2) << d.assumed, d.rate;
+    }
+    linearise(record.contraction(), step.contraction, [&](PackJacobians& jacobians, Index row) {
+      for (Direction& d : directions_) jacobians.apply(d.muscle, row);
+    });
+    for (Direction& d : directions_) {
+      if (const auto change = d.variation.contraction(step.contraction)) d.muscle += *change;
+    }
+    follow_wall(step);
+    const Vector stretch = record.model().body.fibre_stretch(step.parts.back().x);
+    for (Direction& d : directions_) {
+      const Vector before = std::exchange(d.stretch, d.wall.strain.col(0).cwiseQuotient(stretch));
+      d.rate = (d.stretch - before) / dt;
+    }
+  }
+
+  void follow_wall(const BeatStep& step) {
+    for (int k = 0; k < count(step.parts); ++k) {
+      const WallPart& part = step.parts[k];
+      const CircuitStep& blood = record.circuit_steps[part.row];
+      const LinearPart linear(record, step, k, system_);
+      const bool in_time = blood.dt > 0.0;
+      for (Direction& d : directions_) {
+        const auto output = d.muscle.topRightCorner(points(), 2);
+        // The static solve has no active stiffness.
+        linear.advance({output.col(0), (in_time ? 1.0 : 0.0) * output.col(1), d.assumed},
+                       d.circuit.begin(blood), d.variation.wall(),
+                       in_time ? d.predictor.predict(blood.dt, system_.sharing) : Vector(), d.wall);
+        in_time ? d.predictor.record(blood.dt, d.wall.unknowns)
+                : d.predictor.restart(d.wall.unknowns);
+        add_row(d.traces, record.traces["time_ms"][part.row],
+                d.circuit.advance(blood, d.wall.cavities),
+                record.wall_traces.change(part.x, d.wall.unknowns));
+      }
+    }
+  }
+
+  LinearSystem system_;
+  std::vector<Direction> directions_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/measure_slopes.hpp
+/// The derivatives of any function of a beat's traces, by central differences on their table.
+
+#include <cmath>
+#include <functional>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// All columns but the first, which is the time.
+[[nodiscard]] inline Eigen::MatrixXd values_of(const Table& table) {
+  Eigen::MatrixXd values(table.rows(), count(table.names()) - 1);
+  for (Index k = 0; k < values.cols(); ++k)
+    values.col(k) = Vector::Map(table[table.names()[k + 1]].data(), table.rows());
+  return values;
+}
+
+class MeasureSlopes {
+ public:
+  using Measure = std::function<double(const Table&)>;
+
+  /// Both must outlive it.
+  MeasureSlopes(const Table& traces, const Measure& measure)
+      : traces_(&traces), measure_(&measure), values_(values_of(traces)) {
+    sizes_ = values_.cwiseAbs().colwise().maxCoeff().cwiseMax(1e-3);
+  }
+
+  [[nodiscard]] double along(const Eigen::MatrixXd& change) const {
+    const double largest = change.cwiseAbs().colwise().maxCoeff().cwiseQuotient(sizes_).maxCoeff();
+    const double h = 1e-6 / (largest > 0.0 ? largest : 1.0);
+    const double slope = (at(values_ + h * change) - at(values_ - h * change)) / (2.0 * h);
+    require_finite("The derivative of the measure", slope);
+    return slope;
+  }
+
+  /// The derivative in each entry. An extreme that many rows reach, as the volume does while the
+  /// valves are shut, must count once. So all rows from each one on move together.
+  [[nodiscard]] Eigen::MatrixXd each() const {
+    Eigen::MatrixXd slopes = Eigen::MatrixXd::Zero(values_.rows(), values_.cols());
+    const double plain = at(values_);
+    for (Index k = 0; k < values_.cols(); ++k) {
+      Eigen::MatrixXd change = 0.0 * values_;
+      for (Index row = 0; row < values_.rows(); ++row)
+        change(row, k) = 2.0 + std::sin(row * 1.0 * row);
+      if (at(values_ + 1e-6 * sizes_[k] * change) == plain)
+        continue;  // the measure does not read it
+      change.col(k).setZero();
+      double later = 0.0;
+      for (auto row = values_.rows() - 1; row >= 0; --row) {
+        change(row, k) = 1.0;
+        const double sum = along(change);
+        slopes(row, k) = sum - std::exchange(later, sum);
+      }
+    }
+    return slopes;
+  }
+
+ private:
+  [[nodiscard]] double at(const Eigen::MatrixXd& values) const {
+    Table table(traces_->names());
+    const std::vector<double>& times = (*traces_)["time_ms"];
+    std::vector<double> row(values.cols() + 1);
+    for (Index i = 0; i < values.rows(); ++i) {
+      row[0] = times[i];
+      Vector::Map(row.data() + 1, values.cols()) = values.row(i);
+      table.add_row(row);
+    }
+    return (*measure_)(table);
+  }
+
+  const Table* traces_;
+  const Measure* measure_;
+  Eigen::MatrixXd values_;
+  Eigen::RowVectorXd sizes_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/impl/gradients.ipp
+/// The definitions of heart/gradients.hpp.
+
+#include <utility>
+
+namespace myofem {
+
+MYOFEM_INLINE BeatSensitivities::BeatSensitivities(BeatingHeart& heart,
+                                                   const std::vector<std::string>& parameters,
+                                                   const TraceOptions& options)
+    : sweep_(std::make_unique<detail::ForwardSweep>(heart, parameters, options)) {}
+
+MYOFEM_INLINE BeatSensitivities::~BeatSensitivities() = default;
+
+MYOFEM_INLINE const Table& BeatSensitivities::traces() const { return sweep_->record.traces; }
+
+MYOFEM_INLINE const Table& BeatSensitivities::derivative(const std::string& parameter) const {
+  return sweep_->direction(parameter).traces;
+}
+
+MYOFEM_INLINE double BeatSensitivities::derivative(const std::string& parameter,
+                                                   const BeatMeasure& measure) const {
+  return detail::MeasureSlopes(traces(), measure).along(detail::values_of(derivative(parameter)));
+}
+
+MYOFEM_INLINE Field<3> BeatSensitivities::motion(const std::string& parameter) const {
+  const Space<3> space = sweep_->record.image_space();
+  return {space, sweep_->direction(parameter).wall.unknowns.head(space.size()), "motion"};
+}
+
+MYOFEM_INLINE BeatAdjoint::BeatAdjoint(BeatingHeart& heart, const TraceOptions& options)
+    : tape_(std::make_unique<detail::Tape>()),
+      record_(std::make_unique<detail::BeatRecord>(heart, options)) {
+  record_->after_step = [this](detail::BeatStep& step) { tape_->push(step); };
+}
+
+MYOFEM_INLINE BeatAdjoint::~BeatAdjoint() = default;
+
+MYOFEM_INLINE const Table& BeatAdjoint::traces() const { return record_->traces; }
+
+MYOFEM_INLINE std::map<std::string, ParameterGradient> BeatAdjoint::gradient(
+    const BeatMeasure& measure, const std::vector<std::string>& parameters) const {
+  record_->require_whole();
+  const detail::BackwardSweep sweep(*record_, *tape_,
+                                    detail::MeasureSlopes(traces(), measure).each(), parameters);
+  const Space<3> elements(record_->image_space().mesh(), 0);
+  const auto points = detail::count(record_->model().body.rule());
+  std::map<std::string, ParameterGradient> gradients;
+  for (int k = 0; k < detail::count(parameters); ++k) {
+    const auto& [variation, by_point, rest] = sweep.parameters[k];
+    ParameterGradient& gradient = gradients[parameters[k]];
+    gradient.total = rest + elements.mesh().communicator().sum(by_point.sum());
+    if (!variation.is_local()) continue;
+    const Vector sums = by_point.reshaped(points, elements.size()).colwise().sum();
+    gradient.by_element.emplace(elements, sums, parameters[k]);
+  }
+  return gradients;
+}
 
 }  // namespace myofem
 

@@ -4,6 +4,7 @@
 #include <myofem/myofem.hpp>
 
 #include "arostica.hpp"
+#include "default_meshes.hpp"
 #include "land.hpp"
 
 #include <sys/resource.h>
@@ -267,6 +268,51 @@ json contraction(double spacing, int layers) {
   return record;
 }
 
+/// The derivatives of the default beat's stroke work in the logarithms of five parameters, in three
+/// ways. The adjoint is timed for the first two, which it gives in every element. No time has
+/// set-up.
+json gradients() {
+  const std::vector<std::string> names{"law.c", "T_ref", "calcium.uptake", "pericardium.apex",
+                                       "circulation.resistance"};
+  const Anatomy anatomy = ventricle_anatomy(ellipsoid_mesh(default_ventricle(false)));
+  const auto work = [](const Table& traces) { return measure_pump(traces).stroke_work; };
+  json record = json::object();
+  const auto timed = [&](const std::string& key, const LeftVentricleModel& model, const auto& run) {
+    LeftVentricle heart(anatomy, model,
+                        {.step = 5 * ms, .wall = {.mesh = ellipsoid_mesh(default_wall())}});
+    const Stopwatch watch;
+    run(heart);
+    record[key] = record.value(key, 0.0) + watch.seconds();
+    return work(heart.beat().table());
+  };
+  const auto beat = [](LeftVentricle& heart) { heart.advance(800 * ms); };
+  LeftVentricleModel model;
+  ParameterTable table;
+  table.add("", model);
+  const double plain = timed("seconds", model, beat);
+  timed("forward_seconds", model, [&](LeftVentricle& heart) {
+    const BeatSensitivities forward(heart, names);
+    beat(heart);
+    for (const std::string& name : names)
+      record["forward"].push_back(table.get(name) * forward.derivative(name, work));
+  });
+  timed("adjoint_seconds", model, [&](LeftVentricle& heart) {
+    const BeatAdjoint adjoint(heart);
+    beat(heart);
+    const auto found = adjoint.gradient(work, {names[0], names[1]});
+    for (int k = 0; k < 2; ++k)
+      record["adjoint"].push_back(table.get(names[k]) * found.at(names[k]).total);
+  });
+  constexpr double h = 3e-3;
+  record["differences_seconds"] = record["seconds"];
+  for (const std::string& name : names) {
+    LeftVentricleModel changed;
+    ParameterTable().add("", changed).scale(name, 1 + h);
+    record["differences"].push_back((timed("differences_seconds", changed, beat) - plain) / h);
+  }
+  return record;
+}
+
 struct InDoublePrecision : TenTusscherPanfilov {
   static constexpr bool single_precision_rates = false;
 };
@@ -291,6 +337,7 @@ int main(int argc, char** argv) {
       {"arostica", arostica_systole},
       {"niederer", niederer_slab},
       {"beat", coupled_beat},
+      {"gradients", gradients},
       {"hundred_beats", hundred_beats},
       {"small_wall", [] { return contraction(6.6 * mm, 3); }},
       {"large_wall", [] { return contraction(3 * mm, 7); }}};

@@ -149,12 +149,24 @@ class Comparisons:
                 | ratio("tenfold_time", large, small)
                 | ratio("tenfold_memory", large, small, "memory"))
 
+    def gradients(self) -> Record:
+        (runs,) = in_turn(self.runs, lambda: self.ours("gradients"))
+        last = runs[-1]
+        require_within("adjoint", difference(last["adjoint"], last["forward"][:2]), 1e-3)
+        require_within("differences", difference(last["differences"], last["forward"]), 1e-2)
+        figures = seconds("plain_beat_seconds", runs)
+        for way in ("forward", "adjoint", "differences"):
+            timed = [{"seconds": record[f"{way}_seconds"]} for record in runs]
+            figures |= ratio(f"{way}_over_beat", timed, runs)
+        return figures
+
     def by_name(self) -> dict[str, Callable[[], Record]]:
         return {"membrane": self.membrane,
                 "release": self.release,
                 "threads": self.threads,
                 "bidomain": self.bidomain,
                 "tenfold": self.tenfold,
+                "gradients": self.gradients,
                 "tangent": lambda: self.beside_peer("tangent", 1, 1e-9),
                 "land": lambda: self.beside_peer("land", 2, 1e-4),
                 "niederer": lambda: self.beside_peer("niederer", 2, 1e-3),

@@ -65,6 +65,8 @@ class AhaSegments {
   [[nodiscard]] WallMotion motion(const Field<3>& from, const Field<3>& to) const;
 
  private:
+  friend struct detail::Access;
+
   struct Sample {
     IntegrationPoint at;
     int segment;
@@ -77,6 +79,8 @@ class AhaSegments {
     [[nodiscard]] double mean(int first, int last) const;
     [[nodiscard]] SegmentValues each() const;
   };
+
+  [[nodiscard]] const std::vector<Sample>& samples() const { return samples_; }
 
   void sample(const SurfaceDistance<3>& endocardium);
 

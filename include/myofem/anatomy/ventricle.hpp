@@ -6,10 +6,12 @@
 #include "myofem/mesh/mesh.hpp"
 #include "myofem/mesh/selection.hpp"
 
+#include <array>
 #include <concepts>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace myofem {
 
@@ -53,7 +55,11 @@ template <int Dim, class Function>
 template <int Dim>
 [[nodiscard]] Point centroid(const Domain<Dim>& domain);
 
-/// The centroid of the line in which the endocardium meets the base.
+/// The edges in which the endocardium meets the base, on this MPI rank.
+[[nodiscard]] std::vector<std::array<Index, 2>> opening_edges(const Mesh<3>& mesh,
+                                                              const VentricleLabels& labels);
+
+/// The centroid of that line.
 [[nodiscard]] Point opening_centre(const Mesh<3>& mesh, const VentricleLabels& labels);
 
 }  // namespace detail

@@ -9,6 +9,7 @@
 #include "myofem/core/parameters.hpp"
 
 #include <bit>
+#include <cmath>
 #include <functional>
 #include <string>
 #include <utility>
@@ -94,6 +95,51 @@ void contract_block(const Model& model, ContractionTables& t, Index begin, Index
   }
 }
 
+template <int N>
+Pack set_row(Pack* jacobian, int i, const Dual<Pack, N, sparse_first_order>& f) {
+#pragma GCC unroll 64
+  for (int j = 0; j < N; ++j) jacobian[i * N + j] = f.derivative(j);
+  return f.value();
+}
+
+/// Sets a Jacobian by rows, in the states, the stretch and its rate. It is that of one sub-step,
+/// which also advances `y`. If `dt` is zero, it is that of the activation and the stiffness.
+template <class Model, int... I>
+[[gnu::flatten]] void linearise_contraction(const Model& model, [[maybe_unused]] Pack* y,
+                                            const Excitation<Pack>& at, [[maybe_unused]] double dt,
+                                            Pack* jacobian,
+                                            std::integer_sequence<int, I...> /*states*/) {
+  constexpr int n = sizeof...(I);
+  using Number = Dual<Pack, n + 2, sparse_first_order>;
+  const Excitation<Number> input{at.signal, at.potential, Number::variable(at.stretch, n),
+                                 Number::variable(at.stretch_rate, n + 1)};
+  if constexpr (n == 0) {
+    set_row<n + 2>(jacobian, 0, model.activation(input));
+  } else {
+    const StateOf<Model, Number> state{Number::variable(y[I], I)...};
+    if (dt > 0.0) {
+      const auto rates = model.rates(state, input);
+      ((y[I] = set_row(jacobian, I, stepped(Number::variable(y[I], I), std::get<I>(rates), dt))),
+       ...);
+      return;
+    }
+    set_row<n + 2>(jacobian, 0, model.activation(state, input));
+    if constexpr (requires { model.stiffness(state, input); })
+      set_row<n + 2>(jacobian, 1, model.stiffness(state, input));
+  }
+}
+
+template <class Model>
+[[nodiscard]] constexpr int contraction_states() {
+  if constexpr (requires(const Model& model, const Excitation<Pack>& at) {
+                  model.activation(at);
+                }) {
+    return 0;
+  } else {
+    return state_count<Model>;
+  }
+}
+
 template <class Model>
 [[nodiscard]] std::vector<double> first_state(const Model& model, const Excitation<double>& input) {
   if constexpr (requires { model.rest(input); }) {
@@ -124,6 +170,11 @@ struct AnyContraction {
   std::function<std::vector<double>(const Excitation<double>&)> first_state{};
   std::function<void(ContractionTables&, Index, Index, double, bool)> advance{};
   std::function<double(const Point&, double)> prescribed{};
+  double longest_step = HUGE_VAL;
+  std::function<void(Pack*, const Excitation<Pack>&, double, Pack*)> linearise{};
+
+  /// Sets the states to the initial ones for the present inputs.
+  void start(ContractionTables& tables) const;
 };
 
 }  // namespace detail
@@ -177,6 +228,12 @@ Contraction::Contraction(const Model& model)
                                bool differentiate) {
     detail::contract_block(model, tables, begin, end, dt, differentiate);
   };
+  functions_.linearise = [model](Pack* y, const Excitation<Pack>& at, double dt, Pack* jacobian) {
+    detail::linearise_contraction(
+        model, y, at, dt, jacobian,
+        std::make_integer_sequence<int, detail::contraction_states<Model>()>());
+  };
+  if constexpr (requires { model.longest_step; }) functions_.longest_step = model.longest_step;
   revise_ = [model](const ParameterVisitor& visit) -> std::optional<Contraction> {
     const std::optional<Model> changed = detail::revised(model, visit);
     if (!changed) return {};

@@ -16,6 +16,12 @@
 
 namespace myofem {
 
+namespace detail {
+/// An `Order` of 1, for a dual that copies only the derivatives that it has. With many variables it
+/// is several times faster, but it is not trivially copyable.
+inline constexpr int sparse_first_order = -1;
+}  // namespace detail
+
 /// A dual number for forward-mode automatic differentiation: a value with its gradient with respect
 /// to `N` variables and, if `Order` is 2, its Hessian. `T` is `double`, a `Pack` or another `Dual`;
 /// whatever converts to `T` takes part in arithmetic as a constant.
@@ -23,7 +29,7 @@ namespace myofem {
 /// Most terms of a formula depend on few of its variables, so a dual knows which derivatives it has
 /// and computes only those. Once a formula is inlined, the compiler settles that bookkeeping.
 template <Scalar T, int N, int Order = 1>
-  requires(Order == 1 || Order == 2)
+  requires(Order == 1 || Order == 2 || Order == detail::sparse_first_order)
 class Dual {
   static constexpr int size = N + (Order == 2 ? N * (N + 1) / 2 : 0);
 
@@ -37,12 +43,12 @@ class Dual {
   = default;
   // A second-order pack spans kilobytes, most of them unused.
   Dual(const Dual& other)
-    requires(Order == 2)
+    requires(Order != 1)
   {
     *this = other;
   }
   Dual& operator=(const Dual& other)
-    requires(Order == 2)
+    requires(Order != 1)
   {
     if (this == &other) return *this;
     value_ = other.value_;

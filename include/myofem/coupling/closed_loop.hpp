@@ -22,10 +22,7 @@ class ClosedLoop {
     [[nodiscard]] double preload() const;
     template <Scalar T>
     [[nodiscard]] T inflow(const T& pressure, double dt) const {
-      const detail::LumpedCircuit& circuit = history_->circuit;
-      const auto [in, out] = circuit.valve_flows(
-          circuit.advance_vessels(history_->states.back(), dt), side_, pressure, dt);
-      return dt * (in - out);
+      return history_->inflow(side_, pressure, dt);
     }
     void advance(double pressure, double dt, double volume);
     /// Saves or loads the state, for a `Checkpoint`.

@@ -8,6 +8,7 @@
 #include "myofem/mechanics/solid.hpp"
 #include "myofem/solvers/detail/iterative/positive_solver.hpp"
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -62,7 +63,13 @@ class ContractionPoints {
   void persist(Archive& archive);
 
  private:
+  friend struct detail::Access;
   using Tables = detail::ContractionTables;
+
+  [[nodiscard]] const Tables& tables() const { return tables_; }
+  void observe(std::function<void(double dt)> before_advance) {
+    before_advance_ = std::move(before_advance);
+  }
 
   [[nodiscard]] const detail::AnyContraction& functions() const {
     return detail::Access::functions(model_);
@@ -97,6 +104,7 @@ class ContractionPoints {
   std::optional<detail::PositiveSolver> smoother_;
   Vector lumped_;
   Vector smooth_;
+  std::function<void(double)> before_advance_;
 };
 
 template <int Dim>

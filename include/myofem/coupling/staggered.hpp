@@ -54,6 +54,10 @@ class Staggered {
   void persist(Archive& archive);
 
  private:
+  friend struct detail::Access;
+
+  [[nodiscard]] ContractionPoints<Dim>& points() { return coupling_.points; }
+
   [[nodiscard]] static const StaggeredOptions& checked(const StaggeredOptions& options);
 
   void step(double dt);

@@ -3,6 +3,7 @@
 
 #include "myofem/coupling/beat.hpp"
 #include "myofem/coupling/staggered.hpp"
+#include "myofem/heart/detail/walls/heart_parts.hpp"
 #include "myofem/heart/prestress.hpp"
 
 #include <functional>
@@ -10,6 +11,10 @@
 #include <optional>
 
 namespace myofem {
+
+namespace detail {
+class BeatRecord;
+}  // namespace detail
 
 /// How the wall of a heart is made.
 struct WallOptions {
@@ -50,12 +55,9 @@ class BeatingHeart {
   [[nodiscard]] NamedResults setup_results() const;
 
  protected:
-  /// Adds the supports to a wall on a mesh, and the materials of its regions times `stiffness`.
-  using Supports = std::function<void(Solid<3>& wall, double stiffness)>;
-
   /// Every edge of the wall is halved `refinements` times.
-  BeatingHeart(const Anatomy& anatomy, const Material& law, const Supports& supports,
-               const WallOptions& options, int refinements);
+  BeatingHeart(const Anatomy& anatomy, detail::HeartRecipe recipe, const WallOptions& options,
+               int refinements);
   ~BeatingHeart();
 
   /// The anatomy for the wave. Its mesh has a margin that reaches all of the wall.
@@ -63,9 +65,13 @@ class BeatingHeart {
   /// That mesh, as the unloading of the wall moves it.
   [[nodiscard]] Unloaded unloaded_for_wave() const;
 
-  /// Fills the cavities, and starts the record of the beat.
-  void couple(ActivationSource<3>& source, const Contraction& contraction,
-              const StaggeredOptions& options);
+  /// Fills the cavities, and starts the record of the beat. The steps are the longest of the wall
+  /// and of the contraction model.
+  void couple(ActivationSource<3>& source, double step, double contraction_step);
+  /// Takes one step, and records it.
+  void take_step(double dt);
+  /// Clears the record, after the circulation has been settled.
+  void begin_beat();
   /// Notes the present active tension as that of resting muscle.
   void note_rest();
   /// Warns of tension at rest.
@@ -74,10 +80,19 @@ class BeatingHeart {
   [[nodiscard]] Beat& record() { return *beat_; }
 
  private:
+  friend class detail::BeatRecord;
+
+  /// A wall like its own on the stress-free shape, from other parts.
+  [[nodiscard]] Solid<3> wall_of(const detail::HeartParts& parts) const;
+
   Anatomy anatomy_;
+  detail::HeartRecipe recipe_;
+  WallOptions wall_options_;  // with the elements that were chosen
   Prestressed prestressed_;
   std::unique_ptr<Staggered<3>> coupling_;
   std::unique_ptr<Beat> beat_;
+  Vector imaged_state_;  // the wall's unknowns before it was filled
+  std::function<void(detail::BeatEvent)> observer_;
   double electrical_nodes_ = 0.0;
   double resting_tension_ = 0.0;  // kPa, the mean over the elements
 };

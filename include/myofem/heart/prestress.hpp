@@ -19,6 +19,7 @@ struct PrestressOptions {
   std::optional<CavityState> measured{};
   /// Is given the largest distance from the image in mm, after each inflation.
   std::function<void(double)> observe{};
+  double tolerance = UnloadingOptions{}.tolerance;  ///< on that distance
 };
 
 struct Prestressed {

@@ -16,9 +16,6 @@
 #include <vector>
 
 namespace myofem {
-namespace detail {
-class Unloading;
-}  // namespace detail
 
 /// A finite-strain solid, in the total Lagrangian formulation: ρ ü - Div P = b. Two dimensions are
 /// plane strain, with a depth of 1 mm. Materials, boundary conditions, loads and the activation
@@ -158,11 +155,13 @@ class Solid {
   void persist(Archive& archive);
 
  private:
-  friend class detail::Unloading;
+  friend struct detail::Access;
 
   static const SolidOptions& checked(const Mesh<Dim>& mesh, const SolidOptions& options);
 
   void enclose_any(const std::string& surface, const detail::AnyCirculation& circulation);
+
+  [[nodiscard]] detail::Continuation<Dim>& solver() { return solver_; }
 
   /// Write access, which puts every `SolidStep` out of date.
   [[nodiscard]] detail::Equilibrium<Dim>& model() {

@@ -10,6 +10,9 @@
 #include <vector>
 
 namespace myofem {
+namespace detail {
+class Unloading;
+}  // namespace detail
 
 /// The blood pressure on a surface at the time of the image.
 struct CavityPressure {

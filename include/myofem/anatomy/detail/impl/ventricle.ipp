@@ -39,18 +39,26 @@ Point centroid(const Domain<Dim>& domain) {
   return mean_over(domain, [](const IntegrationPoint& at) { return at.x; });
 }
 
-MYOFEM_INLINE Point opening_centre(const Mesh<3>& mesh, const VentricleLabels& labels) {
+MYOFEM_INLINE std::vector<std::array<Index, 2>> opening_edges(const Mesh<3>& mesh,
+                                                              const VentricleLabels& labels) {
   const std::vector<Index> on_base = Selection(labels.base).vertices(mesh);
-  Point moment = Point::Zero();
-  double length = 0.0;
+  std::vector<std::array<Index, 2>> edges;
   for (const Facet facet : mesh.surface(labels.endo)) {
     for (int side = 0; side < 3; ++side) {
       const auto ends = on_facet<2>(mesh.facet_vertices(facet), side);
-      if (!all_among(ends, on_base)) continue;
-      const Simplex<1> edge = simplex_of<1>(mesh.vertices(), ends);
-      moment += edge.measure() * edge.centre();
-      length += edge.measure();
+      if (all_among(ends, on_base)) edges.push_back(ends);
     }
+  }
+  return edges;
+}
+
+MYOFEM_INLINE Point opening_centre(const Mesh<3>& mesh, const VentricleLabels& labels) {
+  Point moment = Point::Zero();
+  double length = 0.0;
+  for (const auto& ends : opening_edges(mesh, labels)) {
+    const Simplex<1> edge = simplex_of<1>(mesh.vertices(), ends);
+    moment += edge.measure() * edge.centre();
+    length += edge.measure();
   }
   mesh.communicator().sum({moment.data(), 3});
   length = mesh.communicator().sum(length);

@@ -91,6 +91,13 @@ struct Access {
   // PositionFunction
   MYOFEM_MEMBER(visit_as)
 
+  // Solid, Staggered, ContractionPoints and AhaSegments
+  MYOFEM_MEMBER(solver)
+  MYOFEM_MEMBER(points)
+  MYOFEM_MEMBER(tables)
+  MYOFEM_MEMBER(observe)
+  MYOFEM_MEMBER(samples)
+
   // Heart
   MYOFEM_MEMBER(wave)
 

@@ -23,6 +23,17 @@ class BloodHistory {
   /// Advances a circulation without walls.
   void advance(double duration);
 
+  /// As those of a `ClosedLoop::Ventricle`.
+  [[nodiscard]] double preload(int side) const {
+    return states.back().pressure[LumpedCircuit::ventricle_of(side) - 1];
+  }
+  template <Scalar T>
+  [[nodiscard]] T inflow(int side, const T& pressure, double dt) const {
+    const auto [in, out] =
+        circuit.valve_flows(circuit.advance_vessels(states.back(), dt), side, pressure, dt);
+    return dt * (in - out);
+  }
+
   /// A wall has finished a step, or with a `dt` of zero a static solve. The circulation follows
   /// when all its walls have.
   void record_wall_step(int side, double pressure, double dt, double volume);

@@ -54,12 +54,14 @@ MYOFEM_INLINE double BloodHistory::change(const std::deque<BloodState>& beat) {
 
 MYOFEM_INLINE void BloodHistory::settle() {
   constexpr int most_beats = 500;
+  constexpr double enough = 1e-6;
+  constexpr double smooth =
+      1e-11;  // beyond which the number of beats does not show in a derivative
   const BloodState now = states.back();
   BloodHistory cheap = *this;
   cheap.is_wall = {};
-  for (int beats = 0; beats == 0 || change(cheap.states) > 1e-6; ++beats) {
-    if (beats == most_beats)
-      throw SolverError(fmt::format("The circulation does not repeat after {} beats.", beats));
+  double left = HUGE_VAL;
+  for (int beats = 0; beats < most_beats && left > smooth; ++beats) {
     cheap.states = {cheap.states.back()};
     cheap.states[0].time = now.time;
     if (is_wall[0] || is_wall[1]) {
@@ -67,7 +69,11 @@ MYOFEM_INLINE void BloodHistory::settle() {
     } else {
       cheap.advance(circuit.options().period);
     }
+    const double before = std::exchange(left, change(cheap.states));
+    if (left <= enough && left >= before) break;
   }
+  if (left > enough)
+    throw SolverError(fmt::format("The circulation does not repeat after {} beats.", most_beats));
   BloodState settled = cheap.states.back();
   settled.time = now.time;
   for (int side = 0; side < 2; ++side) {

@@ -5,6 +5,8 @@
 #include "myofem/coupling/closed_loop_options.hpp"
 
 #include <array>
+#include <string>
+#include <vector>
 
 namespace myofem::detail {
 
@@ -66,6 +68,10 @@ class LumpedCircuit {
 
   /// A bound below which the explicit flows in the vessels are stable.
   [[nodiscard]] double longest_step() const;
+
+  /// The columns of `ClosedLoop::last_beat` after the time, and their values in a state.
+  [[nodiscard]] static std::vector<std::string> trace_names();
+  [[nodiscard]] std::vector<double> traces(BloodState s) const;
 
   [[nodiscard]] static int ventricle_of(int side) { return side * per_side + in_ventricle; }
 

@@ -98,6 +98,25 @@ MYOFEM_INLINE double LumpedCircuit::longest_step() const {
   return longest;
 }
 
+MYOFEM_INLINE std::vector<std::string> LumpedCircuit::trace_names() {
+  std::vector<std::string> names;
+  for (const std::string name :
+       {"la", "lv", "aorta", "systemic_veins", "ra", "rv", "pulmonary_artery", "pulmonary_veins"}) {
+    names.insert(names.end(),
+                 {name + "_pressure_mmhg", name + "_volume_ml", name + "_outflow_ml_per_s"});
+  }
+  return names;
+}
+
+MYOFEM_INLINE std::vector<double> LumpedCircuit::traces(BloodState s) const {
+  // The pressure of the aorta is that at its root.
+  s.pressure[in_arteries] += options_.aortic_impedance * s.flow[in_ventricle];
+  std::vector<double> row;
+  for (int i = 0; i < 8; ++i)
+    row.insert(row.end(), {s.pressure[i] / mmHg, s.volume[i] / mL, s.flow[i] * second / mL});
+  return row;
+}
+
 MYOFEM_INLINE double LumpedCircuit::elastance(int i, double time) const {
   return is_chamber(i) ? chamber(i).elastance(options_.phase + time / options_.period)
                        : 1.0 / vessels(i).compliance;

@@ -10,9 +10,7 @@
 
 namespace myofem {
 
-MYOFEM_INLINE double ClosedLoop::Ventricle::preload() const {
-  return history_->states.back().pressure[detail::LumpedCircuit::ventricle_of(side_) - 1];
-}
+MYOFEM_INLINE double ClosedLoop::Ventricle::preload() const { return history_->preload(side_); }
 
 MYOFEM_INLINE void ClosedLoop::Ventricle::advance(double pressure, double dt, double volume) {
   history_->record_wall_step(side_, pressure, dt, volume);
@@ -53,19 +51,12 @@ MYOFEM_INLINE double ClosedLoop::blood_volume() const {
 }
 
 MYOFEM_INLINE Table ClosedLoop::last_beat() const {
-  std::vector<std::string> names{"time_ms"};
-  for (const std::string name :
-       {"la", "lv", "aorta", "systemic_veins", "ra", "rv", "pulmonary_artery", "pulmonary_veins"}) {
-    names.insert(names.end(),
-                 {name + "_pressure_mmhg", name + "_volume_ml", name + "_outflow_ml_per_s"});
-  }
+  std::vector<std::string> names = detail::LumpedCircuit::trace_names();
+  names.insert(names.begin(), "time_ms");
   Table table(names);
-  for (detail::BloodState s : history_->states) {
-    // The pressure of the aorta is that at its root.
-    s.pressure[detail::in_arteries] += options().aortic_impedance * s.flow[detail::in_ventricle];
-    std::vector<double> row{s.time};
-    for (int i = 0; i < 8; ++i)
-      row.insert(row.end(), {s.pressure[i] / mmHg, s.volume[i] / mL, s.flow[i] * second / mL});
+  for (const detail::BloodState& s : history_->states) {
+    std::vector<double> row = history_->circuit.traces(s);
+    row.insert(row.begin(), s.time);
     table.add_row(row);
   }
   return table;

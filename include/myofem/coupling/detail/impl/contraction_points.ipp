@@ -57,13 +57,7 @@ void ContractionPoints<Dim>::set_stretch(const Vector& stretch, const Vector& ra
 
 template <int Dim>
 void ContractionPoints<Dim>::start(double time) {
-  for (Index i = 0; functions().first_state && i < tables_.inputs.rows(); ++i) {
-    const std::vector<double> y = functions().first_state({tables_.inputs(i, Tables::signal),
-                                                           tables_.inputs(i, Tables::potential),
-                                                           tables_.inputs(i, Tables::stretch)});
-    tables_.states.resize(tables_.inputs.rows(), detail::count(y));
-    for (int k = 0; k < detail::count(y); ++k) tables_.states(i, k) = y[k];
-  }
+  functions().start(tables_);
   step(0.0, time, false);
 }
 
@@ -80,6 +74,7 @@ PendingStep ContractionPoints<Dim>::begin_step() {
 template <int Dim>
 void ContractionPoints<Dim>::advance(double dt, double time) {
   detail::require_positive("ContractionPoints::advance: the step", dt);
+  if (before_advance_) before_advance_(dt);
   step(dt, time, false);
 }
 

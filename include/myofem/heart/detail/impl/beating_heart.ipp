@@ -28,15 +28,27 @@ inline void notice_cost(const Mesh<3>& mesh, Elements elements, const WallOption
       cells, std::ceil(minutes)));
 }
 
-/// If the wall gets a mesh of its own, that of the `heart` gains a margin.
-[[nodiscard]] inline Prestressed heart_wall(Anatomy& heart, const Material& law,
-                                            const std::function<void(Solid<3>&, double)>& supports,
-                                            const WallOptions& options, int refinements) {
+[[nodiscard]] inline Solid<3> build_wall(const Mesh<3>& mesh, const Fibres& fibres,
+                                         const HeartParts& parts, double stiffness,
+                                         const std::string& base, const WallOptions& options) {
+  Solid wall(mesh, fibres, stiffened(parts.law, stiffness),
+             {.elements = options.elements.value(), .tolerance = options.tolerance});
+  parts.supports(wall, stiffness);
+  wall.balance_cavity_load(base);
+  if (options.customise) options.customise(wall);
+  return wall;
+}
+
+/// If the wall gets a mesh of its own, that of the `heart` gains a margin. It notes its choice of
+/// elements in the `options`.
+[[nodiscard]] inline Prestressed heart_wall(Anatomy& heart, const HeartParts& parts,
+                                            WallOptions& options, int refinements) {
   Anatomy anatomy = options.mesh ? on_wall_mesh(heart, *options.mesh, options.notice) : heart;
   constexpr int most_quadratic_elements = 10'000;
   const bool is_fine = anatomy.mesh.total_cell_count() > most_quadratic_elements;
   const Elements elements = options.elements.value_or(
       is_fine && !anatomy.mesh.is_curved() ? Elements::equal_order : Elements::taylor_hood);
+  options.elements = elements;
   if (anatomy.mesh.is_curved() && displacement_order(elements) == 1) {
     const double margin = Access::margin(anatomy.mesh) + anatomy.mesh.spacing();
     const Mesh<3> chords = with_margin(straightened(anatomy.mesh), margin);
@@ -52,12 +64,7 @@ inline void notice_cost(const Mesh<3>& mesh, Elements elements, const WallOption
     notice_cost(anatomy.mesh, elements, options);
   }
   const auto build = [&](const Mesh<3>& mesh, const Fibres& fibres, double stiffness) {
-    Solid wall(mesh, fibres, stiffened(law, stiffness),
-               {.elements = elements, .tolerance = options.tolerance});
-    supports(wall, stiffness);
-    wall.balance_cavity_load(anatomy.labels.base);
-    if (options.customise) options.customise(wall);
-    return wall;
+    return build_wall(mesh, fibres, parts, stiffness, anatomy.labels.base, options);
   };
   return prestress(anatomy, build, options.prestress);
 }
@@ -65,11 +72,12 @@ inline void notice_cost(const Mesh<3>& mesh, Elements elements, const WallOption
 }  // namespace detail
 
 // NOLINTNEXTLINE(modernize-pass-by-value): its callers keep theirs, and a copy shares the mesh
-MYOFEM_INLINE BeatingHeart::BeatingHeart(const Anatomy& anatomy, const Material& law,
-                                         const Supports& supports, const WallOptions& options,
-                                         int refinements)
+MYOFEM_INLINE BeatingHeart::BeatingHeart(const Anatomy& anatomy, detail::HeartRecipe recipe,
+                                         const WallOptions& options, int refinements)
     : anatomy_(anatomy),
-      prestressed_(detail::heart_wall(anatomy_, law, supports, options, refinements)) {}
+      recipe_(std::move(recipe)),
+      wall_options_(options),
+      prestressed_(detail::heart_wall(anatomy_, recipe_({}), wall_options_, refinements)) {}
 
 MYOFEM_INLINE BeatingHeart::~BeatingHeart() = default;
 
@@ -92,12 +100,34 @@ MYOFEM_INLINE Unloaded BeatingHeart::unloaded_for_wave() const {
   return {image, mesh, detail::pulled_back(image, anatomy_.fibres, mesh)};
 }
 
-MYOFEM_INLINE void BeatingHeart::couple(ActivationSource<3>& source, const Contraction& contraction,
-                                        const StaggeredOptions& options) {
+MYOFEM_INLINE Solid<3> BeatingHeart::wall_of(const detail::HeartParts& parts) const {
+  const Unloaded& rest = unloaded();
+  return detail::build_wall(rest.mesh, rest.fibres, parts, rest.stiffness, labels().base,
+                            wall_options_);
+}
+
+MYOFEM_INLINE void BeatingHeart::couple(ActivationSource<3>& source, double step,
+                                        double contraction_step) {
+  const detail::HeartParts parts = recipe_({});
+  imaged_state_ = detail::Access::solver(wall()).state.unknowns;
   electrical_nodes_ = static_cast<double>(source.space().mesh().total_vertex_count());
-  coupling_ = std::make_unique<Staggered<3>>(source, wall(), contraction, options);
+  coupling_ = std::make_unique<Staggered<3>>(
+      source, wall(), parts.contraction,
+      StaggeredOptions{
+          .step = step, .contraction_step = contraction_step, .extrapolate = parts.extrapolates});
   beat_ = std::make_unique<Beat>(wall(), labels().left());
   note_rest();
+}
+
+MYOFEM_INLINE void BeatingHeart::take_step(double dt) {
+  coupling_->advance(dt);
+  beat_->record(wall());
+  if (observer_) observer_(detail::BeatEvent::step);
+}
+
+MYOFEM_INLINE void BeatingHeart::begin_beat() {
+  *beat_ = Beat(wall(), labels().left());
+  if (observer_) observer_(detail::BeatEvent::next_beat);
 }
 
 MYOFEM_INLINE void BeatingHeart::note_rest() {

@@ -42,20 +42,33 @@ namespace detail {
   return options;
 }
 
+[[nodiscard]] inline HeartRecipe two_ventricles(const BiventricleLabels& labels,
+                                                const HeartModel& given,
+                                                const std::optional<std::string>& infarct) {
+  return heart_recipe(given, [=](const HeartModel& model) {
+    const auto supports = [=](Solid<3>& solid, double stiffness) {
+      if (infarct && model.scar) solid.set_material(*infarct, stiffened(*model.scar, stiffness));
+      solid.support(labels.epi, model.pericardium.spring(LongAxis(solid.mesh(), labels)));
+      solid.support(labels.base, model.rings);
+    };
+    const ClosedLoopOptions loop = from_atrial_onset(model.circulation);
+    return HeartParts{model.law,
+                      supports,
+                      model.pericardium,
+                      model.contraction,
+                      model.extrapolate_stretch,
+                      loop,
+                      {loop.period, loop.phase, loop.left_ventricle.onset}};
+  });
+}
+
 }  // namespace detail
 
 MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
                            const HeartOptions& options)
-    : BeatingHeart(
-          detail::checked(anatomy, model, options), model.law,
-          [&](Solid<3>& solid, double stiffness) {
-            if (options.infarct && model.scar)
-              solid.set_material(*options.infarct, stiffened(*model.scar, stiffness));
-            solid.support(anatomy.labels.epi,
-                          model.pericardium.spring(LongAxis(solid.mesh(), anatomy.labels)));
-            solid.support(anatomy.labels.base, model.rings);
-          },
-          options.wall, options.refinements),
+    : BeatingHeart(detail::checked(anatomy, model, options),
+                   detail::two_ventricles(anatomy.labels, model, options.infarct), options.wall,
+                   options.refinements),
       loop_(detail::from_atrial_onset(model.circulation)),
       segments_(unloaded().mesh, labels()),
       steps_per_beat_(detail::step_count(model.circulation.period, options.step)
@@ -70,10 +83,7 @@ MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
   } else {
     wave_ = std::make_unique<detail::TreeWave>(given);
   }
-  couple(wave_->source(), model.contraction,
-         {.step = step_length(),
-          .contraction_step = given.refined(1.0 * ms),
-          .extrapolate = model.extrapolate_stretch});
+  couple(wave_->source(), step_length(), given.refined(1.0 * ms));
   initial_blood_volume_ = loop_.blood_volume();
 }
 
@@ -106,8 +116,7 @@ MYOFEM_INLINE void Heart::step() {
   // A step that failed may have come a part of the way, and a checkpoint may have had other steps.
   const double planned = ((beats_ - 1.0) * steps_per_beat_ + steps_taken()) * step_length();
   const double ahead = time() - planned;
-  coupling().advance(ahead > 1e-6 ? step_length() - ahead : step_length());
-  record().record(wall());
+  take_step(ahead > 1e-6 ? step_length() - ahead : step_length());
   wave_->after_step();
 }
 
@@ -118,7 +127,7 @@ MYOFEM_INLINE void Heart::next_beat() {
   }
   loop_.settle();
   wave_->next_beat();
-  record() = Beat(wall(), labels().left());
+  begin_beat();
   ++beats_;
 }
 

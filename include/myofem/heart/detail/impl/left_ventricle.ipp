@@ -30,6 +30,19 @@ inline constexpr double usual_wall_step = 5.0 * ms;
   return anatomy;
 }
 
+[[nodiscard]] inline HeartRecipe ventricle_recipe(const Anatomy& anatomy,
+                                                  const LeftVentricleModel& given) {
+  return heart_recipe(given, [labels = anatomy.labels,
+                              imaged = anatomy.imaged](const LeftVentricleModel& model) {
+    const auto supports = [=](Solid<3>& solid, double /*stiffness*/) {
+      solid.support(labels.epi, model.pericardium.spring(LongAxis(solid.mesh(), labels.left())));
+      if (imaged && model.rings) solid.support(labels.base, *model.rings);
+    };
+    return HeartParts{model.law,         supports, model.pericardium,
+                      model.contraction, true,     model.circulation};
+  });
+}
+
 [[nodiscard]] inline Monodomain<3> ventricle_tissue(const Unloaded& rest,
                                                     const LeftVentricleModel& model,
                                                     const LeftVentricleOptions& options) {
@@ -66,14 +79,8 @@ MYOFEM_INLINE LeftVentricleModel LeftVentricleModel::preset(std::string_view rel
 
 MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVentricleModel& model,
                                            const LeftVentricleOptions& options)
-    : BeatingHeart(
-          detail::checked(anatomy, model, options), model.law,
-          [&](Solid<3>& solid, double /*stiffness*/) {
-            solid.support(anatomy.labels.epi,
-                          model.pericardium.spring(LongAxis(solid.mesh(), anatomy.labels.left())));
-            if (anatomy.imaged && model.rings) solid.support(anatomy.labels.base, *model.rings);
-          },
-          options.wall, options.refinements),
+    : BeatingHeart(detail::checked(anatomy, model, options),
+                   detail::ventricle_recipe(anatomy, model), options.wall, options.refinements),
       step_(detail::halved(options.step.value_or(detail::usual_wall_step), options.refinements)),
       longest_step_(options.step ? step_ : 2.0 * step_),
       step_tolerance_(detail::halved(1.0, 2 * options.refinements)),
@@ -83,10 +90,7 @@ MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVen
   const auto below_base = [axis = LongAxis(mesh, labels().left()), top = model.unstimulated](
                               const Point& x) { return axis.position(x) > top; };
   tissue().stimulate({.where = Selection(labels().endo_lv) & below_base, .current = 100.0});
-  couple(tissue_, model.contraction,
-         {.step = longest_step_,
-          .contraction_step = step_ / (options.step ? 4.0 : 5.0),
-          .extrapolate = true});
+  couple(tissue_, longest_step_, step_ / (options.step ? 4.0 : 5.0));
 }
 
 MYOFEM_INLINE void LeftVentricle::advance(double duration) {
@@ -95,8 +99,7 @@ MYOFEM_INLINE void LeftVentricle::advance(double duration) {
     const int steps = detail::step_count(
         left, detail::next_step(beat().table(), step_, longest_step_, step_tolerance_));
     const double dt = left / steps;
-    coupling().advance(dt);
-    record().record(wall());
+    take_step(dt);
     left = (steps - 1) * dt;
   }
 }

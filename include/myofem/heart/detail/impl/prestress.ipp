@@ -27,7 +27,9 @@ namespace detail {
     };
     try {
       Unloaded rest = unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
-                             {.measured = options.measured, .observe = options.observe});
+                             {.tolerance = options.tolerance,
+                              .measured = options.measured,
+                              .observe = options.observe});
       rest.stiffness *= factor;
       if (factor > 1.0 && !options.measured) {
         Warnings::add(fmt::format(

@@ -196,7 +196,7 @@ class Unloading {
     ++best_.inflations;
     auto wall = std::make_unique<Solid<3>>(build_(shape.mesh, shape.fibres, shape.stiffness));
     for (const auto& [surface, pressure] : pressures_) wall->press(surface, pressure);
-    if (!last_ || !wall->solver_.solve_from(last_->solver_)) wall->solve();
+    if (!last_ || !Access::solver(*wall).solve_from(Access::solver(*last_))) wall->solve();
     Vector misfit = shape.misfit(wall->displacement());
     last_ = std::move(wall);
     if (options_.observe) options_.observe(shape.largest(misfit));

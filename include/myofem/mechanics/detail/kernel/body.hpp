@@ -104,6 +104,8 @@ class Body {
   [[nodiscard]] std::vector<double> signature() const;
 
  private:
+  friend class LinearBody;
+
   using StepPoint = BodyStep::StepPoint;
   using Unknowns = typename CellBatches<Dim>::Unknowns;
   using RulePoint = typename CellBatches<Dim>::RulePoint;

@@ -48,6 +48,7 @@ class Continuation {
   ActiveState next_active;
   SolidStatistics statistics;
   std::int64_t revision = 0;  ///< counts the changes that make a `Trial` out of date
+  std::function<void()> after_accept;
 
   Continuation(const Mesh<Dim>& mesh, const Fibres& fibres, const Material& material,
                const SolidOptions& options);

@@ -85,6 +85,7 @@ void Continuation<Dim>::accept(Trial<Dim>& t) {
   state.clock.advance(state.step.dt);
   state.forces = t.forces.value();
   if (t.distance > 0.0) predictor_.record(t.distance, state.unknowns);
+  if (after_accept) after_accept();
 }
 
 template <int Dim>

@@ -13,6 +13,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,6 +22,15 @@ namespace myofem::detail {
 
 struct AnyTraction;
 
+/// What a spring or a dashpot was made from.
+struct RobinSupport {
+  std::string surface;
+  PositionFunction normal{};
+  PositionFunction tangential{};
+  bool damps = false;
+  std::optional<Index> slot{};  ///< of a floating one's translation, in the border
+};
+
 template <int Dim>
 struct Equilibrium {
   std::shared_ptr<const MixedSpace<Dim>> space;
@@ -28,8 +38,10 @@ struct Equilibrium {
   std::shared_ptr<DeadLoads<Dim>> loads;
   std::shared_ptr<PressureLoads<Dim>> pressures;
   std::vector<std::shared_ptr<Term>> terms;  ///< those two, and then the supports
-  NodalConstraints<Dim> constraints;         ///< the Dirichlet boundary conditions
+  std::vector<RobinSupport> robin;
+  NodalConstraints<Dim> constraints;  ///< the Dirichlet boundary conditions
   std::optional<RigidMotionRemoval<Dim>> removal;
+  double stabilisation_weight;
   PlacedMatrix stabilisation;
   std::optional<NodalMass<Dim>> mass;  ///< with inertia
   Index border = 0;                    ///< how many unknowns follow those of the mesh
@@ -41,6 +53,7 @@ struct Equilibrium {
   [[nodiscard]] Index size() const { return space->size() + border; }
   [[nodiscard]] std::int64_t total_size() const { return space->total_size + border; }
   [[nodiscard]] Sharing sharing() const { return Access::with_border(space->sharing, border); }
+  [[nodiscard]] auto supports() const { return std::span(terms).subspan(2); }
 
   void add(const std::string& surface, const Clamp& clamp) { constraints.add(surface, clamp); }
   void add(const std::string& surface, const Slide& slide) { constraints.add(surface, slide); }

@@ -17,6 +17,7 @@ Equilibrium<Dim>::Equilibrium(const Mesh<Dim>& mesh, const Fibres& fibres, const
       pressures(std::make_shared<PressureLoads<Dim>>(space)),
       terms{loads, pressures},
       constraints(space->displacement, space->nodal_stiffness()),
+      stabilisation_weight(options.stabilisation),
       stabilisation(space->stabilisation(options.stabilisation), space->pattern,
                     space->displacement.size()) {
   if (options.density > 0.0) mass.emplace(space->displacement, options.density);
@@ -25,16 +26,19 @@ Equilibrium<Dim>::Equilibrium(const Mesh<Dim>& mesh, const Fibres& fibres, const
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const Spring& spring) {
   terms.push_back(std::make_shared<LinearSupport<Dim>>(*space, surface, spring));
+  robin.push_back({surface, spring.normal, spring.tangential});
 }
 
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const Dashpot& dashpot) {
   terms.push_back(std::make_shared<LinearSupport<Dim>>(*space, surface, dashpot));
+  robin.push_back({surface, dashpot.normal, dashpot.tangential, true});
 }
 
 template <int Dim>
 void Equilibrium<Dim>::add(const std::string& surface, const FloatingSpring& spring) {
   terms.push_back(std::make_shared<FloatingSupport<Dim>>(*space, surface, spring, border));
+  robin.push_back({surface, spring.normal, spring.tangential, false, border});
   border += Dim;
 }
 

@@ -18,6 +18,7 @@ class DeadLoads final : public Term {
 
   /// Replaces the load on a surface, or without one that on the body.
   void set(const std::optional<std::string>& surface, VectorFunction density);
+  [[nodiscard]] bool is_empty() const { return loads_.empty(); }
 
   void prepare(StepContext& context) const override;
   void add_residual(const StepContext& context, const Vector& /*x*/, Vector& r,

@@ -17,6 +17,13 @@
 
 namespace myofem::detail {
 
+/// In a step in time it is `scale` (V - V_before - inflow) = 0.
+struct CavityEquation {
+  Index slot;  ///< in the border
+  double scale;
+  Vector volume_gradient;  ///< a partial sum
+};
+
 /// The pressure of each cavity and the balancing force are unknowns in the border of the system.
 /// The functions that add them count them in `border`.
 template <int Dim>
@@ -33,6 +40,14 @@ class PressureLoads final : public Term {
                  Index& border);
 
   void balance_on(const std::string& label, Index& border);
+
+  /// The surface that balances the pressures, and the slot of its force.
+  [[nodiscard]] std::optional<std::pair<std::string, Index>> balanced() const {
+    return balance_ ? std::optional(std::pair(balance_->surface, balance_->slot)) : std::nullopt;
+  }
+
+  /// Of a surface that is enclosed.
+  [[nodiscard]] CavityEquation equation(const std::string& label, const Vector& x) const;
 
   /// What a cavity has gained in all steps beyond its inflow.
   [[nodiscard]] double leak(const std::string& label) const;
@@ -71,6 +86,7 @@ class PressureLoads final : public Term {
   struct Balance {
     Vector shares;  // of the force, for each unknown: a uniform traction on the reference area
     Index slot;
+    std::string surface;
   };
 
   [[nodiscard]] Index at(Index slot) const { return space_->size() + slot; }

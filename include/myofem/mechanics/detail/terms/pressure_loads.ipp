@@ -38,7 +38,14 @@ void PressureLoads<Dim>::balance_on(const std::string& label, Index& border) {
   const double area = space_->mesh().communicator().sum(shares.sum()) / Dim;
   require_positive(fmt::format("The area of \"{}\"", label), area);
   const Index slot = balance_ ? balance_->slot : std::exchange(border, border + Dim);
-  balance_ = Balance{shares / area, slot};
+  balance_ = Balance{shares / area, slot, label};
+}
+
+template <int Dim>
+CavityEquation PressureLoads<Dim>::equation(const std::string& label, const Vector& x) const {
+  const Load& load = loads_.at(label);
+  return {load.cavity->slot, load.cavity->scale,
+          load.geometry.gradient(x, load.geometry.surface().nodal_areas(x))};
 }
 
 template <int Dim>

@@ -1,0 +1,3 @@
+// Forward sensitivities and the adjoint of a beat.
+
+#include <myofem/heart/detail/impl/gradients.ipp>

@@ -1,0 +1,120 @@
+/// A heart with a little more and a little less of one named parameter.
+#pragma once
+
+#include "myofem/core/detail/names/matching.hpp"
+#include "myofem/heart/detail/gradients/beat_record.hpp"
+#include "myofem/mechanics/detail/sensitivity/linear_body.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A model's parameters are plain numbers, which take no duals. So the explicit dependence of each
+/// equation on one is a central difference. No equation is solved for either side.
+class Variation {
+ public:
+  Variation(const BeatRecord& record, const std::string& name)
+      : record_(&record), more_{record.parts}, less_{record.parts} {
+    double value = 0.0;
+    record.recipe()([&](const ParameterTable& table) {
+      value = table.get(name);
+      std::vector<std::string> names;
+      for (const NamedParameter& parameter : table.list()) names.push_back(parameter.name);
+      name_ = names[find_names(names, name)[0]];
+    });
+    if (!is_in_wall() && !is_in("contraction") && !is_in("circulation")) refuse_fixed();
+    const double h = 1e-6 * (value == 0.0 ? 1.0 : std::abs(value));
+    // At a bound of the parameter, one side has to do.
+    for (const auto& [side, next] : {std::pair(&more_, value + h), std::pair(&less_, value - h)}) {
+      try {
+        *side = side_at(next);
+        span_ += h;
+      } catch (const InputError&) {
+        if (side == &less_ && span_ == 0.0) throw;
+        *side = side_at(value);
+      }
+    }
+    if (more_.parts.timing != less_.parts.timing ||
+        more_.muscle().smoothing != less_.muscle().smoothing)
+      refuse_fixed();
+    if (!is_in_wall()) return;
+    wall_ = {&Access::solver(*more_.wall).model, &Access::solver(*less_.wall).model, span_};
+    require_same_wall();
+  }
+
+  /// Whether it has a value in each element.
+  [[nodiscard]] bool is_local() const {
+    return is_in("law") || is_in("scar") || is_in("contraction");
+  }
+
+  /// Null unless the wall has the parameter.
+  [[nodiscard]] const WallVariation* wall() const { return wall_ ? &*wall_ : nullptr; }
+
+  /// The derivative of a step's `outcome`, if the contraction model has the parameter.
+  [[nodiscard]] std::optional<Eigen::MatrixXd> contraction(const ContractionStep& step) const {
+    if (!is_in("contraction")) return {};
+    return (outcome(more_.muscle(), step) - outcome(less_.muscle(), step)) / span_;
+  }
+
+  [[nodiscard]] CircuitChange circuit() const {
+    if (is_in("circulation")) return {circuit_of(more_.parts), circuit_of(less_.parts), span_};
+    return {record_->first_circuit, record_->first_circuit, span_};
+  }
+
+ private:
+  struct Side {
+    HeartParts parts;
+    std::shared_ptr<Solid<3>> wall{};
+
+    [[nodiscard]] const AnyContraction& muscle() const {
+      return Access::functions(parts.contraction);
+    }
+  };
+
+  [[nodiscard]] bool is_in(const std::string& part) const { return name_.starts_with(part + "."); }
+  [[nodiscard]] bool is_in_wall() const {
+    return is_in("law") || is_in("scar") || is_in("supports");
+  }
+
+  [[nodiscard]] Side side_at(double value) const {
+    Side side{record_->recipe()([&](ParameterTable& table) { table.set(name_, value); })};
+    if (is_in_wall()) side.wall = std::make_shared<Solid<3>>(record_->wall_of(side.parts));
+    return side;
+  }
+
+  [[noreturn]] void refuse_fixed() const {
+    throw InputError(
+        fmt::format("There is no gradient in \"{}\": it changes the wave or the time steps, which "
+                    "are held fixed.",
+                    name_));
+  }
+
+  void require_same_wall() const {
+    const std::vector<double> built = wall_->more->body.signature();
+    const std::vector<double> used = record_->model().body.signature();
+    const auto close = [](double a, double b) {
+      return std::abs(a - b) <= 1e-4 * std::abs(b) + 1e-4;
+    };
+    if (std::ranges::equal(built, used, close) &&
+        wall_->more->robin.size() == record_->model().robin.size())
+      return;
+    throw InputError(fmt::format(
+        "There is no gradient in \"{}\", since the wall was changed after it was built. Make that "
+        "change in WallOptions::customise.",
+        name_));
+  }
+
+  const BeatRecord* record_;
+  std::string name_;
+  Side more_;
+  Side less_;
+  double span_ = 0.0;
+  std::optional<WallVariation> wall_;
+};
+
+}  // namespace myofem::detail
