@@ -49,7 +49,7 @@ int main(int argc, char** argv) {
   example.positive("--duration", duration, "In ms");
 
   return example.run(argc, argv, [&] {
-    bidomain = bidomain || coupled;
+    bidomain |= coupled;
     // The conductivities of Niederer et al. (2011), scaled to the velocities of docs/heartbeat.md.
     BidomainConductivity muscle{{0.17, 0.019}, {0.62, 0.24}, ConductionVelocity{0.67, 0.30, 0.17}};
     BidomainConductivity fast{{0.17, 0.17}, {0.62, 0.62}, ConductionVelocity{1.2, 1.2, 1.2}};

@@ -16,12 +16,12 @@ const std::vector<std::string> of_each_kind{"law.c",
 /// The factor on parameter k along the direction of a Taylor test.
 double share(std::size_t k) { return std::cos(1.0 + 2.0 * static_cast<double>(k)); }
 
-/// All traces after the time, each in units of its range.
+/// All traces after the time, each in units of its range, unless that is tiny.
 Vector flattened(const Table& table, const Table& ranges) {
   std::vector<double> all;
   for (const std::string& name : std::span(table.names()).subspan(1)) {
     const auto [least, most] = std::ranges::minmax(ranges[name]);
-    for (const double value : table[name]) all.push_back(value / (most - least));
+    for (const double value : table[name]) all.push_back(value / (most - least + 1e-2));
   }
   return Vector::Map(all.data(), detail::count(all));
 }
@@ -54,9 +54,10 @@ void check_gradients(Model model, const std::vector<std::string>& names, const a
     remainders[level] =
         (flattened(adjoint.traces(), forward.traces()) - plain - step * slope).norm();
     if (level > 0) continue;
-    for (const auto& [name, gradient] : adjoint.gradient(weighted_sum, names)) {
+    const auto gradients = adjoint.gradient(weighted_sum, names);
+    for (const std::string& name : names) {
       INFO(name);
-      CHECK(gradient.total == near(forward.derivative(name, weighted_sum), 2e-5));
+      CHECK(gradients.at(name).total == near(forward.derivative(name, weighted_sum), 2e-5));
     }
   }
   // An error of 0.1 % in the slope would be as large as the remainder, and halve its order.
@@ -75,6 +76,16 @@ struct Gain {
     return gain * tension * sqrt(C(0, 0));
   }
   void visit_parameters(const auto& visit) { visit("gain", gain); }
+};
+
+/// A contraction model without states.
+struct Tone {
+  static constexpr std::string_view signal = "potential";
+  static constexpr ActivationKind activation_kind = ActivationKind::tension;
+  template <Scalar T>
+  [[nodiscard]] T activation(const Excitation<T>& at) const {
+    return square(at.stretch);
+  }
 };
 
 }  // namespace
@@ -182,10 +193,7 @@ TEST_SUITE("heart") {
     CHECK(pressure.isApprox(column(forward.traces(), "pressure_mmhg"), 1e-6));
   }
 
-  TEST_CASE(
-      "gradients follow a step that was cut, and a ventricle that rests on its valve's kink") {
-    LeftVentricleModel model = twitching();
-    model.contraction = TimedTwitch{.tone = 0};
+  TEST_CASE("gradients follow a step that was cut") {
     // The step to 200 ms fails until it has been halved.
     const auto stumble = [](Solid<3>& wall) {
       wall.press("EPI", [halved = std::make_shared<bool>()](double time) {
@@ -197,8 +205,21 @@ TEST_SUITE("heart") {
       heart.advance(300);
       CHECK(heart.wall().statistics().cuts > 0);
     };
-    check_gradients(model, {"law.c", "contraction.peak", "venous_pressure"},
+    check_gradients(twitching(), {"law.c", "contraction.peak", "venous_pressure"},
                     SmallVentricle{.pressure = 0, .customise = stumble}, beat, 2e-4);
+  }
+
+  TEST_CASE("gradients pass through a contraction without states, and a ventricle at rest") {
+    // Until it contracts, the pressure lies exactly on the kink of the mitral valve.
+    const PrescribedActivation late{
+        [](const Point& /*x*/, double time) { return 0.2 * std::max(time - 50, 0.0); }};
+    LeftVentricleModel model = twitching();
+    for (const Contraction& contraction : std::vector<Contraction>{Tone{}, late}) {
+      model.contraction = contraction;
+      check_gradients(
+          model, {"law.c", "venous_pressure"}, SmallVentricle{.pressure = 0},
+          [](LeftVentricle& heart) { heart.advance(100); }, 2e-4);
+    }
   }
 
   TEST_CASE("a parameter at its bound has the derivative from the side that exists") {

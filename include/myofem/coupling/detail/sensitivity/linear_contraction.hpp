@@ -42,7 +42,8 @@ struct ContractionStep {
     }
   });
   Eigen::MatrixXd result(rows, step.states.cols() + 2);
-  result << tables.states, tables.outputs.leftCols(2);
+  if (step.states.cols() > 0) result.leftCols(step.states.cols()) = tables.states;
+  result.rightCols(2) = tables.outputs.leftCols(2);
   return result;
 }
 

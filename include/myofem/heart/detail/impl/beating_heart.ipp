@@ -71,13 +71,14 @@ inline void notice_cost(const Mesh<3>& mesh, Elements elements, const WallOption
 
 }  // namespace detail
 
-// NOLINTNEXTLINE(modernize-pass-by-value): its callers keep theirs, and a copy shares the mesh
+// NOLINTBEGIN(modernize-pass-by-value): its callers keep theirs, and a copy shares the mesh
 MYOFEM_INLINE BeatingHeart::BeatingHeart(const Anatomy& anatomy, detail::HeartRecipe recipe,
                                          const WallOptions& options, int refinements)
     : anatomy_(anatomy),
       recipe_(std::move(recipe)),
       wall_options_(options),
       prestressed_(detail::heart_wall(anatomy_, recipe_({}), wall_options_, refinements)) {}
+// NOLINTEND(modernize-pass-by-value)
 
 MYOFEM_INLINE BeatingHeart::~BeatingHeart() = default;
 

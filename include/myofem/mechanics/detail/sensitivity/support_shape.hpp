@@ -1,6 +1,7 @@
 /// The shape derivative of springs, dashpots and the balancing traction, and its transpose.
 #pragma once
 
+#include "myofem/core/units.hpp"
 #include "myofem/mechanics/detail/stepping/equilibrium.hpp"
 
 #include <array>
