@@ -15,7 +15,8 @@ int main(int argc, char** argv) {
   const CirculationFlags patient(example);
 
   return example.run(argc, argv, [&] {
-    ClosedLoopOptions options = patient.over({});
+    ClosedLoopOptions options;
+    patient.change(options);
     example.parameters("circulation", options);
 
     ClosedLoop loop(options);

@@ -22,11 +22,13 @@ int main(int argc, char** argv) {
   WallFlags wall(example);
   MembraneFlags cells(example, "bueno-orovio");
   CheckpointFlags restart(example);
-  double duration = 800 * ms;
+  double rate = 75;
+  std::optional<double> length;
   std::optional<double> step;
   std::optional<double> tissue_step;
   std::optional<double> tissue_spacing;
-  example.positive("--duration", duration, "In ms");
+  example.positive("--heart-rate", rate, "In beats a minute; it times the atrial kick");
+  example.positive("--duration", length, "In ms; by default one period");
   example.positive("--step", step, "Of the wall, in ms; 5 to 10 by itself, or 10 with --quick");
   example.positive("--tissue-step", tissue_step, "Of the wave, in ms; 0.1 to 1 by itself");
   example.positive("--tissue-spacing", tissue_spacing,
@@ -37,24 +39,27 @@ int main(int argc, char** argv) {
     auto model = restart.model<LeftVentricleModel>();
     model.cell = cells.chosen().value_or(model.cell);
     if (!ventricle.given()) model.rings.reset();
+    model.atrial_kick.period = 60 * second / rate;
+    const double duration = example.value(length, model.atrial_kick.period);
     example.parameters("", model);
 
     // 2. The ventricle. An imaged one is prestressed first.
     Checkpoint checkpoint = restart.checkpoint();
     const bool quick = example.quick();
-    if (quick && !step) step = 10 * ms;
+    if (quick && !step) step = quick_step;
     // The release tied the wave's step to the wall's.
     if (restart.has_preset() && step)
       tissue_step =
           LeftVentricleOptions{.step = step, .tissue_step = tissue_step}.shortest_tissue_step();
     if (restart.has_preset()) ventricle.straighten();
     const Anatomy anatomy = ventricle.anatomy(default_ventricle(quick));
-    LeftVentricle heart(anatomy, model,
-                        {.step = step,
-                         .tissue_step = tissue_step,
-                         .tissue_spacing = example.value(tissue_spacing, 1.25 * mm, 2 * mm),
-                         .wall = wall.options(anatomy, default_wall()),
-                         .refinements = wall.refinements()});
+    LeftVentricle heart(
+        anatomy, model,
+        {.step = step,
+         .tissue_step = tissue_step,
+         .tissue_spacing = example.value(tissue_spacing, 1.25 * mm, quick_ventricle_spacing),
+         .wall = wall.options(anatomy, default_wall()),
+         .refinements = wall.refinements()});
     example.report(heart.setup_results());
 
     // 3. The beat.

@@ -53,7 +53,7 @@ int main(int argc, char** argv) {
     ParameterTable().add("", model).set("contraction.T_ref", example.value(contractility, usual));
     if (const auto cell = cells.chosen()) model.set_cells(*cell);
     if (!wave.empty()) model.wave = wave == "eikonal" ? WaveModel::eikonal : WaveModel::monodomain;
-    model.circulation = circulation.over(model.circulation);
+    circulation.change(model.circulation);
     if (!illness.has_infarct()) model.scar.reset();
     example.parameters("", model);
 
@@ -62,10 +62,11 @@ int main(int argc, char** argv) {
     if (restart.has_preset()) ventricles.straighten();
     Anatomy anatomy = ventricles.anatomy(default_biventricle(quick));
     HeartOptions options = illness.options(anatomy);
-    options.step = example.value(step, 5 * ms, 10 * ms);
+    options.step = example.value(step, 5 * ms, quick_step);
     const bool can_stall = model.wave == WaveModel::monodomain && !model.fast_layer;
     options.tissue_spacing = tissue_spacing;
-    if (quick && !tissue_spacing) options.tissue_spacing = can_stall ? 2.5 * mm : 4 * mm;
+    if (quick && !tissue_spacing)
+      options.tissue_spacing = can_stall ? 2.5 * mm : quick_heart_spacing;
     options.wall = wall.options(anatomy);
     options.refinements = wall.refinements();
     options.network = ecg.network(model.purkinje);

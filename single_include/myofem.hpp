@@ -396,8 +396,21 @@ struct Access {
   MYOFEM_MEMBER(observe)
   MYOFEM_MEMBER(samples)
 
+  // Transfer, ReactionEikonal and ConductionSystem
+  MYOFEM_MEMBER(add_transposed)
+  MYOFEM_MEMBER(state_at)
+  MYOFEM_MEMBER(with_model)
+
+  // CsvFile
+  template <class File, class... Arguments>
+  static auto find_header(const Arguments&... arguments) {
+    return File::find_header(arguments...);
+  }
+  MYOFEM_MEMBER(cell)
+
   // Heart
   MYOFEM_MEMBER(wave)
+  MYOFEM_MEMBER(eikonal)
 
   // MeshFile and FileFibres
   MYOFEM_MEMBER(raw)
@@ -2994,6 +3007,16 @@ class AhaSegments {
   std::vector<Sample> samples_;
 };
 
+namespace detail {
+
+/// The direction of the septum that the regions AHA_1 to AHA_12 of a mesh show, if it has them.
+[[nodiscard]] std::optional<Point> labelled_septum(const Mesh<3>& mesh);
+/// That direction, or else +x.
+[[nodiscard]] inline Point septum_of(const Mesh<3>& mesh) {
+  return labelled_septum(mesh).value_or(Point::UnitX());
+}
+
+}  // namespace detail
 }  // namespace myofem
 
 
@@ -4357,20 +4380,21 @@ void for_each_parameter(Model& model, const ParameterCallback& visit) {
   Access::make<ParameterVisitor>(visit)({}, model);
 }
 
+template <class Model>
+[[nodiscard]] std::vector<double> parameter_values(Model model) {
+  std::vector<double> values;
+  for_each_parameter(model, [&](const std::string& /*name*/, double& x, std::string_view /*unit*/,
+                                double /*scale*/) { values.push_back(x); });
+  return values;
+}
+
 /// Visits a copy of a model, and returns it if that has changed a value.
 template <class Model>
 [[nodiscard]] std::optional<Model> revised(const Model& model, const ParameterVisitor& visit) {
   if constexpr (HasParameters<Model>) {
-    const auto values_of = [](Model& of) {
-      std::vector<double> values;
-      for_each_parameter(of, [&](const std::string& /*name*/, double& x, std::string_view /*unit*/,
-                                 double /*scale*/) { values.push_back(x); });
-      return values;
-    };
     Model copy = model;
-    const std::vector<double> before = values_of(copy);
     copy.visit_parameters(visit);
-    if (values_of(copy) != before) return copy;
+    if (parameter_values(copy) != parameter_values(model)) return copy;
   }
   return {};
 }
@@ -4533,19 +4557,21 @@ Pack set_row(Pack* jacobian, int i, const Dual<Pack, N, sparse_first_order>& f) 
   return f.value();
 }
 
-/// Sets a Jacobian by rows, in the states, the stretch and its rate. It is that of one sub-step,
-/// which also advances `y`. If `dt` is zero, it is that of the activation and the stiffness.
+/// Sets a Jacobian by rows, in the states, the stretch, its rate, the signal and the potential. It
+/// is that of one sub-step, which also advances `y`. If `dt` is zero, it is that of the activation
+/// and the stiffness.
 template <class Model, int... I>
 [[gnu::flatten]] void linearise_contraction(const Model& model, [[maybe_unused]] Pack* y,
                                             const Excitation<Pack>& at, [[maybe_unused]] double dt,
                                             Pack* jacobian,
                                             std::integer_sequence<int, I...> /*states*/) {
   constexpr int n = sizeof...(I);
-  using Number = Dual<Pack, n + 2, sparse_first_order>;
-  const Excitation<Number> input{at.signal, at.potential, Number::variable(at.stretch, n),
-                                 Number::variable(at.stretch_rate, n + 1)};
+  using Number = Dual<Pack, n + 4, sparse_first_order>;
+  const Excitation<Number> input{
+      Number::variable(at.signal, n + 2), Number::variable(at.potential, n + 3),
+      Number::variable(at.stretch, n), Number::variable(at.stretch_rate, n + 1)};
   if constexpr (n == 0) {
-    set_row<n + 2>(jacobian, 0, model.activation(input));
+    set_row<n + 4>(jacobian, 0, model.activation(input));
   } else {
     const StateOf<Model, Number> state{Number::variable(y[I], I)...};
     if (dt > 0.0) {
@@ -4554,9 +4580,9 @@ template <class Model, int... I>
        ...);
       return;
     }
-    set_row<n + 2>(jacobian, 0, model.activation(state, input));
+    set_row<n + 4>(jacobian, 0, model.activation(state, input));
     if constexpr (requires { model.stiffness(state, input); })
-      set_row<n + 2>(jacobian, 1, model.stiffness(state, input));
+      set_row<n + 4>(jacobian, 1, model.stiffness(state, input));
   }
 }
 
@@ -7741,6 +7767,19 @@ class Warnings {
   /// Empties the list, as between the runs of a study.
   static void clear();
 };
+
+namespace detail {
+
+/// While one lives, warnings are dropped. It is for trials whose results nobody sees.
+class NoWarnings {
+ public:
+  NoWarnings();
+  ~NoWarnings();
+  NoWarnings(const NoWarnings&) = delete;
+  NoWarnings& operator=(const NoWarnings&) = delete;
+};
+
+}  // namespace detail
 
 }  // namespace myofem
 
@@ -12130,6 +12169,7 @@ class Solid {
   void enclose_any(const std::string& surface, const detail::AnyCirculation& circulation);
 
   [[nodiscard]] detail::Continuation<Dim>& solver() { return solver_; }
+  [[nodiscard]] const detail::Continuation<Dim>& solver() const { return solver_; }
 
   /// Write access, which puts every `SolidStep` out of date.
   [[nodiscard]] detail::Equilibrium<Dim>& model() {
@@ -12696,6 +12736,11 @@ class Transfer {
   [[nodiscard]] Vector operator()(const Eigen::Ref<const Vector>& source) const;
 
  private:
+  friend struct detail::Access;
+
+  /// Adds the transpose of `apply` for one component. Both vectors are partial sums.
+  void add_transposed(Vector target, Vector& source) const;
+
   Transfer(const detail::PointRoutes& routes, const Space<Dim>& from);
 
   static detail::PointRoutes route_nodes(const Mesh<Dim>& mesh, const Space<Dim>& to);
@@ -12779,8 +12824,9 @@ template <int Dim>
 class ContractionPoints {
  public:
   /// Starts in the model's initial state for the source and the wall as they are now. It keeps no
-  /// reference to either.
-  ContractionPoints(Contraction model, const ActivationSource<Dim>& source, const Solid<Dim>& wall);
+  /// reference to either. `contractility` is as in `StaggeredOptions`.
+  ContractionPoints(Contraction model, const ActivationSource<Dim>& source, const Solid<Dim>& wall,
+                    Vector contractility = {});
 
   /// Takes the potential and the model's signal from the source.
   void read(const ActivationSource<Dim>& source);
@@ -12824,6 +12870,7 @@ class ContractionPoints {
   using Tables = detail::ContractionTables;
 
   [[nodiscard]] const Tables& tables() const { return tables_; }
+  [[nodiscard]] const Transfer<Dim>& points() const { return to_points_; }
   void observe(std::function<void(double dt)> before_advance) {
     before_advance_ = std::move(before_advance);
   }
@@ -12834,7 +12881,8 @@ class ContractionPoints {
   [[nodiscard]] bool is_smoothed() const { return functions().smoothing > 0.0; }
   [[nodiscard]] Index size() const { return to_points_.size(); }
   [[nodiscard]] Vector output(Tables::Output column) const {
-    return tables_.outputs.col(column).head(size());
+    const auto values = tables_.outputs.col(column).head(size());
+    return contractility_.size() > 0 ? Vector(contractility_.cwiseProduct(values)) : values;
   }
   [[nodiscard]] ActiveState with_stiffness(Tables::Output column) const;
 
@@ -12854,6 +12902,7 @@ class ContractionPoints {
   Mesh<Dim> wall_mesh_;
   std::vector<Point> points_;
   Transfer<Dim> to_points_;
+  Vector contractility_;
   Tables tables_;
   std::shared_ptr<Tables> snapshot_;  // kept only for its storage
   double time_ = 0.0;                 // for messages
@@ -12865,7 +12914,7 @@ class ContractionPoints {
 };
 
 template <int Dim>
-ContractionPoints(Contraction, const ActivationSource<Dim>&, const Solid<Dim>&)
+ContractionPoints(Contraction, const ActivationSource<Dim>&, const Solid<Dim>&, Vector = {})
     -> ContractionPoints<Dim>;
 
 }  // namespace myofem
@@ -12890,7 +12939,8 @@ class Coupling {
   ContractionPoints<Dim> points;
 
   /// Brings the wall to its static equilibrium, which fills each cavity to its preload.
-  Coupling(ActivationSource<Dim>& electrical, Solid<Dim>& mechanical, Contraction contraction);
+  Coupling(ActivationSource<Dim>& electrical, Solid<Dim>& mechanical, Contraction contraction,
+           const Vector& contractility = {});
 
   void require_same_time() const;
 
@@ -15207,6 +15257,8 @@ struct StaggeredOptions {
   /// Gives the contraction model the fibre stretch that is expected at the end of each step, in
   /// place of that at its start. Crossbridges then lose far less tension to a long step.
   bool extrapolate = false;
+  /// A factor on the activation at each of the wall's `quadrature_points`. By default it is 1.
+  Vector contractility{};
 };
 
 /// Staggered (partitioned) electromechanics. Each step advances the tissue, and with it a
@@ -15721,6 +15773,11 @@ class ReactionEikonal final : public ActivationSource<Dim> {
   void persist(Archive& archive) override;
 
  private:
+  friend struct detail::Access;
+
+  /// A state at any time, with each APD90 so many ms `longer`.
+  [[nodiscard]] Vector state_at(const std::string& name, double now, double longer) const;
+
   [[nodiscard]] const detail::Waveform& waveform(Index node) const;
   [[nodiscard]] double duration(Index node) const;
 
@@ -17278,40 +17335,11 @@ void write_heart(const std::filesystem::path& path, const Anatomy& anatomy,
 }  // namespace myofem
 
 
-// ---- myofem/mechanics/pericardium.hpp
-/// Robin boundary conditions for a heart: its pericardium, and the rings of its valves.
-
-namespace myofem {
-
-/// The pericardium as a Robin boundary condition, with normal stiffnesses in kPa/mm. A stiff apex
-/// and a soft base let the valve plane descend, while the outer contour stays.
-struct Pericardium {
-  double apex = 1.0 * kPa / mm;
-  double base = 0.3 * kPa / mm;
-  double sliding = 0.1;  ///< the tangential stiffness, as a fraction of the normal one
-
-  /// The `Spring` for the epicardium. Its stiffness is a smooth step from base to apex.
-  [[nodiscard]] Spring spring(const LongAxis& axis) const;
-
-  void visit_parameters(const auto& visit) {
-    visit("apex", apex, "kPa/mm");
-    visit("base", base, "kPa/mm");
-    visit("sliding", sliding);
-  }
-};
-
-/// The `FloatingSpring` for the base, which stands for the valve rings. A mesh that is cut there
-/// ends in a thin free rim, which the cavity pressures would fold. This keeps the rim in its plane,
-/// and lets that plane descend.
-[[nodiscard]] FloatingSpring valve_rings();
-
-}  // namespace myofem
-
-
 // ---- myofem/mechanics/windkessel.hpp
 /// The lumped-parameter (0D) circulation of a single ventricle.
 
 #include <cmath>
+#include <numbers>
 
 namespace myofem {
 
@@ -17379,12 +17407,292 @@ struct Windkessel {
   }
 };
 
+/// The atrial contraction of a `LeftVentricle`. It raises the venous pressure of the `Windkessel`
+/// by half a cosine, whose peak is the end of diastole: time 0, and the end of each period.
+struct AtrialKick {
+  double pressure = 0.0;  ///< kPa, at that peak
+  double duration = 130.0 * ms;
+  double period = 800.0 * ms;
+
+  /// What it adds at a time in ms.
+  [[nodiscard]] double operator()(double time) const {
+    const double early = period * std::ceil((time - 1e-6) / period) - time;
+    return early < duration ? 0.5 * pressure * (1.0 + std::cos(std::numbers::pi * early / duration))
+                            : 0.0;
+  }
+
+  void visit_parameters(const auto& visit) {
+    visit("pressure", pressure, "mmHg", mmHg);
+    visit("duration", duration, "ms");
+  }
+
+  void validate() const {
+    detail::require_non_negative("AtrialKick: pressure", pressure);
+    detail::require_positive("AtrialKick: duration", duration);
+    detail::require_positive("AtrialKick: period", period);
+  }
+};
+
 }  // namespace myofem
+
+// ---- myofem/coupling/detail/circulation/atrial_windkessel.hpp
+/// A Windkessel whose venous pressure follows an atrial contraction.
+
+namespace myofem::detail {
+
+struct AtrialWindkessel {
+  Windkessel vessels;
+  AtrialKick kick;
+  double time = 0.0;
+
+  [[nodiscard]] double preload() const { return vessels.venous_pressure + kick(time); }
+
+  template <Scalar T>
+  [[nodiscard]] T inflow(const T& pressure, double dt) const {
+    Windkessel then = vessels;
+    then.venous_pressure += kick(time + dt);
+    return then.inflow(pressure, dt);
+  }
+
+  void advance(double pressure, double dt) {
+    vessels.advance(pressure, dt);
+    time += dt;
+  }
+
+  void visit_state(const auto& visit) {
+    vessels.visit_state(visit);
+    visit("time", time);
+  }
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/cells/detail/models/membranes.hpp
+/// The ionic models that a compiled myofem holds, so that a driver need not compile them.
+
+namespace myofem {
+
+#define MYOFEM_BUILT_IN_MEMBRANE(Model)                                            \
+  MYOFEM_BUILT_IN(Membrane::Membrane(const Model&, const RushLarsen&));            \
+  MYOFEM_BUILT_IN(Membrane::Membrane(const Model&, const GeneralisedRushLarsen&)); \
+  MYOFEM_BUILT_IN(Membrane::Membrane(const Model&, const BackwardEuler&))
+
+MYOFEM_BUILT_IN_MEMBRANE(AlievPanfilov);
+MYOFEM_BUILT_IN_MEMBRANE(BuenoOrovio);
+MYOFEM_BUILT_IN_MEMBRANE(LuoRudy);
+MYOFEM_BUILT_IN_MEMBRANE(MitchellSchaeffer);
+MYOFEM_BUILT_IN_MEMBRANE(RogersMcCulloch);
+MYOFEM_BUILT_IN_MEMBRANE(TenTusscherPanfilov);
+
+#undef MYOFEM_BUILT_IN_MEMBRANE
+
+}  // namespace myofem
+
+// ---- myofem/heart/conduction_system.hpp
+/// The activation and repolarisation of two ventricles, by the eikonal model with a Purkinje tree.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace myofem {
+
+/// The action potential duration (APD90) through the ventricles: a mean, and a sum of gradients.
+/// Each gradient is the gain in ms from one end of its coordinate to the other.
+struct Repolarisation {
+  double duration = 310.0;     ///< ms; the mean over the muscle
+  double transmural = 10.0;    ///< from the epicardium to the endocardium
+  double apicobasal = 20.0;    ///< from the apex to the base
+  double left_to_right = 0.0;  ///< from the left lateral wall to the right free wall
+  double front_to_back = 0.0;  ///< from the anterior wall to the inferior one
+  /// The gain for each ms that a place activates later in sinus rhythm. It holds in other rhythms
+  /// too, so their T waves oppose their QRS complexes.
+  double by_activation = -1.3;
+
+  void visit_parameters(const auto& visit) {
+    visit("duration", duration, "ms");
+    visit("transmural", transmural, "ms");
+    visit("apicobasal", apicobasal, "ms");
+    visit("left_to_right", left_to_right, "ms");
+    visit("front_to_back", front_to_back, "ms");
+    visit("by_activation", by_activation);
+  }
+};
+
+/// The physics of a `ConductionSystem`. docs/ecg.md gives the source of each default.
+struct ConductionModel {
+  /// The sheet axis lies in the wall, so `normal` is the velocity through it.
+  ConductionVelocity velocity{.fibre = 0.62, .sheet = 0.39, .normal = 0.24};
+  PurkinjeOptions purkinje{};
+  PurkinjeRule tree{};
+  Membrane cell{TenTusscherPanfilov::endo()};
+  Repolarisation repolarisation{};
+  ReactionEikonalOptions myocytes{.smoothing = 1.5, .dispersion = 22.0};
+
+  void visit_parameters(const auto& visit) {
+    visit("conduction", velocity);
+    visit("purkinje", purkinje);
+    visit("purkinje", tree);
+    visit("cell", cell);
+    visit("repolarisation", repolarisation);
+    visit("myocytes", myocytes);
+  }
+};
+
+struct ConductionOptions {
+  double spacing = 2.0 * mm;             ///< the wave's mesh is the anatomy's, refined to this
+  std::optional<std::string> infarct{};  ///< the region that is scar
+  /// In place of a grown tree. A block needs its region "left_bundle" or "right_bundle".
+  std::optional<PurkinjeNetwork> network{};
+};
+
+/// Where an ECG is taken.
+struct Thorax {
+  std::vector<Site> electrodes{};  ///< by default the `standard_electrodes`
+  std::optional<Torso> torso{};    ///< by default one is generated
+  bool unbounded = false;          ///< whether the conductor has no skin, and so no torso
+};
+
+/// Two ventricles with their coordinates, Purkinje network and eikonal solver. The bundle of His
+/// fires at time 0.
+class ConductionSystem {
+ public:
+  explicit ConductionSystem(const Anatomy& anatomy, const ConductionModel& model = {},
+                            const ConductionOptions& options = {});
+
+  /// The wave of a rhythm, with pacing sites on top of it. Without a rhythm only the sites fire, as
+  /// in a complete heart block. Their delays count from the `onset`, and each is a point.
+  [[nodiscard]] EikonalSolution<3> activate(std::optional<Rhythm> rhythm,
+                                            const std::vector<PacingSite>& sites = {}) const;
+
+  /// Fires a monodomain or a bidomain on any mesh of this heart in that way. The bundle of His
+  /// fires at `his.start`, and a site is a ball of at least three elements' radius.
+  void drive(Tissue<3>& tissue, std::optional<Rhythm> rhythm,
+             const std::vector<PacingSite>& sites = {}, const Firing& his = {}) const;
+
+  /// The lead field of the `mesh`, in which the infarct has no sources.
+  [[nodiscard]] LeadField lead_field(const Thorax& thorax = {},
+                                     LeadFieldOptions options = {}) const;
+
+  /// The myocytes of a wave, with the model's action potential durations.
+  [[nodiscard]] ReactionEikonal<3> myocytes(const EikonalSolution<3>& wave) const;
+
+  /// The APD90 at each vertex, in ms.
+  [[nodiscard]] Field<3> durations(const Repolarisation& repolarisation) const;
+
+  /// When the first muscle activates in sinus rhythm, in ms: the HV interval.
+  [[nodiscard]] double onset() const { return onset_; }
+  [[nodiscard]] const ConductionModel& model() const { return model_; }
+  [[nodiscard]] const Mesh<3>& mesh() const { return mesh_; }
+  [[nodiscard]] const HeartAxes& axes() const { return axes_; }
+  [[nodiscard]] const VentricularCoordinates& coordinates() const { return coordinates_; }
+  /// Those at the vertices of the `mesh`: tv, tm, rt and ab.
+  [[nodiscard]] const std::vector<Field<3>>& coordinate_fields() const { return fields_; }
+  [[nodiscard]] const PurkinjeNetwork& network() const { return network_; }
+  /// The solver for the muscle alone, without the network.
+  [[nodiscard]] const Eikonal<3>& muscle() const { return muscle_; }
+
+ private:
+  friend struct detail::Access;
+
+  /// The same heart with another model. It keeps the mesh and the coordinates.
+  [[nodiscard]] ConductionSystem with_model(const ConductionModel& model) const;
+
+  [[nodiscard]] PurkinjeNetwork network_in(std::optional<Rhythm> rhythm) const;
+  /// The leads of a rhythm, and then the sites.
+  [[nodiscard]] std::vector<PacingSite> leads_in(std::optional<Rhythm> rhythm,
+                                                 const std::vector<PacingSite>& sites) const;
+  void find_gradients();
+
+  Anatomy anatomy_;
+  std::optional<std::string> infarct_;
+  bool grows_tree_;
+  ConductionModel model_;
+  Mesh<3> mesh_;
+  HeartAxes axes_;
+  VentricularCoordinates coordinates_;
+  std::vector<Field<3>> fields_;
+  PurkinjeNetwork network_;
+  Eikonal<3> muscle_;
+  std::optional<EikonalSolution<3>> sinus_;  // without the infarct
+  double onset_ = 0.0;
+  std::vector<Vector> gradients_;  // the coordinates of `Repolarisation`, less their means
+};
+
+}  // namespace myofem
+
+
+// ---- myofem/heart/contractility.hpp
+/// Regional contractility, by the segments of the American Heart Association.
+
+#include <optional>
+
+namespace myofem {
+
+/// Factors on the activation that the contraction model gives, in the `AhaSegments` of the
+/// anatomy's own shape. A segment with a small one is hypokinetic, but conducts and is as stiff as
+/// the rest.
+struct RegionalContractility {
+  SegmentValues segments{1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+  std::optional<double> right_wall{};  ///< the free wall of a right ventricle
+
+  /// That of a segment from 1 to 17, or of the right wall for 0.
+  [[nodiscard]] double operator()(int segment) const {
+    return segment > 0 ? segments.at(segment - 1) : right_wall.value_or(1.0);
+  }
+
+  void visit_parameters(const auto& visit) {
+    for (int k = 0; k < 17; ++k) visit(fmt::format("segment_{}", k + 1), segments[k]);
+    visit("right_wall", right_wall);
+  }
+
+  void validate() const {
+    for (int k = 0; k <= 17; ++k)
+      detail::require_non_negative("RegionalContractility: each factor", (*this)(k));
+  }
+
+  friend bool operator==(const RegionalContractility& a, const RegionalContractility& b) {
+    return a.segments == b.segments && a(0) == b(0);
+  }
+};
+
+}  // namespace myofem
+
+// ---- myofem/mechanics/pericardium.hpp
+/// Robin boundary conditions for a heart: its pericardium, and the rings of its valves.
+
+namespace myofem {
+
+/// The pericardium as a Robin boundary condition, with normal stiffnesses in kPa/mm. A stiff apex
+/// and a soft base let the valve plane descend, while the outer contour stays.
+struct Pericardium {
+  double apex = 1.0 * kPa / mm;
+  double base = 0.3 * kPa / mm;
+  double sliding = 0.1;  ///< the tangential stiffness, as a fraction of the normal one
+
+  /// The `Spring` for the epicardium. Its stiffness is a smooth step from base to apex.
+  [[nodiscard]] Spring spring(const LongAxis& axis) const;
+
+  void visit_parameters(const auto& visit) {
+    visit("apex", apex, "kPa/mm");
+    visit("base", base, "kPa/mm");
+    visit("sliding", sliding);
+  }
+};
+
+/// The `FloatingSpring` for the base, which stands for the valve rings. A mesh that is cut there
+/// ends in a thin free rim, which the cavity pressures would fold. This keeps the rim in its plane,
+/// and lets that plane descend.
+[[nodiscard]] FloatingSpring valve_rings();
+
+}  // namespace myofem
+
 
 // ---- myofem/heart/detail/walls/heart_parts.hpp
 /// What a heart's model decides of its wall, its contraction and its circulation.
 
 #include <functional>
+#include <optional>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -17399,9 +17707,11 @@ struct HeartParts {
   WallSupports supports;
   Pericardium pericardium;  ///< which is one of those
   Contraction contraction;
+  RegionalContractility contractility;
   bool extrapolates;  ///< as `StaggeredOptions::extrapolate`
-  std::variant<Windkessel, ClosedLoopOptions> circulation;
-  std::vector<double> timing{};  ///< what sets the steps and the stimulus
+  std::variant<AtrialWindkessel, ClosedLoopOptions> circulation;
+  std::vector<double> timing{};                 ///< what sets the steps and the stimulus
+  std::optional<ConductionModel> conduction{};  ///< of two ventricles
 };
 
 /// Gives the parts of a heart's model, after a change of its parameters.
@@ -17572,11 +17882,14 @@ struct Prestressed {
 #include <functional>
 #include <memory>
 #include <optional>
+#include <utility>
+#include <vector>
 
 namespace myofem {
 
 namespace detail {
 class BeatRecord;
+class TreeConduction;
 }  // namespace detail
 
 /// How the wall of a heart is made.
@@ -17608,6 +17921,8 @@ class BeatingHeart {
   [[nodiscard]] const BiventricleLabels& labels() const { return anatomy_.labels; }
   /// The stress-free shape, on which the wall and all fields are defined.
   [[nodiscard]] const Unloaded& unloaded() const { return prestressed_.unloaded; }
+  /// The segments on the anatomy's own shape, as for `TraceOptions`.
+  [[nodiscard]] const AhaSegments& image_segments() const;
   [[nodiscard]] Solid<3>& wall() { return prestressed_.wall; }
   [[nodiscard]] const Solid<3>& wall() const { return prestressed_.wall; }
   /// The record of the left ventricle's present beat.
@@ -17641,9 +17956,21 @@ class BeatingHeart {
   void check_rest() const;
   [[nodiscard]] Staggered<3>& coupling() { return *coupling_; }
   [[nodiscard]] Beat& record() { return *beat_; }
+  void set_eikonal(std::shared_ptr<const detail::TreeConduction> tree) {
+    eikonal_ = std::move(tree);
+  }
 
  private:
   friend class detail::BeatRecord;
+  friend struct detail::Access;
+
+  /// Null unless the wave is the eikonal one.
+  [[nodiscard]] const std::shared_ptr<const detail::TreeConduction>& eikonal() const {
+    return eikonal_;
+  }
+
+  /// The factor at each quadrature point of the wall.
+  [[nodiscard]] Vector at_points(const RegionalContractility& contractility) const;
 
   /// A wall like its own on the stress-free shape, from other parts.
   [[nodiscard]] Solid<3> wall_of(const detail::HeartParts& parts) const;
@@ -17652,6 +17979,9 @@ class BeatingHeart {
   detail::HeartRecipe recipe_;
   WallOptions wall_options_;  // with the elements that were chosen
   Prestressed prestressed_;
+  std::shared_ptr<const detail::TreeConduction> eikonal_;
+  mutable std::optional<AhaSegments> image_segments_;
+  mutable std::vector<int> point_segments_;
   std::unique_ptr<Staggered<3>> coupling_;
   std::unique_ptr<Beat> beat_;
   Vector imaged_state_;  // the wall's unknowns before it was filled
@@ -17678,155 +18008,6 @@ MYOFEM_BUILT_IN(Contraction::Contraction(const RuizBaier&));
 MYOFEM_BUILT_IN(Contraction::Contraction(const TriggeredLand&));
 
 }  // namespace myofem
-
-// ---- myofem/cells/detail/models/membranes.hpp
-/// The ionic models that a compiled myofem holds, so that a driver need not compile them.
-
-namespace myofem {
-
-#define MYOFEM_BUILT_IN_MEMBRANE(Model)                                            \
-  MYOFEM_BUILT_IN(Membrane::Membrane(const Model&, const RushLarsen&));            \
-  MYOFEM_BUILT_IN(Membrane::Membrane(const Model&, const GeneralisedRushLarsen&)); \
-  MYOFEM_BUILT_IN(Membrane::Membrane(const Model&, const BackwardEuler&))
-
-MYOFEM_BUILT_IN_MEMBRANE(AlievPanfilov);
-MYOFEM_BUILT_IN_MEMBRANE(BuenoOrovio);
-MYOFEM_BUILT_IN_MEMBRANE(LuoRudy);
-MYOFEM_BUILT_IN_MEMBRANE(MitchellSchaeffer);
-MYOFEM_BUILT_IN_MEMBRANE(RogersMcCulloch);
-MYOFEM_BUILT_IN_MEMBRANE(TenTusscherPanfilov);
-
-#undef MYOFEM_BUILT_IN_MEMBRANE
-
-}  // namespace myofem
-
-// ---- myofem/heart/conduction_system.hpp
-/// The activation and repolarisation of two ventricles, by the eikonal model with a Purkinje tree.
-
-#include <optional>
-#include <string>
-#include <vector>
-
-namespace myofem {
-
-/// The action potential duration (APD90) through the ventricles: a mean, and a sum of gradients.
-/// Each gradient is the gain in ms from one end of its coordinate to the other.
-struct Repolarisation {
-  double duration = 310.0;     ///< ms; the mean over the muscle
-  double transmural = 10.0;    ///< from the epicardium to the endocardium
-  double apicobasal = 20.0;    ///< from the apex to the base
-  double left_to_right = 0.0;  ///< from the left lateral wall to the right free wall
-  double front_to_back = 0.0;  ///< from the anterior wall to the inferior one
-  /// The gain for each ms that a place activates later in sinus rhythm. It holds in other rhythms
-  /// too, so their T waves oppose their QRS complexes.
-  double by_activation = -1.3;
-
-  void visit_parameters(const auto& visit) {
-    visit("duration", duration, "ms");
-    visit("transmural", transmural, "ms");
-    visit("apicobasal", apicobasal, "ms");
-    visit("left_to_right", left_to_right, "ms");
-    visit("front_to_back", front_to_back, "ms");
-    visit("by_activation", by_activation);
-  }
-};
-
-/// The physics of a `ConductionSystem`. docs/ecg.md gives the source of each default.
-struct ConductionModel {
-  /// The sheet axis lies in the wall, so `normal` is the velocity through it.
-  ConductionVelocity velocity{.fibre = 0.62, .sheet = 0.39, .normal = 0.24};
-  PurkinjeOptions purkinje{};
-  PurkinjeRule tree{};
-  Membrane cell{TenTusscherPanfilov::endo()};
-  Repolarisation repolarisation{};
-  ReactionEikonalOptions myocytes{.smoothing = 1.5, .dispersion = 22.0};
-
-  void visit_parameters(const auto& visit) {
-    visit("conduction", velocity);
-    visit("purkinje", purkinje);
-    visit("purkinje", tree);
-    visit("cell", cell);
-    visit("repolarisation", repolarisation);
-    visit("myocytes", myocytes);
-  }
-};
-
-struct ConductionOptions {
-  double spacing = 2.0 * mm;             ///< the wave's mesh is the anatomy's, refined to this
-  std::optional<std::string> infarct{};  ///< the region that is scar
-  /// In place of a grown tree. A block needs its region "left_bundle" or "right_bundle".
-  std::optional<PurkinjeNetwork> network{};
-};
-
-/// Where an ECG is taken.
-struct Thorax {
-  std::vector<Site> electrodes{};  ///< by default the `standard_electrodes`
-  std::optional<Torso> torso{};    ///< by default one is generated
-  bool unbounded = false;          ///< whether the conductor has no skin, and so no torso
-};
-
-/// Two ventricles with their coordinates, Purkinje network and eikonal solver. The bundle of His
-/// fires at time 0.
-class ConductionSystem {
- public:
-  explicit ConductionSystem(const Anatomy& anatomy, const ConductionModel& model = {},
-                            const ConductionOptions& options = {});
-
-  /// The wave of a rhythm, with pacing sites on top of it. Without a rhythm only the sites fire, as
-  /// in a complete heart block. Their delays count from the `onset`, and each is a point.
-  [[nodiscard]] EikonalSolution<3> activate(std::optional<Rhythm> rhythm,
-                                            const std::vector<PacingSite>& sites = {}) const;
-
-  /// Fires a monodomain or a bidomain on any mesh of this heart in that way. The bundle of His
-  /// fires at `his.start`, and a site is a ball of at least three elements' radius.
-  void drive(Tissue<3>& tissue, std::optional<Rhythm> rhythm,
-             const std::vector<PacingSite>& sites = {}, const Firing& his = {}) const;
-
-  /// The lead field of the `mesh`, in which the infarct has no sources.
-  [[nodiscard]] LeadField lead_field(const Thorax& thorax = {},
-                                     LeadFieldOptions options = {}) const;
-
-  /// The myocytes of a wave, with the model's action potential durations.
-  [[nodiscard]] ReactionEikonal<3> myocytes(const EikonalSolution<3>& wave) const;
-
-  /// The APD90 at each vertex, in ms.
-  [[nodiscard]] Field<3> durations(const Repolarisation& repolarisation) const;
-
-  /// When the first muscle activates in sinus rhythm, in ms: the HV interval.
-  [[nodiscard]] double onset() const { return onset_; }
-  [[nodiscard]] const ConductionModel& model() const { return model_; }
-  [[nodiscard]] const Mesh<3>& mesh() const { return mesh_; }
-  [[nodiscard]] const HeartAxes& axes() const { return axes_; }
-  [[nodiscard]] const VentricularCoordinates& coordinates() const { return coordinates_; }
-  /// Those at the vertices of the `mesh`: tv, tm, rt and ab.
-  [[nodiscard]] const std::vector<Field<3>>& coordinate_fields() const { return fields_; }
-  [[nodiscard]] const PurkinjeNetwork& network() const { return network_; }
-  /// The solver for the muscle alone, without the network.
-  [[nodiscard]] const Eikonal<3>& muscle() const { return muscle_; }
-
- private:
-  [[nodiscard]] PurkinjeNetwork network_in(std::optional<Rhythm> rhythm) const;
-  /// The leads of a rhythm, and then the sites.
-  [[nodiscard]] std::vector<PacingSite> leads_in(std::optional<Rhythm> rhythm,
-                                                 const std::vector<PacingSite>& sites) const;
-  void find_gradients();
-
-  Anatomy anatomy_;
-  std::optional<std::string> infarct_;
-  ConductionModel model_;
-  Mesh<3> mesh_;
-  HeartAxes axes_;
-  VentricularCoordinates coordinates_;
-  std::vector<Field<3>> fields_;
-  PurkinjeNetwork network_;
-  Eikonal<3> muscle_;
-  std::optional<EikonalSolution<3>> sinus_;  // without the infarct
-  double onset_ = 0.0;
-  std::vector<Vector> gradients_;  // the coordinates of `Repolarisation`, less their means
-};
-
-}  // namespace myofem
-
 
 // ---- myofem/materials/active.hpp
 /// Active stress and active strain, the two ways to make any passive law contract.
@@ -18332,6 +18513,7 @@ struct HeartModel {
   /// The passive law of an infarct. Without it, the infarct keeps `law`.
   std::optional<Material> scar = Material{Guccione{.c = 30.0 * kPa, .b_t = 3.0}, Viscosity{}};
   Contraction contraction = TriggeredLand{};
+  RegionalContractility contractility{.right_wall = 1.0};
   bool extrapolate_stretch = true;  ///< as `StaggeredOptions::extrapolate`
   TransmuralCells cells{};
   WaveModel wave = WaveModel::eikonal;
@@ -18367,6 +18549,7 @@ struct HeartModel {
     visit("law", law);
     visit("scar", scar);
     visit("contraction", contraction);
+    visit("contractility", contractility);
     visit("cell", cells);
     visit("conduction", conduction);
     if (fast_layer) {
@@ -18387,6 +18570,7 @@ struct HeartModel {
     if (fast_layer && wave == WaveModel::eikonal)
       throw InputError("The model of release 0.1 has a fast layer, which needs the monodomain.");
     detail::require_positive("HeartModel: prepacing_beats", cells.prepacing_beats);
+    contractility.validate();
     circulation.validate();
   }
 };
@@ -18562,6 +18746,10 @@ class Heart : public BeatingHeart {
  private:
   friend struct detail::Access;
 
+  /// It takes the set-up of its wave from another heart's, unless that is null.
+  Heart(const Anatomy& anatomy, const HeartModel& model, const HeartOptions& options,
+        std::shared_ptr<const detail::TreeConduction> tree);
+
   [[nodiscard]] const detail::HeartWave& wave() const { return *wave_; }
   [[nodiscard]] double beat_start() const { return (beats_ - 1) * loop_.options().period; }
 
@@ -18589,6 +18777,7 @@ namespace myofem {
 struct LeftVentricleModel {
   Material law = healthy_myocardium();
   Contraction contraction = TriggeredLand{};
+  RegionalContractility contractility{};
   Membrane cell = BuenoOrovio{};
   ConductionVelocity conduction{.fibre = 0.67, .sheet = 0.30, .normal = 0.17};
   ConductionCalibration calibration = ConductionCalibration::mesh;
@@ -18603,6 +18792,7 @@ struct LeftVentricleModel {
                          .resistance = 0.85 * mmHg * second / mL,
                          .compliance = 1.6 * mL / mmHg,
                          .arterial_pressure = 75.0 * mmHg};
+  AtrialKick atrial_kick{};
 
   /// The model of an earlier release, such as "0.1", with a warning of its known fault.
   [[nodiscard]] static LeftVentricleModel preset(std::string_view release);
@@ -18610,6 +18800,7 @@ struct LeftVentricleModel {
   void visit_parameters(const auto& visit) {
     visit("law", law);
     visit("contraction", contraction);
+    visit("contractility", contractility);
     visit("cell", cell);
     visit("conduction", conduction);
     visit("feedback", feedback);
@@ -18617,12 +18808,15 @@ struct LeftVentricleModel {
     visit("supports.pericardium", pericardium);
     visit("supports.rings", rings);
     visit("circulation", circulation);
+    visit("circulation.atrial_kick", atrial_kick);
   }
 
   void validate() const {
     detail::require_non_negative("LeftVentricleModel: unstimulated", unstimulated);
     detail::require_positive("LeftVentricleModel: 1 - unstimulated", 1.0 - unstimulated);
+    contractility.validate();
     circulation.validate();
+    atrial_kick.validate();
   }
 };
 
@@ -19046,6 +19240,9 @@ class Report {
   void add_bullseye(const std::string& title, const std::string& unit,
                     const std::array<double, 17>& segments);
 
+  /// Adds a table of texts, whose first row names the columns.
+  void add_table(const std::string& title, const std::vector<std::vector<std::string>>& rows);
+
   /// Adds a scalar result, or replaces that of the same key. The key gives the label and the unit,
   /// as in "lv_edv_ml".
   void add_result(std::string key, std::optional<double> value);
@@ -19325,6 +19522,154 @@ template <class = void>
 }  // namespace myofem
 
 
+// ---- myofem/heart/patient_data.hpp
+/// What was measured of a patient's heart, and readers for its curves.
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+
+namespace myofem {
+
+/// The standard deviations of the measurements. They set the intervals of a fit.
+struct MeasurementErrors {
+  double volume = 0.05;          ///< of the EDV and of the ESV, as a fraction of each
+  double pressure = 4.0 * mmHg;  ///< of the blood pressure, and of each sample of a pressure curve
+  double edp = 2.0 * mmHg;
+  double qrs = 8.0 * ms;
+  double volume_curve = 0.03;  ///< of each sample, as a fraction of the largest
+  double strain = 0.02;        ///< of each sample
+
+  void visit_parameters(const auto& visit) {
+    visit("volume", volume);
+    visit("pressure", pressure, "mmHg", mmHg);
+    visit("edp", edp, "mmHg", mmHg);
+    visit("qrs", qrs, "ms");
+    visit("volume_curve", volume_curve);
+    visit("strain", strain);
+  }
+
+  void validate() const;
+};
+
+/// Any of it may be missing. Numbers are of the left ventricle, in mm³, kPa and ms.
+struct PatientData {
+  std::optional<double> edv{}, esv{};             ///< the end-diastolic and end-systolic volumes
+  std::optional<double> edp{};                    ///< the end-diastolic pressure
+  std::optional<double> systolic{}, diastolic{};  ///< the pressures in the aorta
+  std::optional<double> period{};                 ///< by default that of the curves, or the model's
+  std::optional<double> qrs{};                    ///< the QRS duration
+  std::optional<Table> ecg{};                     ///< as `read_ecg` gives it
+  std::optional<Table> traces{};                  ///< as `read_traces` gives them
+  std::optional<Table> strains{};                 ///< as `read_strains` gives them
+  MeasurementErrors errors{};
+};
+
+/// Reads curves of pressure and volume from a CSV file, whose header names their units. The first
+/// column of the result is time_ms, or the fraction of the cycle as "phase". The others are among
+/// lv_pressure_mmhg, lv_volume_ml, rv_pressure_mmhg, rv_volume_ml and aorta_pressure_mmhg. A gap is
+/// NaN. `notice` is told of each guess, and of the columns that are not used.
+[[nodiscard]] Table read_traces(const std::filesystem::path& path,
+                                const std::function<void(const std::string&)>& notice = {});
+
+/// Reads strain curves likewise, from a row for each frame and AHA segment. The result has the
+/// columns circumferential_K and longitudinal_K for each segment K with data, as fractions of the
+/// length in the first frame.
+[[nodiscard]] Table read_strains(const std::filesystem::path& path,
+                                 const std::function<void(const std::string&)>& notice = {});
+
+}  // namespace myofem
+
+
+// ---- myofem/heart/fit_patient.hpp
+/// Personalisation: the parameters of a heart that give a patient's measurements, with intervals.
+
+#include <cmath>
+#include <concepts>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace myofem {
+
+/// A parameter to fit, in the unit of its `ParameterTable`. Its prior is a normal distribution
+/// around the model's value. Beside the model's names there are "image_pressure" in mmHg, and
+/// "time_shift", the time in ms from the stimulus to time 0 of the curves.
+struct FitParameter {
+  std::string name;
+  double spread = 0.5;  ///< the prior's standard deviation: that of the logarithm, unless `linear`
+  double lower = -HUGE_VAL;
+  double upper = HUGE_VAL;
+  bool linear = false;
+};
+
+struct PatientFitOptions {
+  /// Those of the beat. By default they are chosen by what was measured; see docs/fitting.md.
+  std::vector<FitParameter> parameters{};
+  int iterations = 12;  ///< of the Gauss-Newton method, at most
+  /// The file in which each iteration is saved, if any.
+  std::filesystem::path checkpoint{};
+  bool resume = false;  ///< whether to go on from that file
+  /// If there is one, it gets the fitted beat and its comparison, and the `folder` their files.
+  Report* report = nullptr;
+  std::filesystem::path folder{};
+  std::function<void(const std::string&)> notice{};  ///< is told of each iteration
+  std::function<void()> after_step{};  ///< may stop the fit, by throwing a plain `Error`
+};
+
+/// A value with its 95 % interval.
+struct Estimate {
+  std::string name;
+  double value = 0.0;
+  double lower = 0.0;
+  double upper = 0.0;
+  std::string unit{};  ///< of a parameter; a measure's name ends in its own
+  /// Whether the data narrow a parameter to 60 % of its prior's width. If not, its value and its
+  /// interval are mostly those of the prior.
+  bool determined = true;
+};
+
+namespace detail {
+
+template <class Model>
+concept HeartPhysics = std::same_as<Model, HeartModel> || std::same_as<Model, LeftVentricleModel>;
+template <class Model>
+using OptionsOf =
+    std::conditional_t<std::same_as<Model, HeartModel>, HeartOptions, LeftVentricleOptions>;
+
+}  // namespace detail
+
+/// A `LeftVentricle` or a `Heart` with its `model` and its `options` repeats the fitted beat.
+template <class Model>
+struct PatientFit {
+  /// `LimitCycleOptions::tolerance` of that beat, for a `Heart`.
+  static constexpr double tolerance = 0.01;
+
+  Model model;
+  detail::OptionsOf<Model> options;
+  double period = 0.0;  ///< ms
+  std::vector<Estimate> parameters{};
+  std::vector<Estimate> measures{};  ///< of the beat, whether they were measured or not
+  /// The misfits of the curves and "beats_computed"; with a report, also all that it measures.
+  NamedResults results{};
+};
+
+/// Finds the most probable parameters (the MAP estimate) by the Gauss-Newton method, with forward
+/// sensitivities of the whole beat. `Model` is a `LeftVentricleModel` or a `HeartModel`. Data that
+/// contradict each other are an `InputError`, and a target that is missed gets a warning. The
+/// pressure of an image is fitted too, unless the `options` give it.
+template <detail::HeartPhysics Model>
+[[nodiscard]] PatientFit<Model> fit_patient(const Anatomy& anatomy, const PatientData& data,
+                                            const Model& model,
+                                            const detail::OptionsOf<Model>& options = {},
+                                            const PatientFitOptions& fit = {});
+
+}  // namespace myofem
+
+
 // ---- myofem/heart/trace_options.hpp
 /// The traces of a beat that gradients are taken of, beside its pressures and volumes.
 
@@ -19351,8 +19696,10 @@ struct TraceOptions {
 /// Gradients of a whole beat in its parameters: forward sensitivities, and the adjoint method.
 ///
 /// Both differentiate the discrete equations, through the unloading and across valve events. They
-/// hold the wave and the sequence of time steps fixed. Parameters have the names of a
-/// `ParameterTable` of the heart's model, and derivatives are per unit of that table.
+/// hold the sequence of time steps fixed, and the wave unless it is the eikonal one. Parameters
+/// have the names of a `ParameterTable` of the heart's model, and derivatives are per unit of that
+/// table. Two more are "image_pressure", in mmHg, and "activation_time", a delay of the whole wave
+/// in ms.
 
 #include <functional>
 #include <map>
@@ -19396,6 +19743,12 @@ class BeatSensitivities {
   [[nodiscard]] Field<3> motion(const std::string& parameter) const;
 
  private:
+  friend struct detail::Access;
+
+  /// Its linear solves have this tolerance, or else that of the wall.
+  BeatSensitivities(BeatingHeart& heart, const std::vector<std::string>& parameters,
+                    const TraceOptions& options, std::optional<double> tolerance);
+
   std::unique_ptr<detail::ForwardSweep> sweep_;
 };
 
@@ -19405,6 +19758,8 @@ struct ParameterGradient {
   /// For a parameter of the law or the contraction model: the derivative in its value in each
   /// element of the wall alone. They sum to the `total`.
   std::optional<Field<3>> by_element{};
+  /// For "activation_time": the derivative in that of each vertex of the wave's mesh alone.
+  std::optional<Field<3>> by_vertex{};
 };
 
 /// The adjoint method, for the gradient of one measure in a value for every element. Make it before
@@ -19547,6 +19902,7 @@ namespace detail {
 /// Tables from CSV files, as spreadsheets save them.
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19578,6 +19934,17 @@ class CsvFile {
   [[noreturn]] void fail(int row, std::string_view cause) const;
 
  private:
+  friend struct detail::Access;
+
+  CsvFile() = default;
+
+  /// The cells of the first row that `is_header`, or none.
+  [[nodiscard]] static std::vector<std::string> find_header(
+      std::string_view text, const std::function<bool(const std::vector<std::string>&)>& is_header);
+
+  /// As `text`, but it may be empty.
+  [[nodiscard]] std::string_view cell(int row, int column) const;
+
   struct Row {
     std::size_t line;
     std::vector<std::string> cells{""};
@@ -23766,6 +24133,20 @@ MYOFEM_INSTANTIATE_CLASS(SurfaceDistance, 2, 3);
 
 namespace myofem {
 
+MYOFEM_INLINE std::optional<Point> detail::labelled_septum(const Mesh<3>& mesh) {
+  Point sum = Point::Zero();
+  for (const int k : {2, 3, 8, 9, 5, 6, 11, 12}) {
+    const std::string name = fmt::format("AHA_{}", k);
+    const auto region = std::ranges::find(mesh.regions(), name, &Region::name);
+    if (region == mesh.regions().end() || !mesh.communicator().any(!region->members.empty()))
+      return {};
+    const Point centre =
+        mean_over(over_region(mesh, name), [](const IntegrationPoint& at) { return at.x; });
+    sum += (k - 1) % 6 < 3 ? centre : Point(-centre);
+  }
+  return sum;
+}
+
 MYOFEM_INLINE AhaSegments::AhaSegments(const Mesh<3>& mesh, const VentricleLabels& labels,
                                        const Point& towards_septum)
     : mesh_(mesh), axes_(mesh, labels, towards_septum) {
@@ -25545,6 +25926,7 @@ MYOFEM_INLINE LinearReport gmres(const LinearOperator& A, const Vector& b, Vecto
 /// The definitions of core/warnings.hpp.
 
 #include <algorithm>
+#include <atomic>
 #include <cstdio>
 #include <mutex>
 
@@ -25555,6 +25937,7 @@ namespace detail {
 struct WarningList {
   std::mutex mutex;
   std::vector<std::string> texts;
+  std::atomic<int> muted = 0;
 };
 
 [[nodiscard]] inline WarningList& warning_list() {
@@ -25562,12 +25945,15 @@ struct WarningList {
   return list;
 }
 
+MYOFEM_INLINE NoWarnings::NoWarnings() { ++warning_list().muted; }
+MYOFEM_INLINE NoWarnings::~NoWarnings() { --warning_list().muted; }
+
 }  // namespace detail
 
 MYOFEM_INLINE void Warnings::add(const std::string& text) {
   detail::WarningList& list = detail::warning_list();
   const std::scoped_lock lock(list.mutex);
-  if (std::find(list.texts.begin(), list.texts.end(), text) != list.texts.end()) return;
+  if (list.muted > 0 || std::ranges::count(list.texts, text) > 0) return;
   list.texts.push_back(text);
   fmt::print(stderr, "Warning: {}\n", text);
 }
@@ -31958,6 +32344,8 @@ MYOFEM_INLINE void ClosedLoopOptions::validate() const {
 // ---- myofem/coupling/detail/impl/contraction_points.ipp
 /// The definitions of coupling/contraction_points.hpp.
 
+#include <Eigen/Geometry>
+
 #include <algorithm>
 #include <utility>
 
@@ -31965,12 +32353,17 @@ namespace myofem {
 
 template <int Dim>
 ContractionPoints<Dim>::ContractionPoints(Contraction model, const ActivationSource<Dim>& source,
-                                          const Solid<Dim>& wall)
+                                          const Solid<Dim>& wall, Vector contractility)
     : model_(std::move(model)),
       space_(source.space()),
       wall_mesh_(wall.mesh()),
       points_(wall.quadrature_points()),
-      to_points_(space_, points_) {
+      to_points_(space_, points_),
+      contractility_(std::move(contractility)) {
+  if (contractility_.size() > 0)
+    detail::require_size("The contractility", contractility_.size(), size());
+  for (const double factor : contractility_)
+    detail::require_non_negative("The contractility", factor);
   if (wall.activation_kind() != model_.activation_kind()) {
     const bool tension = model_.activation_kind() == ActivationKind::tension;
     throw InputError(
@@ -32126,6 +32519,11 @@ void ContractionPoints<Dim>::persist(Archive& archive) {
 template <int Dim>
 std::vector<double> ContractionPoints<Dim>::signature() const {
   std::vector<double> result{functions().smoothing};
+  Eigen::Vector4d moments = Eigen::Vector4d::Zero();
+  for (Index i = 0; i < contractility_.size(); ++i)
+    moments += square(contractility_[i] - 1.0) * points_[i].homogeneous();
+  wall_mesh_.communicator().sum({moments.data(), 4});
+  if (moments[3] > 0.0) result.insert(result.end(), {moments[3], moments.norm()});
   if (!functions().advance) return result;
   for (const double signal : {1e-3, 0.5, 20.0}) {
     Tables probe{detail::uniform_states(functions().first_state({0.0, -80.0, 1.0}), 1),
@@ -32200,6 +32598,18 @@ Vector Transfer<Dim>::operator()(const Eigen::Ref<const Vector>& source) const {
   Vector target(components(source) * size());
   apply(source, target);
   return target;
+}
+
+template <int Dim>
+void Transfer<Dim>::add_transposed(Vector target, Vector& source) const {
+  Vector for_others = Vector::Zero(nodes_.cols() - size_);
+  if (link_) link_->add_to_roots(target.data(), for_others.data(), 1);
+  if (common_) world_.sum(detail::as_span(target));
+  for (Index i = 0; i < nodes_.cols(); ++i) {
+    const double weight = i < size_ ? target[i] : for_others[i - size_];
+    for (int a = 0; nodes_(0, i) >= 0 && a < width_; ++a)
+      source[nodes_(a, i)] += weights_(a, i) * weight;
+  }
 }
 
 template <int Dim>
@@ -32662,10 +33072,10 @@ namespace myofem::detail {
 
 template <int Dim>
 Coupling<Dim>::Coupling(ActivationSource<Dim>& electrical, Solid<Dim>& mechanical,
-                        Contraction contraction)
+                        Contraction contraction, const Vector& contractility)
     : source(&electrical),
       wall(&mechanical),
-      points(std::move(contraction), electrical, mechanical),
+      points(std::move(contraction), electrical, mechanical, contractility),
       displacements_(mechanical.displacement().space().size()),
       to_wall_(electrical.space(), mechanical.displacement().space()),
       to_source_(mechanical.displacement().space(), electrical.space()) {
@@ -36244,7 +36654,8 @@ namespace myofem {
 template <int Dim>
 Staggered<Dim>::Staggered(ActivationSource<Dim>& source, Solid<Dim>& wall, Contraction contraction,
                           const StaggeredOptions& options)
-    : options_(checked(options)), coupling_(source, wall, std::move(contraction)) {}
+    : options_(checked(options)),
+      coupling_(source, wall, std::move(contraction), options.contractility) {}
 
 template <int Dim>
 Staggered<Dim>::~Staggered() = default;
@@ -36833,7 +37244,9 @@ MYOFEM_INLINE void ExplicitDiffusion::step(const Outflow& outflow, const TissueM
 /// The definitions of electro/cell_layers.hpp.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <map>
 
 namespace myofem {
 
@@ -36861,9 +37274,18 @@ void assign_layers(Source& tissue, const std::vector<std::string>& endocardia,
     }
     last = layer.from;
   }
-  for (const CellLayer& layer : layers)
-    tissue.set_membrane([&](const Point& x) { return depth(x) >= layer.from - 1e-9; },
-                        layer.membrane);
+  Vector at_vertices(mesh.vertex_count());
+  parallel_for(mesh.vertex_count(), [&](Index v) { at_vertices[v] = depth(mesh.vertices()[v]); });
+  std::map<std::array<double, 3>, double> known;
+  const auto key = [](const Point& x) { return std::array{x[0], x[1], x[2]}; };
+  for (Index v = 0; v < mesh.vertex_count(); ++v) known[key(mesh.vertices()[v])] = at_vertices[v];
+  for (const CellLayer& layer : layers) {
+    const auto is_beyond = [&](const Point& x) {
+      const auto found = known.find(key(x));
+      return (found != known.end() ? found->second : depth(x)) >= layer.from - 1e-9;
+    };
+    tissue.set_membrane(is_beyond, layer.membrane);
+  }
 }
 
 }  // namespace detail
@@ -37078,6 +37500,11 @@ Field<Dim> ReactionEikonal<Dim>::repolarisation_time() const {
 
 template <int Dim>
 Field<Dim> ReactionEikonal<Dim>::state(const std::string& name) const {
+  return {space(), state_at(name, time(), 0.0), name};
+}
+
+template <int Dim>
+Vector ReactionEikonal<Dim>::state_at(const std::string& name, double now, double longer) const {
   std::vector<int> index;
   for (const auto& one : waveforms_) {
     const bool has = one->membrane.has_state(name);
@@ -37085,7 +37512,6 @@ Field<Dim> ReactionEikonal<Dim>::state(const std::string& name) const {
   }
   if (std::ranges::max(index) < 0) static_cast<void>(waveforms_[0]->membrane.state_index(name));
   Vector values(space().size());
-  const double now = time();
   detail::parallel_ranges(space().size(), 4096, [&](Index begin, Index end) {
     for (Index v = begin; v < end; ++v) {
       const detail::Waveform& own = waveform(v);
@@ -37094,10 +37520,10 @@ Field<Dim> ReactionEikonal<Dim>::state(const std::string& name) const {
       if (options_.period && since > 0.0)
         since -= *options_.period * std::floor((since + own.lead_in()) / *options_.period);
       const int k = index[waveform_of_[v]];
-      values[v] = k < 0 ? 0.0 : own.value(k, since, duration(v));
+      values[v] = k < 0 ? 0.0 : own.value(k, since, duration(v) + longer);
     }
   });
-  return {space(), std::move(values), name};
+  return values;
 }
 
 template <int Dim>
@@ -45956,6 +46382,7 @@ inline double compare_shapes(const Mesh<3>& heart, const Mesh<3>& wall,
 // ---- myofem/heart/detail/impl/beating_heart.ipp
 /// The definitions of heart/beating_heart.hpp.
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -46031,6 +46458,29 @@ MYOFEM_INLINE BeatingHeart::BeatingHeart(const Anatomy& anatomy, detail::HeartRe
 
 MYOFEM_INLINE BeatingHeart::~BeatingHeart() = default;
 
+MYOFEM_INLINE const AhaSegments& BeatingHeart::image_segments() const {
+  if (image_segments_) return *image_segments_;
+  const Mesh<3>& image = unloaded().image;
+  if (!labels().endo_rv.empty()) return image_segments_.emplace(image, labels());
+  return image_segments_.emplace(image, labels().left(), detail::septum_of(image));
+}
+
+MYOFEM_INLINE Vector BeatingHeart::at_points(const RegionalContractility& contractility) const {
+  const AhaSegments& segments = image_segments();
+  if (point_segments_.empty()) {
+    const Mesh<3>& image = unloaded().image;
+    const Quadrature& rule = detail::Access::solver(wall()).model.body.rule();
+    const Index n = detail::count(rule);
+    point_segments_.resize(static_cast<std::size_t>(n) * image.cell_count());
+    parallel_for(detail::count(point_segments_), [&](Index i) {
+      point_segments_[i] = segments(image.position({i / n, rule[i % n].lambda}));
+    });
+  }
+  Vector factors(point_segments_.size());
+  std::ranges::transform(point_segments_, factors.begin(), std::cref(contractility));
+  return factors;
+}
+
 MYOFEM_INLINE NamedResults BeatingHeart::setup_results() const {
   NamedResults results = prestressed_.results;
   results.push_back({"mechanical_unknowns", static_cast<double>(wall().unknowns()), true});
@@ -46063,8 +46513,12 @@ MYOFEM_INLINE void BeatingHeart::couple(ActivationSource<3>& source, double step
   electrical_nodes_ = static_cast<double>(source.space().mesh().total_vertex_count());
   coupling_ = std::make_unique<Staggered<3>>(
       source, wall(), parts.contraction,
-      StaggeredOptions{
-          .step = step, .contraction_step = contraction_step, .extrapolate = parts.extrapolates});
+      StaggeredOptions{.step = step,
+                       .contraction_step = contraction_step,
+                       .extrapolate = parts.extrapolates,
+                       .contractility = parts.contractility == RegionalContractility{}
+                                            ? Vector()
+                                            : at_points(parts.contractility)});
   beat_ = std::make_unique<Beat>(wall(), labels().left());
   note_rest();
 }
@@ -46096,6 +46550,261 @@ MYOFEM_INLINE void BeatingHeart::check_rest() const {
         "too sensitive to it.",
         resting_tension_));
   }
+}
+
+}  // namespace myofem
+
+// ---- myofem/heart/detail/pacing/placed_site.hpp
+/// A pacing site in a heart, and whether it captures the muscle.
+
+#include <algorithm>
+#include <optional>
+#include <string>
+
+namespace myofem::detail {
+
+/// To begin a sentence.
+[[nodiscard]] inline std::string site_name(const PacingSite& site, bool is_lead) {
+  return fmt::format("The {} at ({:.3g}, {:.3g}, {:.3g}) mm",
+                     is_lead ? "pacing site" : "rhythm's site", site.position[0], site.position[1],
+                     site.position[2]);
+}
+
+inline void warn_overtaken(const std::string& name) {
+  Warnings::add(name + " did not capture, since the wave came first. Shorten its delay.");
+}
+
+struct PlacedSite {
+  PacingSite site;   ///< in the tissue's mesh
+  std::string name;  ///< with its place in the user's
+  /// Whether a user gave it. The wave may overtake a site of a rhythm, as it does in a heart.
+  bool is_lead;
+
+  PlacedSite(const PacingSite& given, const Point& place, const Mesh<3>& mesh, bool lead)
+      : site{place, given.delay, std::max(given.radius, 3.0 * mesh.spacing()), given.current},
+        name(site_name(given, lead)),
+        is_lead(lead) {}
+
+  void stimulate(Tissue<3>& tissue, double start, std::optional<double> period,
+                 bool has_infarct) const {
+    const Stimulus stimulus = site.stimulus(start, period);
+    try {
+      tissue.stimulate(stimulus);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{} cannot pace. {} Give other pacing sites{}.", name,
+                                   error.what(), has_infarct ? ", or a smaller infarct" : ""));
+    }
+  }
+
+  /// Warns unless the site activated soon after its stimulus at `start`, and the muscle around it
+  /// did too. A stimulus lifts even refractory myocytes over the threshold.
+  void check_capture(const Field<3>& activation, double start) const {
+    constexpr double latency = 10.0 * ms;
+    const Mesh<3>& mesh = activation.mesh();
+    bool fired = false;
+    bool overtaken = false;
+    bool spread = false;
+    for (Index v = 0; v < mesh.vertex_count(); ++v) {
+      const double time = activation.values()[v];
+      if (time == never) continue;
+      const double beyond =
+          ((mesh.vertices()[v] - site.position).norm() - site.radius) / mesh.spacing();
+      fired = fired || (beyond <= 0.0 && time >= start && time <= start + latency);
+      overtaken = overtaken || (beyond <= 0.0 && time < start);
+      spread = spread || (beyond > 2.0 && beyond < 4.0);
+    }
+    const Communicator& world = mesh.communicator();
+    if (!world.any(spread) || !world.any(fired || overtaken)) {
+      Warnings::add(name +
+                    " did not capture. The muscle may still be refractory at this heart rate.");
+    } else if (is_lead && !world.any(fired)) {
+      warn_overtaken(name);
+    }
+  }
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/impl/conduction_system.ipp
+/// The definitions of heart/conduction_system.hpp.
+
+#include <algorithm>
+#include <utility>
+
+namespace myofem {
+
+namespace detail {
+
+[[nodiscard]] inline Mesh<3> wave_mesh(const Anatomy& anatomy, const ConductionOptions& options) {
+  if (anatomy.labels.endo_rv.empty())
+    throw InputError("A ConductionSystem needs two ventricles, but this anatomy has one.");
+  require_positive("ConductionOptions: spacing", options.spacing);
+  return refine_to(anatomy.mesh, options.spacing);
+}
+
+/// The share of the muscle's volume at each vertex, as a partial sum. Scar has none.
+[[nodiscard]] inline Vector muscle_shares(const Eikonal<3>& muscle) {
+  const Field<3> velocity = muscle.velocity();
+  const Mesh<3>& mesh = velocity.mesh();
+  Vector shares = Vector::Zero(mesh.vertex_count());
+  for (Index c = 0; c < mesh.cell_count(); ++c) {
+    const double volume = velocity.values()[3L * c] > 0.0 ? mesh.simplex(c).measure() : 0.0;
+    for (const Index v : mesh.cells()[c]) shares[v] += volume;
+  }
+  return shares / mesh.communicator().sum(shares.sum());
+}
+
+[[nodiscard]] inline bool fires_his(std::optional<Rhythm> rhythm) {
+  return rhythm && rhythm != Rhythm::right_ventricular_pacing;
+}
+
+inline void check_reach(const Eikonal<3>& muscle, const Field<3>& times) {
+  const Vector shares = muscle_shares(muscle);
+  const double missed =
+      times.mesh().communicator().sum((times.values().array() == never).select(shares, 0.0).sum());
+  if (missed == 0.0) return;
+  Warnings::add(fmt::format(
+      "{:.3g} % of the muscle is never activated, since scar or a block cuts it off from every "
+      "source.",
+      100.0 * missed));
+}
+
+}  // namespace detail
+
+MYOFEM_INLINE ConductionSystem::ConductionSystem(const Anatomy& anatomy,
+                                                 const ConductionModel& model,
+                                                 const ConductionOptions& options)
+    : anatomy_(anatomy),
+      infarct_(options.infarct),
+      grows_tree_(!options.network),
+      model_(model),
+      mesh_(detail::wave_mesh(anatomy, options)),
+      axes_(anatomy.mesh, anatomy.labels),
+      coordinates_(anatomy.mesh, anatomy.labels),
+      fields_(coordinates_.fields(mesh_)),
+      network_(options.network
+                   ? *options.network
+                   : grow_purkinje(anatomy.mesh, coordinates_, model.tree, model.purkinje)),
+      muscle_(mesh_, anatomy.fibres, model.velocity) {
+  find_gradients();
+  if (options.infarct) muscle_.set_scar(*options.infarct);
+}
+
+MYOFEM_INLINE ConductionSystem ConductionSystem::with_model(const ConductionModel& model) const {
+  const auto differs = [&](auto part) {
+    return detail::parameter_values(model.*part) != detail::parameter_values(model_.*part);
+  };
+  ConductionSystem other = *this;
+  other.model_ = model;
+  if (grows_tree_ && (differs(&ConductionModel::purkinje) || differs(&ConductionModel::tree))) {
+    other.network_ = grow_purkinje(anatomy_.mesh, coordinates_, model.tree, model.purkinje);
+  } else if (!differs(&ConductionModel::velocity)) {
+    return other;
+  }
+  other.muscle_ = {mesh_, anatomy_.fibres, model.velocity};
+  other.sinus_.reset();
+  other.find_gradients();
+  if (infarct_) other.muscle_.set_scar(*infarct_);
+  return other;
+}
+
+MYOFEM_INLINE EikonalSolution<3> ConductionSystem::activate(
+    std::optional<Rhythm> rhythm, const std::vector<PacingSite>& sites) const {
+  if (sinus_ && rhythm == Rhythm::sinus && sites.empty() && !infarct_) return *sinus_;
+  std::vector<EikonalSource> sources;
+  if (detail::fires_his(rhythm)) sources.push_back({network_.root(), 0.0, true});
+  for (const PacingSite& lead : leads_in(rhythm, sites))
+    sources.push_back({lead.position, onset_ + lead.delay});
+  Eikonal<3> solver = muscle_;
+  solver.connect(network_in(rhythm));
+  EikonalSolution<3> wave = solver.solve(sources);
+
+  const Field<3> times = wave.activation_time();
+  detail::check_reach(muscle_, times);
+  for (const PacingSite& site : sites) {
+    if (evaluate(times, {site.position})[0] < onset_ + site.delay - 1e-6)
+      detail::warn_overtaken(detail::site_name(site, true));
+  }
+  return wave;
+}
+
+MYOFEM_INLINE void ConductionSystem::drive(Tissue<3>& tissue, std::optional<Rhythm> rhythm,
+                                           const std::vector<PacingSite>& sites,
+                                           const Firing& his) const {
+  for (const PacingSite& lead : leads_in(rhythm, sites)) {
+    detail::PlacedSite(lead, lead.position, tissue.mesh(), true)
+        .stimulate(tissue, his.start + onset_, his.period, infarct_.has_value());
+  }
+  tissue.connect(network_in(rhythm), detail::fires_his(rhythm) ? std::optional(his) : std::nullopt);
+}
+
+MYOFEM_INLINE LeadField ConductionSystem::lead_field(const Thorax& thorax,
+                                                     LeadFieldOptions options) const {
+  if (thorax.torso && (thorax.unbounded || thorax.electrodes.empty()))
+    throw InputError("Thorax: a torso needs its electrodes, and is not unbounded.");
+  if (infarct_) options.scar = infarct_;
+  const std::vector<Site> electrodes =
+      thorax.electrodes.empty() ? standard_electrodes(axes_) : thorax.electrodes;
+  if (thorax.unbounded) return {mesh_, anatomy_.fibres, electrodes, options};
+  return {mesh_, anatomy_.fibres, electrodes,
+          thorax.torso ? *thorax.torso : generate_torso(anatomy_.mesh, electrodes), options};
+}
+
+MYOFEM_INLINE ReactionEikonal<3> ConductionSystem::myocytes(const EikonalSolution<3>& wave) const {
+  ReactionEikonal<3> result(wave.activation_time(), model_.cell, model_.myocytes);
+  result.set_duration(durations(model_.repolarisation));
+  return result;
+}
+
+MYOFEM_INLINE Field<3> ConductionSystem::durations(const Repolarisation& r) const {
+  return {Space<3>(mesh_, 1),
+          Vector::Constant(mesh_.vertex_count(), r.duration) + r.transmural * gradients_[0] +
+              r.apicobasal * gradients_[1] + r.left_to_right * gradients_[2] +
+              r.front_to_back * gradients_[3] + r.by_activation * gradients_[4],
+          "action_potential_duration"};
+}
+
+MYOFEM_INLINE PurkinjeNetwork ConductionSystem::network_in(std::optional<Rhythm> rhythm) const {
+  using enum Rhythm;
+  PurkinjeNetwork network = network_;
+  if (rhythm == left_bundle_branch_block || rhythm == biventricular_pacing)
+    network.block("left_bundle");
+  if (rhythm == right_bundle_branch_block) network.block("right_bundle");
+  return network;
+}
+
+MYOFEM_INLINE std::vector<PacingSite> ConductionSystem::leads_in(
+    std::optional<Rhythm> rhythm, const std::vector<PacingSite>& sites) const {
+  using enum Rhythm;
+  if (!rhythm && sites.empty())
+    throw InputError("ConductionSystem: without a rhythm, there must be pacing sites.");
+  std::vector<PacingSite> leads;
+  const auto add = [&](const VentricularPoint& where) {
+    leads.push_back({.position = coordinates_.position(where), .radius = 2.0 * mm});
+  };
+  if (rhythm == right_ventricular_pacing || rhythm == biventricular_pacing)
+    add({1.0, 1.0, 0.1, 0.12});
+  if (rhythm == biventricular_pacing) add({0.0, 0.0, 0.28, 0.65});
+  for (const PacingSite& site : sites) {
+    detail::require_non_negative("PacingSite: delay", site.delay);
+    leads.push_back(site);
+  }
+  return leads;
+}
+
+MYOFEM_INLINE void ConductionSystem::find_gradients() {
+  gradients_ = {fields_[1].values(), fields_[3].values()};
+  for (const Point& way : {axes_.septal, Point(-axes_.anterior)}) {
+    const Field<3> along =
+        interpolate(fields_[0].space(), [&](const Point& x) { return x.dot(way); });
+    gradients_.emplace_back(along.values() / (along.max() - along.min()));
+  }
+  const Field<3> sinus = sinus_.emplace(activate(Rhythm::sinus)).activation_time();
+  onset_ = detail::first_time(sinus);
+  gradients_.push_back(sinus.values());
+  const Vector shares = detail::muscle_shares(muscle_);
+  for (Vector& gradient : gradients_)
+    gradient.array() -= mesh_.communicator().sum(shares.dot(gradient));
 }
 
 }  // namespace myofem
@@ -46491,77 +47200,6 @@ MYOFEM_INLINE Unloaded unload(const Mesh<3>& image, const Fibres& fibres, const 
 
 }  // namespace myofem
 
-// ---- myofem/heart/detail/pacing/placed_site.hpp
-/// A pacing site in a heart, and whether it captures the muscle.
-
-#include <algorithm>
-#include <optional>
-#include <string>
-
-namespace myofem::detail {
-
-/// To begin a sentence.
-[[nodiscard]] inline std::string site_name(const PacingSite& site, bool is_lead) {
-  return fmt::format("The {} at ({:.3g}, {:.3g}, {:.3g}) mm",
-                     is_lead ? "pacing site" : "rhythm's site", site.position[0], site.position[1],
-                     site.position[2]);
-}
-
-inline void warn_overtaken(const std::string& name) {
-  Warnings::add(name + " did not capture, since the wave came first. Shorten its delay.");
-}
-
-struct PlacedSite {
-  PacingSite site;   ///< in the tissue's mesh
-  std::string name;  ///< with its place in the user's
-  /// Whether a user gave it. The wave may overtake a site of a rhythm, as it does in a heart.
-  bool is_lead;
-
-  PlacedSite(const PacingSite& given, const Point& place, const Mesh<3>& mesh, bool lead)
-      : site{place, given.delay, std::max(given.radius, 3.0 * mesh.spacing()), given.current},
-        name(site_name(given, lead)),
-        is_lead(lead) {}
-
-  void stimulate(Tissue<3>& tissue, double start, std::optional<double> period,
-                 bool has_infarct) const {
-    const Stimulus stimulus = site.stimulus(start, period);
-    try {
-      tissue.stimulate(stimulus);
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{} cannot pace. {} Give other pacing sites{}.", name,
-                                   error.what(), has_infarct ? ", or a smaller infarct" : ""));
-    }
-  }
-
-  /// Warns unless the site activated soon after its stimulus at `start`, and the muscle around it
-  /// did too. A stimulus lifts even refractory myocytes over the threshold.
-  void check_capture(const Field<3>& activation, double start) const {
-    constexpr double latency = 10.0 * ms;
-    const Mesh<3>& mesh = activation.mesh();
-    bool fired = false;
-    bool overtaken = false;
-    bool spread = false;
-    for (Index v = 0; v < mesh.vertex_count(); ++v) {
-      const double time = activation.values()[v];
-      if (time == never) continue;
-      const double beyond =
-          ((mesh.vertices()[v] - site.position).norm() - site.radius) / mesh.spacing();
-      fired = fired || (beyond <= 0.0 && time >= start && time <= start + latency);
-      overtaken = overtaken || (beyond <= 0.0 && time < start);
-      spread = spread || (beyond > 2.0 && beyond < 4.0);
-    }
-    const Communicator& world = mesh.communicator();
-    if (!world.any(spread) || !world.any(fired || overtaken)) {
-      Warnings::add(name +
-                    " did not capture. The muscle may still be refractory at this heart rate.");
-    } else if (is_lead && !world.any(fired)) {
-      warn_overtaken(name);
-    }
-  }
-};
-
-}  // namespace myofem::detail
-
 // ---- myofem/heart/detail/walls/refinement.hpp
 /// What a level of refinement does to the spacings and the time steps of a heart.
 
@@ -46595,6 +47233,23 @@ namespace myofem::detail {
   return {key, value, false, value ? "" : "Not all of the muscle has activated."};
 }
 
+/// The ionic models of the layers, each paced alone at the heart's rate.
+struct PacedCells {
+  Membrane endo, mid, epi;
+
+  explicit PacedCells(const HeartModel& model)
+      : endo(paced(model.cells.endo, model)),
+        mid(model.cells.layered ? paced(model.cells.mid, model) : endo),
+        epi(model.cells.layered ? paced(model.cells.epi, model) : endo) {}
+
+ private:
+  [[nodiscard]] static Membrane paced(const Membrane& membrane, const HeartModel& model) {
+    return pace(membrane,
+                {.period = model.circulation.period, .max_beats = model.cells.prepacing_beats})
+        .cell.membrane();
+  }
+};
+
 /// It lives only while a wave is made.
 struct WaveSetUp {
   const Anatomy& anatomy;
@@ -46602,18 +47257,11 @@ struct WaveSetUp {
   const HeartModel& model;
   const HeartOptions& options;
   double stimulus_time;  ///< in the first beat
-  Membrane endo = paced(model.cells.endo);
-  Membrane mid = model.cells.layered ? paced(model.cells.mid) : endo;
-  Membrane epi = model.cells.layered ? paced(model.cells.epi) : endo;
+  PacedCells cells;
 
   [[nodiscard]] double period() const { return model.circulation.period; }
   /// A spacing or a time step, at the heart's level of refinement.
   [[nodiscard]] double refined(double value) const { return halved(value, options.refinements); }
-
-  [[nodiscard]] Membrane paced(const Membrane& membrane) const {
-    return pace(membrane, {.period = period(), .max_beats = model.cells.prepacing_beats})
-        .cell.membrane();
-  }
 
   /// Gives myocytes that are all endocardial their other layers.
   template <class Myocytes>
@@ -46621,7 +47269,7 @@ struct WaveSetUp {
     if (!model.cells.layered) return;
     const BiventricleLabels& labels = anatomy.labels;
     set_cell_layers(myocytes, {labels.endo_lv, labels.endo_rv}, labels.epi,
-                    {{model.cells.mid_depth, mid}, {model.cells.epi_depth, epi}});
+                    {{model.cells.mid_depth, cells.mid}, {model.cells.epi_depth, cells.epi}});
   }
 };
 
@@ -46662,7 +47310,7 @@ class HeartWave {
  protected:
   Monodomain<3>& make_tissue(const WaveSetUp& given, const Mesh<3>& mesh, const Fibres& fibres,
                              ConductionCalibration calibration) {
-    tissue.emplace(mesh, fibres, given.endo, given.model.conduction,
+    tissue.emplace(mesh, fibres, given.cells.endo, given.model.conduction,
                    TissueOptions{.step = given.refined(0.125 * ms),
                                  .adaptive_step = given.refined(0.5 * ms),
                                  .calibration = calibration});
@@ -46805,7 +47453,8 @@ template <std::same_as<LeftVentricle> HeartType>
   const BeatMeasures measures = beat.measures();
   NamedResults results;
   add_pump(results, beat.table(), "");
-  add_segments(results, folder, page, AhaSegments(rest.mesh, heart.labels().left()), beat,
+  add_segments(results, folder, page,
+               AhaSegments(rest.mesh, heart.labels().left(), septum_of(rest.image)), beat,
                heart.tissue().activation_time(), 0.0);
   const double leak = heart.wall().cavity_leak(heart.labels().endo_lv);
   results.push_back(activation_result("last_activation_ms", heart.tissue().last_activation()));
@@ -47033,6 +47682,99 @@ namespace myofem::detail {
 
 }  // namespace myofem::detail
 
+// ---- myofem/heart/detail/waves/tree_conduction.hpp
+/// The costly set-up of a wave that a Purkinje tree starts, which the hearts of one anatomy share.
+
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+namespace myofem::detail {
+
+[[nodiscard]] inline ConductionModel conduction_of(const HeartModel& model) {
+  return {.velocity = model.conduction,
+          .purkinje = model.purkinje,
+          .tree = model.tree,
+          .repolarisation = model.repolarisation};
+}
+
+/// It fixes the meshes, the cells, the heart rate, the rhythm and the electrodes. The velocities,
+/// the tree and the `Repolarisation` may change.
+class TreeConduction {
+ public:
+  const PacedCells cells;
+  const ConductionSystem system;
+  const LeadField leads;
+
+  explicit TreeConduction(const WaveSetUp& given)
+      : cells(given.cells),
+        system(given.anatomy, conduction_of(given.model),
+               {given.refined(given.options.tissue_spacing.value_or(
+                    given.model.wave == WaveModel::eikonal ? 2.5 * mm : 1.0 * mm)),
+                given.options.infarct, given.options.network}),
+        leads(system.lead_field(given.options.thorax, given.model.ecg)),
+        rhythm_(given.options.rhythm),
+        sites_(given.options.sites),
+        stimulus_time_(given.stimulus_time),
+        period_(given.period()) {
+    const Space<3> space(system.mesh(), 1);
+    const Field<3> at_once(space, Vector::Zero(space.size()));
+    ReactionEikonal<3> plain(at_once, cells.endo);
+    given.add_layers(plain);
+    mean_duration_ = space.sharing().mean(plain.duration().values());
+    if (given.model.wave != WaveModel::eikonal || plain.duration().max() >= period_) return;
+    ReactionEikonalOptions options = system.model().myocytes;
+    options.period = period_;
+    given.add_layers(myocytes_.emplace(at_once, cells.endo, options));
+  }
+
+  /// The APD90 at each vertex, for a copy of the `system`.
+  [[nodiscard]] Field<3> durations(const ConductionSystem& of) const {
+    Repolarisation repolarisation = of.model().repolarisation;
+    repolarisation.duration += mean_duration_;
+    return of.durations(repolarisation);
+  }
+
+  /// In a very fast heart the tree takes longer than the atria leave it, and the muscle is late.
+  [[nodiscard]] double his_time(const ConductionSystem& of) const {
+    return std::max(stimulus_time_ - of.onset(), 0.0);
+  }
+
+  /// Whether the eikonal wave was asked for, and every myocyte recovers between beats.
+  [[nodiscard]] bool suits_eikonal(const ConductionSystem& of) const {
+    return myocytes_ && durations(of).max() < period_;
+  }
+
+  /// The myocytes of the eikonal wave, at time 0.
+  [[nodiscard]] ReactionEikonal<3> myocytes(const ConductionModel& model) const {
+    return myocytes(Access::with_model(system, model));
+  }
+  [[nodiscard]] ReactionEikonal<3> myocytes(const ConductionSystem& changed) const {
+    ReactionEikonal<3> result = myocytes_.value();
+    result.restart(delayed(changed.activate(rhythm_, sites_).activation_time(), his_time(changed)));
+    result.set_duration(durations(changed));
+    return result;
+  }
+
+  /// The twelve leads of one beat of those.
+  [[nodiscard]] Table ecg(const ConductionModel& model) const {
+    ReactionEikonal<3> source = myocytes(model);
+    EcgRecorder recorder(source, leads);
+    recorder.advance(period_);
+    return twelve_leads(recorder.table());
+  }
+
+ private:
+  std::optional<Rhythm> rhythm_;
+  std::vector<PacingSite> sites_;
+  double stimulus_time_;
+  double period_;
+  double mean_duration_ = 0.0;  // of the cells
+  std::optional<ReactionEikonal<3>> myocytes_;
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/heart/detail/waves/unloaded_source.hpp
 /// An activation source on the imaged shape of a heart, as its stress-free wall sees it.
 
@@ -47079,14 +47821,16 @@ class UnloadedSource final : public ActivationSource<3> {
 // ---- myofem/heart/detail/waves/tree_wave.hpp
 /// The wave that a Purkinje tree starts, by the eikonal model or the monodomain, and its ECG.
 
-#include <algorithm>
 #include <optional>
 
 namespace myofem::detail {
 
 class TreeWave final : public HeartWave {
  public:
-  explicit TreeWave(const WaveSetUp& given) : TreeWave(given, system_of(given)) {}
+  TreeWave(const WaveSetUp& given, const TreeConduction& tree)
+      : HeartWave(given),
+        recorder_(start(given, tree), tree.leads),
+        on_wall_(recorder_, given.unloaded) {}
 
   [[nodiscard]] ActivationSource<3>& source() override { return on_wall_; }
   [[nodiscard]] Field<3> activation_time(double beat_start) const override {
@@ -47113,59 +47857,15 @@ class TreeWave final : public HeartWave {
   }
 
  private:
-  TreeWave(const WaveSetUp& given, const ConductionSystem& system)
-      : HeartWave(given),
-        recorder_(start(given, system), system.lead_field(given.options.thorax, given.model.ecg)),
-        on_wall_(recorder_, given.unloaded) {}
-
-  [[nodiscard]] static ConductionSystem system_of(const WaveSetUp& given) {
-    const HeartModel& model = given.model;
-    const HeartOptions& options = given.options;
-    const double spacing = model.wave == WaveModel::eikonal ? 2.5 * mm : 1.0 * mm;
-    return ConductionSystem(
-        given.anatomy,
-        {.velocity = model.conduction, .purkinje = model.purkinje, .tree = model.tree},
-        {given.refined(options.tissue_spacing.value_or(spacing)), options.infarct,
-         options.network});
-  }
-
-  /// In a very fast heart the tree takes longer than the atria leave it, and the muscle is late.
-  [[nodiscard]] static double his_time(const WaveSetUp& given, const ConductionSystem& system) {
-    return std::max(given.stimulus_time - system.onset(), 0.0);
-  }
-
-  ActivationSource<3>& start(const WaveSetUp& given, const ConductionSystem& system) {
-    const Space<3> space(system.mesh(), 1);
-    ReactionEikonal<3> cells({space, Vector::Zero(space.size())}, given.endo);
-    given.add_layers(cells);
-    Repolarisation repolarisation = given.model.repolarisation;
-    repolarisation.duration += space.sharing().mean(cells.duration().values());
-    const Field<3> durations = system.durations(repolarisation);
-    if (given.model.wave == WaveModel::monodomain) return monodomain(given, system, durations);
-    if (std::max(durations.max(), cells.duration().max()) < period())
-      return eikonal(given, system, durations);
-    Warnings::add(fmt::format(
-        "At {:.0f} beats a minute some myocytes do not recover between beats, which the eikonal "
-        "wave cannot show. The monodomain takes its place.",
-        60.0 * second / period()));
-    return monodomain(given, system, durations);
-  }
-
-  ActivationSource<3>& eikonal(const WaveSetUp& given, const ConductionSystem& system,
-                               const Field<3>& durations) {
-    const Field<3> times =
-        system.activate(given.options.rhythm, given.options.sites).activation_time();
-    ReactionEikonalOptions options = system.model().myocytes;
-    options.period = period();
-    ReactionEikonal<3>& myocytes =
-        myocytes_.emplace(delayed(times, his_time(given, system)), given.endo, options);
-    given.add_layers(myocytes);
-    myocytes.set_duration(durations);
-    return myocytes;
-  }
-
-  ActivationSource<3>& monodomain(const WaveSetUp& given, const ConductionSystem& system,
-                                  const Field<3>& durations) {
+  ActivationSource<3>& start(const WaveSetUp& given, const TreeConduction& tree) {
+    const ConductionSystem system = Access::with_model(tree.system, conduction_of(given.model));
+    if (tree.suits_eikonal(system)) return myocytes_.emplace(tree.myocytes(system));
+    if (given.model.wave == WaveModel::eikonal) {
+      Warnings::add(fmt::format(
+          "At {:.0f} beats a minute some myocytes do not recover between beats, which the eikonal "
+          "wave cannot show. The monodomain takes its place.",
+          60.0 * second / period()));
+    }
     if (system.mesh().spacing() > 1.1 * mm) {
       Warnings::add(fmt::format(
           "With nodes {:.2g} mm apart a monodomain gives the QRS complex a wrong shape and axis. "
@@ -47173,9 +47873,9 @@ class TreeWave final : public HeartWave {
           system.mesh().spacing()));
     }
     muscle_ = &make_tissue(given, system.mesh(), given.anatomy.fibres, ConductionCalibration::mesh);
-    muscle_->set_duration(durations, period(), given.model.cells.graded_conductance);
+    muscle_->set_duration(tree.durations(system), period(), given.model.cells.graded_conductance);
     system.drive(*muscle_, given.options.rhythm, given.options.sites,
-                 {his_time(given, system), period()});
+                 {tree.his_time(system), period()});
     for (const PacingSite& site : given.options.sites)
       watch({site, site.position, system.mesh(), true});
     return *muscle_;
@@ -47194,6 +47894,7 @@ class TreeWave final : public HeartWave {
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace myofem {
 
@@ -47241,9 +47942,11 @@ namespace detail {
                       supports,
                       model.pericardium,
                       model.contraction,
+                      model.contractility,
                       model.extrapolate_stretch,
                       loop,
-                      {loop.period, loop.phase, loop.left_ventricle.onset}};
+                      {loop.period, loop.phase, loop.left_ventricle.onset},
+                      conduction_of(model)};
   });
 }
 
@@ -47251,6 +47954,11 @@ namespace detail {
 
 MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
                            const HeartOptions& options)
+    : Heart(anatomy, model, options, nullptr) {}
+
+MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
+                           const HeartOptions& options,
+                           std::shared_ptr<const detail::TreeConduction> tree)
     : BeatingHeart(detail::checked(anatomy, model, options),
                    detail::two_ventricles(anatomy.labels, model, options.infarct), options.wall,
                    options.refinements),
@@ -47262,11 +47970,15 @@ MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
   wall().enclose(labels().endo_lv, loop_.left());
   wall().enclose(labels().endo_rv, loop_.right());
   const Unloaded rest = model.fast_layer ? unloaded_for_wave() : unloaded();
-  const detail::WaveSetUp given{wave_anatomy(), rest, model, options, stimulus_time()};
+  const detail::WaveSetUp given{wave_anatomy(),  rest,
+                                model,           options,
+                                stimulus_time(), tree ? tree->cells : detail::PacedCells(model)};
   if (model.fast_layer) {
     wave_ = std::make_unique<detail::FastLayerWave>(given, segments_.axes());
   } else {
-    wave_ = std::make_unique<detail::TreeWave>(given);
+    if (!tree) tree = std::make_shared<const detail::TreeConduction>(given);
+    wave_ = std::make_unique<detail::TreeWave>(given, *tree);
+    if (!wave_->tissue) set_eikonal(std::move(tree));
   }
   couple(wave_->source(), step_length(), given.refined(1.0 * ms));
   initial_blood_volume_ = loop_.blood_volume();
@@ -47436,171 +48148,6 @@ MYOFEM_INLINE HeartModel HeartModel::preset(std::string_view release) {
           .fast_layer = 1.5,
           .pericardium = {},
           .circulation = detail::with_normal_lungs()};
-}
-
-}  // namespace myofem
-
-// ---- myofem/heart/detail/impl/conduction_system.ipp
-/// The definitions of heart/conduction_system.hpp.
-
-#include <algorithm>
-#include <utility>
-
-namespace myofem {
-
-namespace detail {
-
-[[nodiscard]] inline Mesh<3> wave_mesh(const Anatomy& anatomy, const ConductionOptions& options) {
-  if (anatomy.labels.endo_rv.empty())
-    throw InputError("A ConductionSystem needs two ventricles, but this anatomy has one.");
-  require_positive("ConductionOptions: spacing", options.spacing);
-  return refine_to(anatomy.mesh, options.spacing);
-}
-
-/// The share of the muscle's volume at each vertex, as a partial sum. Scar has none.
-[[nodiscard]] inline Vector muscle_shares(const Eikonal<3>& muscle) {
-  const Field<3> velocity = muscle.velocity();
-  const Mesh<3>& mesh = velocity.mesh();
-  Vector shares = Vector::Zero(mesh.vertex_count());
-  for (Index c = 0; c < mesh.cell_count(); ++c) {
-    const double volume = velocity.values()[3L * c] > 0.0 ? mesh.simplex(c).measure() : 0.0;
-    for (const Index v : mesh.cells()[c]) shares[v] += volume;
-  }
-  return shares / mesh.communicator().sum(shares.sum());
-}
-
-[[nodiscard]] inline bool fires_his(std::optional<Rhythm> rhythm) {
-  return rhythm && rhythm != Rhythm::right_ventricular_pacing;
-}
-
-inline void check_reach(const Eikonal<3>& muscle, const Field<3>& times) {
-  const Vector shares = muscle_shares(muscle);
-  const double missed =
-      times.mesh().communicator().sum((times.values().array() == never).select(shares, 0.0).sum());
-  if (missed == 0.0) return;
-  Warnings::add(fmt::format(
-      "{:.3g} % of the muscle is never activated, since scar or a block cuts it off from every "
-      "source.",
-      100.0 * missed));
-}
-
-}  // namespace detail
-
-MYOFEM_INLINE ConductionSystem::ConductionSystem(const Anatomy& anatomy,
-                                                 const ConductionModel& model,
-                                                 const ConductionOptions& options)
-    : anatomy_(anatomy),
-      infarct_(options.infarct),
-      model_(model),
-      mesh_(detail::wave_mesh(anatomy, options)),
-      axes_(anatomy.mesh, anatomy.labels),
-      coordinates_(anatomy.mesh, anatomy.labels),
-      fields_(coordinates_.fields(mesh_)),
-      network_(options.network
-                   ? *options.network
-                   : grow_purkinje(anatomy.mesh, coordinates_, model.tree, model.purkinje)),
-      muscle_(mesh_, anatomy.fibres, model.velocity) {
-  find_gradients();
-  if (options.infarct) muscle_.set_scar(*options.infarct);
-}
-
-MYOFEM_INLINE EikonalSolution<3> ConductionSystem::activate(
-    std::optional<Rhythm> rhythm, const std::vector<PacingSite>& sites) const {
-  if (sinus_ && rhythm == Rhythm::sinus && sites.empty() && !infarct_) return *sinus_;
-  std::vector<EikonalSource> sources;
-  if (detail::fires_his(rhythm)) sources.push_back({network_.root(), 0.0, true});
-  for (const PacingSite& lead : leads_in(rhythm, sites))
-    sources.push_back({lead.position, onset_ + lead.delay});
-  Eikonal<3> solver = muscle_;
-  solver.connect(network_in(rhythm));
-  EikonalSolution<3> wave = solver.solve(sources);
-
-  const Field<3> times = wave.activation_time();
-  detail::check_reach(muscle_, times);
-  for (const PacingSite& site : sites) {
-    if (evaluate(times, {site.position})[0] < onset_ + site.delay - 1e-6)
-      detail::warn_overtaken(detail::site_name(site, true));
-  }
-  return wave;
-}
-
-MYOFEM_INLINE void ConductionSystem::drive(Tissue<3>& tissue, std::optional<Rhythm> rhythm,
-                                           const std::vector<PacingSite>& sites,
-                                           const Firing& his) const {
-  for (const PacingSite& lead : leads_in(rhythm, sites)) {
-    detail::PlacedSite(lead, lead.position, tissue.mesh(), true)
-        .stimulate(tissue, his.start + onset_, his.period, infarct_.has_value());
-  }
-  tissue.connect(network_in(rhythm), detail::fires_his(rhythm) ? std::optional(his) : std::nullopt);
-}
-
-MYOFEM_INLINE LeadField ConductionSystem::lead_field(const Thorax& thorax,
-                                                     LeadFieldOptions options) const {
-  if (thorax.torso && (thorax.unbounded || thorax.electrodes.empty()))
-    throw InputError("Thorax: a torso needs its electrodes, and is not unbounded.");
-  if (infarct_) options.scar = infarct_;
-  const std::vector<Site> electrodes =
-      thorax.electrodes.empty() ? standard_electrodes(axes_) : thorax.electrodes;
-  if (thorax.unbounded) return {mesh_, anatomy_.fibres, electrodes, options};
-  return {mesh_, anatomy_.fibres, electrodes,
-          thorax.torso ? *thorax.torso : generate_torso(anatomy_.mesh, electrodes), options};
-}
-
-MYOFEM_INLINE ReactionEikonal<3> ConductionSystem::myocytes(const EikonalSolution<3>& wave) const {
-  ReactionEikonal<3> result(wave.activation_time(), model_.cell, model_.myocytes);
-  result.set_duration(durations(model_.repolarisation));
-  return result;
-}
-
-MYOFEM_INLINE Field<3> ConductionSystem::durations(const Repolarisation& r) const {
-  return {Space<3>(mesh_, 1),
-          Vector::Constant(mesh_.vertex_count(), r.duration) + r.transmural * gradients_[0] +
-              r.apicobasal * gradients_[1] + r.left_to_right * gradients_[2] +
-              r.front_to_back * gradients_[3] + r.by_activation * gradients_[4],
-          "action_potential_duration"};
-}
-
-MYOFEM_INLINE PurkinjeNetwork ConductionSystem::network_in(std::optional<Rhythm> rhythm) const {
-  using enum Rhythm;
-  PurkinjeNetwork network = network_;
-  if (rhythm == left_bundle_branch_block || rhythm == biventricular_pacing)
-    network.block("left_bundle");
-  if (rhythm == right_bundle_branch_block) network.block("right_bundle");
-  return network;
-}
-
-MYOFEM_INLINE std::vector<PacingSite> ConductionSystem::leads_in(
-    std::optional<Rhythm> rhythm, const std::vector<PacingSite>& sites) const {
-  using enum Rhythm;
-  if (!rhythm && sites.empty())
-    throw InputError("ConductionSystem: without a rhythm, there must be pacing sites.");
-  std::vector<PacingSite> leads;
-  const auto add = [&](const VentricularPoint& where) {
-    leads.push_back({.position = coordinates_.position(where), .radius = 2.0 * mm});
-  };
-  if (rhythm == right_ventricular_pacing || rhythm == biventricular_pacing)
-    add({1.0, 1.0, 0.1, 0.12});
-  if (rhythm == biventricular_pacing) add({0.0, 0.0, 0.28, 0.65});
-  for (const PacingSite& site : sites) {
-    detail::require_non_negative("PacingSite: delay", site.delay);
-    leads.push_back(site);
-  }
-  return leads;
-}
-
-MYOFEM_INLINE void ConductionSystem::find_gradients() {
-  gradients_ = {fields_[1].values(), fields_[3].values()};
-  for (const Point& way : {axes_.septal, Point(-axes_.anterior)}) {
-    const Field<3> along =
-        interpolate(fields_[0].space(), [&](const Point& x) { return x.dot(way); });
-    gradients_.emplace_back(along.values() / (along.max() - along.min()));
-  }
-  const Field<3> sinus = sinus_.emplace(activate(Rhythm::sinus)).activation_time();
-  onset_ = detail::first_time(sinus);
-  gradients_.push_back(sinus.values());
-  const Vector shares = detail::muscle_shares(muscle_);
-  for (Vector& gradient : gradients_)
-    gradient.array() -= mesh_.communicator().sum(shares.dot(gradient));
 }
 
 }  // namespace myofem
@@ -47891,8 +48438,13 @@ inline constexpr double usual_wall_step = 5.0 * ms;
       solid.support(labels.epi, model.pericardium.spring(LongAxis(solid.mesh(), labels.left())));
       if (imaged && model.rings) solid.support(labels.base, *model.rings);
     };
-    return HeartParts{model.law,         supports, model.pericardium,
-                      model.contraction, true,     model.circulation};
+    return HeartParts{model.law,
+                      supports,
+                      model.pericardium,
+                      model.contraction,
+                      model.contractility,
+                      true,
+                      AtrialWindkessel{model.circulation, model.atrial_kick}};
   });
 }
 
@@ -47939,7 +48491,12 @@ MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVen
       step_tolerance_(detail::halved(1.0, 2 * options.refinements)),
       tissue_(detail::ventricle_tissue(unloaded_for_wave(), model, options)) {
   const Mesh<3>& mesh = unloaded().mesh;
-  wall().enclose(labels().endo_lv, model.circulation);
+  if (model.atrial_kick.pressure > 0.0) {
+    wall().enclose(labels().endo_lv,
+                   detail::AtrialWindkessel{model.circulation, model.atrial_kick});
+  } else {
+    wall().enclose(labels().endo_lv, model.circulation);
+  }
   const auto below_base = [axis = LongAxis(mesh, labels().left()), top = model.unstimulated](
                               const Point& x) { return axis.position(x) > top; };
   tissue().stimulate({.where = Selection(labels().endo_lv) & below_base, .current = 100.0});
@@ -48079,6 +48636,11 @@ svg text { fill: var(--faint); font-size: 13px; }
 .ecg .curve { stroke-width: 0.28; }
 .ecg .cursor { stroke-width: 0.15; stroke-dasharray: 0.6 0.6; }
 .ecg text { fill: var(--ink); font-size: 2.6px; font-weight: 600; }
+
+.card.table { grid-column: 1 / -1; overflow-x: auto; }
+table { width: 100%; border-collapse: collapse; font-size: 14px; }
+th, td { padding: 4px 14px 4px 0; border-bottom: 1px solid var(--rule); text-align: left; white-space: nowrap; }
+th { color: var(--faint); font-weight: 600; }
 
 .segment { stroke: white; stroke-width: 1.5; }
 svg .value { fill: var(--ink); font-weight: 600; pointer-events: none; }
@@ -49373,6 +49935,12 @@ function showNumbers() {
   if (tiles.length > 1) byId("highlights").append(html("dl", {}, ...tiles));
 }
 
+function tableCard({ title, rows: [names, ...rows] }) {
+  const line = (tag, cells) => html("tr", {}, ...cells.map((text) => html(tag, {}, text)));
+  const body = html("tbody", {}, ...rows.map((cells) => line("td", cells)));
+  return card("table", title, html("table", {}, html("thead", {}, line("th", names)), body));
+}
+
 /** That of the frames, or else that of the traces. */
 function timeRange(frameTimes) {
   if (frameTimes.length > 1) return [frameTimes[0], frameTimes.at(-1)];
@@ -49385,6 +49953,7 @@ function timeRange(frameTimes) {
 function showCharts(clock, hasTissue) {
   const makers = {
     traces: tracesCard, panels: panelsCard, ecg: ecgCard, plot: plotCard, bullseye: bullseyeCard,
+    table: tableCard,
   };
   const cards = [];
   for (const item of itemsOf("loop", ...Object.keys(makers))) {
@@ -49492,6 +50061,20 @@ MYOFEM_INLINE void Report::add_bullseye(const std::string& title, const std::str
   for (const double value : segments) detail::append_listed(values, detail::json_number(value));
   put({}, fmt::format(R"({{"kind":"bullseye","title":{},"unit":{},"values":[{}]}})",
                       detail::json_string(title), detail::json_string(unit), values));
+}
+
+MYOFEM_INLINE void Report::add_table(const std::string& title,
+                                     const std::vector<std::vector<std::string>>& rows) {
+  detail::require_positive("Report: the number of a table's rows", detail::count(rows));
+  std::string all;
+  for (const std::vector<std::string>& row : rows) {
+    detail::require_size("Report: a table's row", detail::count(row), detail::count(rows[0]));
+    std::string cells;
+    for (const std::string& cell : row) detail::append_listed(cells, detail::json_string(cell));
+    detail::append_listed(all, "[" + cells + "]");
+  }
+  put({},
+      fmt::format(R"({{"kind":"table","title":{},"rows":[{}]}})", detail::json_string(title), all));
 }
 
 MYOFEM_INLINE void Report::add_result(std::string key, std::optional<double> value) {
@@ -51169,6 +51752,2238 @@ MYOFEM_INSTANTIATE(decltype(fit_ecg<>) fit_ecg<>);
 
 }  // namespace myofem
 
+// ---- myofem/heart/detail/fitting/measured_curves.hpp
+/// The curves of a patient, and what they show of the cardiac cycle.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A column of `PatientData::traces` or `strains`, without its gaps.
+struct MeasuredCurve {
+  std::string name;
+  bool by_phase = false;
+  double first_frame = 0.0;  ///< the time of its table's first row, from which strains count
+  std::vector<double> times{};
+  std::vector<double> values{};
+
+  [[nodiscard]] bool is_strain() const {
+    return name.starts_with("circumferential_") || name.starts_with("longitudinal_");
+  }
+  [[nodiscard]] bool is_volume() const { return name.ends_with("_ml"); }
+  [[nodiscard]] double least() const { return std::ranges::min(values); }
+  [[nodiscard]] double greatest() const { return std::ranges::max(values); }
+
+  /// When it passes halfway from diastole to systole, once for each beat.
+  [[nodiscard]] std::vector<double> systoles() const {
+    const double sign = is_strain() || is_volume() ? -1.0 : 1.0;
+    const double middle = 0.5 * (least() + greatest());
+    const double relaxed = -0.2 * (greatest() - least());
+    std::vector<double> found;
+    bool is_ready = false;
+    for (Index k = 0; k < count(values); ++k) {
+      const double level = sign * (values[k] - middle);
+      if (is_ready && level >= 0.0) {
+        found.push_back(std::lerp(times[k - 1], times[k],
+                                  (middle - values[k - 1]) / (values[k] - values[k - 1])));
+        is_ready = false;
+      }
+      is_ready = is_ready || level < relaxed;
+    }
+    return found;
+  }
+
+  /// The length of the cycle, if it shows several beats, or one that ends about as it began.
+  [[nodiscard]] std::optional<double> period() const {
+    if (by_phase || count(times) < 8) return {};
+    const std::vector<double> beats = systoles();
+    if (beats.size() > 1) return (beats.back() - beats.front()) / (count(beats) - 1);
+    const double gap = std::abs(values.back() - values.front()) / (greatest() - least());
+    const double span = times.back() - times.front();
+    if (!(gap < 0.35)) return {};
+    // Unless the last frame repeats the first, the cycle is one frame longer.
+    return gap < 0.005 ? span : span + times.back() - times[times.size() - 2];
+  }
+};
+
+inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
+  if (table.names().size() < 2 || (table.names()[0] != "time_ms" && table.names()[0] != "phase"))
+    throw InputError(
+        "PatientData: a table needs time_ms or phase as its first column, and a curve.");
+  const std::vector<double>& times = table[table.names()[0]];
+  for (const double time : times) require_finite("PatientData: a time", time);
+  if (times.empty() || std::ranges::adjacent_find(times, std::greater_equal()) != times.end())
+    throw InputError("PatientData: a table needs rows, whose times rise.");
+  for (const std::string& name : std::span(table.names()).subspan(1)) {
+    MeasuredCurve curve{name == "pressure_mmhg" || name == "volume_ml" ? "lv_" + name : name,
+                        table.names()[0] == "phase", times[0]};
+    constexpr std::array known{"lv_pressure_mmhg", "lv_volume_ml", "rv_pressure_mmhg",
+                               "rv_volume_ml", "aorta_pressure_mmhg"};
+    if (!curve.is_strain() && std::ranges::count(known, curve.name) == 0)
+      throw InputError(
+          fmt::format("PatientData: \"{}\" is no curve of read_traces or read_strains.", name));
+    for (Index k = curve.is_strain() ? 1 : 0; k < table.rows(); ++k) {
+      if (!std::isfinite(table[name][k])) continue;
+      curve.times.push_back(times[k]);
+      curve.values.push_back(table[name][k]);
+    }
+    if (!curve.times.empty()) curves.push_back(curve);
+  }
+}
+
+[[nodiscard]] inline const MeasuredCurve* find_curve(const std::vector<MeasuredCurve>& curves,
+                                                     std::string_view start) {
+  const auto found = std::ranges::find_if(
+      curves, [&](const MeasuredCurve& c) { return c.name.starts_with(start); });
+  return found != curves.end() ? &*found : nullptr;
+}
+
+/// The one that tells most of the timing: a left pressure, a volume, or else the mean strain.
+[[nodiscard]] inline std::optional<MeasuredCurve> leading_curve(
+    const std::vector<MeasuredCurve>& curves) {
+  for (const char* name : {"lv_p", "lv_v", "rv_p", "rv_v", "aorta"}) {
+    const MeasuredCurve* const curve = find_curve(curves, name);
+    if (curve != nullptr && count(curve->times) >= 8) return *curve;
+  }
+  const auto first = std::ranges::find_if(curves, &MeasuredCurve::is_strain);
+  if (first == curves.end()) return {};
+  std::map<double, std::array<double, 2>> sums{{first->first_frame, {0.0, 1.0}}};
+  for (const MeasuredCurve& curve : curves) {
+    for (Index k = 0; curve.is_strain() && k < count(curve.times); ++k) {
+      sums[curve.times[k]][0] += curve.values[k];
+      sums[curve.times[k]][1] += 1.0;
+    }
+  }
+  MeasuredCurve mean{first->name, first->by_phase};
+  for (const auto& [time, sum] : sums) {
+    mean.times.push_back(time);
+    mean.values.push_back(sum[0] / sum[1]);
+  }
+  return mean;
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/patient.hpp
+/// A patient's measurements, once they have been checked against each other and against the mesh.
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+struct Patient {
+  PatientData data;
+  bool has_two;
+  double cavity;                        ///< of the mesh's left ventricle, in mm³
+  std::vector<MeasuredCurve> curves{};  ///< with their times in ms
+  double period = 0.0;
+  /// As in the `data`, or else as the curves show them.
+  std::optional<double> edv{}, esv{}, edp{}, peak_pressure{};
+  double onset = 0.0;  ///< about when, in the time of the curves, the ventricles are stimulated
+
+  Patient(const PatientData& given, const Anatomy& anatomy, double usual_period)
+      : data(given),
+        has_two(!anatomy.labels.endo_rv.empty()),
+        cavity(cavity_volume(anatomy.mesh, anatomy.labels.endo_lv)) {
+    check_numbers();
+    if (data.traces) add_curves(*data.traces, curves);
+    if (data.strains) add_curves(*data.strains, curves);
+    if (!has_two && has("rv_"))
+      throw InputError("The traces are also of a right ventricle, but this heart has none.");
+    find_period(usual_period);
+    find_onset();
+    take_volumes();
+    take_pressures();
+    take_ecg();
+    if (!(data.edv || data.esv || data.edp || data.systolic || data.qrs) && curves.empty())
+      throw InputError(
+          "There is no measurement to fit: no volume, pressure, strain or QRS duration.");
+  }
+
+  /// Whether the name of a curve starts so.
+  [[nodiscard]] bool has(std::string_view start) const {
+    return find_curve(curves, start) != nullptr;
+  }
+  [[nodiscard]] bool has_strains() const { return has("circumferential") || has("longitudinal"); }
+  /// Whether anything shows how far the wall contracts.
+  [[nodiscard]] bool shows_ejection() const {
+    return data.esv || has("lv_v") || has("rv_v") || has_strains();
+  }
+  [[nodiscard]] bool shows_afterload() const {
+    return data.systolic || has("lv_p") || has("aorta");
+  }
+  /// The longitudinal strains are kept back as a check, unless there are no others.
+  [[nodiscard]] bool is_fitted(const MeasuredCurve& curve) const {
+    return !curve.name.starts_with("longitudinal") || !has("circumferential");
+  }
+
+ private:
+  /// Refuses unless the first is below the second. Both are in `unit`, of which one is `scale`.
+  static void require_below(const char* first, std::optional<double> a, const char* second,
+                            std::optional<double> b, const char* unit, double scale) {
+    if (!a || !b || *a < *b) return;
+    throw InputError(fmt::format("The {}, {:g} {}, is not below the {}, {:g} {}.", first,
+                                 *a / scale, unit, second, *b / scale, unit));
+  }
+  static void require_near(const char* name, std::optional<double> given, const char* source,
+                           double shown, double tolerance, const char* unit, double scale) {
+    if (!given || std::abs(*given - shown) <= tolerance) return;
+    throw InputError(fmt::format("The {}, {:.4g} {}, contradicts the {}, which gives {:.4g} {}.",
+                                 name, *given / scale, unit, source, shown / scale, unit));
+  }
+  static void require_within(const char* name, std::optional<double> value, double least,
+                             double most, const char* unit, double scale) {
+    if (!value || (*value >= least * scale && *value <= most * scale)) return;
+    throw InputError(
+        fmt::format("The {} is {:g} {}, but must be from {:g} to {:g} {}. Check its unit.", name,
+                    *value / scale, unit, least, most, unit));
+  }
+
+  void check_numbers() const {
+    data.errors.validate();
+    if (data.systolic.has_value() != data.diastolic.has_value())
+      throw InputError("A blood pressure needs both its systolic and its diastolic value.");
+    require_positive("The EDV", data.edv.value_or(1.0));
+    require_positive("The ESV", data.esv.value_or(1.0));
+    require_below("ESV", data.esv, "EDV", data.edv, "mL", mL);
+    require_below("diastolic pressure", data.diastolic, "systolic pressure", data.systolic, "mmHg",
+                  mmHg);
+    require_below("end-diastolic pressure (EDP)", data.edp, "diastolic pressure of the aorta",
+                  data.diastolic, "mmHg", mmHg);
+    require_within("systolic pressure", data.systolic, 40.0, 300.0, "mmHg", mmHg);
+    require_within("diastolic pressure", data.diastolic, 15.0, 200.0, "mmHg", mmHg);
+    require_within("end-diastolic pressure (EDP)", data.edp, 0.5, 50.0, "mmHg", mmHg);
+    require_within("QRS duration", data.qrs, 40.0, 300.0, "ms", ms);
+  }
+
+  void find_period(double usual) {
+    const std::optional<MeasuredCurve> lead = leading_curve(curves);
+    const std::optional<double> shown = lead ? lead->period() : std::nullopt;
+    period = data.period.value_or(shown.value_or(usual));
+    require_within(data.period ? "heart rate" : "heart rate of the curves", 60.0 * second / period,
+                   20.0, 220.0, "beats a minute", 1.0);
+    // A single beat may have been cut short in diastole.
+    if (shown && (*shown > period || lead->systoles().size() > 1)) {
+      require_near("heart rate", 1.0 / period, "cycle of the curves", 1.0 / *shown, 0.15 / *shown,
+                   "beats a minute", 1.0 / (60.0 * second));
+    }
+    if (!data.period && !shown && !curves.empty()) {
+      Warnings::add(
+          fmt::format("The curves do not show the heart rate, so {:g} beats a minute are assumed.",
+                      60.0 * second / period));
+    }
+    for (MeasuredCurve& curve : curves) {
+      if (!std::exchange(curve.by_phase, false)) continue;
+      curve.first_frame *= period;
+      for (double& time : curve.times) time *= period;
+    }
+  }
+
+  void find_onset() {
+    std::optional<MeasuredCurve> lead = leading_curve(curves);
+    if (!lead) return;
+    // It may start in the middle of the change that is looked for.
+    for (Index k = 0, n = count(lead->times); k < n && lead->systoles().empty(); ++k) {
+      lead->times.push_back(lead->times[k] + period);
+      lead->values.push_back(lead->values[k]);
+    }
+    const std::vector<double> systoles = lead->systoles();
+    // So long after the stimulus the default hearts are halfway.
+    const double halfway = lead->name.find("v_p") != std::string::npos ? 50.0 * ms
+                           : lead->name.starts_with("aorta")           ? 120.0 * ms
+                                                                       : 190.0 * ms;
+    if (!systoles.empty()) onset = std::remainder(systoles[0] - halfway, period);
+  }
+
+  void take_volumes() {
+    edv = data.edv;
+    esv = data.esv;
+    if (const MeasuredCurve* curve = find_curve(curves, "lv_v");
+        curve != nullptr && !curve->systoles().empty()) {
+      const double tolerance = 0.15 * curve->greatest() * mL;
+      require_near("EDV", edv, "volume curve", curve->greatest() * mL, tolerance, "mL", mL);
+      require_near("ESV", esv, "volume curve", curve->least() * mL, tolerance, "mL", mL);
+      edv = edv.value_or(curve->greatest() * mL);
+      esv = esv.value_or(curve->least() * mL);
+    }
+    if (edv.value_or(cavity) > 2.0 * cavity || edv.value_or(cavity) < 0.5 * cavity) {
+      throw InputError(
+          fmt::format("The EDV, {:.4g} mL, contradicts the mesh, whose left cavity holds {:.4g} "
+                      "mL. Check the units of both.",
+                      edv.value_or(0.0) / mL, cavity / mL));
+    }
+    if (!edv) require_below("ESV", esv, "largest EDV that the mesh allows", 1.5 * cavity, "mL", mL);
+  }
+
+  void take_pressures() {
+    edp = data.edp;
+    peak_pressure = data.systolic;
+    if (const MeasuredCurve* curve = find_curve(curves, "aorta")) {
+      require_within("peak of the aortic pressure curve", curve->greatest(), 40.0, 300.0, "mmHg",
+                     1.0);
+      require_near("systolic pressure", data.systolic, "aortic pressure curve",
+                   curve->greatest() * mmHg, 25.0 * mmHg, "mmHg", mmHg);
+      peak_pressure = curve->greatest() * mmHg;
+    }
+    const MeasuredCurve* const curve = find_curve(curves, "lv_p");
+    if (curve == nullptr || count(curve->times) < 8) return;
+    require_within("peak of the left ventricle's pressure curve", curve->greatest(), 40.0, 350.0,
+                   "mmHg", 1.0);
+    if (peak_pressure.value_or(0.0) > (curve->greatest() + 15.0) * mmHg)
+      require_below("systolic pressure", peak_pressure,
+                    "peak of the left ventricle's pressure curve", curve->greatest() * mmHg, "mmHg",
+                    mmHg);
+    peak_pressure = peak_pressure.value_or(curve->greatest() * mmHg);
+    const auto distance = [&](double time) {
+      return std::abs(std::remainder(time - onset + 5.0 * ms, period));
+    };
+    const double shown =
+        curve->values[std::ranges::min_element(curve->times, {}, distance) - curve->times.begin()];
+    if (shown > 0.4 * curve->greatest()) return;  // a gap hides the end of diastole
+    require_near("end-diastolic pressure (EDP)", edp, "pressure curve", shown * mmHg, 12.0 * mmHg,
+                 "mmHg", mmHg);
+    edp = edp.value_or(std::clamp(shown, 2.0, 40.0) * mmHg);
+  }
+
+  void take_ecg() {
+    if (data.ecg) {
+      const double shown = measure_ecg(*data.ecg).qrs;
+      require_near("QRS duration", data.qrs, "ECG", shown, 30.0 * ms, "ms", ms);
+      data.qrs = data.qrs.value_or(shown);
+    }
+    if (has_two || !data.qrs) return;
+    Warnings::add(
+        "One ventricle has no ECG, so the measured one and the QRS duration are not used.");
+    data.qrs.reset();
+    data.ecg.reset();
+  }
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/gauss_newton.hpp
+/// The Gauss-Newton method with a trust region, bounds and a prior, for a costly model.
+
+#include <Eigen/Cholesky>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+namespace myofem::detail {
+
+/// The unknowns count from the prior's mean, in its standard deviations.
+struct Evaluation {
+  Vector x;
+  Vector values{};           ///< empty if the model failed, and NaN where it gives none
+  Eigen::MatrixXd slopes{};  ///< of the values in x; empty unless they were asked for
+  int beats = 0;
+};
+
+/// It is given the values that the last linearisation expects, which are empty at first.
+using Evaluate =
+    std::function<Evaluation(const Vector& x, const Vector& expected, bool with_slopes)>;
+
+[[nodiscard]] inline double or_zero(double value) { return std::isfinite(value) ? value : 0.0; }
+
+/// Evaluates a function that is cheap, with slopes from differences of `h`.
+[[nodiscard]] inline Evaluation by_differences(const std::function<Vector(const Vector&)>& f,
+                                               const Vector& x, bool with_slopes, double h) {
+  Evaluation result{x, f(x)};
+  if (!with_slopes) return result;
+  result.slopes.resize(result.values.size(), x.size());
+  for (Index k = 0; k < x.size(); ++k)
+    result.slopes.col(k) =
+        ((f(x + h * Vector::Unit(x.size(), k)) - result.values) / h).unaryExpr(&or_zero);
+  return result;
+}
+
+/// It minimises |x|² + |weights (values - measured)|². A value without weight is only predicted.
+template <class = void>
+struct GaussNewton {
+  Vector measured;
+  Vector weights;
+  Vector lower;
+  Vector upper;
+
+  [[nodiscard]] Vector residual(const Vector& values) const {
+    return weights.cwiseProduct(values - measured).unaryExpr(&or_zero);
+  }
+  [[nodiscard]] double cost(const Evaluation& at) const {
+    return at.values.size() > 0 ? at.x.squaredNorm() + residual(at.values).squaredNorm() : HUGE_VAL;
+  }
+
+  /// Goes on from a point with slopes, for at most so many evaluations, and returns whether it
+  /// converged. It asks for new slopes after a move of `reach`, and else updates them by Broyden's
+  /// rule. The last step is too small to be worth checking, so its values are the linear ones.
+  bool descend(Evaluation& at, const Evaluate& evaluate, int most, double reach) const {
+    double radius = 1.5;
+    Vector anchor = at.x;
+    bool doubts_slopes = false;
+    for (int k = 0;; ++k) {
+      const Evaluation planned = step(at, radius);
+      const double gain = cost(at) - cost(planned);
+      if (gain < 0.5 + 0.02 * cost(at)) {
+        at = planned;
+        return true;
+      }
+      if (k == most) return false;
+      const Vector dx = planned.x - at.x;
+      const bool is_far = (planned.x - anchor).lpNorm<Eigen::Infinity>() > reach;
+      Evaluation trial =
+          evaluate(planned.x, planned.values, is_far || (doubts_slopes && std::isfinite(reach)));
+      const double ratio = (cost(at) - cost(trial)) / gain;
+      const bool has_slopes = trial.slopes.size() > 0;
+      doubts_slopes = ratio < 0.25 && !has_slopes && anchor != at.x;
+      if (ratio < 0.25) radius = (ratio > 0.0 ? 0.6 : 0.4) * dx.lpNorm<Eigen::Infinity>();
+      if (ratio > 0.7) radius = std::min(1.5 * radius, 2.0);
+      if (trial.values.size() == 0) continue;
+      at.slopes +=
+          (trial.values - planned.values).unaryExpr(&or_zero) * dx.transpose() / dx.squaredNorm();
+      if (ratio <= 0.0) continue;
+      if (has_slopes) {
+        anchor = trial.x;
+      } else {
+        trial.slopes = std::move(at.slopes);
+      }
+      at = std::move(trial);
+    }
+  }
+
+  /// That of the estimate's error, for measurements with these standard deviations. With the
+  /// weights as their inverses it is the Laplace approximation of the posterior.
+  [[nodiscard]] Eigen::MatrixXd covariance(const Eigen::MatrixXd& slopes,
+                                           const Vector& errors) const {
+    const Eigen::MatrixXd inverse =
+        normal(weights, slopes).ldlt().solve(Eigen::MatrixXd::Identity(lower.size(), lower.size()));
+    return inverse * normal(weights.cwiseAbs2().cwiseProduct(errors), slopes) * inverse;
+  }
+
+ private:
+  [[nodiscard]] static Eigen::MatrixXd normal(const Vector& scales, const Eigen::MatrixXd& slopes) {
+    const Eigen::MatrixXd J = scales.asDiagonal() * slopes;
+    return J.transpose() * J + Eigen::MatrixXd::Identity(J.cols(), J.cols());
+  }
+
+  /// The least of the linearised cost within the bounds and the radius, by projected Gauss-Seidel.
+  [[nodiscard]] Evaluation step(const Evaluation& at, double radius) const {
+    const Eigen::MatrixXd A = normal(weights, at.slopes);
+    const Vector gradient =
+        at.x + at.slopes.transpose() * weights.cwiseProduct(residual(at.values));
+    const Vector least = (lower - at.x).cwiseMax(-radius);
+    const Vector greatest = (upper - at.x).cwiseMin(radius);
+    Vector dx = A.ldlt().solve(-gradient).cwiseMax(least).cwiseMin(greatest);
+    for (int sweep = 0; sweep < 100'000; ++sweep) {
+      const Vector before = dx;
+      for (Index k = 0; k < dx.size(); ++k)
+        dx[k] = std::max(least[k],
+                         std::min(dx[k] - (gradient[k] + A.col(k).dot(dx)) / A(k, k), greatest[k]));
+      if ((dx - before).norm() < 1e-9) break;
+    }
+    return {at.x + dx, at.values + at.slopes * dx, at.slopes};
+  }
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/unknowns.hpp
+/// The unknowns of a fit, and the named parameters that they stand for.
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The half width of a 95 % interval, in standard deviations.
+inline constexpr double two_sigma = 1.959964;
+
+/// All that a fit may change.
+template <class Model>
+struct FitSetting {
+  Model model;
+  double image_pressure = 0.0;
+  double time_shift = 0.0;
+
+  void visit_parameters(const auto& visit) {
+    visit("", model);
+    visit("image_pressure", image_pressure, "mmHg", mmHg);
+    visit("time_shift", time_shift, "ms");
+  }
+  void validate() const { model.validate(); }
+};
+
+struct Unknown : FitParameter {
+  double centre = 0.0;
+  std::string unit{};
+
+  [[nodiscard]] double value(double x) const {
+    return linear ? centre + spread * x : centre * std::exp(spread * x);
+  }
+  [[nodiscard]] double slope(double x) const { return linear ? spread : spread * value(x); }
+  [[nodiscard]] double place(double of) const {
+    return (linear ? of - centre : std::log(std::max(of, 0.0) / centre)) / spread;
+  }
+};
+
+/// `Setting` has the parameters, at the centres of their priors.
+template <class Setting>
+class Unknowns {
+ public:
+  std::vector<Unknown> all;
+
+  Unknowns(Setting prior, const std::vector<FitParameter>& parameters) : prior_(std::move(prior)) {
+    const std::vector<NamedParameter> list = ParameterTable().add("", prior_).list();
+    std::vector<std::string> names;
+    for (const NamedParameter& parameter : list) names.push_back(parameter.name);
+    for (const FitParameter& parameter : parameters) {
+      const NamedParameter& first = list[find_names(names, parameter.name)[0]];
+      Unknown unknown{parameter, first.value, first.unit};
+      if (!is_group(unknown)) unknown.name = first.name;
+      require_positive(fmt::format("The spread of {}", unknown.name), unknown.spread);
+      require_positive(fmt::format("The upper bound of {} less its lower one", unknown.name),
+                       std::min(unknown.upper - unknown.lower, 1.0));
+      if (!unknown.linear)
+        require_positive(fmt::format("Unless it is linear, {}", unknown.name), unknown.centre);
+      if (find(unknown.name) >= 0)
+        throw InputError(fmt::format("{} is to be fitted twice.", unknown.name));
+      all.push_back(unknown);
+    }
+  }
+
+  [[nodiscard]] Index size() const { return count(all); }
+  /// The place of a name, or -1.
+  [[nodiscard]] Index find(const std::string& name) const {
+    const auto found = std::ranges::find(all, name, &Unknown::name);
+    return found != all.end() ? static_cast<Index>(found - all.begin()) : -1;
+  }
+
+  /// A name with `*` scales all that it means alike.
+  [[nodiscard]] Setting at(const Vector& x) const {
+    std::vector<std::string> changes;
+    for (Index k = 0; k < size(); ++k) {
+      const Unknown& u = all[k];
+      changes.push_back(is_group(u) ? fmt::format("{}*={}", u.name, u.value(x[k]) / u.centre)
+                                    : fmt::format("{}={}", u.name, u.value(x[k])));
+    }
+    Setting setting = prior_;
+    ParameterTable().add("", setting).apply(changes);
+    return setting;
+  }
+
+  /// The problem of meeting these values within the bounds.
+  [[nodiscard]] GaussNewton<> problem(Vector measured, Vector weights) const {
+    GaussNewton<> result{std::move(measured), std::move(weights), Vector(size()), Vector(size())};
+    for (Index k = 0; k < size(); ++k) {
+      result.lower[k] = all[k].place(all[k].lower);
+      result.upper[k] = all[k].place(all[k].upper);
+    }
+    return result;
+  }
+
+  /// It warns of those at a bound.
+  [[nodiscard]] std::vector<Estimate> estimates(const Vector& x,
+                                                const Eigen::MatrixXd& covariance) const {
+    std::vector<Estimate> result;
+    for (Index k = 0; k < size(); ++k) {
+      const Unknown& u = all[k];
+      const double deviation = std::sqrt(covariance(k, k));
+      const auto end = [&](double side) {
+        return std::clamp(u.value(x[k] + side * two_sigma * deviation), u.lower, u.upper);
+      };
+      result.push_back({u.name, u.value(x[k]), end(-1.0), end(1.0), u.unit, deviation < 0.6});
+      const bool is_least = x[k] < u.place(u.lower) + 1e-6 && u.lower != 0.0;
+      if (!is_least && x[k] < u.place(u.upper) - 1e-6) continue;
+      Warnings::add(fmt::format(
+          "The fit has taken {} to its {} bound of {:g}{}{}, so the model may not suit these data.",
+          u.name, is_least ? "lower" : "upper", u.value(x[k]), u.unit.empty() ? "" : " ", u.unit));
+    }
+    return result;
+  }
+
+ private:
+  [[nodiscard]] static bool is_group(const Unknown& unknown) {
+    return unknown.name.find('*') != std::string::npos;
+  }
+
+  Setting prior_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/targets.hpp
+/// What a fit aims at: single numbers and sampled curves, with their weights and their errors.
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// Its rows are the measures of a beat, whether they were measured or not, and then the samples of
+/// each curve.
+class Targets {
+ public:
+  struct Number {
+    Index row;
+    std::string name;  ///< for the user; empty for an assumption
+    std::string unit;
+    double tolerance;  ///< beyond which it has been missed
+  };
+  struct Samples {
+    Index first;
+    Index size;
+  };
+
+  std::vector<std::string> keys;  ///< of the measures
+  std::vector<Number> numbers;
+  std::vector<Samples> curves;
+  Vector measured;
+  Vector weights;
+
+  explicit Targets(std::vector<std::string> of_measures)
+      : keys(std::move(of_measures)),
+        measured(Vector::Zero(count(keys))),
+        weights(measured),
+        errors_(measured) {}
+
+  [[nodiscard]] Index row(const std::string& key) const {
+    return static_cast<Index>(std::ranges::find(keys, key) - keys.begin());
+  }
+
+  /// A measured number is met five times as closely as it is known, so that the prior does not pull
+  /// the fit off it. Its whole `error` goes into the intervals.
+  void meet(const std::string& key, double value, double error, Number number) {
+    assume(key, value, error);
+    weights[row(key)] *= 5.0;
+    number.row = row(key);
+    numbers.back() = std::move(number);
+  }
+  void assume(const std::string& key, double value, double error) {
+    measured[row(key)] = value;
+    errors_[row(key)] = error;
+    weights[row(key)] = 1.0 / error;
+    numbers.push_back({row(key), "", "", HUGE_VAL});
+  }
+
+  /// However many its samples are, a curve counts as no more than `independent` ones. With none it
+  /// is only predicted.
+  void add_curve(const std::vector<double>& values, double error, double independent) {
+    const Index n = count(values);
+    curves.push_back({static_cast<Index>(measured.size()), n});
+    for (Vector* column : {&measured, &weights, &errors_})
+      column->conservativeResize(column->size() + n);
+    measured.tail(n) = Vector::Map(values.data(), n);
+    errors_.tail(n).setConstant(error);
+    weights.tail(n).setConstant(std::sqrt(std::min(1.0, independent / n)) / error);
+  }
+
+  /// Throws unless the values have every number that is aimed at.
+  void require_numbers(const Vector& values) const {
+    for (const Number& number : numbers) {
+      if (std::isfinite(values[number.row])) continue;
+      throw SolverError(fmt::format(
+          "The beat has no {}, since a phase of it does not end. Is the heart rate too high?",
+          keys[number.row]));
+    }
+  }
+
+  /// The errors, with those of a curve raised where its residuals are larger than they allow, and
+  /// where the residuals follow each other as an autoregressive process does.
+  [[nodiscard]] Vector errors(const Vector& values) const {
+    Vector result = errors_;
+    for (const auto& [first, n] : curves) {
+      const Vector r =
+          (values - measured).cwiseQuotient(errors_).segment(first, n).unaryExpr(&or_zero);
+      const double variance = r.squaredNorm() / n;
+      const double rho = r.head(n - 1).dot(r.tail(n - 1)) / r.squaredNorm();
+      const double repeats =
+          rho > 2.0 / std::sqrt(n) ? std::min<double>((1.0 + rho) / (1.0 - rho), n) : 1.0;
+      const bool is_larger = variance > 1.0 + 2.0 * std::sqrt(2.0 / n);
+      result.segment(first, n) *=
+          std::sqrt(std::max(1.0, (is_larger ? variance : std::min(variance, 1.0)) * repeats));
+    }
+    return result;
+  }
+
+  /// The root mean square of the residuals of some curves.
+  [[nodiscard]] double rms(const Vector& values, const std::vector<Index>& of) const {
+    double sum = 0.0;
+    double samples = 0.0;
+    for (const Index k : of) {
+      const Vector r = (values - measured).segment(curves[k].first, curves[k].size);
+      sum += r.unaryExpr(&or_zero).squaredNorm();
+      samples += static_cast<double>(r.array().isFinite().count());
+    }
+    return std::sqrt(sum / samples);
+  }
+
+  /// The first so many measures, where they have a value.
+  [[nodiscard]] std::vector<Estimate> estimates(const Evaluation& at,
+                                                const Eigen::MatrixXd& covariance,
+                                                Index measures) const {
+    std::vector<Estimate> result;
+    for (Index k = 0; k < measures; ++k) {
+      const double half =
+          two_sigma * std::sqrt(at.slopes.row(k).dot(covariance * at.slopes.row(k).transpose()));
+      if (std::isfinite(at.values[k]))
+        result.push_back({keys[k], at.values[k], at.values[k] - half, at.values[k] + half});
+    }
+    return result;
+  }
+
+  /// Each measured number beside its simulated one.
+  [[nodiscard]] std::vector<std::string> comparisons(const Vector& values) const {
+    std::vector<std::string> texts;
+    for (const auto& [k, name, unit, tolerance] : numbers) {
+      if (!name.empty())
+        texts.push_back(fmt::format("{} {:.1f} for {:g} {}", name, values[k], measured[k], unit));
+    }
+    return texts;
+  }
+
+  void warn_of_misses(const Vector& values) const {
+    for (const auto& [k, name, unit, tolerance] : numbers) {
+      if (name.empty() || std::abs(values[k] - measured[k]) <= tolerance) continue;
+      Warnings::add(
+          fmt::format("The fit misses the {}: it has {:.1f} {}, where {:g} were measured.", name,
+                      values[k], unit, measured[k]));
+    }
+  }
+
+ private:
+  Vector errors_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/observations.hpp
+/// What the instruments that measured a patient would show of a simulated beat.
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The traces of a heart's last beat, under the names of two ventricles, as functions of the time
+/// since its stimulus.
+class LastBeat {
+ public:
+  Table table;
+
+  /// `stimulus` counts from the start of a beat.
+  LastBeat(const Table& traces, double period, double stimulus)
+      : table(renamed(traces.names())), period_(period), stimulus_(stimulus) {
+    const std::vector<double>& times = traces["time_ms"];
+    std::vector<const std::vector<double>*> columns;
+    for (const std::string& name : traces.names()) columns.push_back(&traces[name]);
+    const double start = times.back() - period;
+    for (Index k = 0; k < traces.rows(); ++k) {
+      if (times[k] < start - 1e-6) continue;
+      // The row before a later beat is from before the circulation was settled.
+      const Index row = k > 0 && table.rows() == 0 ? traces.rows() - 1 : k;
+      std::vector<double> values;
+      for (const auto* column : columns) values.push_back((*column)[row]);
+      values[0] = times[k] - start;
+      table.add_row(values);
+    }
+  }
+
+  /// Beyond the beat it goes on periodically, and without a jump. A segment without muscle gives
+  /// NaN.
+  [[nodiscard]] std::vector<double> sample(const MeasuredCurve& curve,
+                                           const std::vector<double>& times, double shift) const {
+    std::vector<double> result(times.size(), NAN);
+    if (std::ranges::count(table.names(), curve.name) == 0) return result;
+    const std::vector<double>& t = table["time_ms"];
+    const std::vector<double>& y = table[curve.name];
+    const auto at = [&](double time) {
+      const double beats = std::floor((time + shift + stimulus_) / period_);
+      const double now = time + shift + stimulus_ - beats * period_;
+      const auto k = std::upper_bound(t.begin() + 1, t.end() - 1, now) - t.begin();
+      return std::lerp(y[k - 1], y[k], (now - t[k - 1]) / (t[k] - t[k - 1])) +
+             beats * (y.back() - y.front());
+    };
+    for (Index k = 0; k < count(times); ++k)
+      result[k] = curve.is_strain() ? (1.0 + at(times[k])) / (1.0 + at(curve.first_frame)) - 1.0
+                                    : at(times[k]);
+    return result;
+  }
+
+ private:
+  [[nodiscard]] static std::vector<std::string> renamed(std::vector<std::string> names) {
+    for (std::string& name : names)
+      name.insert(0, name == "pressure_mmhg" || name == "volume_ml" ? "lv_" : "");
+    return names;
+  }
+
+  double period_;
+  double stimulus_;
+};
+
+class Observations {
+ public:
+  std::vector<MeasuredCurve> curves;  ///< all within one cycle
+  Targets targets;
+  /// The rows that a user sees. The others serve the fit.
+  const Index measures = count(targets.keys) - 2;
+
+  /// `shift` is about what "time_shift" will be. A Windkessel that `repeats` is to end its beat at
+  /// the pressure at which it began.
+  Observations(const Patient& patient, double shift, bool repeats)
+      : curves(patient.curves), targets(keys_of(patient.has_two)), has_two_(patient.has_two) {
+    add_numbers(patient);
+    if (repeats) targets.assume("aortic drift", 0.0, 0.5);
+    const MeasurementErrors& errors = patient.data.errors;
+    const auto fold = [&](double& time) {
+      time -= patient.period * std::floor((time + shift + 20.0 * ms) / patient.period);
+    };
+    for (MeasuredCurve& curve : curves) {
+      fold(curve.first_frame);
+      std::ranges::for_each(curve.times, fold);
+      // The errors of tracking accumulate, so a strain curve tells less than its samples suggest.
+      const double independent = !patient.is_fitted(curve) ? 0.0 : curve.is_strain() ? 4.0 : 40.0;
+      targets.add_curve(curve.values, error_of(curve, errors), independent);
+    }
+  }
+
+  [[nodiscard]] static double error_of(const MeasuredCurve& curve,
+                                       const MeasurementErrors& errors) {
+    if (curve.is_strain()) return errors.strain;
+    return curve.is_volume() ? errors.volume_curve * curve.greatest() : errors.pressure / mmHg;
+  }
+
+  /// The key of a measure of the left ventricle.
+  [[nodiscard]] std::string left(const std::string& key) const {
+    return has_two_ ? "lv_" + key : key;
+  }
+
+  /// A value for each row of the `targets`.
+  [[nodiscard]] Vector operator()(const LastBeat& beat, double shift) const {
+    const NoWarnings quiet;
+    Vector values = Vector::Constant(targets.measured.size(), NAN);
+    const auto set = [&](const std::string& key, double value) {
+      if (targets.row(key) < count(targets.keys)) values[targets.row(key)] = value;
+    };
+    NamedResults pumps;
+    add_pump(pumps, beat.table, "lv_");
+    if (has_two_) add_pump(pumps, beat.table, "rv_");
+    for (const NamedResult& result : pumps)
+      set(has_two_ ? result.key : result.key.substr(3), result.value.value_or(NAN));
+    const std::vector<double>& aorta = beat.table["aorta_pressure_mmhg"];
+    set("aortic_systolic_mmhg", std::ranges::max(aorta));
+    set("aortic_diastolic_mmhg", std::ranges::min(aorta));
+    set("aortic drift", aorta.back() - aorta.front());
+    if (has_two_) set("lungs", mean_in_lungs(beat.table));
+    for (Index k = 0; k < count(curves); ++k) {
+      const auto [first, size] = targets.curves[k];
+      values.segment(first, size) =
+          Vector::Map(beat.sample(curves[k], curves[k].times, shift).data(), size);
+    }
+    return values;
+  }
+
+  [[nodiscard]] static double mean_in_lungs(const Table& beat) {
+    return Vector::Map(beat["pulmonary_veins_pressure_mmhg"].data(), beat.rows()).mean();
+  }
+
+  /// The curves that share each key of a root mean square.
+  [[nodiscard]] std::vector<std::pair<std::string, std::vector<Index>>> groups() const {
+    std::vector<std::pair<std::string, std::vector<Index>>> result;
+    const auto add = [&](const std::string& key, Index k) {
+      auto found =
+          std::ranges::find_if(result, [&](const auto& group) { return group.first == key; });
+      if (found == result.end()) found = result.insert(found, {key, {}});
+      found->second.push_back(k);
+    };
+    for (Index k = 0; k < count(curves); ++k) {
+      const std::string& name = curves[k].name;
+      std::string key = name.substr(0, name.rfind('_')) + "_rms";
+      if (!curves[k].is_strain()) key += name.substr(name.rfind('_'));
+      const bool has_side = name.starts_with("lv_") || name.starts_with("rv_");
+      if (has_side) add(key.substr(3), k);
+      if (!has_side || has_two_) add(key, k);
+    }
+    return result;
+  }
+
+ private:
+  [[nodiscard]] static std::vector<std::string> keys_of(bool has_two) {
+    std::vector<std::string> keys;
+    for (const std::string side : has_two ? std::vector{"lv_", "rv_"} : std::vector{""}) {
+      for (const char* key : {"edv_ml", "esv_ml", "stroke_volume_ml", "ejection_fraction_percent",
+                              "end_diastolic_pressure_mmhg", "peak_pressure_mmhg",
+                              "dp_dt_max_mmhg_per_s", "stroke_work_j"})
+        keys.push_back(side + key);
+    }
+    keys.insert(keys.end(),
+                {"aortic_systolic_mmhg", "aortic_diastolic_mmhg", "aortic drift", "lungs"});
+    return keys;
+  }
+
+  void add_numbers(const Patient& patient) {
+    const PatientData& data = patient.data;
+    const auto volume = [&](const char* key, const char* name, std::optional<double> v) {
+      if (v)
+        targets.meet(left(key), *v / mL, data.errors.volume * *v / mL,
+                     {0, name, "mL", 0.02 * *v / mL});
+    };
+    const auto pressure = [&](const std::string& key, const char* name, std::optional<double> p,
+                              double error) {
+      if (p) targets.meet(key, *p / mmHg, error / mmHg, {0, name, "mmHg", 3.0});
+    };
+    volume("edv_ml", "EDV", data.edv);
+    volume("esv_ml", "ESV", data.esv);
+    pressure(left("end_diastolic_pressure_mmhg"), "EDP", data.edp, data.errors.edp);
+    pressure("aortic_systolic_mmhg", "systolic pressure", data.systolic, data.errors.pressure);
+    pressure("aortic_diastolic_mmhg", "diastolic pressure", data.diastolic, data.errors.pressure);
+    if (!patient.edp && patient.edv) targets.assume(left("end_diastolic_pressure_mmhg"), 10.0, 4.0);
+    if (patient.shows_ejection() && !patient.shows_afterload()) {
+      Warnings::add(
+          "No pressure was measured, so 120/75 mmHg is assumed. The contractility and the stroke "
+          "work are only as good as that.");
+      targets.meet("aortic_systolic_mmhg", 120.0, 15.0, {0, "", "", HUGE_VAL});
+      targets.meet("aortic_diastolic_mmhg", 75.0, 10.0, {0, "", "", HUGE_VAL});
+    }
+  }
+
+  bool has_two_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/fit_report.hpp
+/// A fitted beat beside its measurements: misfits, charts and tables.
+
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// One line on how near the `values` are.
+[[nodiscard]] inline std::string describe(const Observations& observe, const Vector& values) {
+  std::vector<std::string> texts = observe.targets.comparisons(values);
+  for (const auto& [key, curves] : observe.groups())
+    texts.push_back(fmt::format("{} {:.3g}", key, observe.targets.rms(values, curves)));
+  return joined(texts, ", ");
+}
+
+/// The root mean squares of the curves. It warns of all that was missed.
+[[nodiscard]] inline NamedResults misfits(const Patient& patient, const Observations& observe,
+                                          const Vector& values) {
+  observe.targets.warn_of_misses(values);
+  NamedResults results;
+  for (const auto& [key, curves] : observe.groups()) {
+    const double rms = observe.targets.rms(values, curves);
+    results.push_back({key, rms});
+    const MeasuredCurve& first = observe.curves[curves[0]];
+    const double error = Observations::error_of(first, patient.data.errors);
+    const bool is_pooled =
+        patient.has_two && (key.starts_with("volume") || key.starts_with("pressure"));
+    if (is_pooled || !patient.is_fitted(first) || !(rms > 2.0 * error)) continue;
+    Warnings::add(
+        fmt::format("The fit misses a curve: {} is {:.3g}, which is over twice the error of its "
+                    "measurement, {:.3g}.",
+                    key, rms, error));
+  }
+  return results;
+}
+
+/// The chart on which a curve goes, and its name there.
+[[nodiscard]] inline std::pair<Plot, std::string> chart_of(const MeasuredCurve& curve,
+                                                           bool is_fitted) {
+  const std::string first = curve.name.substr(0, curve.name.find('_'));
+  if (!curve.is_strain()) {
+    const std::string name = first == "aorta" ? first
+                             : first == "lv"  ? "left ventricle"
+                                              : "right ventricle";
+    if (curve.is_volume())
+      return {{"Volume: fitted, and measured in dots", "time (ms)", "volume (mL)"}, name};
+    return {{"Pressure: fitted, and measured in dots", "time (ms)", "pressure (mmHg)"}, name};
+  }
+  const int segment = std::stoi(curve.name.substr(first.size() + 1));
+  const char* const ring = segment <= 6 ? "Basal" : segment <= 12 ? "Middle" : "Apical";
+  return {{fmt::format("{} {} strain: {}, and measured in dots", ring, first,
+                       is_fitted ? "fitted" : "predicted"),
+           "time (ms)", "strain"},
+          fmt::format("segment {}", segment)};
+}
+
+/// Draws each curve with its simulated one, and writes both to curves.csv.
+inline void draw_curves(const Observations& observe, const LastBeat& beat, double shift,
+                        double period, const std::filesystem::path& folder, Report& report) {
+  std::vector<Plot> plots;
+  std::string csv = "curve,time_ms,measured,simulated\n";
+  for (Index k = 0; k < count(observe.curves); ++k) {
+    const MeasuredCurve& curve = observe.curves[k];
+    const std::vector<double> simulated = beat.sample(curve, curve.times, shift);
+    for (Index i = 0; i < count(simulated); ++i)
+      csv +=
+          fmt::format("{},{:g},{},{}\n", curve.name, curve.times[i], curve.values[i], simulated[i]);
+    const auto [chart, name] =
+        chart_of(curve, observe.targets.weights[observe.targets.curves[k].first] > 0.0);
+    auto plot = std::ranges::find(plots, chart.title, &Plot::title);
+    if (plot == plots.end()) plot = plots.insert(plot, chart);
+    std::vector<double> times;
+    for (int i = 0; i <= 200; ++i)
+      times.push_back(std::min(-shift, std::ranges::min(curve.times)) + i * period / 200);
+    const int colour = count(plot->curves) / 2;
+    plot->curves.push_back({times, beat.sample(curve, times, shift), name, false, colour});
+    plot->curves.push_back({curve.times, curve.values, "", true, colour});
+  }
+  if (plots.empty()) return;
+  write_file(folder / "curves.csv", csv);
+  const auto order = [](const Plot& plot) {
+    return plot.y_label == "strain" ? plot.title.substr(plot.title.find(' '), 2) : "";
+  };
+  std::ranges::stable_sort(plots, {}, order);
+  for (const Plot& plot : plots) report.add_plot(plot);
+  for (const std::string side : {"lv_", "rv_"}) {
+    const MeasuredCurve* const p = find_curve(observe.curves, side + "p");
+    const MeasuredCurve* const v = find_curve(observe.curves, side + "v");
+    if (p == nullptr || v == nullptr) continue;
+    Curve dots{.name = "measured", .dots = true};
+    for (Index i = 0; i < count(p->times); ++i) {
+      const auto same = std::ranges::find(v->times, p->times[i]);
+      if (same == v->times.end()) continue;
+      dots.x.push_back(v->values[same - v->times.begin()]);
+      dots.y.push_back(p->values[i]);
+    }
+    report.add_plot({side == "lv_" ? "Left pressure-volume loop" : "Right pressure-volume loop",
+                     "volume (mL)",
+                     "pressure (mmHg)",
+                     {{beat.table[v->name], beat.table[p->name], "fitted"}, dots}});
+  }
+}
+
+/// Writes estimates to a CSV file, and adds them to the report as a table.
+inline void list_estimates(const std::vector<Estimate>& estimates, const std::string& title,
+                           const std::filesystem::path& file, Report& report) {
+  std::string csv = "name,unit,value,lower,upper,determined\n";
+  std::vector<std::vector<std::string>> rows{{"Name", "Value", "95 % interval"}};
+  for (const auto& [name, value, lower, upper, unit, determined] : estimates) {
+    csv += fmt::format("{},\"{}\",{},{},{},{}\n", name, unit, value, lower, upper,
+                       determined ? "yes" : "no");
+    rows.push_back({name, fmt::format("{:.4g} {}", value, unit),
+                    determined ? fmt::format("{:.4g} to {:.4g}", lower, upper) : "not determined"});
+  }
+  write_file(file, csv);
+  if (!estimates.empty()) report.add_table(title, rows);
+}
+
+/// The bull's-eye of the fitted segments, as fractions of their median.
+inline void draw_contractility(const std::vector<Estimate>& parameters, Report& report) {
+  constexpr std::string_view prefix = "contractility.segment_";
+  SegmentValues values;
+  values.fill(NAN);
+  std::vector<double> known;
+  for (const Estimate& estimate : parameters) {
+    if (estimate.name.starts_with(prefix))
+      known.push_back(values.at(std::stoi(estimate.name.substr(prefix.size())) - 1) =
+                          estimate.value);
+  }
+  if (known.empty()) return;
+  std::ranges::sort(known);
+  for (double& value : values) value *= 100.0 / known[known.size() / 2];
+  report.add_bullseye("Fitted contractility, of the median segment's", "%", values);
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/lumped_ventricles.hpp
+/// Lumped ventricles like a heart's walls, so that its first beat starts near the limit cycle.
+
+#include <algorithm>
+#include <array>
+
+namespace myofem::detail {
+
+/// The loop with the elastances that give the volumes among the `values` of a beat, and as much
+/// blood in the lungs.
+template <class = void>
+[[nodiscard]] ClosedLoopOptions with_ventricles_like(const ClosedLoopOptions& given,
+                                                     const Targets& targets, const Vector& values) {
+  const Unknowns<ClosedLoopOptions> unknowns(given, {{"left_ventricle.active_elastance", 1.0},
+                                                     {"left_ventricle.passive_elastance", 1.0},
+                                                     {"right_ventricle.active_elastance", 1.0},
+                                                     {"right_ventricle.passive_elastance", 1.0}});
+  const Vector wanted =
+      values(std::array{targets.row("lv_edv_ml"), targets.row("lv_esv_ml"),
+                        targets.row("rv_edv_ml"), targets.row("rv_esv_ml"), targets.row("lungs")});
+  const auto beat = [&](const Vector& x) -> Vector {
+    ClosedLoopOptions options = unknowns.at(x);
+    options.step = 1.0 * ms;
+    ClosedLoop loop(options);
+    loop.settle();
+    loop.advance(options.period);
+    const Table traces = loop.last_beat();
+    const auto left = std::ranges::minmax(traces["lv_volume_ml"]);
+    const auto right = std::ranges::minmax(traces["rv_volume_ml"]);
+    return Vector{{left.max, left.min, right.max, right.min, Observations::mean_in_lungs(traces)}};
+  };
+  const Evaluate evaluate = [&](const Vector& x, const Vector& /*expected*/, bool with_slopes) {
+    return by_differences(beat, x, with_slopes, 1e-3);
+  };
+  try {
+    Evaluation at = evaluate(Vector::Zero(4), {}, true);
+    unknowns.problem(wanted, Vector{{2.0, 2.0, 2.0, 2.0, 20.0}}).descend(at, evaluate, 10, 0.0);
+    return unknowns.at(at.x);
+  } catch (const SolverError&) {
+    return given;  // which costs only more beats
+  }
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/priors.hpp
+/// Which parameters a patient's data can determine, their priors and bounds, and where to start.
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The pressure at which the mesh's cavity lies on the filling curve of Klotz et al. (2006) through
+/// the end of diastole.
+[[nodiscard]] inline double likely_image_pressure(const Patient& patient) {
+  const double edp = patient.edp.value_or(8.0 * mmHg);
+  const double edv = patient.edv.value_or(patient.cavity);
+  const double rest = edv * (0.6 - 0.006 * edp / mmHg);
+  return std::clamp(edp * std::pow(std::max(patient.cavity - rest, 0.0) / (edv - rest), 2.79),
+                    2.0 * mmHg, 35.0 * mmHg);
+}
+
+/// docs/fitting.md has this table. The names are those of a closed loop or of a Windkessel, and a
+/// model takes the ones that it has.
+[[nodiscard]] inline std::vector<FitParameter> determinable(const Patient& patient,
+                                                            bool frees_image) {
+  std::vector<FitParameter> all;
+  const auto add = [&](bool wanted, const std::vector<FitParameter>& some) {
+    if (wanted) all.insert(all.end(), some.begin(), some.end());
+  };
+  const bool has_volumes = patient.has("lv_v") || patient.has("rv_v");
+  const bool has_pressures = patient.has("lv_p") || patient.has("rv_p") || patient.has("aorta");
+  const bool has_curves = !patient.curves.empty();
+  add(patient.shows_ejection() || patient.has("lv_p"), {{"contraction.T_ref", 0.5, 15.0, 400.0}});
+  add(patient.edv || patient.edp || has_volumes,
+      {{"circulation.venous_pressure", 0.5, 1.0, 45.0},
+       {"circulation.systemic_veins.pressure", 0.5, 6.0, 100.0}});
+  add(patient.edv && frees_image, {{"image_pressure", 0.4, 1.0, 40.0}});
+  add(patient.edv && (!frees_image || (patient.edp && has_volumes)), {{"law.c", 0.8, 0.04, 10.0}});
+  add(patient.shows_ejection() || patient.shows_afterload(),
+      {{"circulation.resistance", 0.6, 0.2, 8.0},
+       {"circulation.compliance", 0.6, 0.15, 6.0},
+       {"circulation.arterial_pressure", 0.4, 15.0, 200.0},
+       {"circulation.systemic_arteries.resistance", 0.8, 0.05, 8.0},
+       {"circulation.systemic_arteries.compliance", 0.6, 0.15, 6.0}});
+  add(has_curves, {{"time_shift", 30.0, -HUGE_VAL, HUGE_VAL, true},
+                   {"cell.tau_w_plus", 0.4, 60.0, 600.0},
+                   {"contraction.calcium.relaxation", 0.5, 10.0, 200.0}});
+  add(has_curves && !patient.data.ecg, {{"repolarisation.duration", 40.0, -150.0, 150.0, true}});
+  add(has_pressures, {{"contraction.k_u", 0.7, 0.004, 0.5},
+                      {"contraction.calcium.uptake", 0.7, 80.0, 4000.0},
+                      {"circulation.impedance", 0.7, 0.005, 0.3},
+                      {"circulation.aortic_impedance", 0.7, 0.005, 0.3}});
+  add(has_volumes || patient.has_strains(),
+      {{"circulation.mitral_resistance", 1.0, 0.001, 0.3},
+       {"circulation.atrial_kick.pressure", 5.0, 0.0, 20.0, true},
+       {"circulation.left_atrium.active_elastance", 0.6, 0.02, 1.0}});
+  add(patient.has("rv_"), {{"contractility.right_wall", 0.6, 0.1, 5.0}});
+  add(patient.has("rv_p"), {{"circulation.pulmonary_arteries.resistance", 0.8, 0.01, 1.5},
+                            {"circulation.pulmonary_arteries.compliance", 0.6, 0.4, 15.0}});
+  for (const MeasuredCurve& curve : patient.curves) {
+    add(curve.is_strain() && patient.is_fitted(curve),
+        {{"contractility.segment" + curve.name.substr(curve.name.find('_')), 0.6, 0.02, 4.0}});
+  }
+  return all;
+}
+
+/// The arteries that take the measured stroke volume at the measured pressures, and for a closed
+/// loop the blood that this flow leaves in the veins. All are in mmHg, mL and s.
+template <class Model>
+[[nodiscard]] std::map<std::string, double> first_guesses(const Patient& patient,
+                                                          const Model& model) {
+  std::map<std::string, double> guesses;
+  if (patient.edp) guesses["circulation.venous_pressure"] = *patient.edp / mmHg;
+  if (!patient.edv || !patient.esv) return guesses;
+  const double stroke = (*patient.edv - *patient.esv) / mL;
+  const double flow = stroke * second / patient.period;
+  const double systolic = patient.peak_pressure.value_or(120.0 * mmHg) / mmHg;
+  const double diastolic = patient.data.diastolic.value_or(0.625 * systolic * mmHg) / mmHg;
+  const double mean = std::lerp(diastolic, systolic, 0.45);
+  const double compliance = 0.8 * stroke / (systolic - diastolic);
+  constexpr double resistance = mmHg * second / mL;
+  if constexpr (std::same_as<Model, HeartModel>) {
+    const ClosedLoopOptions& loop = model.circulation;
+    const double veins = loop.systemic_veins.resistance / resistance;
+    constexpr double usual_flow = 105.0;  // of the default heart
+    guesses["circulation.systemic_arteries.resistance"] =
+        (mean - 6.0) / flow - veins - loop.aortic_impedance / resistance;
+    guesses["circulation.systemic_arteries.compliance"] = compliance;
+    guesses["circulation.systemic_veins.pressure"] =
+        loop.systemic_veins.pressure / mmHg + veins * (flow - usual_flow) + 2.0;
+  } else {
+    guesses["circulation.resistance"] = mean / flow - model.circulation.impedance / resistance;
+    guesses["circulation.compliance"] = compliance;
+    guesses["circulation.arterial_pressure"] = 1.04 * diastolic;
+  }
+  return guesses;
+}
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/fit_log.hpp
+/// The evaluations of a fit so far. A fit is deterministic, so it resumes by taking them again.
+
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The options must outlive it.
+class FitLog {
+ public:
+  /// The `signature` tells one problem from another.
+  FitLog(const PatientFitOptions& options, std::vector<double> signature)
+      : options_(&options), signature_(std::move(signature)) {
+    if (options.resume) Checkpoint(options.checkpoint).add("fit", *this).load();
+  }
+
+  [[nodiscard]] int beats() const { return beats_; }
+  void tell(const std::string& text) const {
+    if (options_->notice) options_->notice(text);
+  }
+  void after_step() const {
+    if (options_->after_step) options_->after_step();
+  }
+
+  /// The next evaluation, from the checkpoint or else from `compute`, which it saves. A trial that
+  /// fails has no values, but the first of a stage must not fail.
+  [[nodiscard]] Evaluation next(const Vector& x, bool is_trial,
+                                const std::function<Evaluation()>& compute) {
+    if (used_ == count(entries_)) {
+      entries_.push_back(is_trial ? attempt(x, compute) : compute());
+      save();
+    }
+    const Evaluation& entry = entries_[used_++];
+    if (entry.x.size() != x.size() || (entry.x - x).norm() > 1e-4)
+      throw InputError(fmt::format("{} is of a fit with other parameters or options.",
+                                   options_->checkpoint.string()));
+    beats_ += entry.beats;
+    return entry;
+  }
+
+  void save() {
+    if (!options_->checkpoint.empty()) Checkpoint(options_->checkpoint).add("fit", *this).save();
+  }
+
+  void persist(Archive& archive) {
+    if (!is_close_to_saved(archive, "problem", signature_, 1e-9))
+      throw InputError("it is of a fit with other measurements, another model or another mesh.");
+    Index size = count(entries_);
+    archive.value("evaluations", size);
+    entries_.resize(size);
+    for (Index k = 0; k < size; ++k) {
+      Evaluation& entry = entries_[k];
+      Vector slopes = entry.slopes.reshaped();
+      archive.within(std::to_string(k), [&] {
+        archive.value("x", entry.x);
+        archive.value("values", entry.values);
+        archive.value("slopes", slopes);
+        archive.value("beats", entry.beats);
+      });
+      if (slopes.size() == 0) continue;
+      require_size("The slopes of a fit", slopes.size(), entry.values.size() * entry.x.size());
+      entry.slopes = slopes.reshaped(entry.values.size(), entry.x.size());
+    }
+  }
+
+ private:
+  [[nodiscard]] Evaluation attempt(const Vector& x,
+                                   const std::function<Evaluation()>& compute) const {
+    const auto give_up = [&](const Error& error) {
+      tell(fmt::format("A trial has failed, so the next step is shorter. {}", error.what()));
+      return Evaluation{x};
+    };
+    try {
+      return compute();
+    } catch (const SolverError& error) {
+      return give_up(error);
+    } catch (const InputError& error) {
+      return give_up(error);
+    }
+  }
+
+  const PatientFitOptions* options_;
+  std::vector<double> signature_;
+  std::vector<Evaluation> entries_;
+  Index used_ = 0;
+  int beats_ = 0;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/trial_beats.hpp
+/// The beats of a fit: a heart of either kind for each setting, which share what they can.
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+struct TrialPlan {
+  bool is_coarse = false;                 ///< long steps, and two beats of a closed loop
+  std::vector<std::string> parameters{};  ///< of the derivatives
+  bool is_last = false;                   ///< whether its warnings and its report count
+};
+
+struct TrialBeat {
+  Table traces;
+  std::vector<Table> derivatives{};
+  int beats = 1;
+  NamedResults results{};  ///< of its report
+};
+
+/// It refers to all that it is given.
+template <class Model>
+class TrialBeats {
+ public:
+  static constexpr bool has_two = std::same_as<Model, HeartModel>;
+  std::shared_ptr<const TreeConduction> tree;  ///< null unless the wave is eikonal
+  double stimulus = 0.0;                       ///< from the start of a beat
+
+  TrialBeats(const Anatomy& anatomy, const PatientFit<Model>& start, const PatientFitOptions& fit,
+             bool needs_strains)
+      : anatomy_(&anatomy),
+        options_(start.options),
+        fit_(&fit),
+        period_(start.period),
+        needs_strains_(needs_strains) {
+    if constexpr (has_two) {
+      HeartOptions plain = options_;
+      plain.wall.prestress = {.pressure = 0.0};
+      const Heart first(anatomy, start.model, plain);
+      tree = Access::eikonal(static_cast<const BeatingHeart&>(first));
+      stimulus = first.stimulus_time();
+      options_.wall.notice = {};
+    }
+    options_.wall.prestress.observe = {};
+  }
+
+  /// That of the wall in a coarse trial, in ms.
+  [[nodiscard]] double coarse_step() const {
+    return std::max(std::optional(options_.step).value_or(0.0),
+                    has_two ? std::min(period_ / 50.0, 16.0 * ms) : 10.0 * ms);
+  }
+  /// Whether a coarse trial is any different.
+  [[nodiscard]] bool has_stages() const {
+    return has_two || std::optional(options_.step) != coarse_step();
+  }
+
+  [[nodiscard]] TrialBeat operator()(const FitSetting<Model>& setting,
+                                     const TrialPlan& trial) const {
+    std::optional<NoWarnings> quiet;
+    if (!trial.is_last) quiet.emplace();
+    OptionsOf<Model> options = options_;
+    options.wall.prestress.pressure = setting.image_pressure;
+    if (!trial.is_last) options.wall.notice = {};
+    if (trial.is_coarse) options.step = coarse_step();
+    if constexpr (has_two) {
+      auto heart = Access::make<Heart>(*anatomy_, setting.model, options, tree);
+      return follow(heart, trial);
+    } else {
+      LeftVentricle heart(*anatomy_, setting.model, options);
+      return follow(heart, trial);
+    }
+  }
+
+ private:
+  template <class HeartType>
+  [[nodiscard]] TrialBeat follow(HeartType& heart, const TrialPlan& trial) const {
+    // A step of the Gauss-Newton method needs no more than two digits of its Jacobian.
+    constexpr double tolerance = 1e-3;
+    const auto forward = Access::make<BeatSensitivities>(
+        heart, trial.parameters,
+        TraceOptions{needs_strains_ ? std::optional(heart.image_segments()) : std::nullopt},
+        tolerance);
+    std::optional<ClinicalReport<HeartType>> report;
+    if (trial.is_last && fit_->report != nullptr)
+      report.emplace(heart, fit_->folder, *fit_->report);
+    const auto record = [&] {
+      if (report) report->record();
+    };
+    int beats = 1;
+    if constexpr (has_two) {
+      heart.beat_to_limit_cycle({trial.is_coarse ? 2 : LimitCycleOptions{}.max_beats,
+                                 trial.is_coarse ? 0.0 : PatientFit<Model>::tolerance, record,
+                                 fit_->after_step});
+      beats = heart.beats();
+    } else {
+      while (heart.time() < period_ - 1e-6) {
+        record();
+        heart.advance(std::min(heart.step_length(), period_ - heart.time()));
+        if (fit_->after_step) fit_->after_step();
+      }
+      heart.check_beat();
+    }
+    TrialBeat result{forward.traces(), {}, beats, report ? report->finish() : NamedResults()};
+    for (const std::string& name : trial.parameters)
+      result.derivatives.push_back(forward.derivative(name));
+    return result;
+  }
+
+  const Anatomy* anatomy_;
+  OptionsOf<Model> options_;
+  const PatientFitOptions* fit_;
+  double period_;
+  bool needs_strains_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/gradients/measure_slopes.hpp
+/// The derivatives of any function of a beat's traces, by central differences on their table.
+
+#include <cmath>
+#include <functional>
+#include <utility>
+#include <vector>
+
+namespace myofem::detail {
+
+/// All columns but the first, which is the time.
+[[nodiscard]] inline Eigen::MatrixXd values_of(const Table& table) {
+  Eigen::MatrixXd values(table.rows(), count(table.names()) - 1);
+  for (Index k = 0; k < values.cols(); ++k)
+    values.col(k) = Vector::Map(table[table.names()[k + 1]].data(), table.rows());
+  return values;
+}
+
+/// The table with others in their place.
+[[nodiscard]] inline Table with_values(const Table& traces, const Eigen::MatrixXd& values) {
+  Table table(traces.names());
+  const std::vector<double>& times = traces["time_ms"];
+  std::vector<double> row(values.cols() + 1);
+  for (Index i = 0; i < values.rows(); ++i) {
+    row[0] = times[i];
+    Vector::Map(row.data() + 1, values.cols()) = values.row(i);
+    table.add_row(row);
+  }
+  return table;
+}
+
+class MeasureSlopes {
+ public:
+  using Measure = std::function<double(const Table&)>;
+
+  /// Both must outlive it.
+  MeasureSlopes(const Table& traces, const Measure& measure)
+      : traces_(&traces), measure_(&measure), values_(values_of(traces)) {
+    sizes_ = values_.cwiseAbs().colwise().maxCoeff().cwiseMax(1e-3);
+  }
+
+  [[nodiscard]] double along(const Eigen::MatrixXd& change) const {
+    const double largest = change.cwiseAbs().colwise().maxCoeff().cwiseQuotient(sizes_).maxCoeff();
+    const double h = 1e-6 / (largest > 0.0 ? largest : 1.0);
+    const double slope = (at(values_ + h * change) - at(values_ - h * change)) / (2.0 * h);
+    require_finite("The derivative of the measure", slope);
+    return slope;
+  }
+
+  /// The derivative in each entry. An extreme that many rows reach, as the volume does while the
+  /// valves are shut, must count once. So all rows from each one on move together.
+  [[nodiscard]] Eigen::MatrixXd each() const {
+    Eigen::MatrixXd slopes = Eigen::MatrixXd::Zero(values_.rows(), values_.cols());
+    const double plain = at(values_);
+    for (Index k = 0; k < values_.cols(); ++k) {
+      Eigen::MatrixXd change = 0.0 * values_;
+      for (Index row = 0; row < values_.rows(); ++row)
+        change(row, k) = 2.0 + std::sin(row * 1.0 * row);
+      if (at(values_ + 1e-6 * sizes_[k] * change) == plain)
+        continue;  // the measure does not read it
+      change.col(k).setZero();
+      double later = 0.0;
+      for (auto row = values_.rows() - 1; row >= 0; --row) {
+        change(row, k) = 1.0;
+        const double sum = along(change);
+        slopes(row, k) = sum - std::exchange(later, sum);
+      }
+    }
+    return slopes;
+  }
+
+ private:
+  [[nodiscard]] double at(const Eigen::MatrixXd& values) const {
+    return (*measure_)(with_values(*traces_, values));
+  }
+
+  const Table* traces_;
+  const Measure* measure_;
+  Eigen::MatrixXd values_;
+  Eigen::RowVectorXd sizes_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/beat_fit.hpp
+/// The fit of the wall, its contraction and the circulation, to volumes, pressures and strains.
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// It refers to all that it is given, but for the `start`.
+template <class Model>
+class BeatFit {
+ public:
+  BeatFit(const Patient& patient, const TrialBeats<Model>& beats, const PatientFit<Model>& start,
+          bool imaged, const std::vector<FitParameter>& chosen)
+      : patient_(&patient),
+        beats_(&beats),
+        unknowns_(unknowns_of(patient, start, imaged, chosen)),
+        observe_(patient, unknowns_.at(Vector::Zero(unknowns_.size())).time_shift,
+                 unknowns_.find("circulation.arterial_pressure") >= 0),
+        problem_(unknowns_.problem(observe_.targets.measured, observe_.targets.weights)),
+        start_(Vector::Zero(unknowns_.size())) {
+    for (const auto& [name, value] : first_guesses(patient, start.model)) {
+      if (const Index k = unknowns_.find(name); k >= 0) start_[k] = unknowns_.all[k].place(value);
+    }
+    start_ = start_.cwiseMax(problem_.lower).cwiseMin(problem_.upper);
+  }
+
+  /// Changes the model and the options of the `fit`, and adds its estimates and its results.
+  void run(FitLog& log, const PatientFitOptions& options, PatientFit<Model>& fit) const {
+    Evaluation at = unknowns_.size() > 0 ? descend(log, options.iterations) : Evaluation{start_};
+    log.tell("Computing the fitted beat.");
+    const FitSetting<Model> best = setting(at.x, at.values);
+    const TrialBeat last = (*beats_)(best, {.is_last = true});
+    at.values = values(last.traces, best);
+    at.slopes.conservativeResize(at.values.size(), at.x.size());
+    const Eigen::MatrixXd covariance =
+        problem_.covariance(at.slopes, observe_.targets.errors(at.values));
+    const auto append = [](auto& list, const auto& more) {
+      list.insert(list.end(), more.begin(), more.end());
+    };
+    fit.model = best.model;
+    fit.options.wall.prestress.pressure = best.image_pressure;
+    append(fit.parameters, unknowns_.estimates(at.x, covariance));
+    append(fit.measures, observe_.targets.estimates(at, covariance, observe_.measures));
+    fit.results.insert(fit.results.begin(), last.results.begin(), last.results.end());
+    for (const Estimate& measure : fit.measures) {
+      if (std::ranges::count(fit.results, measure.name, &NamedResult::key) == 0)
+        fit.results.push_back({measure.name, measure.value});
+    }
+    append(fit.results, misfits(*patient_, observe_, at.values));
+    fit.results.push_back({"beats_computed", log.beats() + last.beats, true});
+    if (options.report == nullptr) return;
+    draw_curves(observe_, {last.traces, patient_->period, beats_->stimulus}, best.time_shift,
+                patient_->period, options.folder, *options.report);
+  }
+
+ private:
+  static constexpr bool has_two = TrialBeats<Model>::has_two;
+
+  [[nodiscard]] static Unknowns<FitSetting<Model>> unknowns_of(const Patient& patient,
+                                                               const PatientFit<Model>& start,
+                                                               bool imaged,
+                                                               std::vector<FitParameter> chosen) {
+    const std::optional<double> given = start.options.wall.prestress.pressure;
+    FitSetting<Model> prior{start.model,
+                            given.value_or(imaged ? likely_image_pressure(patient) : 0.0)};
+    ParameterTable table;
+    const std::vector<NamedParameter> list = table.add("", prior).list();
+    const auto find = [&](const std::string& name) {
+      return std::ranges::find(list, name, &NamedParameter::name);
+    };
+    if (chosen.empty()) {
+      chosen = determinable(patient, imaged && !given);
+      std::erase_if(chosen, [&](const FitParameter& p) {
+        return find(p.name) == list.end() || (!p.linear && find(p.name)->value <= 0.0);
+      });
+      // A wall that bears more than the usual pressure in the usual shape is that much stiffer.
+      if (imaged && find("law.c") != list.end())
+        table.scale("law.c", std::max(1.0, prior.image_pressure / (12.0 * mmHg)));
+    }
+    if (std::ranges::count(chosen, "time_shift", &FitParameter::name) > 0)
+      prior.time_shift = -patient.onset;
+    return {prior, chosen};
+  }
+
+  [[nodiscard]] FitSetting<Model> setting(const Vector& x,
+                                          [[maybe_unused]] const Vector& expected) const {
+    FitSetting<Model> result = unknowns_.at(x);
+    if constexpr (has_two) {
+      if (expected.size() > 0)
+        result.model.circulation =
+            with_ventricles_like(result.model.circulation, observe_.targets, expected);
+    }
+    return result;
+  }
+
+  [[nodiscard]] Vector values(const Table& traces, const FitSetting<Model>& of,
+                              double later = 0.0) const {
+    return observe_({traces, patient_->period, beats_->stimulus}, of.time_shift + later);
+  }
+
+  /// A monodomain is held fixed in the sensitivities, so its parameters take a beat of their own.
+  [[nodiscard]] bool needs_beat(const std::string& name) const {
+    const bool in_wave = name.starts_with("conduction.") || name.starts_with("purkinje.") ||
+                         name.starts_with("repolarisation.");
+    return name.starts_with("cell.") || name.find('*') != std::string::npos ||
+           (in_wave && !beats_->tree);
+  }
+
+  [[nodiscard]] Evaluation evaluate(const Vector& x, const Vector& expected, bool with_slopes,
+                                    bool is_coarse) const {
+    const FitSetting<Model> here = setting(x, expected);
+    TrialPlan options{is_coarse};
+    for (const Unknown& u : unknowns_.all) {
+      if (with_slopes && u.name != "time_shift" && !needs_beat(u.name))
+        options.parameters.push_back(u.name);
+    }
+    const TrialBeat trial = (*beats_)(here, options);
+    Evaluation result{x, values(trial.traces, here), {}, trial.beats};
+    observe_.targets.require_numbers(result.values);
+    if (!with_slopes) return result;
+    result.slopes.resize(result.values.size(), x.size());
+    for (Index k = 0, derivative = 0; k < x.size(); ++k) {
+      const Unknown& u = unknowns_.all[k];
+      if (u.name == "time_shift") {
+        result.slopes.col(k) =
+            u.slope(x[k]) * (values(trial.traces, here, 0.5) - values(trial.traces, here, -0.5));
+      } else if (needs_beat(u.name)) {
+        constexpr double h = 0.1;
+        const TrialBeat other =
+            (*beats_)(setting(x + h * Vector::Unit(x.size(), k), expected), {is_coarse});
+        result.slopes.col(k) = (values(other.traces, here) - result.values) / h;
+        result.beats += other.beats;
+      } else {
+        constexpr double h = 1e-6;
+        const Eigen::MatrixXd change =
+            h * u.slope(x[k]) * values_of(trial.derivatives[derivative++]);
+        const auto at = [&](double sign) {
+          return values(with_values(trial.traces, values_of(trial.traces) + sign * change), here);
+        };
+        result.slopes.col(k) = (at(1.0) - at(-1.0)) / (2.0 * h);
+      }
+    }
+    result.slopes = result.slopes.unaryExpr(&or_zero);
+    return result;
+  }
+
+  /// Coarse beats find the neighbourhood and the Jacobian. Those of the user's own steps then
+  /// correct what is left, with that Jacobian.
+  [[nodiscard]] Evaluation descend(FitLog& log, int iterations) const {
+    std::vector<std::string> names;
+    for (const Unknown& u : unknowns_.all) names.push_back(u.name);
+    log.tell(fmt::format("Fitting {}.", joined(names, ", ")));
+    bool is_coarse = true;
+    const Evaluate next = [&](const Vector& x, const Vector& expected, bool with_slopes) {
+      Evaluation result = log.next(x, expected.size() > 0,
+                                   [&] { return evaluate(x, expected, with_slopes, is_coarse); });
+      if (result.values.size() > 0) {
+        log.tell(fmt::format("After {} beats, in {} steps: cost {:.1f}; {}", log.beats(),
+                             is_coarse ? "long" : "the final", problem_.cost(result),
+                             describe(observe_, result.values)));
+      }
+      return result;
+    };
+    Evaluation at = next(start_, {}, true);
+    bool converged = problem_.descend(at, next, iterations, 0.6);
+    if (beats_->has_stages()) {
+      is_coarse = false;
+      const Vector fine = next(at.x, at.values, false).values;
+      if (fine.size() > 0) at.values = fine;
+      converged = problem_.descend(at, next, (iterations + 2) / 3, HUGE_VAL);
+    }
+    if (!converged) Warnings::add("The fit has not converged. Allow more iterations.");
+    return at;
+  }
+
+  const Patient* patient_;
+  const TrialBeats<Model>* beats_;
+  Unknowns<FitSetting<Model>> unknowns_;
+  Observations observe_;
+  GaussNewton<> problem_;
+  Vector start_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/fitting/wave_fit.hpp
+/// The conduction and the repolarisation that give a QRS duration or an ECG. It needs no mechanics.
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// It refers to the patient and to the tree.
+template <class = void>
+class WaveFit {
+ public:
+  /// `stimulus` is when the ventricles are stimulated in the first beat.
+  WaveFit(const Patient& patient, const TreeConduction& tree, const PatientFit<HeartModel>& start,
+          double stimulus)
+      : patient_(&patient),
+        tree_(&tree),
+        unknowns_({start.model, 0.0, stimulus}, parameters(patient, start)) {
+    const PatientData& data = patient.data;
+    targets_.meet("qrs_ms", data.qrs.value(), data.errors.qrs, {0, "QRS duration", "ms", 5.0});
+    if (!data.ecg) return;
+    const EcgMeasures measures = measure_ecg(*data.ecg);
+    if (measures.qt)
+      targets_.meet("qt_ms", *measures.qt, 2.0 * data.errors.qrs, {0, "QT interval", "ms", 15.0});
+    onset_ = measures.qrs_onset;
+    for (double time = 0.0; time < measures.qt.value_or(measures.qrs);
+         time += time < measures.qrs ? 3.0 : 10.0)
+      times_.push_back(time);
+    // The error is mostly the model's, whose torso and tree are not the patient's.
+    for (const char* lead : leads)
+      targets_.add_curve(sampled(*data.ecg, lead, times_, onset_), 0.15, 20.0);
+  }
+
+  /// Changes the model of the `fit`, and adds its estimates.
+  void run(FitLog& log, int iterations, PatientFit<HeartModel>& fit, Report* report) const {
+    const Evaluate evaluate = [&](const Vector& x, const Vector& expected, bool with_slopes) {
+      Evaluation result = log.next(x, expected.size() > 0, [&] {
+        // The intervals are whole milliseconds, which only a long difference resolves.
+        return by_differences(
+            [&](const Vector& y) {
+              log.after_step();
+              return values(y);
+            },
+            x, with_slopes, 0.25);
+      });
+      if (result.values.size() > 0)
+        log.tell("The wave: " + joined(targets_.comparisons(result.values), ", "));
+      return result;
+    };
+    const GaussNewton<> problem = unknowns_.problem(targets_.measured, targets_.weights);
+    Evaluation at = evaluate(
+        Vector::Zero(unknowns_.size()).cwiseMax(problem.lower).cwiseMin(problem.upper), {}, true);
+    problem.descend(at, evaluate, iterations, 1.0);
+    at.values = values(at.x);
+    targets_.warn_of_misses(at.values);
+    const Eigen::MatrixXd covariance = problem.covariance(at.slopes, targets_.errors(at.values));
+    const FitSetting<HeartModel> best = unknowns_.at(at.x);
+    fit.model = best.model;
+    fit.parameters = unknowns_.estimates(at.x, covariance);
+    std::erase_if(fit.parameters,
+                  [](const Estimate& estimate) { return estimate.name == "time_shift"; });
+    fit.measures = targets_.estimates(at, covariance, 2);
+    if (patient_->data.ecg) compare(best, *patient_->data.ecg, fit.results, report);
+  }
+
+ private:
+  static constexpr std::array leads{"I", "II", "V1", "V2", "V3", "V4", "V5", "V6"};
+
+  [[nodiscard]] static std::vector<FitParameter> parameters(const Patient& patient,
+                                                            const PatientFit<HeartModel>& start) {
+    std::vector<FitParameter> all{{"conduction.*", 0.3, 0.2, 1.3}};
+    if (patient.data.ecg) {
+      all = {{"conduction.fibre", 0.25, 0.25, 1.3},
+             {"conduction.sheet", 0.25, 0.1, 0.9},
+             {"conduction.normal", 0.25, 0.05, 0.6},
+             {"time_shift", 8.0, -HUGE_VAL, HUGE_VAL, true},
+             {"repolarisation.duration", 50.0, -150.0, 200.0, true},
+             {"repolarisation.transmural", 20.0, -60.0, 80.0, true},
+             {"repolarisation.apicobasal", 30.0, -100.0, 100.0, true},
+             {"repolarisation.left_to_right", 30.0, -100.0, 100.0, true},
+             {"repolarisation.front_to_back", 30.0, -100.0, 100.0, true},
+             {"repolarisation.by_activation", 0.5, -2.5, 0.5, true}};
+    }
+    if (start.options.network) return all;
+    all.push_back({"purkinje.velocity", 0.3, 0.8, 4.0});
+    if (!patient.data.ecg) return all;
+    for (const Fascicle& fascicle : start.model.tree.fascicles)
+      all.push_back({fmt::format("purkinje.{}.delay", fascicle.name), 8.0, -10.0, 50.0, true});
+    return all;
+  }
+
+  [[nodiscard]] static std::vector<double> sampled(const Table& ecg, const std::string& lead,
+                                                   std::vector<double> times, double shift) {
+    const std::vector<double>& t = ecg["time_ms"];
+    for (double& time : times) {
+      const double now = std::clamp(time + shift, t.front(), t.back());
+      const auto k = std::upper_bound(t.begin() + 1, t.end() - 1, now) - t.begin();
+      time = std::lerp(ecg[lead][k - 1], ecg[lead][k], (now - t[k - 1]) / (t[k] - t[k - 1]));
+    }
+    return times;
+  }
+
+  [[nodiscard]] Vector values(const Vector& x) const {
+    const NoWarnings quiet;
+    const FitSetting<HeartModel> setting = unknowns_.at(x);
+    const Table ecg = tree_->ecg(conduction_of(setting.model));
+    const EcgMeasures measures = measure_ecg(ecg);
+    Vector result(targets_.measured.size());
+    result.head(2) << measures.qrs, measures.qt.value_or(NAN);
+    targets_.require_numbers(result);
+    for (Index k = 0; k < count(targets_.curves); ++k) {
+      const auto [first, size] = targets_.curves[k];
+      result.segment(first, size) =
+          Vector::Map(sampled(ecg, leads[k], times_, setting.time_shift).data(), size);
+    }
+    return result;
+  }
+
+  void compare(const FitSetting<HeartModel>& best, const Table& measured, NamedResults& results,
+               Report* report) const {
+    const Table ecg = tree_->ecg(conduction_of(best.model));
+    Table aligned(measured.names());
+    for (const double time : measured["time_ms"]) {
+      std::vector<double> row{time};
+      for (const std::string& lead : std::span(measured.names()).subspan(1))
+        row.push_back(sampled(ecg, lead, {time}, best.time_shift - onset_)[0]);
+      aligned.add_row(row);
+    }
+    const double correlation = ecg_correlation(aligned, measured);
+    results.push_back({"ecg_correlation", correlation});
+    if (report != nullptr) report->add_ecg("12-lead ECG, fitted and measured", aligned, measured);
+    if (correlation >= 0.8) return;
+    Warnings::add(
+        fmt::format("The fit misses the shape of the ECG: the correlation is {:.2f}. Check the "
+                    "rhythm, and give the patient's electrodes.",
+                    correlation));
+  }
+
+  const Patient* patient_;
+  const TreeConduction* tree_;
+  Unknowns<FitSetting<HeartModel>>
+      unknowns_;  // whose shift is the simulated onset of the QRS complex
+  Targets targets_{{"qrs_ms", "qt_ms"}};
+  double onset_ = 0.0;         // the measured one
+  std::vector<double> times_;  // of the samples, since then
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/impl/fit_patient.ipp
+/// The definitions of heart/fit_patient.hpp.
+
+#include <vector>
+
+namespace myofem {
+
+namespace detail {
+
+[[nodiscard]] inline double& period_of(HeartModel& model) { return model.circulation.period; }
+[[nodiscard]] inline double& period_of(LeftVentricleModel& model) {
+  return model.atrial_kick.period;
+}
+
+/// The numbers by which a checkpoint tells one fit from another.
+template <class Model>
+[[nodiscard]] std::vector<double> fit_signature(const Patient& patient,
+                                                const PatientFit<Model>& start) {
+  const PatientData& data = patient.data;
+  const OptionsOf<Model>& options = start.options;
+  std::vector<double> all = parameter_values(start.model);
+  for (const double error : parameter_values(data.errors)) all.push_back(error);
+  for (const std::optional<double>& number :
+       {data.edv, data.esv, data.edp, data.systolic, data.diastolic, data.qrs,
+        options.wall.prestress.pressure, std::optional<double>(options.step),
+        std::optional<double>(options.tissue_spacing)})
+    all.push_back(number.value_or(-1.0));
+  all.insert(
+      all.end(),
+      {patient.period, patient.cavity, 1.0 * options.refinements,
+       options.wall.elements ? static_cast<double>(*options.wall.elements) : -1.0,
+       options.wall.mesh ? static_cast<double>(options.wall.mesh->total_cell_count()) : 0.0});
+  for (const MeasuredCurve& curve : patient.curves) {
+    all.insert(all.end(), curve.times.begin(), curve.times.end());
+    all.insert(all.end(), curve.values.begin(), curve.values.end());
+  }
+  if (data.ecg) all.insert(all.end(), (*data.ecg)["II"].begin(), (*data.ecg)["II"].end());
+  if constexpr (std::same_as<Model, HeartModel>) {
+    all.insert(all.end(), {options.rhythm ? static_cast<double>(*options.rhythm) : -1.0,
+                           options.infarct ? 1.0 : 0.0});
+    for (const PacingSite& site : options.sites)
+      all.insert(all.end(), {site.position.norm(), site.delay});
+  }
+  return all;
+}
+
+}  // namespace detail
+
+template <detail::HeartPhysics Model>
+PatientFit<Model> fit_patient(const Anatomy& anatomy, const PatientData& data, const Model& model,
+                              const detail::OptionsOf<Model>& options,
+                              const PatientFitOptions& fit) {
+  detail::require_positive("PatientFitOptions: iterations", fit.iterations);
+  PatientFit<Model> result{model, options};
+  const detail::Patient patient(data, anatomy, detail::period_of(result.model));
+  result.period = detail::period_of(result.model) = patient.period;
+  if (patient.has_strains() && anatomy.imaged && !patient.has_two &&
+      !detail::labelled_septum(anatomy.mesh)) {
+    Warnings::add(
+        "This mesh does not show where its septum is, so its segments may be turned against those "
+        "of the strains. "
+        "Give it the regions AHA_1 to AHA_17, or turn its septum towards +x.");
+  }
+  detail::FitLog log(fit, detail::fit_signature(patient, result));
+  log.tell(fmt::format("Setting up the heart, at {:.4g} beats a minute.",
+                       60.0 * second / patient.period));
+  const detail::TrialBeats<Model> beats(anatomy, result, fit, patient.has_strains());
+  log.save();
+  if constexpr (std::same_as<Model, HeartModel>) {
+    if (patient.data.qrs && !beats.tree)
+      throw InputError(
+          "A QRS duration or an ECG is fitted with the eikonal wave, which this heart does not "
+          "have.");
+    if (patient.data.qrs)
+      detail::WaveFit<>(patient, *beats.tree, result, beats.stimulus)
+          .run(log, fit.iterations, result, fit.report);
+  }
+  detail::BeatFit<Model>(patient, beats, result, anatomy.imaged, fit.parameters)
+      .run(log, fit, result);
+  if (fit.report == nullptr) return result;
+  detail::draw_contractility(result.parameters, *fit.report);
+  detail::list_estimates(result.parameters, "Fitted parameters", fit.folder / "parameters.csv",
+                         *fit.report);
+  detail::list_estimates(result.measures, "Measures of the fitted beat",
+                         fit.folder / "measures.csv", *fit.report);
+  return result;
+}
+
+MYOFEM_INSTANTIATE(decltype(fit_patient<LeftVentricleModel>) fit_patient<LeftVentricleModel>);
+MYOFEM_INSTANTIATE(decltype(fit_patient<HeartModel>) fit_patient<HeartModel>);
+
+}  // namespace myofem
+
+// ---- myofem/heart/detail/fitting/curve_file.hpp
+/// A CSV file of measured curves: its clock, and columns whose headings name a quantity and a unit.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A heading such as "lv_volume_mL" or "Pressure (kPa)".
+struct Heading {
+  enum Kind { no_unit, unknown, time, pressure, volume, percent };
+  std::string text;
+  std::string name{};  ///< as `simplified`
+  Kind kind = no_unit;
+  double scale = 1.0;  ///< to ms, mmHg, mL or a fraction
+
+  explicit Heading(const std::string& cell) : text(cell) {
+    std::string plain = lowered(cell);
+    for (const auto& [sign, word] : {std::pair("%", " percent"),
+                                     {"µ", "u"},
+                                     {"μ", "u"},
+                                     {"³", "3"},
+                                     {"^", ""},
+                                     {"mm hg", "mmhg"}}) {
+      if (const std::size_t at = plain.find(sign); at != std::string::npos)
+        plain.replace(at, std::string_view(sign).size(), word);
+    }
+    const std::size_t bracket = plain.find_first_of("([");
+    const std::size_t cut = bracket != std::string::npos ? bracket : plain.find_last_of("_ /-.");
+    const std::string unit = cut != std::string::npos ? simplified(plain.substr(cut)) : "";
+    take_unit(unit);
+    if (kind == no_unit && bracket != std::string::npos && !unit.empty() && unit != "1")
+      kind = unknown;
+    name =
+        simplified(kind != no_unit || bracket != std::string::npos ? plain.substr(0, cut) : plain);
+  }
+
+ private:
+  void take_unit(const std::string& unit) {
+    struct Unit {
+      const char* words;
+      Kind kind;
+      double scale;
+    };
+    constexpr std::array<Unit, 11> units{{{"ms msec", time, 1.0},
+                                          {"s sec seconds", time, second},
+                                          {"mmhg torr", pressure, 1.0},
+                                          {"kpa", pressure, 1.0 / mmHg},
+                                          {"hpa mbar", pressure, 0.1 / mmHg},
+                                          {"pa", pressure, 1e-3 / mmHg},
+                                          {"cmh2o", pressure, 0.0980665 / mmHg},
+                                          {"ml cm3 cc", volume, 1.0},
+                                          {"ul mm3", volume, 1e-3},
+                                          {"l", volume, 1e3},
+                                          {"percent pct", percent, 0.01}}};
+    for (const Unit& known : units) {
+      if (unit.empty() || !is_one_of(unit, known.words)) continue;
+      kind = known.kind;
+      scale = known.scale;
+    }
+  }
+};
+
+class CurveFile {
+ public:
+  using Notice = std::function<void(const std::string&)>;
+  /// The name under which a column is wanted, or an empty one.
+  using Meaning = std::function<std::string(const Heading&)>;
+
+  std::vector<std::string> names;  ///< of the columns that were found, after the clock
+  std::vector<Heading> headings;   ///< likewise
+
+  /// `wanted` describes the columns in an error.
+  CurveFile(const std::filesystem::path& path, const Meaning& meaning, std::string_view wanted,
+            const Notice& notice)
+      : file_(path.string()), notice_(notice) {
+    const std::string text = read_file(path);
+    const auto is_header = [&](const std::vector<std::string>& cells) {
+      return std::ranges::any_of(cells,
+                                 [](const std::string& c) { return clock_rank(Heading(c)) > 0; }) &&
+             std::ranges::any_of(
+                 cells, [&](const std::string& c) { return !meaning(Heading(c)).empty(); });
+    };
+    std::vector<std::string> unused;
+    for (const std::string& cell : Access::find_header<CsvFile>(text, is_header)) {
+      const Heading heading(cell);
+      const std::string name = meaning(heading);
+      if (clock_rank(heading) > clock_rank(clock_)) clock_ = heading;
+      if (name.empty() && !cell.empty() && clock_rank(heading) == 0) unused.push_back(cell);
+      if (name.empty()) continue;
+      if (std::ranges::count(names, name) > 0)
+        fail(fmt::format(R"(two columns hold {}, of which one is "{}".)", name, cell));
+      names.push_back(name);
+      headings.push_back(heading);
+    }
+    if (names.empty())
+      fail(fmt::format("no row names a time, a phase or a frame, and {}.", wanted));
+    if (clock_rank(clock_) == 3 && clock_.kind != Heading::time)
+      refuse_unit(clock_, "time_ms or time_s");
+    std::vector<std::string> columns{clock_.text};
+    for (const Heading& heading : headings) columns.push_back(heading.text);
+    csv_.emplace(text, file_, columns);
+    if (!unused.empty()) tell("These columns are not used: " + joined(unused, ", ") + ".");
+  }
+
+  [[nodiscard]] const CsvFile& csv() const { return csv_.value(); }
+
+  /// The number in a row, times its heading's scale, or NaN for a gap.
+  [[nodiscard]] double value(int row, Index column) const {
+    const std::string cell = lowered(Access::cell(csv(), row, column + 1));
+    if (cell.empty() || is_one_of(cell, "nan -nan na n/a #n/a null none missing - -- – — . ?"))
+      return NAN;
+    return headings[column].scale * csv().number(row, column + 1);
+  }
+
+  /// Keeps a value for the `table`, unless it is a gap.
+  void put(int row, const std::string& name, double value) {
+    std::map<std::string, double>& frame = frames_[clock_.scale * csv().number(row, 0)];
+    if (std::isnan(value)) return;
+    if (!frame.emplace(name, value).second)
+      csv().fail(row, fmt::format("this {} has a second value of {}.", clock_.text, name));
+    if (std::ranges::count(columns_, name) == 0) columns_.push_back(name);
+  }
+
+  /// The frames in the order of time.
+  [[nodiscard]] Table table() const {
+    if (columns_.empty()) fail("it has no measurement under its header.");
+    std::vector<std::string> all = columns_;
+    all.insert(all.begin(), clock_.kind == Heading::time ? "time_ms" : "phase");
+    Table result(all);
+    const auto [start, cycle] = cycle_of_clock();
+    for (const auto& [time, frame] : frames_) {
+      std::vector<double> row{(time - start) / cycle};
+      for (const std::string& name : columns_)
+        row.push_back(frame.contains(name) ? frame.at(name) : NAN);
+      result.add_row(row);
+    }
+    return result;
+  }
+
+  void tell(const std::string& text) const {
+    if (notice_) notice_(fmt::format("{}: {}", file_, text));
+  }
+  [[noreturn]] void fail(const std::string& cause) const {
+    throw InputError(fmt::format("{}: {}", file_, cause));
+  }
+  [[noreturn]] void refuse_unit(const Heading& heading, std::string_view example) const {
+    fail(fmt::format(R"(the column "{}" names no unit that suits it. Give one, as in {}.)",
+                     heading.text, example));
+  }
+
+ private:
+  /// A time is better than a phase, and that than the number of a frame.
+  [[nodiscard]] static int clock_rank(const Heading& heading) {
+    if (heading.name.empty()) return 0;
+    if (is_one_of(heading.name, "time t triggertime")) return 3;
+    if (is_one_of(heading.name, "phase cardiacphase")) return 2;
+    return is_one_of(heading.name, "frame sample") ? 1 : 0;
+  }
+
+  /// Where a clock without times starts, and what it counts in a cycle.
+  [[nodiscard]] std::pair<double, double> cycle_of_clock() const {
+    const double first = frames_.begin()->first;
+    const double last = frames_.rbegin()->first;
+    if (clock_.kind == Heading::time || clock_.kind == Heading::percent) return {0.0, 1.0};
+    if (clock_rank(clock_) == 2 && last < 2.0) return {0.0, 1.0};
+    if (clock_rank(clock_) == 2 && last <= 100.0 && last - first > 2.0 * count(frames_)) {
+      tell("Its phase is taken to be in percent of the cycle.");
+      return {0.0, 100.0};
+    }
+    tell(fmt::format("Its {:g} frames are taken to be evenly spaced over one cycle.",
+                     last - first + 1.0));
+    return {first, last - first + 1.0};
+  }
+
+  std::string file_;
+  Notice notice_;
+  Heading clock_{""};
+  std::optional<CsvFile> csv_;
+  std::vector<std::string> columns_;
+  std::map<double, std::map<std::string, double>> frames_;
+};
+
+}  // namespace myofem::detail
+
+// ---- myofem/heart/detail/impl/patient_data.ipp
+/// The definitions of heart/patient_data.hpp.
+
+#include <algorithm>
+#include <cmath>
+
+namespace myofem {
+
+namespace detail {
+
+[[nodiscard]] inline std::string trace_meaning(const Heading& heading) {
+  std::string place = heading.name;
+  std::string quantity;
+  for (const char* word : {"pressure", "volume", "vol"}) {
+    const std::size_t at = place.find(word);
+    if (at == std::string::npos) continue;
+    place.erase(at, std::string_view(word).size());
+    quantity = word[0] == 'p' ? "_pressure_mmhg" : "_volume_ml";
+  }
+  if (quantity.empty() && heading.kind == Heading::pressure) quantity = "_pressure_mmhg";
+  if (quantity.empty() && heading.kind == Heading::volume) quantity = "_volume_ml";
+  if (quantity.empty()) return {};
+  if (place.empty() ||
+      is_one_of(place, "p v lv lvp lvv plv vlv left leftventricle leftventricular"))
+    return "lv" + quantity;
+  if (is_one_of(place, "rv rvp rvv prv vrv right rightventricle rightventricular"))
+    return "rv" + quantity;
+  return quantity[1] == 'p' && is_one_of(place, "aorta aortic ao aop pao") ? "aorta" + quantity
+                                                                           : "";
+}
+
+[[nodiscard]] inline std::string strain_meaning(const Heading& heading) {
+  if (heading.name.empty()) return {};
+  if (is_one_of(heading.name, "aha segment ahasegment seg")) return "segment";
+  if (is_one_of(heading.name, "circumferential circumferentialstrain circ ecc"))
+    return "circumferential";
+  return is_one_of(heading.name, "longitudinal longitudinalstrain long ell") ? "longitudinal" : "";
+}
+
+/// A column of strains without a unit is in percent if it could not be a fraction.
+inline void find_strain_unit(CurveFile& file, Index column) {
+  Heading& heading = file.headings[column];
+  if (heading.kind == Heading::percent) return;
+  if (heading.kind != Heading::no_unit)
+    file.refuse_unit(heading, "circumferential_percent, or none for a fraction");
+  for (int row = 0; row < file.csv().rows(); ++row) {
+    if (!(std::abs(file.value(row, column)) >= 1.0)) continue;
+    heading.scale = 0.01;
+    return file.tell(fmt::format("Its {} strains are taken to be in percent.", file.names[column]));
+  }
+}
+
+}  // namespace detail
+
+MYOFEM_INLINE void MeasurementErrors::validate() const {
+  for (const double error : {volume, pressure, edp, qrs, volume_curve, strain})
+    detail::require_positive("MeasurementErrors: each error", error);
+}
+
+MYOFEM_INLINE Table read_traces(const std::filesystem::path& path,
+                                const std::function<void(const std::string&)>& notice) {
+  using detail::Heading;
+  detail::CurveFile file(path, detail::trace_meaning,
+                         "a pressure or a volume, such as time_ms, pressure_kPa and volume_mL",
+                         notice);
+  for (Index k = 0; k < detail::count(file.names); ++k) {
+    const bool is_volume = file.names[k].ends_with("_ml");
+    if (file.headings[k].kind != (is_volume ? Heading::volume : Heading::pressure))
+      file.refuse_unit(file.headings[k], is_volume ? "volume_mL" : "pressure_mmHg or pressure_kPa");
+    for (int row = 0; row < file.csv().rows(); ++row) {
+      const double value = file.value(row, k);
+      if (is_volume && value <= 0.0)
+        file.csv().fail(row, "a volume must be positive. Leave a gap empty.");
+      file.put(row, file.names[k], value);
+    }
+  }
+  return file.table();
+}
+
+MYOFEM_INLINE Table read_strains(const std::filesystem::path& path,
+                                 const std::function<void(const std::string&)>& notice) {
+  detail::CurveFile file(path, detail::strain_meaning,
+                         "strains, such as time_ms, aha and circumferential", notice);
+  const auto of_segment =
+      static_cast<Index>(std::ranges::find(file.names, "segment") - file.names.begin());
+  if (of_segment == detail::count(file.names))
+    file.fail(R"(no column "aha" gives the segment of each row.)");
+  for (Index k = 0; k < detail::count(file.names); ++k) {
+    if (k == of_segment) continue;
+    detail::find_strain_unit(file, k);
+    for (int row = 0; row < file.csv().rows(); ++row) {
+      const double segment = file.value(row, of_segment);
+      const double strain = file.value(row, k);
+      if (!(segment >= 1.0 && segment <= 17.0) || segment != std::round(segment))
+        file.csv().fail(row, "the segment must be one of the AHA's, from 1 to 17.");
+      if (std::abs(strain) >= 1.0) file.csv().fail(row, "no heart has a strain of 100 % or more.");
+      file.put(row, fmt::format("{}_{:g}", file.names[k], segment), strain);
+    }
+  }
+  return file.table();
+}
+
+}  // namespace myofem
+
 // ---- myofem/coupling/detail/sensitivity/circuit.hpp
 /// A copy of a heart's circulation that replays recorded steps, and its derivatives.
 
@@ -51193,7 +54008,7 @@ class Circuit {
  public:
   using Number = Dual<double, 1>;
 
-  explicit Circuit(const Windkessel& windkessel) : windkessel_(windkessel) {}
+  explicit Circuit(const AtrialWindkessel& windkessel) : windkessel_(windkessel) {}
   /// It starts on the limit cycle that it has with lumped ventricles.
   explicit Circuit(const ClosedLoopOptions& options) : loop_(options) {
     loop_->settle();
@@ -51228,12 +54043,14 @@ class Circuit {
     const auto [p, volume] = cavities[0];
     const double ejection = dt > 0.0 ? std::max(-windkessel_.inflow(p, dt) / dt, 0.0) : 0.0;
     if (dt > 0.0) windkessel_.advance(p, dt);
-    return Vector{{p / mmHg, volume / mL,
-                   (windkessel_.arterial_pressure + windkessel_.impedance * ejection) / mmHg}};
+    return Vector{
+        {p / mmHg, volume / mL,
+         (windkessel_.vessels.arterial_pressure + windkessel_.vessels.impedance * ejection) /
+             mmHg}};
   }
 
  private:
-  Windkessel windkessel_;
+  AtrialWindkessel windkessel_{};
   std::optional<BloodHistory> loop_;
 };
 
@@ -51293,6 +54110,7 @@ class CircuitChange {
 /// The derivatives of a contraction model over one step of the wall, and their transposes.
 
 #include <algorithm>
+#include <array>
 #include <utility>
 #include <vector>
 
@@ -51312,6 +54130,10 @@ struct ContractionStep {
     return (potentials.cols() > 0 ? potentials : signals).col(reading);
   }
 };
+
+/// A change of the signals and of the potentials in a step, or their weights, with a column for
+/// each reading. Both are empty for none.
+using DriveChange = std::array<Eigen::MatrixXd, 2>;
 
 /// The states at the end of a step, and then the activation and the active stiffness.
 [[nodiscard]] inline Eigen::MatrixXd outcome(const AnyContraction& model,
@@ -51346,8 +54168,9 @@ struct ContractionStep {
   return (longer - outcome(model, start)) / (2.0 * h);
 }
 
-/// The Jacobians of one pack of points, sub-step by sub-step. Each takes the states, the stretch
-/// and its rate. The last gives the activation and the stiffness, and the others the next states.
+/// The Jacobians of one pack of points, sub-step by sub-step. Each takes the states, the stretch,
+/// its rate, the signal and the potential. The last gives the activation and the stiffness, and the
+/// others the next states.
 class PackJacobians {
  public:
   PackJacobians(const AnyContraction& model, const ContractionStep& step)
@@ -51356,42 +54179,49 @@ class PackJacobians {
         n_(static_cast<int>(step.states.cols())),
         sub_steps_(step_count(step.dt, model.longest_step)),
         steps_(n_ > 0 ? sub_steps_ * step.readings() : 0),
-        entries_((steps_ * n_ + 2) * (n_ + 2), 0.0),
+        entries_((steps_ * n_ + 2) * (n_ + 4), 0.0),
         y_(n_ + 2),
         next_(n_ + 2) {}
 
   void evaluate(Index row) {
     const auto load = [&](const auto& column) { return Access::load<Pack>(column.data() + row); };
-    const auto input = [&](Index reading) {
-      return Excitation<Pack>{load(step_->signals.col(reading)), load(step_->potential(reading)),
+    const auto input = [&](Index k) {
+      return Excitation<Pack>{load(step_->signals.col(k)), load(step_->potential(k)),
                               load(step_->inputs.col(ContractionTables::stretch)),
                               load(step_->inputs.col(ContractionTables::stretch_rate))};
     };
     for (int i = 0; i < n_; ++i) y_[i] = load(step_->states.col(i));
     for (int k = 0; k < steps_; ++k)
-      model_->linearise(y_.data(), input(k / sub_steps_), step_->dt / sub_steps_, &entry(k, 0, 0));
-    model_->linearise(y_.data(), input(step_->readings() - 1), 0.0, &entry(steps_, 0, 0));
+      model_->linearise(y_.data(), input(reading(k)), step_->dt / sub_steps_, &entry(k, 0, 0));
+    model_->linearise(y_.data(), input(reading(steps_)), 0.0, &entry(steps_, 0, 0));
   }
 
-  /// Turns changes of the states, the stretch and its rate into that of the `outcome`.
-  void apply(Eigen::MatrixXd& change, Index row) {
+  /// Turns changes of the states, the stretch, its rate and the drive into that of the `outcome`.
+  void apply(Eigen::MatrixXd& change, const DriveChange& drive, Index row) {
     load(change, row);
     for (int k = 0; k <= steps_; ++k) {
       for (int i = 0; i < rows(k); ++i) {
         next_[i] = 0.0;
         for (int j = 0; j < n_ + 2; ++j) next_[i] += entry(k, i, j) * y_[j];
+        for (int j = 0; j < 2 && drive[j].size() > 0; ++j)
+          next_[i] += entry(k, i, n_ + 2 + j) * Access::load<Pack>(&drive[j](row, reading(k)));
       }
       std::copy_n(next_.begin(), rows(k), y_.begin() + first(k));
     }
     store(change, row);
   }
 
-  void apply_transposed(Eigen::MatrixXd& weights, Index row) {
+  /// It adds to the weights of the drive, if there are any.
+  void apply_transposed(Eigen::MatrixXd& weights, DriveChange& drive, Index row) {
     load(weights, row);
     for (int k = steps_; k >= 0; --k) {
       for (int i = 0; i < rows(k); ++i) next_[i] = std::exchange(y_[first(k) + i], 0.0);
       for (int i = 0; i < rows(k); ++i) {
         for (int j = 0; j < n_ + 2; ++j) y_[j] += entry(k, i, j) * next_[i];
+        for (int j = 0; j < 2 && drive[j].size() > 0; ++j) {
+          double* const sum = &drive[j](row, reading(k));
+          Access::store(Pack(Access::load<Pack>(sum) + entry(k, i, n_ + 2 + j) * next_[i]), sum);
+        }
       }
     }
     store(weights, row);
@@ -51401,7 +54231,10 @@ class PackJacobians {
   // Jacobian k overwrites so many values, from this one on.
   [[nodiscard]] int rows(int k) const { return k < steps_ ? n_ : 2; }
   [[nodiscard]] int first(int k) const { return k < steps_ ? 0 : n_; }
-  [[nodiscard]] Pack& entry(int k, int i, int j) { return entries_[(k * n_ + i) * (n_ + 2) + j]; }
+  [[nodiscard]] Index reading(int k) const {
+    return k < steps_ ? k / sub_steps_ : step_->readings() - 1;
+  }
+  [[nodiscard]] Pack& entry(int k, int i, int j) { return entries_[(k * n_ + i) * (n_ + 4) + j]; }
 
   void load(const Eigen::MatrixXd& table, Index row) {
     for (int j = 0; j < n_ + 2; ++j) y_[j] = Access::load<Pack>(&table(row, j));
@@ -51877,6 +54710,7 @@ class BeatRecord {
   const HeartParts parts;
   const Circuit first_circuit;
   const WallTraces wall_traces;
+  const Vector contractility;  ///< at each point
   std::vector<std::string> cavities;
   std::optional<SupportShape> shape;  ///< if the wall was unloaded
   BeatStep filling;
@@ -51889,6 +54723,9 @@ class BeatRecord {
       : parts(heart.recipe_({})),
         first_circuit(circuit_of(parts)),
         wall_traces(heart.unloaded(), heart.wall().displacement().space().order(), options),
+        contractility(parts.contractility == RegionalContractility{}
+                          ? Vector::Ones(Access::solver(heart.wall()).model.body.point_count())
+                          : heart.at_points(parts.contractility)),
         cavities{heart.labels().endo_lv},
         traces(names()),
         heart_(&heart),
@@ -51925,6 +54762,15 @@ class BeatRecord {
   }
   [[nodiscard]] const HeartRecipe& recipe() const { return heart_->recipe_; }
   [[nodiscard]] Solid<3> wall_of(const HeartParts& other) const { return heart_->wall_of(other); }
+  [[nodiscard]] Vector contractility_of(const HeartParts& other) const {
+    return heart_->at_points(other.contractility);
+  }
+  [[nodiscard]] const TreeConduction* eikonal() const { return heart_->eikonal_.get(); }
+  [[nodiscard]] const Transfer<3>& to_points() const { return Access::points(points()); }
+  /// The activation and the active stiffness of a step, before the `contractility`.
+  [[nodiscard]] Eigen::MatrixXd plain_output(const BeatStep& step) const {
+    return outcome(contraction(), step.contraction).topRightCorner(contractility.size(), 2);
+  }
   /// The displacement from the anatomy's shape is on this space.
   [[nodiscard]] Space<3> image_space() const {
     return {heart_->unloaded().image, model().space->displacement.order(), 3};
@@ -52702,6 +55548,91 @@ class Tape {
 
 }  // namespace myofem::detail
 
+// ---- myofem/heart/detail/gradients/linear_wave.hpp
+/// What the contraction model reads of an eikonal wave, linearised in the maps of that wave.
+
+#include <array>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// A change of the activation time and of the APD90 at each vertex, or their weights as partial
+/// sums.
+using MapChange = Eigen::Matrix<double, Eigen::Dynamic, 2>;
+
+/// The record must outlive it.
+class LinearWave {
+ public:
+  explicit LinearWave(const BeatRecord& record)
+      : record_(&record), myocytes_(record.eikonal()->myocytes(record.parts.conduction.value())) {}
+
+  [[nodiscard]] const Space<3>& space() const { return myocytes_.space(); }
+
+  /// Takes the slopes of a step.
+  void begin(const BeatStep& step) {
+    const Index readings = step.contraction.readings();
+    const double end = record_->traces["time_ms"][step.parts.back().row];
+    const std::string& signal = record_->parts.contraction.signal();
+    rows_ = static_cast<Index>(step.contraction.inputs.rows());
+    slopes_.resize(readings);
+    for (Index k = 0; k < readings; ++k) {
+      const double time = end - (readings - 1 - k) * step.contraction.dt;
+      slopes_[k][1] = slopes("potential", time);
+      slopes_[k][0] = signal == "potential" ? slopes_[k][1] : slopes(signal, time);
+    }
+  }
+
+  [[nodiscard]] DriveChange no_change() const {
+    const Eigen::MatrixXd zero = Eigen::MatrixXd::Zero(rows_, count(slopes_));
+    return {zero, zero};
+  }
+
+  [[nodiscard]] DriveChange change(const MapChange& maps) const {
+    DriveChange drive = no_change();
+    for (Index k = 0; k < count(slopes_); ++k) {
+      for (int j = 0; j < 2; ++j) {
+        drive[j].col(k).head(transfer().size()) =
+            transfer()(Vector(slopes_[k][j].cwiseProduct(maps).rowwise().sum()));
+      }
+    }
+    return drive;
+  }
+
+  /// Adds the transpose of `change`.
+  void add_adjoint(const DriveChange& drive, MapChange& maps) const {
+    for (Index k = 0; k < count(slopes_); ++k) {
+      for (int j = 0; j < 2; ++j) {
+        Vector at_nodes = Vector::Zero(maps.rows());
+        Access::add_transposed(transfer(), Vector(drive[j].col(k).head(transfer().size())),
+                               at_nodes);
+        maps += at_nodes.asDiagonal() * slopes_[k][j];
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] const Transfer<3>& transfer() const { return record_->to_points(); }
+
+  /// A myocyte follows a piecewise linear table, so short differences are exact.
+  [[nodiscard]] MapChange slopes(const std::string& state, double time) const {
+    constexpr double h = 1e-6 * ms;
+    const auto at = [&](double later, double longer) {
+      return Access::state_at(myocytes_, state, time - later, longer);
+    };
+    MapChange result(space().size(), 2);
+    result << at(h, 0.0) - at(-h, 0.0), at(0.0, h) - at(0.0, -h);
+    return result / (2.0 * h);
+  }
+
+  const BeatRecord* record_;
+  ReactionEikonal<3> myocytes_;
+  Index rows_ = 0;
+  std::vector<std::array<MapChange, 2>> slopes_;  // of the signal and the potential in each reading
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/heart/detail/gradients/variation.hpp
 /// A heart with a little more and a little less of one named parameter.
 
@@ -52719,32 +55650,17 @@ namespace myofem::detail {
 class Variation {
  public:
   Variation(const BeatRecord& record, const std::string& name)
-      : record_(&record), more_{record.parts}, less_{record.parts} {
-    double value = 0.0;
-    record.recipe()([&](const ParameterTable& table) {
-      value = table.get(name);
-      std::vector<std::string> names;
-      for (const NamedParameter& parameter : table.list()) names.push_back(parameter.name);
-      name_ = names[find_names(names, name)[0]];
-    });
-    if (!is_in_wall() && !is_in("contraction") && !is_in("circulation")) refuse_fixed();
-    const double h = 1e-6 * (value == 0.0 ? 1.0 : std::abs(value));
-    // At a bound of the parameter, one side has to do.
-    for (const auto& [side, next] : {std::pair(&more_, value + h), std::pair(&less_, value - h)}) {
-      try {
-        *side = side_at(next);
-        span_ += h;
-      } catch (const InputError&) {
-        if (side == &less_ && span_ == 0.0) throw;
-        *side = side_at(value);
-      }
+      : record_(&record), more_{record.parts}, less_{record.parts}, name_(name) {
+    if (name == "activation_time") {
+      require_eikonal();
+      maps_.setZero(record.eikonal()->system.mesh().vertex_count(), 2);
+      maps_.col(0).setOnes();
+    } else if (name != "image_pressure") {
+      vary_model();
+    } else if (!record.shape) {
+      throw InputError(
+          "There is no gradient in \"image_pressure\", since this wall was not unloaded.");
     }
-    if (more_.parts.timing != less_.parts.timing ||
-        more_.muscle().smoothing != less_.muscle().smoothing)
-      refuse_fixed();
-    if (!is_in_wall()) return;
-    wall_ = {&Access::solver(*more_.wall).model, &Access::solver(*less_.wall).model, span_};
-    require_same_wall();
   }
 
   /// Whether it has a value in each element.
@@ -52754,6 +55670,27 @@ class Variation {
 
   /// Null unless the wall has the parameter.
   [[nodiscard]] const WallVariation* wall() const { return wall_ ? &*wall_ : nullptr; }
+
+  /// Null unless it changes the wave.
+  [[nodiscard]] const MapChange* maps() const { return in_wave() ? &maps_ : nullptr; }
+  /// That at each point, or null if it changes none.
+  [[nodiscard]] const Vector* contractility() const {
+    return is_in("contractility") ? &contractility_ : nullptr;
+  }
+
+  [[nodiscard]] bool moves_shape() const { return wall_ || name_ == "image_pressure"; }
+  /// The derivative of the residual of the inflation to the image, if it `moves_shape`.
+  [[nodiscard]] Vector inflation_change(const LinearStep& step) const {
+    if (wall_) return step.residual_change(step.no_change(), wall());
+    const Vector& x = record_->filling.before;
+    const auto place = [&](const std::string& cavity) {
+      return step.model().space->size() + step.model().pressures->equation(cavity, x).slot;
+    };
+    Vector r = Vector::Zero(x.size());
+    for (const std::string& cavity : record_->cavities)
+      r[place(cavity)] = -mmHg * x[place(cavity)] / x[place(record_->cavities[0])];
+    return r;
+  }
 
   /// The derivative of a step's `outcome`, if the contraction model has the parameter.
   [[nodiscard]] std::optional<Eigen::MatrixXd> contraction(const ContractionStep& step) const {
@@ -52777,8 +55714,57 @@ class Variation {
   };
 
   [[nodiscard]] bool is_in(const std::string& part) const { return name_.starts_with(part + "."); }
+  [[nodiscard]] bool in_wave() const {
+    return is_in("conduction") || is_in("purkinje") || is_in("repolarisation") ||
+           name_ == "activation_time";
+  }
   [[nodiscard]] bool is_in_wall() const {
     return is_in("law") || is_in("scar") || is_in("supports");
+  }
+
+  void vary_model() {
+    double value = 0.0;
+    record_->recipe()([&](const ParameterTable& table) {
+      value = table.get(name_);
+      std::vector<std::string> names;
+      for (const NamedParameter& parameter : table.list()) names.push_back(parameter.name);
+      name_ = names[find_names(names, name_)[0]];
+    });
+    if (in_wave()) {
+      require_eikonal();
+    } else if (!is_in_wall() && !is_in("contraction") && !is_in("contractility") &&
+               !is_in("circulation")) {
+      refuse_fixed();
+    }
+    span_ = 0.0;
+    const double h = 1e-6 * (value == 0.0 ? 1.0 : std::abs(value));
+    // At a bound of the parameter, one side has to do.
+    for (const auto& [side, next] : {std::pair(&more_, value + h), std::pair(&less_, value - h)}) {
+      try {
+        *side = side_at(next);
+        span_ += h;
+      } catch (const InputError&) {
+        if (side == &less_ && span_ == 0.0) throw;
+        *side = side_at(value);
+      }
+    }
+    if (more_.parts.timing != less_.parts.timing ||
+        more_.muscle().smoothing != less_.muscle().smoothing)
+      refuse_fixed();
+    if (in_wave()) maps_ = (maps_of(more_) - maps_of(less_)) / span_;
+    if (is_in("contractility"))
+      contractility_ =
+          (record_->contractility_of(more_.parts) - record_->contractility_of(less_.parts)) / span_;
+    if (!is_in_wall()) return;
+    wall_ = {&Access::solver(*more_.wall).model, &Access::solver(*less_.wall).model, span_};
+    require_same_wall();
+  }
+
+  [[nodiscard]] MapChange maps_of(const Side& side) const {
+    const ReactionEikonal<3> myocytes = record_->eikonal()->myocytes(side.parts.conduction.value());
+    MapChange maps(myocytes.space().size(), 2);
+    maps << myocytes.activation_time().values(), myocytes.duration().values();
+    return maps;
   }
 
   [[nodiscard]] Side side_at(double value) const {
@@ -52792,6 +55778,10 @@ class Variation {
         fmt::format("There is no gradient in \"{}\": it changes the wave or the time steps, which "
                     "are held fixed.",
                     name_));
+  }
+
+  void require_eikonal() const {
+    if (record_->eikonal() == nullptr || record_->contraction().smoothing > 0.0) refuse_fixed();
   }
 
   void require_same_wall() const {
@@ -52810,10 +55800,12 @@ class Variation {
   }
 
   const BeatRecord* record_;
-  std::string name_;
   Side more_;
   Side less_;
-  double span_ = 0.0;
+  std::string name_;
+  double span_ = 1e-6;
+  MapChange maps_;
+  Vector contractility_;
   std::optional<WallVariation> wall_;
 };
 
@@ -52839,16 +55831,17 @@ class LinearUnloading {
     if (nodes_.order() < displacement.order()) edges_ = Access::edges(displacement);
   }
 
-  /// The change of the shape, and that of the unknowns of the inflated wall.
-  [[nodiscard]] std::pair<Vector, Vector> change(const WallVariation& variation) const {
-    const auto response = [&](const Vector& shape, const WallVariation* parameter) {
-      return system_->balance(step_->residual_change(step_->no_change(shape), parameter));
+  /// The change of the shape and that of the unknowns of the inflated wall, for a change of its
+  /// residual.
+  [[nodiscard]] std::pair<Vector, Vector> change(const Vector& residual) const {
+    const auto forces = [&](const Vector& shape) {
+      return step_->residual_change(step_->no_change(shape), nullptr);
     };
     const auto misfit = [&](const Vector& z, Vector& result) {
-      result = response(prolonged(z), nullptr).head(nodes_.size());
+      result = system_->balance(forces(prolonged(z))).head(nodes_.size());
     };
-    const Vector shape = prolonged(solve(misfit, -response({}, &variation).head(nodes_.size())));
-    return {shape, response(shape, &variation)};
+    const Vector shape = prolonged(solve(misfit, -system_->balance(residual).head(nodes_.size())));
+    return {shape, system_->balance(forces(shape) + residual)};
   }
 
   /// The multiplier of the inflation's equations, from the weights of its unknowns and of the
@@ -52913,6 +55906,7 @@ class LinearUnloading {
 // ---- myofem/heart/detail/gradients/backward_sweep.hpp
 /// The discrete adjoint: the weights of a heart's state in one measure, from the last step back.
 
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -52928,6 +55922,9 @@ class BackwardSweep {
     double rest = 0.0;  ///< what belongs to no point, from all MPI ranks
   };
   std::vector<Parameter> parameters;
+  /// Those that a parameter of the wave needs.
+  std::optional<LinearWave> wave;
+  MapChange maps;
 
   /// `weights` are the derivatives of the measure in the traces, with a column for each but the
   /// time.
@@ -52942,8 +55939,11 @@ class BackwardSweep {
         muscle_(Eigen::MatrixXd::Zero(record.start.inputs.rows(), record.start.states.cols() + 2)),
         assumed_(Vector::Zero(points())),
         rate_(assumed_) {
-    for (const std::string& name : names)
+    for (const std::string& name : names) {
       parameters.push_back({{record, name}, Vector::Zero(points())});
+      if (parameters.back().variation.maps() != nullptr && !wave)
+        maps.setZero(wave.emplace(record).space().size(), 2);
+    }
     predictor_.restart(wall_.unknowns);
     BeatStep step;
     for (Index k = tape.size() - 1; k >= 0; --k) {
@@ -52952,8 +55952,11 @@ class BackwardSweep {
     }
     fill();
     if (record.shape) unload();
-    for (Parameter& p : parameters)
+    for (Parameter& p : parameters) {
       p.rest += circuit_response(p.variation.circuit(), 0, no_change());
+      if (const MapChange* change = p.variation.maps())
+        p.rest += system_.sharing.communicator().sum(maps.cwiseProduct(*change).sum());
+    }
   }
 
  private:
@@ -52972,9 +55975,12 @@ class BackwardSweep {
     Vector stretch = -rate_ / dt;
     follow_wall(step);
     add_contraction(step.contraction);
+    if (wave) wave->begin(step);
+    DriveChange drive = wave ? wave->no_change() : DriveChange();
     linearise(record_->contraction(), step.contraction, [&](PackJacobians& jacobians, Index row) {
-      jacobians.apply_transposed(muscle_, row);
+      jacobians.apply_transposed(muscle_, drive, row);
     });
+    if (wave) wave->add_adjoint(drive, maps);
     const auto input = muscle_.topRightCorner(points(), 2);
     Vector assumed = std::exchange(assumed_, Vector::Zero(points())) + input.col(0);
     rate_ = input.col(1);
@@ -52991,7 +55997,6 @@ class BackwardSweep {
     add_stretch(start(record_->start) + assumed_, record_->filling.parts[0].x);
     muscle_.setZero();
     follow_wall(record_->filling);
-    muscle_.rightCols(1).setZero();  // the static solve has no active stiffness
     add_stretch(start(record_->filling.contraction), record_->filling.before);
   }
 
@@ -53003,13 +56008,18 @@ class BackwardSweep {
 
   void unload() {
     if (std::ranges::none_of(parameters,
-                             [](const Parameter& p) { return p.variation.wall() != nullptr; }))
+                             [](const Parameter& p) { return p.variation.moves_shape(); }))
       return;
     const LinearStep step = inflation(*record_);
     step.tangent(system_.matrix);
     system_.transpose();
     step.body().add_strain_adjoint(wall_.strain, wall_.unknowns, wall_.shape);
-    add_wall(step, LinearUnloading(step, system_).adjoint(wall_.unknowns, wall_.shape));
+    const Vector multiplier = LinearUnloading(step, system_).adjoint(wall_.unknowns, wall_.shape);
+    add_wall(step, multiplier);
+    for (Parameter& p : parameters) {
+      if (p.variation.moves_shape() && p.variation.wall() == nullptr)
+        p.rest += system_.sharing.dot(multiplier, p.variation.inflation_change(step));
+    }
   }
 
   /// It leaves the weights of the contraction model's output in `muscle_`.
@@ -53027,7 +56037,17 @@ class BackwardSweep {
       predictor_.record(1.0, multiplier);
       add_wall(linear.step(), multiplier);
     }
-    muscle_.topRightCorner(points(), 2) << active.activation, active.stiffness;
+    if (step.dt() == 0.0) active.stiffness.setZero();  // a static solve has none
+    Eigen::MatrixXd output(points(), 2);
+    output << active.activation, active.stiffness;
+    muscle_.topRightCorner(points(), 2) = record_->contractility.asDiagonal() * output;
+    std::optional<Vector> by_factor;
+    for (Parameter& p : parameters) {
+      const Vector* const factors = p.variation.contractility();
+      if (factors == nullptr) continue;
+      if (!by_factor) by_factor = output.cwiseProduct(record_->plain_output(step)).rowwise().sum();
+      p.by_point += factors->cwiseProduct(*by_factor);
+    }
     assumed_ = std::move(active.stretch);
   }
 
@@ -53103,6 +56123,7 @@ class BackwardSweep {
 /// Forward sensitivities: the derivative of a heart's state in each parameter, step by step.
 
 #include <algorithm>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -53122,19 +56143,22 @@ class ForwardSweep {
     Vector assumed{};          ///< the stretch that the model was last given
     Vector rate{};             ///< of the stretch in the last step
     Predictor predictor{};
+    DriveChange drive{};
+    Eigen::MatrixXd output{};  ///< the activation and the active stiffness that the wall is given
   };
 
   BeatRecord record;
 
   ForwardSweep(BeatingHeart& heart, const std::vector<std::string>& parameters,
-               const TraceOptions& options)
+               const TraceOptions& options, std::optional<double> tolerance)
       : record(heart, options),
         system_(record.wall().linear_solver(), record.model().sharing(),
-                record.wall().tolerance()) {
+                tolerance.value_or(record.wall().tolerance())) {
     for (const std::string& name : parameters) {
       const Variation variation(record, name);
       directions_.push_back(
           {name, variation, variation.circuit(), WallChange(record), Table(record.traces.names())});
+      if (variation.maps() != nullptr && !wave_) wave_.emplace(record);
     }
     if (record.shape) unload();
     fill();
@@ -53155,9 +56179,9 @@ class ForwardSweep {
     const LinearStep step = inflation(record);
     step.tangent(system_.matrix);
     for (Direction& d : directions_) {
-      if (d.variation.wall() == nullptr) continue;
+      if (!d.variation.moves_shape()) continue;
       std::tie(d.wall.shape, d.wall.unknowns) =
-          LinearUnloading(step, system_).change(*d.variation.wall());
+          LinearUnloading(step, system_).change(d.variation.inflation_change(step));
       d.wall.strain = step.body().strain_change(d.wall.unknowns, d.wall.shape);
     }
   }
@@ -53182,7 +56206,10 @@ class ForwardSweep {
 
   void advance(const BeatStep& step) {
     const double dt = step.dt();
+    if (directions_.empty()) return;
+    if (wave_) wave_->begin(step);
     for (Direction& d : directions_) {
+      if (const MapChange* maps = d.variation.maps()) d.drive = wave_->change(*maps);
       const Vector before = std::exchange(d.assumed, d.stretch);
       if (record.parts.extrapolates) {
         d.assumed += dt * d.rate;
@@ -53191,7 +56218,7 @@ class ForwardSweep {
       d.muscle.topRightCorner(points(), 2) << d.assumed, d.rate;
     }
     linearise(record.contraction(), step.contraction, [&](PackJacobians& jacobians, Index row) {
-      for (Direction& d : directions_) jacobians.apply(d.muscle, row);
+      for (Direction& d : directions_) jacobians.apply(d.muscle, d.drive, row);
     });
     for (Direction& d : directions_) {
       if (const auto change = d.variation.contraction(step.contraction)) d.muscle += *change;
@@ -53205,15 +56232,22 @@ class ForwardSweep {
   }
 
   void follow_wall(const BeatStep& step) {
+    std::optional<Eigen::MatrixXd> plain;
+    for (Direction& d : directions_) {
+      d.output = record.contractility.asDiagonal() * d.muscle.topRightCorner(points(), 2);
+      const Vector* const factors = d.variation.contractility();
+      if (factors == nullptr) continue;
+      if (!plain) plain = record.plain_output(step);
+      d.output += factors->asDiagonal() * *plain;
+    }
     for (int k = 0; k < count(step.parts); ++k) {
       const WallPart& part = step.parts[k];
       const CircuitStep& blood = record.circuit_steps[part.row];
       const LinearPart linear(record, step, k, system_);
       const bool in_time = blood.dt > 0.0;
       for (Direction& d : directions_) {
-        const auto output = d.muscle.topRightCorner(points(), 2);
         // The static solve has no active stiffness.
-        linear.advance({output.col(0), (in_time ? 1.0 : 0.0) * output.col(1), d.assumed},
+        linear.advance({d.output.col(0), (in_time ? 1.0 : 0.0) * d.output.col(1), d.assumed},
                        d.circuit.begin(blood), d.variation.wall(),
                        in_time ? d.predictor.predict(blood.dt, system_.sharing) : Vector(), d.wall);
         in_time ? d.predictor.record(blood.dt, d.wall.unknowns)
@@ -53226,86 +56260,8 @@ class ForwardSweep {
   }
 
   LinearSystem system_;
+  std::optional<LinearWave> wave_;
   std::vector<Direction> directions_;
-};
-
-}  // namespace myofem::detail
-
-// ---- myofem/heart/detail/gradients/measure_slopes.hpp
-/// The derivatives of any function of a beat's traces, by central differences on their table.
-
-#include <cmath>
-#include <functional>
-#include <utility>
-#include <vector>
-
-namespace myofem::detail {
-
-/// All columns but the first, which is the time.
-[[nodiscard]] inline Eigen::MatrixXd values_of(const Table& table) {
-  Eigen::MatrixXd values(table.rows(), count(table.names()) - 1);
-  for (Index k = 0; k < values.cols(); ++k)
-    values.col(k) = Vector::Map(table[table.names()[k + 1]].data(), table.rows());
-  return values;
-}
-
-class MeasureSlopes {
- public:
-  using Measure = std::function<double(const Table&)>;
-
-  /// Both must outlive it.
-  MeasureSlopes(const Table& traces, const Measure& measure)
-      : traces_(&traces), measure_(&measure), values_(values_of(traces)) {
-    sizes_ = values_.cwiseAbs().colwise().maxCoeff().cwiseMax(1e-3);
-  }
-
-  [[nodiscard]] double along(const Eigen::MatrixXd& change) const {
-    const double largest = change.cwiseAbs().colwise().maxCoeff().cwiseQuotient(sizes_).maxCoeff();
-    const double h = 1e-6 / (largest > 0.0 ? largest : 1.0);
-    const double slope = (at(values_ + h * change) - at(values_ - h * change)) / (2.0 * h);
-    require_finite("The derivative of the measure", slope);
-    return slope;
-  }
-
-  /// The derivative in each entry. An extreme that many rows reach, as the volume does while the
-  /// valves are shut, must count once. So all rows from each one on move together.
-  [[nodiscard]] Eigen::MatrixXd each() const {
-    Eigen::MatrixXd slopes = Eigen::MatrixXd::Zero(values_.rows(), values_.cols());
-    const double plain = at(values_);
-    for (Index k = 0; k < values_.cols(); ++k) {
-      Eigen::MatrixXd change = 0.0 * values_;
-      for (Index row = 0; row < values_.rows(); ++row)
-        change(row, k) = 2.0 + std::sin(row * 1.0 * row);
-      if (at(values_ + 1e-6 * sizes_[k] * change) == plain)
-        continue;  // the measure does not read it
-      change.col(k).setZero();
-      double later = 0.0;
-      for (auto row = values_.rows() - 1; row >= 0; --row) {
-        change(row, k) = 1.0;
-        const double sum = along(change);
-        slopes(row, k) = sum - std::exchange(later, sum);
-      }
-    }
-    return slopes;
-  }
-
- private:
-  [[nodiscard]] double at(const Eigen::MatrixXd& values) const {
-    Table table(traces_->names());
-    const std::vector<double>& times = (*traces_)["time_ms"];
-    std::vector<double> row(values.cols() + 1);
-    for (Index i = 0; i < values.rows(); ++i) {
-      row[0] = times[i];
-      Vector::Map(row.data() + 1, values.cols()) = values.row(i);
-      table.add_row(row);
-    }
-    return (*measure_)(table);
-  }
-
-  const Table* traces_;
-  const Measure* measure_;
-  Eigen::MatrixXd values_;
-  Eigen::RowVectorXd sizes_;
 };
 
 }  // namespace myofem::detail
@@ -53320,7 +56276,13 @@ namespace myofem {
 MYOFEM_INLINE BeatSensitivities::BeatSensitivities(BeatingHeart& heart,
                                                    const std::vector<std::string>& parameters,
                                                    const TraceOptions& options)
-    : sweep_(std::make_unique<detail::ForwardSweep>(heart, parameters, options)) {}
+    : BeatSensitivities(heart, parameters, options, {}) {}
+
+MYOFEM_INLINE BeatSensitivities::BeatSensitivities(BeatingHeart& heart,
+                                                   const std::vector<std::string>& parameters,
+                                                   const TraceOptions& options,
+                                                   std::optional<double> tolerance)
+    : sweep_(std::make_unique<detail::ForwardSweep>(heart, parameters, options, tolerance)) {}
 
 MYOFEM_INLINE BeatSensitivities::~BeatSensitivities() = default;
 
@@ -53362,6 +56324,11 @@ MYOFEM_INLINE std::map<std::string, ParameterGradient> BeatAdjoint::gradient(
     const auto& [variation, by_point, rest] = sweep.parameters[k];
     ParameterGradient& gradient = gradients[parameters[k]];
     gradient.total = rest + elements.mesh().communicator().sum(by_point.sum());
+    if (parameters[k] == "activation_time") {
+      const Space<3>& vertices = sweep.wave.value().space();
+      gradient.by_vertex.emplace(vertices, vertices.sharing().summed(sweep.maps.col(0)),
+                                 parameters[k]);
+    }
     if (!variation.is_local()) continue;
     const Vector sums = by_point.reshaped(points, elements.size()).colwise().sum();
     gradient.by_element.emplace(elements, sums, parameters[k]);
@@ -53801,14 +56768,28 @@ MYOFEM_INLINE CsvFile::CsvFile(std::string_view text, std::string file,
                                detail::joined(columns_, ", ")));
 }
 
-MYOFEM_INLINE const std::string& CsvFile::text(int row, int column) const {
+MYOFEM_INLINE std::vector<std::string> CsvFile::find_header(
+    std::string_view text, const std::function<bool(const std::vector<std::string>&)>& is_header) {
+  CsvFile file;
+  for (const char separator : {',', ';', '\t'}) {
+    file.separator_ = separator;
+    for (const Row& row : file.split(text)) {
+      if (is_header(row.cells)) return row.cells;
+    }
+  }
+  return {};
+}
+
+MYOFEM_INLINE std::string_view CsvFile::cell(int row, int column) const {
   const std::vector<std::string>& cells = rows_.at(row).cells;
   if (cells.size() > width_)
     fail(row, "the row has more cells than the header. Is a decimal comma unquoted?");
-  const std::size_t place = places_.at(column);
-  if (place >= cells.size() || cells[place].empty())
-    fail(row, fmt::format("there is no {}.", columns_[column]));
-  return cells[place];
+  return places_.at(column) < cells.size() ? cells[places_[column]] : std::string_view();
+}
+
+MYOFEM_INLINE const std::string& CsvFile::text(int row, int column) const {
+  if (cell(row, column).empty()) fail(row, fmt::format("there is no {}.", columns_[column]));
+  return rows_[row].cells[places_[column]];
 }
 
 MYOFEM_INLINE double CsvFile::number(int row, int column) const {

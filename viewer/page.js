@@ -51,6 +51,12 @@ function showNumbers() {
   if (tiles.length > 1) byId("highlights").append(html("dl", {}, ...tiles));
 }
 
+function tableCard({ title, rows: [names, ...rows] }) {
+  const line = (tag, cells) => html("tr", {}, ...cells.map((text) => html(tag, {}, text)));
+  const body = html("tbody", {}, ...rows.map((cells) => line("td", cells)));
+  return card("table", title, html("table", {}, html("thead", {}, line("th", names)), body));
+}
+
 /** That of the frames, or else that of the traces. */
 function timeRange(frameTimes) {
   if (frameTimes.length > 1) return [frameTimes[0], frameTimes.at(-1)];
@@ -63,6 +69,7 @@ function timeRange(frameTimes) {
 function showCharts(clock, hasTissue) {
   const makers = {
     traces: tracesCard, panels: panelsCard, ecg: ecgCard, plot: plotCard, bullseye: bullseyeCard,
+    table: tableCard,
   };
   const cards = [];
   for (const item of itemsOf("loop", ...Object.keys(makers))) {

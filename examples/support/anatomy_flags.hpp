@@ -167,12 +167,19 @@ class AnyHeartFlags : public HeartFileFlags {
     if (!given())
       return ventricle_anatomy(checked(ellipsoid_mesh(flagged(generated)), one), {.labels = one});
     if (!right_ && !has_two()) return read_ventricle(path(), options(), {.labels = one});
-    return read_heart(path(), options(),
-                      {.labels = {two_.base, left_.value_or(two_.endo_lv),
-                                  right_.value_or(two_.endo_rv), two_.epi}});
+    return read_heart(path(), options(), {.labels = both()});
+  }
+
+  /// Two generated ventricles.
+  [[nodiscard]] myofem::Anatomy generated_pair(const myofem::BiventricleOptions& generated) const {
+    return heart_anatomy(checked(biventricle_mesh(flagged(generated)), both()), {.labels = both()});
   }
 
  private:
+  [[nodiscard]] myofem::BiventricleLabels both() const {
+    return {two_.base, left_.value_or(two_.endo_lv), right_.value_or(two_.endo_rv), two_.epi};
+  }
+
   [[nodiscard]] bool has_two() const {
     if (left_) return false;
     const myofem::OneProcess whole;

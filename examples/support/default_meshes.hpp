@@ -5,6 +5,11 @@
 #include <myofem/anatomy/ellipsoid.hpp>
 #include <myofem/core/units.hpp>
 
+/// With --quick: the step of the wall, and the spacing of the wave in one ventricle and in two.
+inline constexpr double quick_step = 10 * myofem::ms;
+inline constexpr double quick_ventricle_spacing = 2 * myofem::mm;
+inline constexpr double quick_heart_spacing = 4 * myofem::mm;
+
 [[nodiscard]] inline myofem::EllipsoidOptions default_ventricle(bool quick) {
   return {.spacing = (quick ? 18 : 8.5) * myofem::mm, .layers = quick ? 2 : 3, .curved = true};
 }

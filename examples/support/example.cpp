@@ -82,6 +82,7 @@ struct Example::State {
   std::vector<myofem::ConfigEntry> entries;                           // that are no flags
   std::vector<std::string> changes;                                   // of the parameters
   std::optional<std::vector<myofem::NamedParameter>> parameters;
+  std::function<void()> after_parameters;
   std::optional<myofem::OutputFolder> folder;
   Summary summary;
   myofem::Report page{""};
@@ -116,6 +117,7 @@ struct Example::State {
     } catch (const myofem::InputError& error) {
       throw myofem::InputError(fmt::format("{} See --list-parameters.", error.what()));
     }
+    if (after_parameters) after_parameters();
     parameters = table.list();
   }
 
@@ -322,7 +324,18 @@ void Example::use(myofem::ParameterTable& table) {
   throw Listed{};
 }
 
+void Example::after_parameters(std::function<void()> change) {
+  state_->after_parameters = std::move(change);
+}
+
 bool Example::quick() const { return state_->quick; }
+
+std::optional<std::string> Example::given(const std::string& flag) const {
+  const CLI::Option* option = state_->app.get_option(flag);
+  const std::string value = state_->value_of(option);
+  if (option->count() == 0 || (option->get_expected_min() == 0 && value == "no")) return {};
+  return option->get_expected_min() > 0 ? value : "true";
+}
 
 std::filesystem::path Example::folder() const { return state_->out; }
 

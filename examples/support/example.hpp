@@ -58,7 +58,12 @@ class Example {
     use(table);
   }
 
+  /// It is called in `parameters` once their changes are made, for flags that act on top of those.
+  void after_parameters(std::function<void()> change);
+
   [[nodiscard]] bool quick() const;
+  /// The text of a flag that the user gave, or "true" for a switch.
+  [[nodiscard]] std::optional<std::string> given(const std::string& flag) const;
   /// The value of a flag, or else a default, which the report then lists as the flag's value.
   template <class Value>
   Value value(std::optional<Value>& flag, std::type_identity_t<Value> usual,

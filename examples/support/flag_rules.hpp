@@ -47,7 +47,8 @@ inline void check_limits(const FlagValue& value_of) {
     std::string_view words;
     const char* flag;
   };
-  constexpr std::array<Remedy, 14> remedies{{{"tissue's time step", "--dt"},
+  constexpr std::array<Remedy, 15> remedies{{{"more iterations", "--iterations"},
+                                             {"tissue's time step", "--dt"},
                                              {"tissue's time step", "--tissue-step"},
                                              {"wall's time step", "--step"},
                                              {" spacing", "--dx"},

@@ -12,18 +12,23 @@
 
 class WallFlags {
  public:
-  explicit WallFlags(Example& example) : example_(&example) {
+  /// A fit has an --edp and an --edv of its own, and finds the pressure of an image by itself.
+  explicit WallFlags(Example& example, bool for_fit = false)
+      : example_(&example), for_fit_(for_fit) {
     example.choice("--elements", elements_, {"auto", "taylor-hood", "equal-order"},
                    "Of the wall; auto takes equal order beyond 10,000 straight elements");
     example.option("--wall-mesh", mesh_,
                    "A coarse mesh of the same heart for the wall, as from make_mesh; --mesh keeps "
                    "the wave and the fibres");
-    example.option("--image-pressure", pressure_,
-                   "In the left ventricle of the mesh, in mmHg; 8 for a file, and otherwise 0");
-    example.option("--edp", edp_, "A measured left end-diastolic pressure, in mmHg");
-    example.positive("--edv", edv_, "The volume at --edp, in mL; the stiffness is scaled to it");
+    example.option(
+        "--image-pressure", pressure_,
+        fmt::format("In the left ventricle of the mesh, in mmHg; {} for a file, and otherwise 0",
+                    for_fit ? "fitted" : "8"));
     example.option("--refine", refinements_,
                    "Halve the spacings of both meshes, and all time steps, this many times");
+    if (for_fit) return;
+    example.option("--edp", edp_, "A measured left end-diastolic pressure, in mmHg");
+    example.positive("--edv", edv_, "The volume at --edp, in mL; the stiffness is scaled to it");
   }
   WallFlags(const WallFlags&) = delete;
   WallFlags& operator=(const WallFlags&) = delete;
@@ -33,15 +38,16 @@ class WallFlags {
   [[nodiscard]] myofem::WallOptions options(const myofem::Anatomy& anatomy) {
     using namespace myofem;
     if (edp_.has_value() != edv_.has_value()) throw InputError("Give --edp and --edv together.");
-    const double pressure = example_->value(pressure_, anatomy.imaged ? 8 : 0);
-    if (!(pressure >= 0)) throw InputError("--image-pressure must not be negative.");
+    if (!for_fit_) example_->value(pressure_, anatomy.imaged ? 8 : 0);
+    if (!(pressure_.value_or(0) >= 0)) throw InputError("--image-pressure must not be negative.");
     if (!(edp_.value_or(0) >= 0))
       throw InputError(
           fmt::format("--edp must not be negative, but is {:g} mmHg.", edp_.value_or(0)));
-    WallOptions options{
-        .prestress = {.pressure = pressure * mmHg, .observe = [](double distance) {
-                        print_notice(fmt::format("Unloading: {:.2f} mm from the image", distance));
-                      }}};
+    WallOptions options{.prestress = {.observe = [](double distance) {
+                          print_notice(
+                              fmt::format("Unloading: {:.2f} mm from the image", distance));
+                        }}};
+    if (pressure_) options.prestress.pressure = *pressure_ * mmHg;
     options.notice = print_notice;
     if (mesh_ && !anatomy.imaged)
       throw InputError("--wall-mesh needs the --mesh of the same heart.");
@@ -66,6 +72,7 @@ class WallFlags {
 
  private:
   Example* example_;
+  bool for_fit_;
   std::string elements_ = "auto";
   std::optional<std::string> mesh_;
   std::optional<double> pressure_;

@@ -98,6 +98,16 @@ class AhaSegments {
   std::vector<Sample> samples_;
 };
 
+namespace detail {
+
+/// The direction of the septum that the regions AHA_1 to AHA_12 of a mesh show, if it has them.
+[[nodiscard]] std::optional<Point> labelled_septum(const Mesh<3>& mesh);
+/// That direction, or else +x.
+[[nodiscard]] inline Point septum_of(const Mesh<3>& mesh) {
+  return labelled_septum(mesh).value_or(Point::UnitX());
+}
+
+}  // namespace detail
 }  // namespace myofem
 
 #if MYOFEM_DEFINITIONS

@@ -102,19 +102,21 @@ Pack set_row(Pack* jacobian, int i, const Dual<Pack, N, sparse_first_order>& f) 
   return f.value();
 }
 
-/// Sets a Jacobian by rows, in the states, the stretch and its rate. It is that of one sub-step,
-/// which also advances `y`. If `dt` is zero, it is that of the activation and the stiffness.
+/// Sets a Jacobian by rows, in the states, the stretch, its rate, the signal and the potential. It
+/// is that of one sub-step, which also advances `y`. If `dt` is zero, it is that of the activation
+/// and the stiffness.
 template <class Model, int... I>
 [[gnu::flatten]] void linearise_contraction(const Model& model, [[maybe_unused]] Pack* y,
                                             const Excitation<Pack>& at, [[maybe_unused]] double dt,
                                             Pack* jacobian,
                                             std::integer_sequence<int, I...> /*states*/) {
   constexpr int n = sizeof...(I);
-  using Number = Dual<Pack, n + 2, sparse_first_order>;
-  const Excitation<Number> input{at.signal, at.potential, Number::variable(at.stretch, n),
-                                 Number::variable(at.stretch_rate, n + 1)};
+  using Number = Dual<Pack, n + 4, sparse_first_order>;
+  const Excitation<Number> input{
+      Number::variable(at.signal, n + 2), Number::variable(at.potential, n + 3),
+      Number::variable(at.stretch, n), Number::variable(at.stretch_rate, n + 1)};
   if constexpr (n == 0) {
-    set_row<n + 2>(jacobian, 0, model.activation(input));
+    set_row<n + 4>(jacobian, 0, model.activation(input));
   } else {
     const StateOf<Model, Number> state{Number::variable(y[I], I)...};
     if (dt > 0.0) {
@@ -123,9 +125,9 @@ template <class Model, int... I>
        ...);
       return;
     }
-    set_row<n + 2>(jacobian, 0, model.activation(state, input));
+    set_row<n + 4>(jacobian, 0, model.activation(state, input));
     if constexpr (requires { model.stiffness(state, input); })
-      set_row<n + 2>(jacobian, 1, model.stiffness(state, input));
+      set_row<n + 4>(jacobian, 1, model.stiffness(state, input));
   }
 }
 

@@ -70,20 +70,21 @@ void for_each_parameter(Model& model, const ParameterCallback& visit) {
   Access::make<ParameterVisitor>(visit)({}, model);
 }
 
+template <class Model>
+[[nodiscard]] std::vector<double> parameter_values(Model model) {
+  std::vector<double> values;
+  for_each_parameter(model, [&](const std::string& /*name*/, double& x, std::string_view /*unit*/,
+                                double /*scale*/) { values.push_back(x); });
+  return values;
+}
+
 /// Visits a copy of a model, and returns it if that has changed a value.
 template <class Model>
 [[nodiscard]] std::optional<Model> revised(const Model& model, const ParameterVisitor& visit) {
   if constexpr (HasParameters<Model>) {
-    const auto values_of = [](Model& of) {
-      std::vector<double> values;
-      for_each_parameter(of, [&](const std::string& /*name*/, double& x, std::string_view /*unit*/,
-                                 double /*scale*/) { values.push_back(x); });
-      return values;
-    };
     Model copy = model;
-    const std::vector<double> before = values_of(copy);
     copy.visit_parameters(visit);
-    if (values_of(copy) != before) return copy;
+    if (parameter_values(copy) != parameter_values(model)) return copy;
   }
   return {};
 }

@@ -22,6 +22,19 @@ class Warnings {
   static void clear();
 };
 
+namespace detail {
+
+/// While one lives, warnings are dropped. It is for trials whose results nobody sees.
+class NoWarnings {
+ public:
+  NoWarnings();
+  ~NoWarnings();
+  NoWarnings(const NoWarnings&) = delete;
+  NoWarnings& operator=(const NoWarnings&) = delete;
+};
+
+}  // namespace detail
+
 }  // namespace myofem
 
 #if MYOFEM_DEFINITIONS

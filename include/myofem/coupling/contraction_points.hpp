@@ -22,8 +22,9 @@ template <int Dim>
 class ContractionPoints {
  public:
   /// Starts in the model's initial state for the source and the wall as they are now. It keeps no
-  /// reference to either.
-  ContractionPoints(Contraction model, const ActivationSource<Dim>& source, const Solid<Dim>& wall);
+  /// reference to either. `contractility` is as in `StaggeredOptions`.
+  ContractionPoints(Contraction model, const ActivationSource<Dim>& source, const Solid<Dim>& wall,
+                    Vector contractility = {});
 
   /// Takes the potential and the model's signal from the source.
   void read(const ActivationSource<Dim>& source);
@@ -67,6 +68,7 @@ class ContractionPoints {
   using Tables = detail::ContractionTables;
 
   [[nodiscard]] const Tables& tables() const { return tables_; }
+  [[nodiscard]] const Transfer<Dim>& points() const { return to_points_; }
   void observe(std::function<void(double dt)> before_advance) {
     before_advance_ = std::move(before_advance);
   }
@@ -77,7 +79,8 @@ class ContractionPoints {
   [[nodiscard]] bool is_smoothed() const { return functions().smoothing > 0.0; }
   [[nodiscard]] Index size() const { return to_points_.size(); }
   [[nodiscard]] Vector output(Tables::Output column) const {
-    return tables_.outputs.col(column).head(size());
+    const auto values = tables_.outputs.col(column).head(size());
+    return contractility_.size() > 0 ? Vector(contractility_.cwiseProduct(values)) : values;
   }
   [[nodiscard]] ActiveState with_stiffness(Tables::Output column) const;
 
@@ -97,6 +100,7 @@ class ContractionPoints {
   Mesh<Dim> wall_mesh_;
   std::vector<Point> points_;
   Transfer<Dim> to_points_;
+  Vector contractility_;
   Tables tables_;
   std::shared_ptr<Tables> snapshot_;  // kept only for its storage
   double time_ = 0.0;                 // for messages
@@ -108,7 +112,7 @@ class ContractionPoints {
 };
 
 template <int Dim>
-ContractionPoints(Contraction, const ActivationSource<Dim>&, const Solid<Dim>&)
+ContractionPoints(Contraction, const ActivationSource<Dim>&, const Solid<Dim>&, Vector = {})
     -> ContractionPoints<Dim>;
 
 }  // namespace myofem

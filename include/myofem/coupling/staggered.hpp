@@ -20,6 +20,8 @@ struct StaggeredOptions {
   /// Gives the contraction model the fibre stretch that is expected at the end of each step, in
   /// place of that at its start. Crossbridges then lose far less tension to a long step.
   bool extrapolate = false;
+  /// A factor on the activation at each of the wall's `quadrature_points`. By default it is 1.
+  Vector contractility{};
 };
 
 /// Staggered (partitioned) electromechanics. Each step advances the tissue, and with it a

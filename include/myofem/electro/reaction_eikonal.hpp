@@ -71,6 +71,11 @@ class ReactionEikonal final : public ActivationSource<Dim> {
   void persist(Archive& archive) override;
 
  private:
+  friend struct detail::Access;
+
+  /// A state at any time, with each APD90 so many ms `longer`.
+  [[nodiscard]] Vector state_at(const std::string& name, double now, double longer) const;
+
   [[nodiscard]] const detail::Waveform& waveform(Index node) const;
   [[nodiscard]] double duration(Index node) const;
 

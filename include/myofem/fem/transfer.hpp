@@ -33,6 +33,11 @@ class Transfer {
   [[nodiscard]] Vector operator()(const Eigen::Ref<const Vector>& source) const;
 
  private:
+  friend struct detail::Access;
+
+  /// Adds the transpose of `apply` for one component. Both vectors are partial sums.
+  void add_transposed(Vector target, Vector& source) const;
+
   Transfer(const detail::PointRoutes& routes, const Space<Dim>& from);
 
   static detail::PointRoutes route_nodes(const Mesh<Dim>& mesh, const Space<Dim>& to);

@@ -9,11 +9,14 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <utility>
+#include <vector>
 
 namespace myofem {
 
 namespace detail {
 class BeatRecord;
+class TreeConduction;
 }  // namespace detail
 
 /// How the wall of a heart is made.
@@ -45,6 +48,8 @@ class BeatingHeart {
   [[nodiscard]] const BiventricleLabels& labels() const { return anatomy_.labels; }
   /// The stress-free shape, on which the wall and all fields are defined.
   [[nodiscard]] const Unloaded& unloaded() const { return prestressed_.unloaded; }
+  /// The segments on the anatomy's own shape, as for `TraceOptions`.
+  [[nodiscard]] const AhaSegments& image_segments() const;
   [[nodiscard]] Solid<3>& wall() { return prestressed_.wall; }
   [[nodiscard]] const Solid<3>& wall() const { return prestressed_.wall; }
   /// The record of the left ventricle's present beat.
@@ -78,9 +83,21 @@ class BeatingHeart {
   void check_rest() const;
   [[nodiscard]] Staggered<3>& coupling() { return *coupling_; }
   [[nodiscard]] Beat& record() { return *beat_; }
+  void set_eikonal(std::shared_ptr<const detail::TreeConduction> tree) {
+    eikonal_ = std::move(tree);
+  }
 
  private:
   friend class detail::BeatRecord;
+  friend struct detail::Access;
+
+  /// Null unless the wave is the eikonal one.
+  [[nodiscard]] const std::shared_ptr<const detail::TreeConduction>& eikonal() const {
+    return eikonal_;
+  }
+
+  /// The factor at each quadrature point of the wall.
+  [[nodiscard]] Vector at_points(const RegionalContractility& contractility) const;
 
   /// A wall like its own on the stress-free shape, from other parts.
   [[nodiscard]] Solid<3> wall_of(const detail::HeartParts& parts) const;
@@ -89,6 +106,9 @@ class BeatingHeart {
   detail::HeartRecipe recipe_;
   WallOptions wall_options_;  // with the elements that were chosen
   Prestressed prestressed_;
+  std::shared_ptr<const detail::TreeConduction> eikonal_;
+  mutable std::optional<AhaSegments> image_segments_;
+  mutable std::vector<int> point_segments_;
   std::unique_ptr<Staggered<3>> coupling_;
   std::unique_ptr<Beat> beat_;
   Vector imaged_state_;  // the wall's unknowns before it was filled

@@ -112,6 +112,11 @@ class ConductionSystem {
   [[nodiscard]] const Eikonal<3>& muscle() const { return muscle_; }
 
  private:
+  friend struct detail::Access;
+
+  /// The same heart with another model. It keeps the mesh and the coordinates.
+  [[nodiscard]] ConductionSystem with_model(const ConductionModel& model) const;
+
   [[nodiscard]] PurkinjeNetwork network_in(std::optional<Rhythm> rhythm) const;
   /// The leads of a rhythm, and then the sites.
   [[nodiscard]] std::vector<PacingSite> leads_in(std::optional<Rhythm> rhythm,
@@ -120,6 +125,7 @@ class ConductionSystem {
 
   Anatomy anatomy_;
   std::optional<std::string> infarct_;
+  bool grows_tree_;
   ConductionModel model_;
   Mesh<3> mesh_;
   HeartAxes axes_;

@@ -1,8 +1,10 @@
 /// Gradients of a whole beat in its parameters: forward sensitivities, and the adjoint method.
 ///
 /// Both differentiate the discrete equations, through the unloading and across valve events. They
-/// hold the wave and the sequence of time steps fixed. Parameters have the names of a
-/// `ParameterTable` of the heart's model, and derivatives are per unit of that table.
+/// hold the sequence of time steps fixed, and the wave unless it is the eikonal one. Parameters
+/// have the names of a `ParameterTable` of the heart's model, and derivatives are per unit of that
+/// table. Two more are "image_pressure", in mmHg, and "activation_time", a delay of the whole wave
+/// in ms.
 #pragma once
 
 #include "myofem/heart/beating_heart.hpp"
@@ -51,6 +53,12 @@ class BeatSensitivities {
   [[nodiscard]] Field<3> motion(const std::string& parameter) const;
 
  private:
+  friend struct detail::Access;
+
+  /// Its linear solves have this tolerance, or else that of the wall.
+  BeatSensitivities(BeatingHeart& heart, const std::vector<std::string>& parameters,
+                    const TraceOptions& options, std::optional<double> tolerance);
+
   std::unique_ptr<detail::ForwardSweep> sweep_;
 };
 
@@ -60,6 +68,8 @@ struct ParameterGradient {
   /// For a parameter of the law or the contraction model: the derivative in its value in each
   /// element of the wall alone. They sum to the `total`.
   std::optional<Field<3>> by_element{};
+  /// For "activation_time": the derivative in that of each vertex of the wave's mesh alone.
+  std::optional<Field<3>> by_vertex{};
 };
 
 /// The adjoint method, for the gradient of one measure in a value for every element. Make it before

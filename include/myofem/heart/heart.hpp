@@ -93,6 +93,10 @@ class Heart : public BeatingHeart {
  private:
   friend struct detail::Access;
 
+  /// It takes the set-up of its wave from another heart's, unless that is null.
+  Heart(const Anatomy& anatomy, const HeartModel& model, const HeartOptions& options,
+        std::shared_ptr<const detail::TreeConduction> tree);
+
   [[nodiscard]] const detail::HeartWave& wave() const { return *wave_; }
   [[nodiscard]] double beat_start() const { return (beats_ - 1) * loop_.options().period; }
 

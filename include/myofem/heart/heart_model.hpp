@@ -5,6 +5,7 @@
 #include "myofem/cells/detail/models/membranes.hpp"
 #include "myofem/coupling/closed_loop_options.hpp"
 #include "myofem/heart/conduction_system.hpp"
+#include "myofem/heart/contractility.hpp"
 #include "myofem/heart/healthy.hpp"
 
 #include <optional>
@@ -46,6 +47,7 @@ struct HeartModel {
   /// The passive law of an infarct. Without it, the infarct keeps `law`.
   std::optional<Material> scar = Material{Guccione{.c = 30.0 * kPa, .b_t = 3.0}, Viscosity{}};
   Contraction contraction = TriggeredLand{};
+  RegionalContractility contractility{.right_wall = 1.0};
   bool extrapolate_stretch = true;  ///< as `StaggeredOptions::extrapolate`
   TransmuralCells cells{};
   WaveModel wave = WaveModel::eikonal;
@@ -81,6 +83,7 @@ struct HeartModel {
     visit("law", law);
     visit("scar", scar);
     visit("contraction", contraction);
+    visit("contractility", contractility);
     visit("cell", cells);
     visit("conduction", conduction);
     if (fast_layer) {
@@ -101,6 +104,7 @@ struct HeartModel {
     if (fast_layer && wave == WaveModel::eikonal)
       throw InputError("The model of release 0.1 has a fast layer, which needs the monodomain.");
     detail::require_positive("HeartModel: prepacing_beats", cells.prepacing_beats);
+    contractility.validate();
     circulation.validate();
   }
 };

@@ -5,6 +5,7 @@
 #include "myofem/cells/detail/models/membranes.hpp"
 #include "myofem/electro/monodomain.hpp"
 #include "myofem/heart/beating_heart.hpp"
+#include "myofem/heart/contractility.hpp"
 #include "myofem/heart/healthy.hpp"
 #include "myofem/io/checkpoint.hpp"
 #include "myofem/mechanics/windkessel.hpp"
@@ -18,6 +19,7 @@ namespace myofem {
 struct LeftVentricleModel {
   Material law = healthy_myocardium();
   Contraction contraction = TriggeredLand{};
+  RegionalContractility contractility{};
   Membrane cell = BuenoOrovio{};
   ConductionVelocity conduction{.fibre = 0.67, .sheet = 0.30, .normal = 0.17};
   ConductionCalibration calibration = ConductionCalibration::mesh;
@@ -32,6 +34,7 @@ struct LeftVentricleModel {
                          .resistance = 0.85 * mmHg * second / mL,
                          .compliance = 1.6 * mL / mmHg,
                          .arterial_pressure = 75.0 * mmHg};
+  AtrialKick atrial_kick{};
 
   /// The model of an earlier release, such as "0.1", with a warning of its known fault.
   [[nodiscard]] static LeftVentricleModel preset(std::string_view release);
@@ -39,6 +42,7 @@ struct LeftVentricleModel {
   void visit_parameters(const auto& visit) {
     visit("law", law);
     visit("contraction", contraction);
+    visit("contractility", contractility);
     visit("cell", cell);
     visit("conduction", conduction);
     visit("feedback", feedback);
@@ -46,12 +50,15 @@ struct LeftVentricleModel {
     visit("supports.pericardium", pericardium);
     visit("supports.rings", rings);
     visit("circulation", circulation);
+    visit("circulation.atrial_kick", atrial_kick);
   }
 
   void validate() const {
     detail::require_non_negative("LeftVentricleModel: unstimulated", unstimulated);
     detail::require_positive("LeftVentricleModel: 1 - unstimulated", 1.0 - unstimulated);
+    contractility.validate();
     circulation.validate();
+    atrial_kick.validate();
   }
 };
 

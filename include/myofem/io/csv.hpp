@@ -1,9 +1,11 @@
 /// Tables from CSV files, as spreadsheets save them.
 #pragma once
 
+#include "myofem/core/detail/access/access.hpp"
 #include "myofem/core/detail/build/mode.hpp"
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -35,6 +37,17 @@ class CsvFile {
   [[noreturn]] void fail(int row, std::string_view cause) const;
 
  private:
+  friend struct detail::Access;
+
+  CsvFile() = default;
+
+  /// The cells of the first row that `is_header`, or none.
+  [[nodiscard]] static std::vector<std::string> find_header(
+      std::string_view text, const std::function<bool(const std::vector<std::string>&)>& is_header);
+
+  /// As `text`, but it may be empty.
+  [[nodiscard]] std::string_view cell(int row, int column) const;
+
   struct Row {
     std::size_t line;
     std::vector<std::string> cells{""};

@@ -71,6 +71,9 @@ class Report {
   void add_bullseye(const std::string& title, const std::string& unit,
                     const std::array<double, 17>& segments);
 
+  /// Adds a table of texts, whose first row names the columns.
+  void add_table(const std::string& title, const std::vector<std::vector<std::string>>& rows);
+
   /// Adds a scalar result, or replaces that of the same key. The key gives the label and the unit,
   /// as in "lv_edv_ml".
   void add_result(std::string key, std::optional<double> value);

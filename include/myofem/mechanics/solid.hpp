@@ -162,6 +162,7 @@ class Solid {
   void enclose_any(const std::string& surface, const detail::AnyCirculation& circulation);
 
   [[nodiscard]] detail::Continuation<Dim>& solver() { return solver_; }
+  [[nodiscard]] const detail::Continuation<Dim>& solver() const { return solver_; }
 
   /// Write access, which puts every `SolidStep` out of date.
   [[nodiscard]] detail::Equilibrium<Dim>& model() {

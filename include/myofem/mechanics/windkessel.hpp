@@ -6,6 +6,7 @@
 #include "myofem/mechanics/circulation.hpp"
 
 #include <cmath>
+#include <numbers>
 
 namespace myofem {
 
@@ -70,6 +71,32 @@ struct Windkessel {
   [[nodiscard]] T ejection(const T& pressure, double dt) const {
     return positive_part(pressure - (1.0 - relaxed(dt)) * arterial_pressure) /
            (aortic_resistance + impedance + relaxed(dt) * resistance);
+  }
+};
+
+/// The atrial contraction of a `LeftVentricle`. It raises the venous pressure of the `Windkessel`
+/// by half a cosine, whose peak is the end of diastole: time 0, and the end of each period.
+struct AtrialKick {
+  double pressure = 0.0;  ///< kPa, at that peak
+  double duration = 130.0 * ms;
+  double period = 800.0 * ms;
+
+  /// What it adds at a time in ms.
+  [[nodiscard]] double operator()(double time) const {
+    const double early = period * std::ceil((time - 1e-6) / period) - time;
+    return early < duration ? 0.5 * pressure * (1.0 + std::cos(std::numbers::pi * early / duration))
+                            : 0.0;
+  }
+
+  void visit_parameters(const auto& visit) {
+    visit("pressure", pressure, "mmHg", mmHg);
+    visit("duration", duration, "ms");
+  }
+
+  void validate() const {
+    detail::require_non_negative("AtrialKick: pressure", pressure);
+    detail::require_positive("AtrialKick: duration", duration);
+    detail::require_positive("AtrialKick: period", period);
   }
 };
 

@@ -10,6 +10,20 @@
 
 namespace myofem {
 
+MYOFEM_INLINE std::optional<Point> detail::labelled_septum(const Mesh<3>& mesh) {
+  Point sum = Point::Zero();
+  for (const int k : {2, 3, 8, 9, 5, 6, 11, 12}) {
+    const std::string name = fmt::format("AHA_{}", k);
+    const auto region = std::ranges::find(mesh.regions(), name, &Region::name);
+    if (region == mesh.regions().end() || !mesh.communicator().any(!region->members.empty()))
+      return {};
+    const Point centre =
+        mean_over(over_region(mesh, name), [](const IntegrationPoint& at) { return at.x; });
+    sum += (k - 1) % 6 < 3 ? centre : Point(-centre);
+  }
+  return sum;
+}
+
 MYOFEM_INLINE AhaSegments::AhaSegments(const Mesh<3>& mesh, const VentricleLabels& labels,
                                        const Point& towards_septum)
     : mesh_(mesh), axes_(mesh, labels, towards_septum) {

@@ -98,8 +98,21 @@ struct Access {
   MYOFEM_MEMBER(observe)
   MYOFEM_MEMBER(samples)
 
+  // Transfer, ReactionEikonal and ConductionSystem
+  MYOFEM_MEMBER(add_transposed)
+  MYOFEM_MEMBER(state_at)
+  MYOFEM_MEMBER(with_model)
+
+  // CsvFile
+  template <class File, class... Arguments>
+  static auto find_header(const Arguments&... arguments) {
+    return File::find_header(arguments...);
+  }
+  MYOFEM_MEMBER(cell)
+
   // Heart
   MYOFEM_MEMBER(wave)
+  MYOFEM_MEMBER(eikonal)
 
   // MeshFile and FileFibres
   MYOFEM_MEMBER(raw)

@@ -6,6 +6,7 @@
 #include "myofem/core/error.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cstdio>
 #include <mutex>
 
@@ -16,6 +17,7 @@ namespace detail {
 struct WarningList {
   std::mutex mutex;
   std::vector<std::string> texts;
+  std::atomic<int> muted = 0;
 };
 
 [[nodiscard]] inline WarningList& warning_list() {
@@ -23,12 +25,15 @@ struct WarningList {
   return list;
 }
 
+MYOFEM_INLINE NoWarnings::NoWarnings() { ++warning_list().muted; }
+MYOFEM_INLINE NoWarnings::~NoWarnings() { --warning_list().muted; }
+
 }  // namespace detail
 
 MYOFEM_INLINE void Warnings::add(const std::string& text) {
   detail::WarningList& list = detail::warning_list();
   const std::scoped_lock lock(list.mutex);
-  if (std::find(list.texts.begin(), list.texts.end(), text) != list.texts.end()) return;
+  if (list.muted > 0 || std::ranges::count(list.texts, text) > 0) return;
   list.texts.push_back(text);
   fmt::print(stderr, "Warning: {}\n", text);
 }

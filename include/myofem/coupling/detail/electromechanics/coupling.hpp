@@ -22,7 +22,8 @@ class Coupling {
   ContractionPoints<Dim> points;
 
   /// Brings the wall to its static equilibrium, which fills each cavity to its preload.
-  Coupling(ActivationSource<Dim>& electrical, Solid<Dim>& mechanical, Contraction contraction);
+  Coupling(ActivationSource<Dim>& electrical, Solid<Dim>& mechanical, Contraction contraction,
+           const Vector& contractility = {});
 
   void require_same_time() const;
 

@@ -10,10 +10,10 @@ namespace myofem::detail {
 
 template <int Dim>
 Coupling<Dim>::Coupling(ActivationSource<Dim>& electrical, Solid<Dim>& mechanical,
-                        Contraction contraction)
+                        Contraction contraction, const Vector& contractility)
     : source(&electrical),
       wall(&mechanical),
-      points(std::move(contraction), electrical, mechanical),
+      points(std::move(contraction), electrical, mechanical, contractility),
       displacements_(mechanical.displacement().space().size()),
       to_wall_(electrical.space(), mechanical.displacement().space()),
       to_source_(mechanical.displacement().space(), electrical.space()) {

@@ -6,6 +6,8 @@
 #include "myofem/fem/assembler.hpp"
 #include "myofem/fem/detail/points/stored_places.hpp"
 
+#include <Eigen/Geometry>
+
 #include <algorithm>
 #include <utility>
 
@@ -13,12 +15,17 @@ namespace myofem {
 
 template <int Dim>
 ContractionPoints<Dim>::ContractionPoints(Contraction model, const ActivationSource<Dim>& source,
-                                          const Solid<Dim>& wall)
+                                          const Solid<Dim>& wall, Vector contractility)
     : model_(std::move(model)),
       space_(source.space()),
       wall_mesh_(wall.mesh()),
       points_(wall.quadrature_points()),
-      to_points_(space_, points_) {
+      to_points_(space_, points_),
+      contractility_(std::move(contractility)) {
+  if (contractility_.size() > 0)
+    detail::require_size("The contractility", contractility_.size(), size());
+  for (const double factor : contractility_)
+    detail::require_non_negative("The contractility", factor);
   if (wall.activation_kind() != model_.activation_kind()) {
     const bool tension = model_.activation_kind() == ActivationKind::tension;
     throw InputError(
@@ -174,6 +181,11 @@ void ContractionPoints<Dim>::persist(Archive& archive) {
 template <int Dim>
 std::vector<double> ContractionPoints<Dim>::signature() const {
   std::vector<double> result{functions().smoothing};
+  Eigen::Vector4d moments = Eigen::Vector4d::Zero();
+  for (Index i = 0; i < contractility_.size(); ++i)
+    moments += square(contractility_[i] - 1.0) * points_[i].homogeneous();
+  wall_mesh_.communicator().sum({moments.data(), 4});
+  if (moments[3] > 0.0) result.insert(result.end(), {moments[3], moments.norm()});
   if (!functions().advance) return result;
   for (const double signal : {1e-3, 0.5, 20.0}) {
     Tables probe{detail::uniform_states(functions().first_state({0.0, -80.0, 1.0}), 1),

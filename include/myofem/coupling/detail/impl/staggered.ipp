@@ -13,7 +13,8 @@ namespace myofem {
 template <int Dim>
 Staggered<Dim>::Staggered(ActivationSource<Dim>& source, Solid<Dim>& wall, Contraction contraction,
                           const StaggeredOptions& options)
-    : options_(checked(options)), coupling_(source, wall, std::move(contraction)) {}
+    : options_(checked(options)),
+      coupling_(source, wall, std::move(contraction), options.contractility) {}
 
 template <int Dim>
 Staggered<Dim>::~Staggered() = default;

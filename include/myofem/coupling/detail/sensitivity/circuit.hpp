@@ -2,9 +2,9 @@
 #pragma once
 
 #include "myofem/core/dual.hpp"
+#include "myofem/coupling/detail/circulation/atrial_windkessel.hpp"
 #include "myofem/coupling/detail/circulation/blood_history.hpp"
 #include "myofem/mechanics/solid_results.hpp"
-#include "myofem/mechanics/windkessel.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -27,7 +27,7 @@ class Circuit {
  public:
   using Number = Dual<double, 1>;
 
-  explicit Circuit(const Windkessel& windkessel) : windkessel_(windkessel) {}
+  explicit Circuit(const AtrialWindkessel& windkessel) : windkessel_(windkessel) {}
   /// It starts on the limit cycle that it has with lumped ventricles.
   explicit Circuit(const ClosedLoopOptions& options) : loop_(options) {
     loop_->settle();
@@ -62,12 +62,14 @@ class Circuit {
     const auto [p, volume] = cavities[0];
     const double ejection = dt > 0.0 ? std::max(-windkessel_.inflow(p, dt) / dt, 0.0) : 0.0;
     if (dt > 0.0) windkessel_.advance(p, dt);
-    return Vector{{p / mmHg, volume / mL,
-                   (windkessel_.arterial_pressure + windkessel_.impedance * ejection) / mmHg}};
+    return Vector{
+        {p / mmHg, volume / mL,
+         (windkessel_.vessels.arterial_pressure + windkessel_.vessels.impedance * ejection) /
+             mmHg}};
   }
 
  private:
-  Windkessel windkessel_;
+  AtrialWindkessel windkessel_{};
   std::optional<BloodHistory> loop_;
 };
 

@@ -5,6 +5,7 @@
 #include "myofem/core/parallel.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 #include <vector>
 
@@ -24,6 +25,10 @@ struct ContractionStep {
     return (potentials.cols() > 0 ? potentials : signals).col(reading);
   }
 };
+
+/// A change of the signals and of the potentials in a step, or their weights, with a column for
+/// each reading. Both are empty for none.
+using DriveChange = std::array<Eigen::MatrixXd, 2>;
 
 /// The states at the end of a step, and then the activation and the active stiffness.
 [[nodiscard]] inline Eigen::MatrixXd outcome(const AnyContraction& model,
@@ -58,8 +63,9 @@ struct ContractionStep {
   return (longer - outcome(model, start)) / (2.0 * h);
 }
 
-/// The Jacobians of one pack of points, sub-step by sub-step. Each takes the states, the stretch
-/// and its rate. The last gives the activation and the stiffness, and the others the next states.
+/// The Jacobians of one pack of points, sub-step by sub-step. Each takes the states, the stretch,
+/// its rate, the signal and the potential. The last gives the activation and the stiffness, and the
+/// others the next states.
 class PackJacobians {
  public:
   PackJacobians(const AnyContraction& model, const ContractionStep& step)
@@ -68,42 +74,49 @@ class PackJacobians {
         n_(static_cast<int>(step.states.cols())),
         sub_steps_(step_count(step.dt, model.longest_step)),
         steps_(n_ > 0 ? sub_steps_ * step.readings() : 0),
-        entries_((steps_ * n_ + 2) * (n_ + 2), 0.0),
+        entries_((steps_ * n_ + 2) * (n_ + 4), 0.0),
         y_(n_ + 2),
         next_(n_ + 2) {}
 
   void evaluate(Index row) {
     const auto load = [&](const auto& column) { return Access::load<Pack>(column.data() + row); };
-    const auto input = [&](Index reading) {
-      return Excitation<Pack>{load(step_->signals.col(reading)), load(step_->potential(reading)),
+    const auto input = [&](Index k) {
+      return Excitation<Pack>{load(step_->signals.col(k)), load(step_->potential(k)),
                               load(step_->inputs.col(ContractionTables::stretch)),
                               load(step_->inputs.col(ContractionTables::stretch_rate))};
     };
     for (int i = 0; i < n_; ++i) y_[i] = load(step_->states.col(i));
     for (int k = 0; k < steps_; ++k)
-      model_->linearise(y_.data(), input(k / sub_steps_), step_->dt / sub_steps_, &entry(k, 0, 0));
-    model_->linearise(y_.data(), input(step_->readings() - 1), 0.0, &entry(steps_, 0, 0));
+      model_->linearise(y_.data(), input(reading(k)), step_->dt / sub_steps_, &entry(k, 0, 0));
+    model_->linearise(y_.data(), input(reading(steps_)), 0.0, &entry(steps_, 0, 0));
   }
 
-  /// Turns changes of the states, the stretch and its rate into that of the `outcome`.
-  void apply(Eigen::MatrixXd& change, Index row) {
+  /// Turns changes of the states, the stretch, its rate and the drive into that of the `outcome`.
+  void apply(Eigen::MatrixXd& change, const DriveChange& drive, Index row) {
     load(change, row);
     for (int k = 0; k <= steps_; ++k) {
       for (int i = 0; i < rows(k); ++i) {
         next_[i] = 0.0;
         for (int j = 0; j < n_ + 2; ++j) next_[i] += entry(k, i, j) * y_[j];
+        for (int j = 0; j < 2 && drive[j].size() > 0; ++j)
+          next_[i] += entry(k, i, n_ + 2 + j) * Access::load<Pack>(&drive[j](row, reading(k)));
       }
       std::copy_n(next_.begin(), rows(k), y_.begin() + first(k));
     }
     store(change, row);
   }
 
-  void apply_transposed(Eigen::MatrixXd& weights, Index row) {
+  /// It adds to the weights of the drive, if there are any.
+  void apply_transposed(Eigen::MatrixXd& weights, DriveChange& drive, Index row) {
     load(weights, row);
     for (int k = steps_; k >= 0; --k) {
       for (int i = 0; i < rows(k); ++i) next_[i] = std::exchange(y_[first(k) + i], 0.0);
       for (int i = 0; i < rows(k); ++i) {
         for (int j = 0; j < n_ + 2; ++j) y_[j] += entry(k, i, j) * next_[i];
+        for (int j = 0; j < 2 && drive[j].size() > 0; ++j) {
+          double* const sum = &drive[j](row, reading(k));
+          Access::store(Pack(Access::load<Pack>(sum) + entry(k, i, n_ + 2 + j) * next_[i]), sum);
+        }
       }
     }
     store(weights, row);
@@ -113,7 +126,10 @@ class PackJacobians {
   // Jacobian k overwrites so many values, from this one on.
   [[nodiscard]] int rows(int k) const { return k < steps_ ? n_ : 2; }
   [[nodiscard]] int first(int k) const { return k < steps_ ? 0 : n_; }
-  [[nodiscard]] Pack& entry(int k, int i, int j) { return entries_[(k * n_ + i) * (n_ + 2) + j]; }
+  [[nodiscard]] Index reading(int k) const {
+    return k < steps_ ? k / sub_steps_ : step_->readings() - 1;
+  }
+  [[nodiscard]] Pack& entry(int k, int i, int j) { return entries_[(k * n_ + i) * (n_ + 4) + j]; }
 
   void load(const Eigen::MatrixXd& table, Index row) {
     for (int j = 0; j < n_ + 2; ++j) y_[j] = Access::load<Pack>(&table(row, j));

@@ -6,7 +6,9 @@
 #include "myofem/mesh/surface_distance.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <map>
 
 namespace myofem {
 
@@ -34,9 +36,18 @@ void assign_layers(Source& tissue, const std::vector<std::string>& endocardia,
     }
     last = layer.from;
   }
-  for (const CellLayer& layer : layers)
-    tissue.set_membrane([&](const Point& x) { return depth(x) >= layer.from - 1e-9; },
-                        layer.membrane);
+  Vector at_vertices(mesh.vertex_count());
+  parallel_for(mesh.vertex_count(), [&](Index v) { at_vertices[v] = depth(mesh.vertices()[v]); });
+  std::map<std::array<double, 3>, double> known;
+  const auto key = [](const Point& x) { return std::array{x[0], x[1], x[2]}; };
+  for (Index v = 0; v < mesh.vertex_count(); ++v) known[key(mesh.vertices()[v])] = at_vertices[v];
+  for (const CellLayer& layer : layers) {
+    const auto is_beyond = [&](const Point& x) {
+      const auto found = known.find(key(x));
+      return (found != known.end() ? found->second : depth(x)) >= layer.from - 1e-9;
+    };
+    tissue.set_membrane(is_beyond, layer.membrane);
+  }
 }
 
 }  // namespace detail

@@ -88,6 +88,11 @@ Field<Dim> ReactionEikonal<Dim>::repolarisation_time() const {
 
 template <int Dim>
 Field<Dim> ReactionEikonal<Dim>::state(const std::string& name) const {
+  return {space(), state_at(name, time(), 0.0), name};
+}
+
+template <int Dim>
+Vector ReactionEikonal<Dim>::state_at(const std::string& name, double now, double longer) const {
   std::vector<int> index;
   for (const auto& one : waveforms_) {
     const bool has = one->membrane.has_state(name);
@@ -95,7 +100,6 @@ Field<Dim> ReactionEikonal<Dim>::state(const std::string& name) const {
   }
   if (std::ranges::max(index) < 0) static_cast<void>(waveforms_[0]->membrane.state_index(name));
   Vector values(space().size());
-  const double now = time();
   detail::parallel_ranges(space().size(), 4096, [&](Index begin, Index end) {
     for (Index v = begin; v < end; ++v) {
       const detail::Waveform& own = waveform(v);
@@ -104,10 +108,10 @@ Field<Dim> ReactionEikonal<Dim>::state(const std::string& name) const {
       if (options_.period && since > 0.0)
         since -= *options_.period * std::floor((since + own.lead_in()) / *options_.period);
       const int k = index[waveform_of_[v]];
-      values[v] = k < 0 ? 0.0 : own.value(k, since, duration(v));
+      values[v] = k < 0 ? 0.0 : own.value(k, since, duration(v) + longer);
     }
   });
-  return {space(), std::move(values), name};
+  return values;
 }
 
 template <int Dim>

@@ -55,6 +55,18 @@ Vector Transfer<Dim>::operator()(const Eigen::Ref<const Vector>& source) const {
 }
 
 template <int Dim>
+void Transfer<Dim>::add_transposed(Vector target, Vector& source) const {
+  Vector for_others = Vector::Zero(nodes_.cols() - size_);
+  if (link_) link_->add_to_roots(target.data(), for_others.data(), 1);
+  if (common_) world_.sum(detail::as_span(target));
+  for (Index i = 0; i < nodes_.cols(); ++i) {
+    const double weight = i < size_ ? target[i] : for_others[i - size_];
+    for (int a = 0; nodes_(0, i) >= 0 && a < width_; ++a)
+      source[nodes_(a, i)] += weights_(a, i) * weight;
+  }
+}
+
+template <int Dim>
 Transfer<Dim>::Transfer(const detail::PointRoutes& routes, const Space<Dim>& from)
     : world_(from.mesh().communicator()),
       width_(from.element().size()),

@@ -7,6 +7,7 @@
 #include "myofem/mechanics/detail/sensitivity/linear_unloading.hpp"
 #include "myofem/solvers/reused_factorisation.hpp"
 
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -22,6 +23,9 @@ class BackwardSweep {
     double rest = 0.0;  ///< what belongs to no point, from all MPI ranks
   };
   std::vector<Parameter> parameters;
+  /// Those that a parameter of the wave needs.
+  std::optional<LinearWave> wave;
+  MapChange maps;
 
   /// `weights` are the derivatives of the measure in the traces, with a column for each but the
   /// time.
@@ -36,8 +40,11 @@ class BackwardSweep {
         muscle_(Eigen::MatrixXd::Zero(record.start.inputs.rows(), record.start.states.cols() + 2)),
         assumed_(Vector::Zero(points())),
         rate_(assumed_) {
-    for (const std::string& name : names)
+    for (const std::string& name : names) {
       parameters.push_back({{record, name}, Vector::Zero(points())});
+      if (parameters.back().variation.maps() != nullptr && !wave)
+        maps.setZero(wave.emplace(record).space().size(), 2);
+    }
     predictor_.restart(wall_.unknowns);
     BeatStep step;
     for (Index k = tape.size() - 1; k >= 0; --k) {
@@ -46,8 +53,11 @@ class BackwardSweep {
     }
     fill();
     if (record.shape) unload();
-    for (Parameter& p : parameters)
+    for (Parameter& p : parameters) {
       p.rest += circuit_response(p.variation.circuit(), 0, no_change());
+      if (const MapChange* change = p.variation.maps())
+        p.rest += system_.sharing.communicator().sum(maps.cwiseProduct(*change).sum());
+    }
   }
 
  private:
@@ -66,9 +76,12 @@ class BackwardSweep {
     Vector stretch = -rate_ / dt;
     follow_wall(step);
     add_contraction(step.contraction);
+    if (wave) wave->begin(step);
+    DriveChange drive = wave ? wave->no_change() : DriveChange();
     linearise(record_->contraction(), step.contraction, [&](PackJacobians& jacobians, Index row) {
-      jacobians.apply_transposed(muscle_, row);
+      jacobians.apply_transposed(muscle_, drive, row);
     });
+    if (wave) wave->add_adjoint(drive, maps);
     const auto input = muscle_.topRightCorner(points(), 2);
     Vector assumed = std::exchange(assumed_, Vector::Zero(points())) + input.col(0);
     rate_ = input.col(1);
@@ -85,7 +98,6 @@ class BackwardSweep {
     add_stretch(start(record_->start) + assumed_, record_->filling.parts[0].x);
     muscle_.setZero();
     follow_wall(record_->filling);
-    muscle_.rightCols(1).setZero();  // the static solve has no active stiffness
     add_stretch(start(record_->filling.contraction), record_->filling.before);
   }
 
@@ -97,13 +109,18 @@ class BackwardSweep {
 
   void unload() {
     if (std::ranges::none_of(parameters,
-                             [](const Parameter& p) { return p.variation.wall() != nullptr; }))
+                             [](const Parameter& p) { return p.variation.moves_shape(); }))
       return;
     const LinearStep step = inflation(*record_);
     step.tangent(system_.matrix);
     system_.transpose();
     step.body().add_strain_adjoint(wall_.strain, wall_.unknowns, wall_.shape);
-    add_wall(step, LinearUnloading(step, system_).adjoint(wall_.unknowns, wall_.shape));
+    const Vector multiplier = LinearUnloading(step, system_).adjoint(wall_.unknowns, wall_.shape);
+    add_wall(step, multiplier);
+    for (Parameter& p : parameters) {
+      if (p.variation.moves_shape() && p.variation.wall() == nullptr)
+        p.rest += system_.sharing.dot(multiplier, p.variation.inflation_change(step));
+    }
   }
 
   /// It leaves the weights of the contraction model's output in `muscle_`.
@@ -121,7 +138,17 @@ class BackwardSweep {
       predictor_.record(1.0, multiplier);
       add_wall(linear.step(), multiplier);
     }
-    muscle_.topRightCorner(points(), 2) << active.activation, active.stiffness;
+    if (step.dt() == 0.0) active.stiffness.setZero();  // a static solve has none
+    Eigen::MatrixXd output(points(), 2);
+    output << active.activation, active.stiffness;
+    muscle_.topRightCorner(points(), 2) = record_->contractility.asDiagonal() * output;
+    std::optional<Vector> by_factor;
+    for (Parameter& p : parameters) {
+      const Vector* const factors = p.variation.contractility();
+      if (factors == nullptr) continue;
+      if (!by_factor) by_factor = output.cwiseProduct(record_->plain_output(step)).rowwise().sum();
+      p.by_point += factors->cwiseProduct(*by_factor);
+    }
     assumed_ = std::move(active.stretch);
   }
 

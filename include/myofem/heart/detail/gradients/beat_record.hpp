@@ -53,6 +53,7 @@ class BeatRecord {
   const HeartParts parts;
   const Circuit first_circuit;
   const WallTraces wall_traces;
+  const Vector contractility;  ///< at each point
   std::vector<std::string> cavities;
   std::optional<SupportShape> shape;  ///< if the wall was unloaded
   BeatStep filling;
@@ -65,6 +66,9 @@ class BeatRecord {
       : parts(heart.recipe_({})),
         first_circuit(circuit_of(parts)),
         wall_traces(heart.unloaded(), heart.wall().displacement().space().order(), options),
+        contractility(parts.contractility == RegionalContractility{}
+                          ? Vector::Ones(Access::solver(heart.wall()).model.body.point_count())
+                          : heart.at_points(parts.contractility)),
         cavities{heart.labels().endo_lv},
         traces(names()),
         heart_(&heart),
@@ -101,6 +105,15 @@ class BeatRecord {
   }
   [[nodiscard]] const HeartRecipe& recipe() const { return heart_->recipe_; }
   [[nodiscard]] Solid<3> wall_of(const HeartParts& other) const { return heart_->wall_of(other); }
+  [[nodiscard]] Vector contractility_of(const HeartParts& other) const {
+    return heart_->at_points(other.contractility);
+  }
+  [[nodiscard]] const TreeConduction* eikonal() const { return heart_->eikonal_.get(); }
+  [[nodiscard]] const Transfer<3>& to_points() const { return Access::points(points()); }
+  /// The activation and the active stiffness of a step, before the `contractility`.
+  [[nodiscard]] Eigen::MatrixXd plain_output(const BeatStep& step) const {
+    return outcome(contraction(), step.contraction).topRightCorner(contractility.size(), 2);
+  }
   /// The displacement from the anatomy's shape is on this space.
   [[nodiscard]] Space<3> image_space() const {
     return {heart_->unloaded().image, model().space->displacement.order(), 3};

@@ -6,6 +6,7 @@
 #include "myofem/mechanics/detail/sensitivity/linear_unloading.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -25,19 +26,22 @@ class ForwardSweep {
     Vector assumed{};          ///< the stretch that the model was last given
     Vector rate{};             ///< of the stretch in the last step
     Predictor predictor{};
+    DriveChange drive{};
+    Eigen::MatrixXd output{};  ///< the activation and the active stiffness that the wall is given
   };
 
   BeatRecord record;
 
   ForwardSweep(BeatingHeart& heart, const std::vector<std::string>& parameters,
-               const TraceOptions& options)
+               const TraceOptions& options, std::optional<double> tolerance)
       : record(heart, options),
         system_(record.wall().linear_solver(), record.model().sharing(),
-                record.wall().tolerance()) {
+                tolerance.value_or(record.wall().tolerance())) {
     for (const std::string& name : parameters) {
       const Variation variation(record, name);
       directions_.push_back(
           {name, variation, variation.circuit(), WallChange(record), Table(record.traces.names())});
+      if (variation.maps() != nullptr && !wave_) wave_.emplace(record);
     }
     if (record.shape) unload();
     fill();
@@ -58,9 +62,9 @@ class ForwardSweep {
     const LinearStep step = inflation(record);
     step.tangent(system_.matrix);
     for (Direction& d : directions_) {
-      if (d.variation.wall() == nullptr) continue;
+      if (!d.variation.moves_shape()) continue;
       std::tie(d.wall.shape, d.wall.unknowns) =
-          LinearUnloading(step, system_).change(*d.variation.wall());
+          LinearUnloading(step, system_).change(d.variation.inflation_change(step));
       d.wall.strain = step.body().strain_change(d.wall.unknowns, d.wall.shape);
     }
   }
@@ -85,7 +89,10 @@ class ForwardSweep {
 
   void advance(const BeatStep& step) {
     const double dt = step.dt();
+    if (directions_.empty()) return;
+    if (wave_) wave_->begin(step);
     for (Direction& d : directions_) {
+      if (const MapChange* maps = d.variation.maps()) d.drive = wave_->change(*maps);
       const Vector before = std::exchange(d.assumed, d.stretch);
       if (record.parts.extrapolates) {
         d.assumed += dt * d.rate;
@@ -94,7 +101,7 @@ class ForwardSweep {
       d.muscle.topRightCorner(points(), 2) << d.assumed, d.rate;
     }
     linearise(record.contraction(), step.contraction, [&](PackJacobians& jacobians, Index row) {
-      for (Direction& d : directions_) jacobians.apply(d.muscle, row);
+      for (Direction& d : directions_) jacobians.apply(d.muscle, d.drive, row);
     });
     for (Direction& d : directions_) {
       if (const auto change = d.variation.contraction(step.contraction)) d.muscle += *change;
@@ -108,15 +115,22 @@ class ForwardSweep {
   }
 
   void follow_wall(const BeatStep& step) {
+    std::optional<Eigen::MatrixXd> plain;
+    for (Direction& d : directions_) {
+      d.output = record.contractility.asDiagonal() * d.muscle.topRightCorner(points(), 2);
+      const Vector* const factors = d.variation.contractility();
+      if (factors == nullptr) continue;
+      if (!plain) plain = record.plain_output(step);
+      d.output += factors->asDiagonal() * *plain;
+    }
     for (int k = 0; k < count(step.parts); ++k) {
       const WallPart& part = step.parts[k];
       const CircuitStep& blood = record.circuit_steps[part.row];
       const LinearPart linear(record, step, k, system_);
       const bool in_time = blood.dt > 0.0;
       for (Direction& d : directions_) {
-        const auto output = d.muscle.topRightCorner(points(), 2);
         // The static solve has no active stiffness.
-        linear.advance({output.col(0), (in_time ? 1.0 : 0.0) * output.col(1), d.assumed},
+        linear.advance({d.output.col(0), (in_time ? 1.0 : 0.0) * d.output.col(1), d.assumed},
                        d.circuit.begin(blood), d.variation.wall(),
                        in_time ? d.predictor.predict(blood.dt, system_.sharing) : Vector(), d.wall);
         in_time ? d.predictor.record(blood.dt, d.wall.unknowns)
@@ -129,6 +143,7 @@ class ForwardSweep {
   }
 
   LinearSystem system_;
+  std::optional<LinearWave> wave_;
   std::vector<Direction> directions_;
 };
 

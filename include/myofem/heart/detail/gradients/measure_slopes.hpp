@@ -18,6 +18,19 @@ namespace myofem::detail {
   return values;
 }
 
+/// The table with others in their place.
+[[nodiscard]] inline Table with_values(const Table& traces, const Eigen::MatrixXd& values) {
+  Table table(traces.names());
+  const std::vector<double>& times = traces["time_ms"];
+  std::vector<double> row(values.cols() + 1);
+  for (Index i = 0; i < values.rows(); ++i) {
+    row[0] = times[i];
+    Vector::Map(row.data() + 1, values.cols()) = values.row(i);
+    table.add_row(row);
+  }
+  return table;
+}
+
 class MeasureSlopes {
  public:
   using Measure = std::function<double(const Table&)>;
@@ -60,15 +73,7 @@ class MeasureSlopes {
 
  private:
   [[nodiscard]] double at(const Eigen::MatrixXd& values) const {
-    Table table(traces_->names());
-    const std::vector<double>& times = (*traces_)["time_ms"];
-    std::vector<double> row(values.cols() + 1);
-    for (Index i = 0; i < values.rows(); ++i) {
-      row[0] = times[i];
-      Vector::Map(row.data() + 1, values.cols()) = values.row(i);
-      table.add_row(row);
-    }
-    return (*measure_)(table);
+    return (*measure_)(with_values(*traces_, values));
   }
 
   const Table* traces_;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "myofem/core/detail/names/matching.hpp"
-#include "myofem/heart/detail/gradients/beat_record.hpp"
-#include "myofem/mechanics/detail/sensitivity/linear_body.hpp"
+#include "myofem/heart/detail/gradients/linear_wave.hpp"
+#include "myofem/mechanics/detail/sensitivity/linear_step.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -19,32 +19,17 @@ namespace myofem::detail {
 class Variation {
  public:
   Variation(const BeatRecord& record, const std::string& name)
-      : record_(&record), more_{record.parts}, less_{record.parts} {
-    double value = 0.0;
-    record.recipe()([&](const ParameterTable& table) {
-      value = table.get(name);
-      std::vector<std::string> names;
-      for (const NamedParameter& parameter : table.list()) names.push_back(parameter.name);
-      name_ = names[find_names(names, name)[0]];
-    });
-    if (!is_in_wall() && !is_in("contraction") && !is_in("circulation")) refuse_fixed();
-    const double h = 1e-6 * (value == 0.0 ? 1.0 : std::abs(value));
-    // At a bound of the parameter, one side has to do.
-    for (const auto& [side, next] : {std::pair(&more_, value + h), std::pair(&less_, value - h)}) {
-      try {
-        *side = side_at(next);
-        span_ += h;
-      } catch (const InputError&) {
-        if (side == &less_ && span_ == 0.0) throw;
-        *side = side_at(value);
-      }
+      : record_(&record), more_{record.parts}, less_{record.parts}, name_(name) {
+    if (name == "activation_time") {
+      require_eikonal();
+      maps_.setZero(record.eikonal()->system.mesh().vertex_count(), 2);
+      maps_.col(0).setOnes();
+    } else if (name != "image_pressure") {
+      vary_model();
+    } else if (!record.shape) {
+      throw InputError(
+          "There is no gradient in \"image_pressure\", since this wall was not unloaded.");
     }
-    if (more_.parts.timing != less_.parts.timing ||
-        more_.muscle().smoothing != less_.muscle().smoothing)
-      refuse_fixed();
-    if (!is_in_wall()) return;
-    wall_ = {&Access::solver(*more_.wall).model, &Access::solver(*less_.wall).model, span_};
-    require_same_wall();
   }
 
   /// Whether it has a value in each element.
@@ -54,6 +39,27 @@ class Variation {
 
   /// Null unless the wall has the parameter.
   [[nodiscard]] const WallVariation* wall() const { return wall_ ? &*wall_ : nullptr; }
+
+  /// Null unless it changes the wave.
+  [[nodiscard]] const MapChange* maps() const { return in_wave() ? &maps_ : nullptr; }
+  /// That at each point, or null if it changes none.
+  [[nodiscard]] const Vector* contractility() const {
+    return is_in("contractility") ? &contractility_ : nullptr;
+  }
+
+  [[nodiscard]] bool moves_shape() const { return wall_ || name_ == "image_pressure"; }
+  /// The derivative of the residual of the inflation to the image, if it `moves_shape`.
+  [[nodiscard]] Vector inflation_change(const LinearStep& step) const {
+    if (wall_) return step.residual_change(step.no_change(), wall());
+    const Vector& x = record_->filling.before;
+    const auto place = [&](const std::string& cavity) {
+      return step.model().space->size() + step.model().pressures->equation(cavity, x).slot;
+    };
+    Vector r = Vector::Zero(x.size());
+    for (const std::string& cavity : record_->cavities)
+      r[place(cavity)] = -mmHg * x[place(cavity)] / x[place(record_->cavities[0])];
+    return r;
+  }
 
   /// The derivative of a step's `outcome`, if the contraction model has the parameter.
   [[nodiscard]] std::optional<Eigen::MatrixXd> contraction(const ContractionStep& step) const {
@@ -77,8 +83,57 @@ class Variation {
   };
 
   [[nodiscard]] bool is_in(const std::string& part) const { return name_.starts_with(part + "."); }
+  [[nodiscard]] bool in_wave() const {
+    return is_in("conduction") || is_in("purkinje") || is_in("repolarisation") ||
+           name_ == "activation_time";
+  }
   [[nodiscard]] bool is_in_wall() const {
     return is_in("law") || is_in("scar") || is_in("supports");
+  }
+
+  void vary_model() {
+    double value = 0.0;
+    record_->recipe()([&](const ParameterTable& table) {
+      value = table.get(name_);
+      std::vector<std::string> names;
+      for (const NamedParameter& parameter : table.list()) names.push_back(parameter.name);
+      name_ = names[find_names(names, name_)[0]];
+    });
+    if (in_wave()) {
+      require_eikonal();
+    } else if (!is_in_wall() && !is_in("contraction") && !is_in("contractility") &&
+               !is_in("circulation")) {
+      refuse_fixed();
+    }
+    span_ = 0.0;
+    const double h = 1e-6 * (value == 0.0 ? 1.0 : std::abs(value));
+    // At a bound of the parameter, one side has to do.
+    for (const auto& [side, next] : {std::pair(&more_, value + h), std::pair(&less_, value - h)}) {
+      try {
+        *side = side_at(next);
+        span_ += h;
+      } catch (const InputError&) {
+        if (side == &less_ && span_ == 0.0) throw;
+        *side = side_at(value);
+      }
+    }
+    if (more_.parts.timing != less_.parts.timing ||
+        more_.muscle().smoothing != less_.muscle().smoothing)
+      refuse_fixed();
+    if (in_wave()) maps_ = (maps_of(more_) - maps_of(less_)) / span_;
+    if (is_in("contractility"))
+      contractility_ =
+          (record_->contractility_of(more_.parts) - record_->contractility_of(less_.parts)) / span_;
+    if (!is_in_wall()) return;
+    wall_ = {&Access::solver(*more_.wall).model, &Access::solver(*less_.wall).model, span_};
+    require_same_wall();
+  }
+
+  [[nodiscard]] MapChange maps_of(const Side& side) const {
+    const ReactionEikonal<3> myocytes = record_->eikonal()->myocytes(side.parts.conduction.value());
+    MapChange maps(myocytes.space().size(), 2);
+    maps << myocytes.activation_time().values(), myocytes.duration().values();
+    return maps;
   }
 
   [[nodiscard]] Side side_at(double value) const {
@@ -92,6 +147,10 @@ class Variation {
         fmt::format("There is no gradient in \"{}\": it changes the wave or the time steps, which "
                     "are held fixed.",
                     name_));
+  }
+
+  void require_eikonal() const {
+    if (record_->eikonal() == nullptr || record_->contraction().smoothing > 0.0) refuse_fixed();
   }
 
   void require_same_wall() const {
@@ -110,10 +169,12 @@ class Variation {
   }
 
   const BeatRecord* record_;
-  std::string name_;
   Side more_;
   Side less_;
-  double span_ = 0.0;
+  std::string name_;
+  double span_ = 1e-6;
+  MapChange maps_;
+  Vector contractility_;
   std::optional<WallVariation> wall_;
 };
 

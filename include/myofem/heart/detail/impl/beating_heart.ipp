@@ -7,6 +7,7 @@
 #include "myofem/mesh/refine.hpp"
 #include "myofem/mesh/renumber.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -82,6 +83,29 @@ MYOFEM_INLINE BeatingHeart::BeatingHeart(const Anatomy& anatomy, detail::HeartRe
 
 MYOFEM_INLINE BeatingHeart::~BeatingHeart() = default;
 
+MYOFEM_INLINE const AhaSegments& BeatingHeart::image_segments() const {
+  if (image_segments_) return *image_segments_;
+  const Mesh<3>& image = unloaded().image;
+  if (!labels().endo_rv.empty()) return image_segments_.emplace(image, labels());
+  return image_segments_.emplace(image, labels().left(), detail::septum_of(image));
+}
+
+MYOFEM_INLINE Vector BeatingHeart::at_points(const RegionalContractility& contractility) const {
+  const AhaSegments& segments = image_segments();
+  if (point_segments_.empty()) {
+    const Mesh<3>& image = unloaded().image;
+    const Quadrature& rule = detail::Access::solver(wall()).model.body.rule();
+    const Index n = detail::count(rule);
+    point_segments_.resize(static_cast<std::size_t>(n) * image.cell_count());
+    parallel_for(detail::count(point_segments_), [&](Index i) {
+      point_segments_[i] = segments(image.position({i / n, rule[i % n].lambda}));
+    });
+  }
+  Vector factors(point_segments_.size());
+  std::ranges::transform(point_segments_, factors.begin(), std::cref(contractility));
+  return factors;
+}
+
 MYOFEM_INLINE NamedResults BeatingHeart::setup_results() const {
   NamedResults results = prestressed_.results;
   results.push_back({"mechanical_unknowns", static_cast<double>(wall().unknowns()), true});
@@ -114,8 +138,12 @@ MYOFEM_INLINE void BeatingHeart::couple(ActivationSource<3>& source, double step
   electrical_nodes_ = static_cast<double>(source.space().mesh().total_vertex_count());
   coupling_ = std::make_unique<Staggered<3>>(
       source, wall(), parts.contraction,
-      StaggeredOptions{
-          .step = step, .contraction_step = contraction_step, .extrapolate = parts.extrapolates});
+      StaggeredOptions{.step = step,
+                       .contraction_step = contraction_step,
+                       .extrapolate = parts.extrapolates,
+                       .contractility = parts.contractility == RegionalContractility{}
+                                            ? Vector()
+                                            : at_points(parts.contractility)});
   beat_ = std::make_unique<Beat>(wall(), labels().left());
   note_rest();
 }

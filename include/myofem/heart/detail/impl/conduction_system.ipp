@@ -58,6 +58,7 @@ MYOFEM_INLINE ConductionSystem::ConductionSystem(const Anatomy& anatomy,
                                                  const ConductionOptions& options)
     : anatomy_(anatomy),
       infarct_(options.infarct),
+      grows_tree_(!options.network),
       model_(model),
       mesh_(detail::wave_mesh(anatomy, options)),
       axes_(anatomy.mesh, anatomy.labels),
@@ -69,6 +70,24 @@ MYOFEM_INLINE ConductionSystem::ConductionSystem(const Anatomy& anatomy,
       muscle_(mesh_, anatomy.fibres, model.velocity) {
   find_gradients();
   if (options.infarct) muscle_.set_scar(*options.infarct);
+}
+
+MYOFEM_INLINE ConductionSystem ConductionSystem::with_model(const ConductionModel& model) const {
+  const auto differs = [&](auto part) {
+    return detail::parameter_values(model.*part) != detail::parameter_values(model_.*part);
+  };
+  ConductionSystem other = *this;
+  other.model_ = model;
+  if (grows_tree_ && (differs(&ConductionModel::purkinje) || differs(&ConductionModel::tree))) {
+    other.network_ = grow_purkinje(anatomy_.mesh, coordinates_, model.tree, model.purkinje);
+  } else if (!differs(&ConductionModel::velocity)) {
+    return other;
+  }
+  other.muscle_ = {mesh_, anatomy_.fibres, model.velocity};
+  other.sinus_.reset();
+  other.find_gradients();
+  if (infarct_) other.muscle_.set_scar(*infarct_);
+  return other;
 }
 
 MYOFEM_INLINE EikonalSolution<3> ConductionSystem::activate(

@@ -14,7 +14,13 @@ namespace myofem {
 MYOFEM_INLINE BeatSensitivities::BeatSensitivities(BeatingHeart& heart,
                                                    const std::vector<std::string>& parameters,
                                                    const TraceOptions& options)
-    : sweep_(std::make_unique<detail::ForwardSweep>(heart, parameters, options)) {}
+    : BeatSensitivities(heart, parameters, options, {}) {}
+
+MYOFEM_INLINE BeatSensitivities::BeatSensitivities(BeatingHeart& heart,
+                                                   const std::vector<std::string>& parameters,
+                                                   const TraceOptions& options,
+                                                   std::optional<double> tolerance)
+    : sweep_(std::make_unique<detail::ForwardSweep>(heart, parameters, options, tolerance)) {}
 
 MYOFEM_INLINE BeatSensitivities::~BeatSensitivities() = default;
 
@@ -56,6 +62,11 @@ MYOFEM_INLINE std::map<std::string, ParameterGradient> BeatAdjoint::gradient(
     const auto& [variation, by_point, rest] = sweep.parameters[k];
     ParameterGradient& gradient = gradients[parameters[k]];
     gradient.total = rest + elements.mesh().communicator().sum(by_point.sum());
+    if (parameters[k] == "activation_time") {
+      const Space<3>& vertices = sweep.wave.value().space();
+      gradient.by_vertex.emplace(vertices, vertices.sharing().summed(sweep.maps.col(0)),
+                                 parameters[k]);
+    }
     if (!variation.is_local()) continue;
     const Vector sums = by_point.reshaped(points, elements.size()).colwise().sum();
     gradient.by_element.emplace(elements, sums, parameters[k]);

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace myofem {
 
@@ -56,9 +57,11 @@ namespace detail {
                       supports,
                       model.pericardium,
                       model.contraction,
+                      model.contractility,
                       model.extrapolate_stretch,
                       loop,
-                      {loop.period, loop.phase, loop.left_ventricle.onset}};
+                      {loop.period, loop.phase, loop.left_ventricle.onset},
+                      conduction_of(model)};
   });
 }
 
@@ -66,6 +69,11 @@ namespace detail {
 
 MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
                            const HeartOptions& options)
+    : Heart(anatomy, model, options, nullptr) {}
+
+MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
+                           const HeartOptions& options,
+                           std::shared_ptr<const detail::TreeConduction> tree)
     : BeatingHeart(detail::checked(anatomy, model, options),
                    detail::two_ventricles(anatomy.labels, model, options.infarct), options.wall,
                    options.refinements),
@@ -77,11 +85,15 @@ MYOFEM_INLINE Heart::Heart(const Anatomy& anatomy, const HeartModel& model,
   wall().enclose(labels().endo_lv, loop_.left());
   wall().enclose(labels().endo_rv, loop_.right());
   const Unloaded rest = model.fast_layer ? unloaded_for_wave() : unloaded();
-  const detail::WaveSetUp given{wave_anatomy(), rest, model, options, stimulus_time()};
+  const detail::WaveSetUp given{wave_anatomy(),  rest,
+                                model,           options,
+                                stimulus_time(), tree ? tree->cells : detail::PacedCells(model)};
   if (model.fast_layer) {
     wave_ = std::make_unique<detail::FastLayerWave>(given, segments_.axes());
   } else {
-    wave_ = std::make_unique<detail::TreeWave>(given);
+    if (!tree) tree = std::make_shared<const detail::TreeConduction>(given);
+    wave_ = std::make_unique<detail::TreeWave>(given, *tree);
+    if (!wave_->tissue) set_eikonal(std::move(tree));
   }
   couple(wave_->source(), step_length(), given.refined(1.0 * ms));
   initial_blood_volume_ = loop_.blood_volume();

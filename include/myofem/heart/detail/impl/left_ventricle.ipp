@@ -38,8 +38,13 @@ inline constexpr double usual_wall_step = 5.0 * ms;
       solid.support(labels.epi, model.pericardium.spring(LongAxis(solid.mesh(), labels.left())));
       if (imaged && model.rings) solid.support(labels.base, *model.rings);
     };
-    return HeartParts{model.law,         supports, model.pericardium,
-                      model.contraction, true,     model.circulation};
+    return HeartParts{model.law,
+                      supports,
+                      model.pericardium,
+                      model.contraction,
+                      model.contractility,
+                      true,
+                      AtrialWindkessel{model.circulation, model.atrial_kick}};
   });
 }
 
@@ -86,7 +91,12 @@ MYOFEM_INLINE LeftVentricle::LeftVentricle(const Anatomy& anatomy, const LeftVen
       step_tolerance_(detail::halved(1.0, 2 * options.refinements)),
       tissue_(detail::ventricle_tissue(unloaded_for_wave(), model, options)) {
   const Mesh<3>& mesh = unloaded().mesh;
-  wall().enclose(labels().endo_lv, model.circulation);
+  if (model.atrial_kick.pressure > 0.0) {
+    wall().enclose(labels().endo_lv,
+                   detail::AtrialWindkessel{model.circulation, model.atrial_kick});
+  } else {
+    wall().enclose(labels().endo_lv, model.circulation);
+  }
   const auto below_base = [axis = LongAxis(mesh, labels().left()), top = model.unstimulated](
                               const Point& x) { return axis.position(x) > top; };
   tissue().stimulate({.where = Selection(labels().endo_lv) & below_base, .current = 100.0});

@@ -126,7 +126,8 @@ template <std::same_as<LeftVentricle> HeartType>
   const BeatMeasures measures = beat.measures();
   NamedResults results;
   add_pump(results, beat.table(), "");
-  add_segments(results, folder, page, AhaSegments(rest.mesh, heart.labels().left()), beat,
+  add_segments(results, folder, page,
+               AhaSegments(rest.mesh, heart.labels().left(), septum_of(rest.image)), beat,
                heart.tissue().activation_time(), 0.0);
   const double leak = heart.wall().cavity_leak(heart.labels().endo_lv);
   results.push_back(activation_result("last_activation_ms", heart.tissue().last_activation()));

@@ -3,11 +3,14 @@
 
 #include "myofem/cells/contraction.hpp"
 #include "myofem/coupling/closed_loop_options.hpp"
+#include "myofem/coupling/detail/circulation/atrial_windkessel.hpp"
+#include "myofem/heart/conduction_system.hpp"
+#include "myofem/heart/contractility.hpp"
 #include "myofem/mechanics/pericardium.hpp"
 #include "myofem/mechanics/solid.hpp"
-#include "myofem/mechanics/windkessel.hpp"
 
 #include <functional>
+#include <optional>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -22,9 +25,11 @@ struct HeartParts {
   WallSupports supports;
   Pericardium pericardium;  ///< which is one of those
   Contraction contraction;
+  RegionalContractility contractility;
   bool extrapolates;  ///< as `StaggeredOptions::extrapolate`
-  std::variant<Windkessel, ClosedLoopOptions> circulation;
-  std::vector<double> timing{};  ///< what sets the steps and the stimulus
+  std::variant<AtrialWindkessel, ClosedLoopOptions> circulation;
+  std::vector<double> timing{};                 ///< what sets the steps and the stimulus
+  std::optional<ConductionModel> conduction{};  ///< of two ventricles
 };
 
 /// Gives the parts of a heart's model, after a change of its parameters.

@@ -20,6 +20,23 @@ namespace myofem::detail {
   return {key, value, false, value ? "" : "Not all of the muscle has activated."};
 }
 
+/// The ionic models of the layers, each paced alone at the heart's rate.
+struct PacedCells {
+  Membrane endo, mid, epi;
+
+  explicit PacedCells(const HeartModel& model)
+      : endo(paced(model.cells.endo, model)),
+        mid(model.cells.layered ? paced(model.cells.mid, model) : endo),
+        epi(model.cells.layered ? paced(model.cells.epi, model) : endo) {}
+
+ private:
+  [[nodiscard]] static Membrane paced(const Membrane& membrane, const HeartModel& model) {
+    return pace(membrane,
+                {.period = model.circulation.period, .max_beats = model.cells.prepacing_beats})
+        .cell.membrane();
+  }
+};
+
 /// It lives only while a wave is made.
 struct WaveSetUp {
   const Anatomy& anatomy;
@@ -27,18 +44,11 @@ struct WaveSetUp {
   const HeartModel& model;
   const HeartOptions& options;
   double stimulus_time;  ///< in the first beat
-  Membrane endo = paced(model.cells.endo);
-  Membrane mid = model.cells.layered ? paced(model.cells.mid) : endo;
-  Membrane epi = model.cells.layered ? paced(model.cells.epi) : endo;
+  PacedCells cells;
 
   [[nodiscard]] double period() const { return model.circulation.period; }
   /// A spacing or a time step, at the heart's level of refinement.
   [[nodiscard]] double refined(double value) const { return halved(value, options.refinements); }
-
-  [[nodiscard]] Membrane paced(const Membrane& membrane) const {
-    return pace(membrane, {.period = period(), .max_beats = model.cells.prepacing_beats})
-        .cell.membrane();
-  }
 
   /// Gives myocytes that are all endocardial their other layers.
   template <class Myocytes>
@@ -46,7 +56,7 @@ struct WaveSetUp {
     if (!model.cells.layered) return;
     const BiventricleLabels& labels = anatomy.labels;
     set_cell_layers(myocytes, {labels.endo_lv, labels.endo_rv}, labels.epi,
-                    {{model.cells.mid_depth, mid}, {model.cells.epi_depth, epi}});
+                    {{model.cells.mid_depth, cells.mid}, {model.cells.epi_depth, cells.epi}});
   }
 };
 
@@ -87,7 +97,7 @@ class HeartWave {
  protected:
   Monodomain<3>& make_tissue(const WaveSetUp& given, const Mesh<3>& mesh, const Fibres& fibres,
                              ConductionCalibration calibration) {
-    tissue.emplace(mesh, fibres, given.endo, given.model.conduction,
+    tissue.emplace(mesh, fibres, given.cells.endo, given.model.conduction,
                    TissueOptions{.step = given.refined(0.125 * ms),
                                  .adaptive_step = given.refined(0.5 * ms),
                                  .calibration = calibration});

@@ -36,14 +36,28 @@ MYOFEM_INLINE CsvFile::CsvFile(std::string_view text, std::string file,
                                detail::joined(columns_, ", ")));
 }
 
-MYOFEM_INLINE const std::string& CsvFile::text(int row, int column) const {
+MYOFEM_INLINE std::vector<std::string> CsvFile::find_header(
+    std::string_view text, const std::function<bool(const std::vector<std::string>&)>& is_header) {
+  CsvFile file;
+  for (const char separator : {',', ';', '\t'}) {
+    file.separator_ = separator;
+    for (const Row& row : file.split(text)) {
+      if (is_header(row.cells)) return row.cells;
+    }
+  }
+  return {};
+}
+
+MYOFEM_INLINE std::string_view CsvFile::cell(int row, int column) const {
   const std::vector<std::string>& cells = rows_.at(row).cells;
   if (cells.size() > width_)
     fail(row, "the row has more cells than the header. Is a decimal comma unquoted?");
-  const std::size_t place = places_.at(column);
-  if (place >= cells.size() || cells[place].empty())
-    fail(row, fmt::format("there is no {}.", columns_[column]));
-  return cells[place];
+  return places_.at(column) < cells.size() ? cells[places_[column]] : std::string_view();
+}
+
+MYOFEM_INLINE const std::string& CsvFile::text(int row, int column) const {
+  if (cell(row, column).empty()) fail(row, fmt::format("there is no {}.", columns_[column]));
+  return rows_[row].cells[places_[column]];
 }
 
 MYOFEM_INLINE double CsvFile::number(int row, int column) const {

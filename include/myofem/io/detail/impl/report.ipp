@@ -85,6 +85,20 @@ MYOFEM_INLINE void Report::add_bullseye(const std::string& title, const std::str
                       detail::json_string(title), detail::json_string(unit), values));
 }
 
+MYOFEM_INLINE void Report::add_table(const std::string& title,
+                                     const std::vector<std::vector<std::string>>& rows) {
+  detail::require_positive("Report: the number of a table's rows", detail::count(rows));
+  std::string all;
+  for (const std::vector<std::string>& row : rows) {
+    detail::require_size("Report: a table's row", detail::count(row), detail::count(rows[0]));
+    std::string cells;
+    for (const std::string& cell : row) detail::append_listed(cells, detail::json_string(cell));
+    detail::append_listed(all, "[" + cells + "]");
+  }
+  put({},
+      fmt::format(R"({{"kind":"table","title":{},"rows":[{}]}})", detail::json_string(title), all));
+}
+
 MYOFEM_INLINE void Report::add_result(std::string key, std::optional<double> value) {
   put_named("result", std::move(key), value ? detail::json_number(*value) : "null");
 }

@@ -109,6 +109,11 @@ svg text { fill: var(--faint); font-size: 13px; }
 .ecg .cursor { stroke-width: 0.15; stroke-dasharray: 0.6 0.6; }
 .ecg text { fill: var(--ink); font-size: 2.6px; font-weight: 600; }
 
+.card.table { grid-column: 1 / -1; overflow-x: auto; }
+table { width: 100%; border-collapse: collapse; font-size: 14px; }
+th, td { padding: 4px 14px 4px 0; border-bottom: 1px solid var(--rule); text-align: left; white-space: nowrap; }
+th { color: var(--faint); font-weight: 600; }
+
 .segment { stroke: white; stroke-width: 1.5; }
 svg .value { fill: var(--ink); font-weight: 600; pointer-events: none; }
 svg .value.light { fill: white; }
@@ -1402,6 +1407,12 @@ function showNumbers() {
   if (tiles.length > 1) byId("highlights").append(html("dl", {}, ...tiles));
 }
 
+function tableCard({ title, rows: [names, ...rows] }) {
+  const line = (tag, cells) => html("tr", {}, ...cells.map((text) => html(tag, {}, text)));
+  const body = html("tbody", {}, ...rows.map((cells) => line("td", cells)));
+  return card("table", title, html("table", {}, html("thead", {}, line("th", names)), body));
+}
+
 /** That of the frames, or else that of the traces. */
 function timeRange(frameTimes) {
   if (frameTimes.length > 1) return [frameTimes[0], frameTimes.at(-1)];
@@ -1414,6 +1425,7 @@ function timeRange(frameTimes) {
 function showCharts(clock, hasTissue) {
   const makers = {
     traces: tracesCard, panels: panelsCard, ecg: ecgCard, plot: plotCard, bullseye: bullseyeCard,
+    table: tableCard,
   };
   const cards = [];
   for (const item of itemsOf("loop", ...Object.keys(makers))) {

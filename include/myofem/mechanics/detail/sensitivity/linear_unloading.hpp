@@ -22,16 +22,17 @@ class LinearUnloading {
     if (nodes_.order() < displacement.order()) edges_ = Access::edges(displacement);
   }
 
-  /// The change of the shape, and that of the unknowns of the inflated wall.
-  [[nodiscard]] std::pair<Vector, Vector> change(const WallVariation& variation) const {
-    const auto response = [&](const Vector& shape, const WallVariation* parameter) {
-      return system_->balance(step_->residual_change(step_->no_change(shape), parameter));
+  /// The change of the shape and that of the unknowns of the inflated wall, for a change of its
+  /// residual.
+  [[nodiscard]] std::pair<Vector, Vector> change(const Vector& residual) const {
+    const auto forces = [&](const Vector& shape) {
+      return step_->residual_change(step_->no_change(shape), nullptr);
     };
     const auto misfit = [&](const Vector& z, Vector& result) {
-      result = response(prolonged(z), nullptr).head(nodes_.size());
+      result = system_->balance(forces(prolonged(z))).head(nodes_.size());
     };
-    const Vector shape = prolonged(solve(misfit, -response({}, &variation).head(nodes_.size())));
-    return {shape, response(shape, &variation)};
+    const Vector shape = prolonged(solve(misfit, -system_->balance(residual).head(nodes_.size())));
+    return {shape, system_->balance(forces(shape) + residual)};
   }
 
   /// The multiplier of the inflation's equations, from the weights of its unknowns and of the
