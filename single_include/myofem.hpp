@@ -17855,7 +17855,18 @@ struct PrestressOptions {
   /// Is given the largest distance from the image in mm, after each inflation.
   std::function<void(double)> observe{};
   double tolerance = UnloadingOptions{}.tolerance;  ///< on that distance
+  /// Without this it gives up after 25 inflations, and tries no stiffer wall.
+  bool persistent = true;
 };
+
+namespace detail {
+
+/// No stress-free shape was found.
+struct NoUnloadedShape : SolverError {
+  using SolverError::SolverError;
+};
+
+}  // namespace detail
 
 struct Prestressed {
   Unloaded unloaded;  ///< the stress-free reference configuration
@@ -46390,18 +46401,18 @@ namespace myofem {
 
 namespace detail {
 
-/// Says what a fine wall will cost, by a rough law through one measurement: 270 s a beat for 94,000
+/// Says what a fine wall will cost, by a rough law through one measurement: 12 s a beat for 31,500
 /// linear elements on two cores.
 inline void notice_cost(const Mesh<3>& mesh, Elements elements, const WallOptions& options) {
   const auto cells = static_cast<double>(mesh.total_cell_count());
   const double linear_cells = displacement_order(elements) == 2 ? 8.0 * cells : cells;
-  const double minutes = 4.5 * std::pow(linear_cells / 94'000, 1.3);
+  const double seconds = 12.0 * std::pow(linear_cells / 31'500, 1.3);
   if (!options.notice || cells < 20'000) return;
   options.notice(fmt::format(
-      "The wall has {:.0f} elements, so a beat will take about {:.0f} min on two cores. A few "
+      "The wall has {:.0f} elements, so a beat will take about {:.0f} s on two cores. A few "
       "thousand curved ones serve as well: make them with ./run make_mesh --mesh FILE, and give "
       "them as --wall-mesh (WallOptions::mesh).",
-      cells, std::ceil(minutes)));
+      cells, 5.0 * std::ceil(seconds / 5.0)));
 }
 
 [[nodiscard]] inline Solid<3> build_wall(const Mesh<3>& mesh, const Fibres& fibres,
@@ -46857,10 +46868,12 @@ namespace detail {
       return build(mesh, fibres, factor * stiffness);
     };
     try {
-      Unloaded rest = unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
-                             {.tolerance = options.tolerance,
-                              .measured = options.measured,
-                              .observe = options.observe});
+      Unloaded rest =
+          unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
+                 {.tolerance = options.tolerance,
+                  .max_inflations = options.persistent ? UnloadingOptions{}.max_inflations : 25,
+                  .measured = options.measured,
+                  .observe = options.observe});
       rest.stiffness *= factor;
       if (factor > 1.0 && !options.measured) {
         Warnings::add(fmt::format(
@@ -46874,8 +46887,9 @@ namespace detail {
     } catch (const SolverError& error) {
       if (failure.empty()) failure = error.what();
     }
+    if (!options.persistent) break;
   }
-  throw SolverError(failure);
+  throw NoUnloadedShape(failure);
 }
 
 }  // namespace detail
@@ -51782,6 +51796,15 @@ struct MeasuredCurve {
   [[nodiscard]] double least() const { return std::ranges::min(values); }
   [[nodiscard]] double greatest() const { return std::ranges::max(values); }
 
+  /// The standard deviation of its noise, from the median of its second differences.
+  [[nodiscard]] double roughness() const {
+    std::vector<double> bends;
+    for (Index k = 2; k < count(values); ++k)
+      bends.push_back(std::abs(values[k] - 2.0 * values[k - 1] + values[k - 2]));
+    std::ranges::sort(bends);
+    return bends.empty() ? HUGE_VAL : bends[bends.size() / 2] / (0.6745 * std::sqrt(6.0));
+  }
+
   /// When it passes halfway from diastole to systole, once for each beat.
   [[nodiscard]] std::vector<double> systoles() const {
     const double sign = is_strain() || is_volume() ? -1.0 : 1.0;
@@ -52083,6 +52106,7 @@ struct Patient {
 #include <cmath>
 #include <functional>
 #include <utility>
+#include <vector>
 
 namespace myofem::detail {
 
@@ -52092,6 +52116,7 @@ struct Evaluation {
   Vector values{};           ///< empty if the model failed, and NaN where it gives none
   Eigen::MatrixXd slopes{};  ///< of the values in x; empty unless they were asked for
   int beats = 0;
+  std::vector<Index> culprits{};  ///< the unknowns that made it fail, if they are known
 };
 
 /// It is given the values that the last linearisation expects, which are empty at first.
@@ -52130,7 +52155,8 @@ struct GaussNewton {
   /// Goes on from a point with slopes, for at most so many evaluations, and returns whether it
   /// converged. It asks for new slopes after a move of `reach`, and else updates them by Broyden's
   /// rule. The last step is too small to be worth checking, so its values are the linear ones.
-  bool descend(Evaluation& at, const Evaluate& evaluate, int most, double reach) const {
+  /// The culprits of a failure get new bounds.
+  bool descend(Evaluation& at, const Evaluate& evaluate, int most, double reach) {
     double radius = 1.5;
     Vector anchor = at.x;
     bool doubts_slopes = false;
@@ -52146,6 +52172,8 @@ struct GaussNewton {
       const bool is_far = (planned.x - anchor).lpNorm<Eigen::Infinity>() > reach;
       Evaluation trial =
           evaluate(planned.x, planned.values, is_far || (doubts_slopes && std::isfinite(reach)));
+      for (const Index j : trial.culprits) (dx[j] > 0.0 ? upper : lower)[j] = at.x[j] + 0.3 * dx[j];
+      if (!trial.culprits.empty()) continue;
       const double ratio = (cost(at) - cost(trial)) / gain;
       const bool has_slopes = trial.slopes.size() > 0;
       doubts_slopes = ratio < 0.25 && !has_slopes && anchor != at.x;
@@ -52232,6 +52260,7 @@ struct FitSetting {
 struct Unknown : FitParameter {
   double centre = 0.0;
   std::string unit{};
+  std::vector<NamedParameter> members{};  ///< all that its name means; the first has the bounds
 
   [[nodiscard]] double value(double x) const {
     return linear ? centre + spread * x : centre * std::exp(spread * x);
@@ -52253,13 +52282,14 @@ class Unknowns {
     std::vector<std::string> names;
     for (const NamedParameter& parameter : list) names.push_back(parameter.name);
     for (const FitParameter& parameter : parameters) {
-      const NamedParameter& first = list[find_names(names, parameter.name)[0]];
-      Unknown unknown{parameter, first.value, first.unit};
-      if (!is_group(unknown)) unknown.name = first.name;
+      std::vector<NamedParameter> members;
+      for (const std::size_t k : find_names(names, parameter.name)) members.push_back(list[k]);
+      Unknown unknown{parameter, members[0].value, members[0].unit, members};
+      if (!is_group(unknown)) unknown.name = members[0].name;
       require_positive(fmt::format("The spread of {}", unknown.name), unknown.spread);
       require_positive(fmt::format("The upper bound of {} less its lower one", unknown.name),
                        std::min(unknown.upper - unknown.lower, 1.0));
-      if (!unknown.linear)
+      if (!unknown.linear || is_group(unknown))
         require_positive(fmt::format("Unless it is linear, {}", unknown.name), unknown.centre);
       if (find(unknown.name) >= 0)
         throw InputError(fmt::format("{} is to be fitted twice.", unknown.name));
@@ -52307,7 +52337,11 @@ class Unknowns {
       const auto end = [&](double side) {
         return std::clamp(u.value(x[k] + side * two_sigma * deviation), u.lower, u.upper);
       };
-      result.push_back({u.name, u.value(x[k]), end(-1.0), end(1.0), u.unit, deviation < 0.6});
+      for (const NamedParameter& member : u.members) {
+        const double scale = is_group(u) ? member.value / u.centre : 1.0;
+        result.push_back({member.name, scale * u.value(x[k]), scale * end(-1.0), scale * end(1.0),
+                          member.unit, deviation < 0.6});
+      }
       const bool is_least = x[k] < u.place(u.lower) + 1e-6 && u.lower != 0.0;
       if (!is_least && x[k] < u.place(u.upper) - 1e-6) continue;
       Warnings::add(fmt::format(
@@ -52332,6 +52366,7 @@ class Unknowns {
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -52372,15 +52407,16 @@ class Targets {
   /// A measured number is met five times as closely as it is known, so that the prior does not pull
   /// the fit off it. Its whole `error` goes into the intervals.
   void meet(const std::string& key, double value, double error, Number number) {
-    assume(key, value, error);
-    weights[row(key)] *= 5.0;
+    assume(key, value, error, error / 5.0);
     number.row = row(key);
     numbers.back() = std::move(number);
   }
-  void assume(const std::string& key, double value, double error) {
+  /// By default it is met as closely as it is known.
+  void assume(const std::string& key, double value, double error,
+              std::optional<double> closeness = {}) {
     measured[row(key)] = value;
     errors_[row(key)] = error;
-    weights[row(key)] = 1.0 / error;
+    weights[row(key)] = 1.0 / closeness.value_or(error);
     numbers.push_back({row(key), "", "", HUGE_VAL});
   }
 
@@ -52554,12 +52590,19 @@ class Observations {
   Observations(const Patient& patient, double shift, bool repeats)
       : curves(patient.curves), targets(keys_of(patient.has_two)), has_two_(patient.has_two) {
     add_numbers(patient);
+    add_extremes(patient);
     if (repeats) targets.assume("aortic drift", 0.0, 0.5);
     const MeasurementErrors& errors = patient.data.errors;
     const auto fold = [&](double& time) {
       time -= patient.period * std::floor((time + shift + 20.0 * ms) / patient.period);
     };
     for (MeasuredCurve& curve : curves) {
+      const double span = curve.times.back() - curve.first_frame;
+      const Vector since =
+          Vector::Map(curve.times.data(), count(curve.times)).array() - curve.first_frame;
+      const bool returns =
+          curve.is_strain() && span > 0.8 * patient.period && count(curve.times) >= 8;
+      ramps_.emplace_back(returns ? Vector(since / span) : Vector());
       fold(curve.first_frame);
       std::ranges::for_each(curve.times, fold);
       // The errors of tracking accumulate, so a strain curve tells less than its samples suggest.
@@ -52601,6 +52644,19 @@ class Observations {
       values.segment(first, size) =
           Vector::Map(beat.sample(curves[k], curves[k].times, shift).data(), size);
     }
+    return values;
+  }
+
+  /// What the tracking of a strain has gained by its last frame, beyond the simulated `values`.
+  [[nodiscard]] double drift(const Vector& values, Index curve) const {
+    const Index last = targets.curves[curve].first + targets.curves[curve].size - 1;
+    return ramps_[curve].size() > 0 ? or_zero(targets.measured[last] - values[last]) : 0.0;
+  }
+  /// Those values with that drift, as a ramp in time. A heart ends its beat as it began it, so no
+  /// parameter may explain a strain that does not.
+  [[nodiscard]] Vector with_drift(Vector values) const {
+    for (Index k = 0; k < count(curves); ++k)
+      values.segment(targets.curves[k].first, ramps_[k].size()) += drift(values, k) * ramps_[k];
     return values;
   }
 
@@ -52663,12 +52719,24 @@ class Observations {
       Warnings::add(
           "No pressure was measured, so 120/75 mmHg is assumed. The contractility and the stroke "
           "work are only as good as that.");
-      targets.meet("aortic_systolic_mmhg", 120.0, 15.0, {0, "", "", HUGE_VAL});
-      targets.meet("aortic_diastolic_mmhg", 75.0, 10.0, {0, "", "", HUGE_VAL});
+      targets.assume("aortic_systolic_mmhg", 120.0, 15.0, 2.0);
+      targets.assume("aortic_diastolic_mmhg", 75.0, 10.0, 2.0);
     }
   }
 
+  /// Least squares would round off the ends of a volume curve, and with them its ejection fraction.
+  /// So they count again, as closely as the curve is smooth.
+  void add_extremes(const Patient& patient) {
+    const MeasuredCurve* const curve = find_curve(curves, "lv_v");
+    if (curve == nullptr || count(curve->values) < 8 || curve->systoles().empty()) return;
+    const double error = error_of(*curve, patient.data.errors);
+    const double closeness = std::max(error / 6.0, 2.0 * curve->roughness());
+    if (!patient.data.edv) targets.assume(left("edv_ml"), curve->greatest(), error, closeness);
+    if (!patient.data.esv) targets.assume(left("esv_ml"), curve->least(), error, closeness);
+  }
+
   bool has_two_;
+  std::vector<Vector> ramps_;  // from 0 to 1 over a curve that may drift, and else empty
 };
 
 }  // namespace myofem::detail
@@ -52687,19 +52755,43 @@ namespace myofem::detail {
 [[nodiscard]] inline std::string describe(const Observations& observe, const Vector& values) {
   std::vector<std::string> texts = observe.targets.comparisons(values);
   for (const auto& [key, curves] : observe.groups())
-    texts.push_back(fmt::format("{} {:.3g}", key, observe.targets.rms(values, curves)));
+    texts.push_back(fmt::format("{}{} {:.3g}", key,
+                                observe.curves[curves[0]].is_strain() ? "_without_drift" : "",
+                                observe.targets.rms(values, curves)));
   return joined(texts, ", ");
 }
 
-/// The root mean squares of the curves. It warns of all that was missed.
+inline void warn_of_drift(const Patient& patient, const Observations& observe,
+                          const Vector& plain) {
+  std::vector<std::string> names;
+  double largest = 0.0;
+  for (Index k = 0; k < count(observe.curves); ++k) {
+    const std::string& name = observe.curves[k].name;
+    const double drift = std::abs(observe.drift(plain, k));
+    if (drift < 3.0 * patient.data.errors.strain || !patient.is_fitted(observe.curves[k])) continue;
+    names.push_back(name.substr(name.find('_') + 1));
+    largest = std::max(largest, drift);
+  }
+  if (names.empty()) return;
+  Warnings::add(
+      fmt::format("The strains of these segments end the beat up to {:.2f} from where they should: "
+                  "{}. That was "
+                  "taken as a drift of the tracking, and was not fitted.",
+                  largest, joined(names, ", ")));
+}
+
+/// The root mean squares of the curves, from values without drift. It warns of all that was missed.
 [[nodiscard]] inline NamedResults misfits(const Patient& patient, const Observations& observe,
-                                          const Vector& values) {
+                                          const Vector& plain) {
+  const Vector values = observe.with_drift(plain);
   observe.targets.warn_of_misses(values);
+  warn_of_drift(patient, observe, plain);
   NamedResults results;
   for (const auto& [key, curves] : observe.groups()) {
-    const double rms = observe.targets.rms(values, curves);
-    results.push_back({key, rms});
     const MeasuredCurve& first = observe.curves[curves[0]];
+    const double rms = observe.targets.rms(values, curves);
+    results.push_back({key, observe.targets.rms(plain, curves)});
+    if (first.is_strain()) results.push_back({key + "_without_drift", rms});
     const double error = Observations::error_of(first, patient.data.errors);
     const bool is_pooled =
         patient.has_two && (key.starts_with("volume") || key.starts_with("pressure"));
@@ -52707,7 +52799,7 @@ namespace myofem::detail {
     Warnings::add(
         fmt::format("The fit misses a curve: {} is {:.3g}, which is over twice the error of its "
                     "measurement, {:.3g}.",
-                    key, rms, error));
+                    results.back().key, rms, error));
   }
   return results;
 }
@@ -52961,6 +53053,8 @@ template <class Model>
 // ---- myofem/heart/detail/fitting/fit_log.hpp
 /// The evaluations of a fit so far. A fit is deterministic, so it resumes by taking them again.
 
+#include <algorithm>
+#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -53018,7 +53112,11 @@ class FitLog {
         archive.value("values", entry.values);
         archive.value("slopes", slopes);
         archive.value("beats", entry.beats);
+        archive.value("culprits", entry.culprits);
       });
+      if (std::ranges::any_of(entry.culprits,
+                              [&](Index j) { return j < 0 || j >= entry.x.size(); }))
+        throw InputError("it blames an unknown that the fit does not have.");
       if (slopes.size() == 0) continue;
       require_size("The slopes of a fit", slopes.size(), entry.values.size() * entry.x.size());
       entry.slopes = slopes.reshaped(entry.values.size(), entry.x.size());
@@ -53054,6 +53152,7 @@ class FitLog {
 /// The beats of a fit: a heart of either kind for each setting, which share what they can.
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -53090,13 +53189,13 @@ class TrialBeats {
         fit_(&fit),
         period_(start.period),
         needs_strains_(needs_strains) {
+    notice_ = std::exchange(options_.wall.notice, {});
     if constexpr (has_two) {
       HeartOptions plain = options_;
       plain.wall.prestress = {.pressure = 0.0};
       const Heart first(anatomy, start.model, plain);
       tree = Access::eikonal(static_cast<const BeatingHeart&>(first));
       stimulus = first.stimulus_time();
-      options_.wall.notice = {};
     }
     options_.wall.prestress.observe = {};
   }
@@ -53116,19 +53215,33 @@ class TrialBeats {
     std::optional<NoWarnings> quiet;
     if (!trial.is_last) quiet.emplace();
     OptionsOf<Model> options = options_;
-    options.wall.prestress.pressure = setting.image_pressure;
-    if (!trial.is_last) options.wall.notice = {};
+    options.wall.prestress.persistent = trial.is_last;
     if (trial.is_coarse) options.step = coarse_step();
-    if constexpr (has_two) {
-      auto heart = Access::make<Heart>(*anatomy_, setting.model, options, tree);
-      return follow(heart, trial);
-    } else {
-      LeftVentricle heart(*anatomy_, setting.model, options);
-      return follow(heart, trial);
-    }
+    return with_heart(setting, options, [&](auto& heart) { return follow(heart, trial); });
+  }
+
+  /// The factor on the passive law with which the wall of a setting can be unloaded.
+  [[nodiscard]] double needed_stiffness(const FitSetting<Model>& setting) const {
+    OptionsOf<Model> options = options_;
+    options.wall.notice = notice_;
+    const double factor = with_heart(
+        setting, options, [](const BeatingHeart& heart) { return heart.unloaded().stiffness; });
+    return options.wall.prestress.measured ? 1.0 : factor;
   }
 
  private:
+  [[nodiscard]] auto with_heart(const FitSetting<Model>& setting, OptionsOf<Model> options,
+                                const auto& use) const {
+    options.wall.prestress.pressure = setting.image_pressure;
+    if constexpr (has_two) {
+      auto heart = Access::make<Heart>(*anatomy_, setting.model, options, tree);
+      return use(heart);
+    } else {
+      LeftVentricle heart(*anatomy_, setting.model, options);
+      return use(heart);
+    }
+  }
+
   template <class HeartType>
   [[nodiscard]] TrialBeat follow(HeartType& heart, const TrialPlan& trial) const {
     // A step of the Gauss-Newton method needs no more than two digits of its Jacobian.
@@ -53168,6 +53281,7 @@ class TrialBeats {
   const PatientFitOptions* fit_;
   double period_;
   bool needs_strains_;
+  std::function<void(const std::string&)> notice_;
 };
 
 }  // namespace myofem::detail
@@ -53273,7 +53387,7 @@ class BeatFit {
           bool imaged, const std::vector<FitParameter>& chosen)
       : patient_(&patient),
         beats_(&beats),
-        unknowns_(unknowns_of(patient, start, imaged, chosen)),
+        unknowns_(unknowns_of(patient, beats, start, imaged, chosen)),
         observe_(patient, unknowns_.at(Vector::Zero(unknowns_.size())).time_shift,
                  unknowns_.find("circulation.arterial_pressure") >= 0),
         problem_(unknowns_.problem(observe_.targets.measured, observe_.targets.weights)),
@@ -53285,12 +53399,14 @@ class BeatFit {
   }
 
   /// Changes the model and the options of the `fit`, and adds its estimates and its results.
-  void run(FitLog& log, const PatientFitOptions& options, PatientFit<Model>& fit) const {
+  void run(FitLog& log, const PatientFitOptions& options, PatientFit<Model>& fit) {
     Evaluation at = unknowns_.size() > 0 ? descend(log, options.iterations) : Evaluation{start_};
     log.tell("Computing the fitted beat.");
     const FitSetting<Model> best = setting(at.x, at.values);
     const TrialBeat last = (*beats_)(best, {.is_last = true});
-    at.values = values(last.traces, best);
+    const LastBeat beat(last.traces, patient_->period, beats_->stimulus);
+    const Vector plain = observe_(beat, best.time_shift);
+    at.values = observe_.with_drift(plain);
     at.slopes.conservativeResize(at.values.size(), at.x.size());
     const Eigen::MatrixXd covariance =
         problem_.covariance(at.slopes, observe_.targets.errors(at.values));
@@ -53306,17 +53422,17 @@ class BeatFit {
       if (std::ranges::count(fit.results, measure.name, &NamedResult::key) == 0)
         fit.results.push_back({measure.name, measure.value});
     }
-    append(fit.results, misfits(*patient_, observe_, at.values));
+    append(fit.results, misfits(*patient_, observe_, plain));
     fit.results.push_back({"beats_computed", log.beats() + last.beats, true});
     if (options.report == nullptr) return;
-    draw_curves(observe_, {last.traces, patient_->period, beats_->stimulus}, best.time_shift,
-                patient_->period, options.folder, *options.report);
+    draw_curves(observe_, beat, best.time_shift, patient_->period, options.folder, *options.report);
   }
 
  private:
   static constexpr bool has_two = TrialBeats<Model>::has_two;
 
   [[nodiscard]] static Unknowns<FitSetting<Model>> unknowns_of(const Patient& patient,
+                                                               const TrialBeats<Model>& beats,
                                                                const PatientFit<Model>& start,
                                                                bool imaged,
                                                                std::vector<FitParameter> chosen) {
@@ -53337,6 +53453,11 @@ class BeatFit {
       if (imaged && find("law.c") != list.end())
         table.scale("law.c", std::max(1.0, prior.image_pressure / (12.0 * mmHg)));
     }
+    const double stiffness = beats.needed_stiffness(prior);
+    prior.model.law = stiffened(prior.model.law, stiffness);
+    if constexpr (has_two) {
+      if (prior.model.scar) prior.model.scar = stiffened(*prior.model.scar, stiffness);
+    }
     if (std::ranges::count(chosen, "time_shift", &FitParameter::name) > 0)
       prior.time_shift = -patient.onset;
     return {prior, chosen};
@@ -53355,7 +53476,8 @@ class BeatFit {
 
   [[nodiscard]] Vector values(const Table& traces, const FitSetting<Model>& of,
                               double later = 0.0) const {
-    return observe_({traces, patient_->period, beats_->stimulus}, of.time_shift + later);
+    return observe_.with_drift(
+        observe_({traces, patient_->period, beats_->stimulus}, of.time_shift + later));
   }
 
   /// A monodomain is held fixed in the sensitivities, so its parameters take a beat of their own.
@@ -53404,18 +53526,36 @@ class BeatFit {
     return result;
   }
 
+  /// The unknowns on which the stress-free shape depends.
+  [[nodiscard]] std::vector<Index> shaping() const {
+    std::vector<Index> found;
+    for (Index k = 0; k < unknowns_.size(); ++k) {
+      const std::string& name = unknowns_.all[k].name;
+      if (name == "image_pressure" || name.starts_with("law.") || name.starts_with("supports."))
+        found.push_back(k);
+    }
+    return found;
+  }
+
   /// Coarse beats find the neighbourhood and the Jacobian. Those of the user's own steps then
   /// correct what is left, with that Jacobian.
-  [[nodiscard]] Evaluation descend(FitLog& log, int iterations) const {
+  [[nodiscard]] Evaluation descend(FitLog& log, int iterations) {
     std::vector<std::string> names;
     for (const Unknown& u : unknowns_.all) names.push_back(u.name);
     log.tell(fmt::format("Fitting {}.", joined(names, ", ")));
     bool is_coarse = true;
     const Evaluate next = [&](const Vector& x, const Vector& expected, bool with_slopes) {
-      Evaluation result = log.next(x, expected.size() > 0,
-                                   [&] { return evaluate(x, expected, with_slopes, is_coarse); });
+      Evaluation result = log.next(x, expected.size() > 0, [&] {
+        try {
+          return evaluate(x, expected, with_slopes, is_coarse);
+        } catch (const NoUnloadedShape&) {
+          if (expected.size() == 0 || shaping().empty()) throw;
+          log.tell("A trial's wall is too soft to be unloaded, so the fit keeps short of it.");
+          return Evaluation{.x = x, .culprits = shaping()};
+        }
+      });
       if (result.values.size() > 0) {
-        log.tell(fmt::format("After {} beats, in {} steps: cost {:.1f}; {}", log.beats(),
+        log.tell(fmt::format("Beat {}, in {} steps: cost {:.1f}; {}", log.beats(),
                              is_coarse ? "long" : "the final", problem_.cost(result),
                              describe(observe_, result.values)));
       }
@@ -53496,7 +53636,7 @@ class WaveFit {
         log.tell("The wave: " + joined(targets_.comparisons(result.values), ", "));
       return result;
     };
-    const GaussNewton<> problem = unknowns_.problem(targets_.measured, targets_.weights);
+    GaussNewton<> problem = unknowns_.problem(targets_.measured, targets_.weights);
     Evaluation at = evaluate(
         Vector::Zero(unknowns_.size()).cwiseMax(problem.lower).cwiseMin(problem.upper), {}, true);
     problem.descend(at, evaluate, iterations, 1.0);

@@ -22,6 +22,8 @@ inline constexpr std::array flags_of_two{"--rhythm",         "--sites",         
   const bool names_file =
       flag == "--sites" || flag == "--tree" || flag == "--electrodes" || flag == "--torso";
   if (names_file && is_there(value)) value = std::filesystem::absolute(value).string();
+  if (value.find_first_of(" \t#;'\"") == std::string::npos)
+    return fmt::format("{} = {}\n", flag.substr(2), value);
   const char quote = value.find('"') == std::string::npos ? '"' : '\'';
   return fmt::format("{} = {}{}{}\n", flag.substr(2), quote, value, quote);
 }

@@ -65,6 +65,14 @@ example_test(exsanguination circulation FLAGS --transfusion -2000 EXIT 2 MESSAGE
 example_test(half_a_measurement heartbeat FLAGS --quick --edp 12 EXIT 2 MESSAGE "--edp and --edv together")
 myofem_test(whole_heart ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_whole_heart.py)
 
+myofem_test(fit_patient ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_fit_patient.py)
+example_test(fit_to_contradiction fit_patient FLAGS --quick --edv 100 --esv 120 EXIT 2 MESSAGE "ESV, 120 mL, is not below the EDV")
+example_test(fit_to_half_a_pressure fit_patient FLAGS --quick --blood-pressure 120 EXIT 2 MESSAGE "such as 120/75")
+example_test(fit_one_with_a_block fit_patient FLAGS --quick --ventricles 1 --rhythm lbbb EXIT 2 MESSAGE "--rhythm needs two")
+# Of three patients, two or more are covered in 99 of 100 such samples.
+example_test(check_fit check_fit FLAGS --quick --case coverage
+  RANGES curves_contractility_covered_percent 66 100 numbers_stroke_work_covered_percent 66 100)
+
 set(patient ${MYOFEM_SHARED}/meshes/hearts/lv_patient/lv_patient.msh)
 set(in_cm ${MYOFEM_SHARED}/meshes/hearts/lv_fibres/lv_fibres.msh)
 # The imaged volume is that of the table of the public meshes. The beat is a snapshot, to 1 %.

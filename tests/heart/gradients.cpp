@@ -10,6 +10,8 @@ const std::vector<std::string> of_each_kind{"law.c",
                                             "contraction.tone",
                                             "pericardium.apex",
                                             "rings.normal",
+                                            "contractility.segment_5",
+                                            "atrial_kick.pressure",
                                             "circulation.venous_pressure",
                                             "circulation.resistance"};
 
@@ -103,28 +105,23 @@ TEST_SUITE("heart") {
       one_beat(heart);
       CHECK(measure_pump(heart.beat().table()).isovolumic_relaxation);
     };
-    check_gradients(twitching(), of_each_kind, ventricle, beat, 2e-4);
+    LeftVentricleModel model = twitching();
+    model.contractility.segments[4] = 0.6;
+    model.atrial_kick = {.pressure = 3 * mmHg, .duration = 60, .period = 375};
+    check_gradients(model, of_each_kind, ventricle, beat, 2e-4);
   }
 
-  TEST_CASE("gradients of two ventricles pass through the closed loop, and its settling") {
-    const Anatomy anatomy = heart_anatomy(biventricle_mesh({.spacing = 20, .layers = 1}));
-    HeartModel model;
-    model.set_cells(MitchellSchaeffer{});
-    const auto make = [&](const HeartModel& of) {
-      return Heart(anatomy, of,
-                   {.step = 20,
-                    .tissue_spacing = 100,
-                    .wall = {.elements = Elements::equal_order,
-                             .prestress = {.pressure = 4 * mmHg, .tolerance = 1e-7},
-                             .tolerance = 1e-10}});
-    };
+  TEST_CASE(
+      "gradients of two ventricles pass through the eikonal wave, the closed loop and its "
+      "settling") {
     const auto beat = [](Heart& heart) {
       for (int k = 0; k < heart.steps_per_beat() + 3; ++k) heart.step();
     };
-    check_gradients(model,
+    check_gradients(SmallHeart::model(),
                     {"law.c", "T_ref", "calcium.uptake", "systemic_arteries.resistance",
-                     "left_atrium.active_elastance"},
-                    make, beat, 2e-5);
+                     "left_atrium.active_elastance", "conduction.normal", "left_posterior.delay",
+                     "repolarisation.duration"},
+                    SmallHeart{}, beat, 2e-5);
   }
 
   TEST_CASE(
@@ -162,6 +159,50 @@ TEST_SUITE("heart") {
     CHECK(in_region("gain") == near((with(1, 1 + h) - with(1, 1 - h)) / (2 * h), 1e-4));
     CHECK(TimedTwitch{}.peak * in_region("contraction.peak") == near(in_region("gain"), 1e-6));
     CHECK_FALSE(gradients.at("resistance").by_element);
+  }
+
+  TEST_CASE("the pressure of the image has a gradient") {
+    const auto at = [](double pressure) {
+      LeftVentricle heart = SmallVentricle{.pressure = pressure * mmHg}(twitching());
+      heart.advance(100);
+      return heart.beat().table()["volume_ml"].back();
+    };
+    const auto volume = [](const Table& traces) { return traces["volume_ml"].back(); };
+    LeftVentricle heart = SmallVentricle{}(twitching());
+    LeftVentricle twin = SmallVentricle{}(twitching());
+    const BeatSensitivities forward(heart, {"image_pressure"});
+    const BeatAdjoint adjoint(twin);
+    heart.advance(100);
+    twin.advance(100);
+    const double slope = forward.derivative("image_pressure", volume);
+    CHECK(slope == near((at(6.01) - at(5.99)) / 0.02, 1e-4));
+    CHECK(adjoint.gradient(volume, {"image_pressure"}).at("image_pressure").total ==
+          near(slope, 2e-5));
+  }
+
+  TEST_CASE(
+      "the gradient in each activation time gives that in the velocities, through the eikonal "
+      "model") {
+    // A lead alone fires at the stimulus, whatever the velocities, and these durations ignore them.
+    SmallHeart small;
+    small.options.rhythm.reset();
+    small.options.sites = {{.position = small.anatomy.mesh.vertices()[7]}};
+    HeartModel model = SmallHeart::model();
+    model.repolarisation.by_activation = 0;
+    Heart heart = small(model);
+    const BeatAdjoint adjoint(heart);
+    for (int k = 0; k < 15; ++k) heart.step();
+    const auto gradients =
+        adjoint.gradient([](const Table& traces) { return traces["lv_volume_ml"].back(); },
+                         {"activation_time", "conduction.fibre"});
+    const Vector by_vertex = gradients.at("activation_time").by_vertex.value().values();
+    CHECK(by_vertex.sum() == near(gradients.at("activation_time").total));
+    CHECK(by_vertex.sum() > 0);  // a later beat has ejected less
+    const ConductionSystem system(small.anatomy, {}, {.spacing = 100});
+    const Vector by_element =
+        system.activate({}, small.options.sites).gradient(by_vertex).velocities;
+    CHECK(by_element.reshaped(3, Eigen::AutoSize).row(0).sum() ==
+          near(gradients.at("conduction.fibre").total, 1e-4));
   }
 
   TEST_CASE("scaling all stresses, springs and pressures alike changes no volume") {
@@ -237,6 +278,8 @@ TEST_SUITE("heart") {
   TEST_CASE("a gradient that would be wrong is refused") {
     LeftVentricle heart = SmallVentricle{.pressure = 0}(twitching());
     CHECK_FAILS(InputError, "changes the wave", BeatSensitivities(heart, {"conduction.fibre"}));
+    CHECK_FAILS(InputError, "changes the wave", BeatSensitivities(heart, {"activation_time"}));
+    CHECK_FAILS(InputError, "not unloaded", BeatSensitivities(heart, {"image_pressure"}));
     CHECK_FAILS(InputError, "The nearest are", BeatSensitivities(heart, {"law.d"}));
     {
       const BeatSensitivities forward(heart, {"law.c"});

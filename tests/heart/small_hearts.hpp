@@ -70,6 +70,23 @@ struct SmallVentricle {
   }
 };
 
+/// Two ventricles with the eikonal wave.
+struct SmallHeart {
+  Anatomy anatomy = heart_anatomy(biventricle_mesh({.spacing = 20, .layers = 1}));
+  HeartOptions options{.step = 20,
+                       .tissue_spacing = 100,
+                       .wall = {.elements = Elements::equal_order,
+                                .prestress = {.pressure = 4 * mmHg, .tolerance = 1e-7},
+                                .tolerance = 1e-10}};
+
+  [[nodiscard]] static HeartModel model() {
+    HeartModel result;
+    result.set_cells(MitchellSchaeffer{});
+    return result;
+  }
+  [[nodiscard]] Heart operator()(const HeartModel& of) const { return Heart(anatomy, of, options); }
+};
+
 inline TraceOptions all_traces(const BeatingHeart& heart) {
   return {AhaSegments(heart.unloaded().image, heart.labels().left(), Point(1, 0.37, 0)),
           {{"base", "BASE"}}};

@@ -20,7 +20,18 @@ struct PrestressOptions {
   /// Is given the largest distance from the image in mm, after each inflation.
   std::function<void(double)> observe{};
   double tolerance = UnloadingOptions{}.tolerance;  ///< on that distance
+  /// Without this it gives up after 25 inflations, and tries no stiffer wall.
+  bool persistent = true;
 };
+
+namespace detail {
+
+/// No stress-free shape was found.
+struct NoUnloadedShape : SolverError {
+  using SolverError::SolverError;
+};
+
+}  // namespace detail
 
 struct Prestressed {
   Unloaded unloaded;  ///< the stress-free reference configuration

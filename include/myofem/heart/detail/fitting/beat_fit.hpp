@@ -21,7 +21,7 @@ class BeatFit {
           bool imaged, const std::vector<FitParameter>& chosen)
       : patient_(&patient),
         beats_(&beats),
-        unknowns_(unknowns_of(patient, start, imaged, chosen)),
+        unknowns_(unknowns_of(patient, beats, start, imaged, chosen)),
         observe_(patient, unknowns_.at(Vector::Zero(unknowns_.size())).time_shift,
                  unknowns_.find("circulation.arterial_pressure") >= 0),
         problem_(unknowns_.problem(observe_.targets.measured, observe_.targets.weights)),
@@ -33,12 +33,14 @@ class BeatFit {
   }
 
   /// Changes the model and the options of the `fit`, and adds its estimates and its results.
-  void run(FitLog& log, const PatientFitOptions& options, PatientFit<Model>& fit) const {
+  void run(FitLog& log, const PatientFitOptions& options, PatientFit<Model>& fit) {
     Evaluation at = unknowns_.size() > 0 ? descend(log, options.iterations) : Evaluation{start_};
     log.tell("Computing the fitted beat.");
     const FitSetting<Model> best = setting(at.x, at.values);
     const TrialBeat last = (*beats_)(best, {.is_last = true});
-    at.values = values(last.traces, best);
+    const LastBeat beat(last.traces, patient_->period, beats_->stimulus);
+    const Vector plain = observe_(beat, best.time_shift);
+    at.values = observe_.with_drift(plain);
     at.slopes.conservativeResize(at.values.size(), at.x.size());
     const Eigen::MatrixXd covariance =
         problem_.covariance(at.slopes, observe_.targets.errors(at.values));
@@ -54,17 +56,17 @@ class BeatFit {
       if (std::ranges::count(fit.results, measure.name, &NamedResult::key) == 0)
         fit.results.push_back({measure.name, measure.value});
     }
-    append(fit.results, misfits(*patient_, observe_, at.values));
+    append(fit.results, misfits(*patient_, observe_, plain));
     fit.results.push_back({"beats_computed", log.beats() + last.beats, true});
     if (options.report == nullptr) return;
-    draw_curves(observe_, {last.traces, patient_->period, beats_->stimulus}, best.time_shift,
-                patient_->period, options.folder, *options.report);
+    draw_curves(observe_, beat, best.time_shift, patient_->period, options.folder, *options.report);
   }
 
  private:
   static constexpr bool has_two = TrialBeats<Model>::has_two;
 
   [[nodiscard]] static Unknowns<FitSetting<Model>> unknowns_of(const Patient& patient,
+                                                               const TrialBeats<Model>& beats,
                                                                const PatientFit<Model>& start,
                                                                bool imaged,
                                                                std::vector<FitParameter> chosen) {
@@ -85,6 +87,11 @@ class BeatFit {
       if (imaged && find("law.c") != list.end())
         table.scale("law.c", std::max(1.0, prior.image_pressure / (12.0 * mmHg)));
     }
+    const double stiffness = beats.needed_stiffness(prior);
+    prior.model.law = stiffened(prior.model.law, stiffness);
+    if constexpr (has_two) {
+      if (prior.model.scar) prior.model.scar = stiffened(*prior.model.scar, stiffness);
+    }
     if (std::ranges::count(chosen, "time_shift", &FitParameter::name) > 0)
       prior.time_shift = -patient.onset;
     return {prior, chosen};
@@ -103,7 +110,8 @@ class BeatFit {
 
   [[nodiscard]] Vector values(const Table& traces, const FitSetting<Model>& of,
                               double later = 0.0) const {
-    return observe_({traces, patient_->period, beats_->stimulus}, of.time_shift + later);
+    return observe_.with_drift(
+        observe_({traces, patient_->period, beats_->stimulus}, of.time_shift + later));
   }
 
   /// A monodomain is held fixed in the sensitivities, so its parameters take a beat of their own.
@@ -152,18 +160,36 @@ class BeatFit {
     return result;
   }
 
+  /// The unknowns on which the stress-free shape depends.
+  [[nodiscard]] std::vector<Index> shaping() const {
+    std::vector<Index> found;
+    for (Index k = 0; k < unknowns_.size(); ++k) {
+      const std::string& name = unknowns_.all[k].name;
+      if (name == "image_pressure" || name.starts_with("law.") || name.starts_with("supports."))
+        found.push_back(k);
+    }
+    return found;
+  }
+
   /// Coarse beats find the neighbourhood and the Jacobian. Those of the user's own steps then
   /// correct what is left, with that Jacobian.
-  [[nodiscard]] Evaluation descend(FitLog& log, int iterations) const {
+  [[nodiscard]] Evaluation descend(FitLog& log, int iterations) {
     std::vector<std::string> names;
     for (const Unknown& u : unknowns_.all) names.push_back(u.name);
     log.tell(fmt::format("Fitting {}.", joined(names, ", ")));
     bool is_coarse = true;
     const Evaluate next = [&](const Vector& x, const Vector& expected, bool with_slopes) {
-      Evaluation result = log.next(x, expected.size() > 0,
-                                   [&] { return evaluate(x, expected, with_slopes, is_coarse); });
+      Evaluation result = log.next(x, expected.size() > 0, [&] {
+        try {
+          return evaluate(x, expected, with_slopes, is_coarse);
+        } catch (const NoUnloadedShape&) {
+          if (expected.size() == 0 || shaping().empty()) throw;
+          log.tell("A trial's wall is too soft to be unloaded, so the fit keeps short of it.");
+          return Evaluation{.x = x, .culprits = shaping()};
+        }
+      });
       if (result.values.size() > 0) {
-        log.tell(fmt::format("After {} beats, in {} steps: cost {:.1f}; {}", log.beats(),
+        log.tell(fmt::format("Beat {}, in {} steps: cost {:.1f}; {}", log.beats(),
                              is_coarse ? "long" : "the final", problem_.cost(result),
                              describe(observe_, result.values)));
       }

@@ -5,6 +5,8 @@
 #include "myofem/heart/fit_patient.hpp"
 #include "myofem/io/checkpoint.hpp"
 
+#include <algorithm>
+#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -62,7 +64,11 @@ class FitLog {
         archive.value("values", entry.values);
         archive.value("slopes", slopes);
         archive.value("beats", entry.beats);
+        archive.value("culprits", entry.culprits);
       });
+      if (std::ranges::any_of(entry.culprits,
+                              [&](Index j) { return j < 0 || j >= entry.x.size(); }))
+        throw InputError("it blames an unknown that the fit does not have.");
       if (slopes.size() == 0) continue;
       require_size("The slopes of a fit", slopes.size(), entry.values.size() * entry.x.size());
       entry.slopes = slopes.reshaped(entry.values.size(), entry.x.size());

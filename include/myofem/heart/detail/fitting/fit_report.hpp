@@ -17,19 +17,43 @@ namespace myofem::detail {
 [[nodiscard]] inline std::string describe(const Observations& observe, const Vector& values) {
   std::vector<std::string> texts = observe.targets.comparisons(values);
   for (const auto& [key, curves] : observe.groups())
-    texts.push_back(fmt::format("{} {:.3g}", key, observe.targets.rms(values, curves)));
+    texts.push_back(fmt::format("{}{} {:.3g}", key,
+                                observe.curves[curves[0]].is_strain() ? "_without_drift" : "",
+                                observe.targets.rms(values, curves)));
   return joined(texts, ", ");
 }
 
-/// The root mean squares of the curves. It warns of all that was missed.
+inline void warn_of_drift(const Patient& patient, const Observations& observe,
+                          const Vector& plain) {
+  std::vector<std::string> names;
+  double largest = 0.0;
+  for (Index k = 0; k < count(observe.curves); ++k) {
+    const std::string& name = observe.curves[k].name;
+    const double drift = std::abs(observe.drift(plain, k));
+    if (drift < 3.0 * patient.data.errors.strain || !patient.is_fitted(observe.curves[k])) continue;
+    names.push_back(name.substr(name.find('_') + 1));
+    largest = std::max(largest, drift);
+  }
+  if (names.empty()) return;
+  Warnings::add(
+      fmt::format("The strains of these segments end the beat up to {:.2f} from where they should: "
+                  "{}. That was "
+                  "taken as a drift of the tracking, and was not fitted.",
+                  largest, joined(names, ", ")));
+}
+
+/// The root mean squares of the curves, from values without drift. It warns of all that was missed.
 [[nodiscard]] inline NamedResults misfits(const Patient& patient, const Observations& observe,
-                                          const Vector& values) {
+                                          const Vector& plain) {
+  const Vector values = observe.with_drift(plain);
   observe.targets.warn_of_misses(values);
+  warn_of_drift(patient, observe, plain);
   NamedResults results;
   for (const auto& [key, curves] : observe.groups()) {
-    const double rms = observe.targets.rms(values, curves);
-    results.push_back({key, rms});
     const MeasuredCurve& first = observe.curves[curves[0]];
+    const double rms = observe.targets.rms(values, curves);
+    results.push_back({key, observe.targets.rms(plain, curves)});
+    if (first.is_strain()) results.push_back({key + "_without_drift", rms});
     const double error = Observations::error_of(first, patient.data.errors);
     const bool is_pooled =
         patient.has_two && (key.starts_with("volume") || key.starts_with("pressure"));
@@ -37,7 +61,7 @@ namespace myofem::detail {
     Warnings::add(
         fmt::format("The fit misses a curve: {} is {:.3g}, which is over twice the error of its "
                     "measurement, {:.3g}.",
-                    key, rms, error));
+                    results.back().key, rms, error));
   }
   return results;
 }

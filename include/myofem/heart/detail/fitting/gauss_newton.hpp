@@ -9,6 +9,7 @@
 #include <cmath>
 #include <functional>
 #include <utility>
+#include <vector>
 
 namespace myofem::detail {
 
@@ -18,6 +19,7 @@ struct Evaluation {
   Vector values{};           ///< empty if the model failed, and NaN where it gives none
   Eigen::MatrixXd slopes{};  ///< of the values in x; empty unless they were asked for
   int beats = 0;
+  std::vector<Index> culprits{};  ///< the unknowns that made it fail, if they are known
 };
 
 /// It is given the values that the last linearisation expects, which are empty at first.
@@ -56,7 +58,8 @@ struct GaussNewton {
   /// Goes on from a point with slopes, for at most so many evaluations, and returns whether it
   /// converged. It asks for new slopes after a move of `reach`, and else updates them by Broyden's
   /// rule. The last step is too small to be worth checking, so its values are the linear ones.
-  bool descend(Evaluation& at, const Evaluate& evaluate, int most, double reach) const {
+  /// The culprits of a failure get new bounds.
+  bool descend(Evaluation& at, const Evaluate& evaluate, int most, double reach) {
     double radius = 1.5;
     Vector anchor = at.x;
     bool doubts_slopes = false;
@@ -72,6 +75,8 @@ struct GaussNewton {
       const bool is_far = (planned.x - anchor).lpNorm<Eigen::Infinity>() > reach;
       Evaluation trial =
           evaluate(planned.x, planned.values, is_far || (doubts_slopes && std::isfinite(reach)));
+      for (const Index j : trial.culprits) (dx[j] > 0.0 ? upper : lower)[j] = at.x[j] + 0.3 * dx[j];
+      if (!trial.culprits.empty()) continue;
       const double ratio = (cost(at) - cost(trial)) / gain;
       const bool has_slopes = trial.slopes.size() > 0;
       doubts_slopes = ratio < 0.25 && !has_slopes && anchor != at.x;

@@ -31,6 +31,15 @@ struct MeasuredCurve {
   [[nodiscard]] double least() const { return std::ranges::min(values); }
   [[nodiscard]] double greatest() const { return std::ranges::max(values); }
 
+  /// The standard deviation of its noise, from the median of its second differences.
+  [[nodiscard]] double roughness() const {
+    std::vector<double> bends;
+    for (Index k = 2; k < count(values); ++k)
+      bends.push_back(std::abs(values[k] - 2.0 * values[k - 1] + values[k - 2]));
+    std::ranges::sort(bends);
+    return bends.empty() ? HUGE_VAL : bends[bends.size() / 2] / (0.6745 * std::sqrt(6.0));
+  }
+
   /// When it passes halfway from diastole to systole, once for each beat.
   [[nodiscard]] std::vector<double> systoles() const {
     const double sign = is_strain() || is_volume() ? -1.0 : 1.0;

@@ -81,12 +81,19 @@ class Observations {
   Observations(const Patient& patient, double shift, bool repeats)
       : curves(patient.curves), targets(keys_of(patient.has_two)), has_two_(patient.has_two) {
     add_numbers(patient);
+    add_extremes(patient);
     if (repeats) targets.assume("aortic drift", 0.0, 0.5);
     const MeasurementErrors& errors = patient.data.errors;
     const auto fold = [&](double& time) {
       time -= patient.period * std::floor((time + shift + 20.0 * ms) / patient.period);
     };
     for (MeasuredCurve& curve : curves) {
+      const double span = curve.times.back() - curve.first_frame;
+      const Vector since =
+          Vector::Map(curve.times.data(), count(curve.times)).array() - curve.first_frame;
+      const bool returns =
+          curve.is_strain() && span > 0.8 * patient.period && count(curve.times) >= 8;
+      ramps_.emplace_back(returns ? Vector(since / span) : Vector());
       fold(curve.first_frame);
       std::ranges::for_each(curve.times, fold);
       // The errors of tracking accumulate, so a strain curve tells less than its samples suggest.
@@ -128,6 +135,19 @@ class Observations {
       values.segment(first, size) =
           Vector::Map(beat.sample(curves[k], curves[k].times, shift).data(), size);
     }
+    return values;
+  }
+
+  /// What the tracking of a strain has gained by its last frame, beyond the simulated `values`.
+  [[nodiscard]] double drift(const Vector& values, Index curve) const {
+    const Index last = targets.curves[curve].first + targets.curves[curve].size - 1;
+    return ramps_[curve].size() > 0 ? or_zero(targets.measured[last] - values[last]) : 0.0;
+  }
+  /// Those values with that drift, as a ramp in time. A heart ends its beat as it began it, so no
+  /// parameter may explain a strain that does not.
+  [[nodiscard]] Vector with_drift(Vector values) const {
+    for (Index k = 0; k < count(curves); ++k)
+      values.segment(targets.curves[k].first, ramps_[k].size()) += drift(values, k) * ramps_[k];
     return values;
   }
 
@@ -190,12 +210,24 @@ class Observations {
       Warnings::add(
           "No pressure was measured, so 120/75 mmHg is assumed. The contractility and the stroke "
           "work are only as good as that.");
-      targets.meet("aortic_systolic_mmhg", 120.0, 15.0, {0, "", "", HUGE_VAL});
-      targets.meet("aortic_diastolic_mmhg", 75.0, 10.0, {0, "", "", HUGE_VAL});
+      targets.assume("aortic_systolic_mmhg", 120.0, 15.0, 2.0);
+      targets.assume("aortic_diastolic_mmhg", 75.0, 10.0, 2.0);
     }
   }
 
+  /// Least squares would round off the ends of a volume curve, and with them its ejection fraction.
+  /// So they count again, as closely as the curve is smooth.
+  void add_extremes(const Patient& patient) {
+    const MeasuredCurve* const curve = find_curve(curves, "lv_v");
+    if (curve == nullptr || count(curve->values) < 8 || curve->systoles().empty()) return;
+    const double error = error_of(*curve, patient.data.errors);
+    const double closeness = std::max(error / 6.0, 2.0 * curve->roughness());
+    if (!patient.data.edv) targets.assume(left("edv_ml"), curve->greatest(), error, closeness);
+    if (!patient.data.esv) targets.assume(left("esv_ml"), curve->least(), error, closeness);
+  }
+
   bool has_two_;
+  std::vector<Vector> ramps_;  // from 0 to 1 over a curve that may drift, and else empty
 };
 
 }  // namespace myofem::detail

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -47,15 +48,16 @@ class Targets {
   /// A measured number is met five times as closely as it is known, so that the prior does not pull
   /// the fit off it. Its whole `error` goes into the intervals.
   void meet(const std::string& key, double value, double error, Number number) {
-    assume(key, value, error);
-    weights[row(key)] *= 5.0;
+    assume(key, value, error, error / 5.0);
     number.row = row(key);
     numbers.back() = std::move(number);
   }
-  void assume(const std::string& key, double value, double error) {
+  /// By default it is met as closely as it is known.
+  void assume(const std::string& key, double value, double error,
+              std::optional<double> closeness = {}) {
     measured[row(key)] = value;
     errors_[row(key)] = error;
-    weights[row(key)] = 1.0 / error;
+    weights[row(key)] = 1.0 / closeness.value_or(error);
     numbers.push_back({row(key), "", "", HUGE_VAL});
   }
 

@@ -8,6 +8,7 @@
 #include "myofem/heart/gradients.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -44,13 +45,13 @@ class TrialBeats {
         fit_(&fit),
         period_(start.period),
         needs_strains_(needs_strains) {
+    notice_ = std::exchange(options_.wall.notice, {});
     if constexpr (has_two) {
       HeartOptions plain = options_;
       plain.wall.prestress = {.pressure = 0.0};
       const Heart first(anatomy, start.model, plain);
       tree = Access::eikonal(static_cast<const BeatingHeart&>(first));
       stimulus = first.stimulus_time();
-      options_.wall.notice = {};
     }
     options_.wall.prestress.observe = {};
   }
@@ -70,19 +71,33 @@ class TrialBeats {
     std::optional<NoWarnings> quiet;
     if (!trial.is_last) quiet.emplace();
     OptionsOf<Model> options = options_;
-    options.wall.prestress.pressure = setting.image_pressure;
-    if (!trial.is_last) options.wall.notice = {};
+    options.wall.prestress.persistent = trial.is_last;
     if (trial.is_coarse) options.step = coarse_step();
-    if constexpr (has_two) {
-      auto heart = Access::make<Heart>(*anatomy_, setting.model, options, tree);
-      return follow(heart, trial);
-    } else {
-      LeftVentricle heart(*anatomy_, setting.model, options);
-      return follow(heart, trial);
-    }
+    return with_heart(setting, options, [&](auto& heart) { return follow(heart, trial); });
+  }
+
+  /// The factor on the passive law with which the wall of a setting can be unloaded.
+  [[nodiscard]] double needed_stiffness(const FitSetting<Model>& setting) const {
+    OptionsOf<Model> options = options_;
+    options.wall.notice = notice_;
+    const double factor = with_heart(
+        setting, options, [](const BeatingHeart& heart) { return heart.unloaded().stiffness; });
+    return options.wall.prestress.measured ? 1.0 : factor;
   }
 
  private:
+  [[nodiscard]] auto with_heart(const FitSetting<Model>& setting, OptionsOf<Model> options,
+                                const auto& use) const {
+    options.wall.prestress.pressure = setting.image_pressure;
+    if constexpr (has_two) {
+      auto heart = Access::make<Heart>(*anatomy_, setting.model, options, tree);
+      return use(heart);
+    } else {
+      LeftVentricle heart(*anatomy_, setting.model, options);
+      return use(heart);
+    }
+  }
+
   template <class HeartType>
   [[nodiscard]] TrialBeat follow(HeartType& heart, const TrialPlan& trial) const {
     // A step of the Gauss-Newton method needs no more than two digits of its Jacobian.
@@ -122,6 +137,7 @@ class TrialBeats {
   const PatientFitOptions* fit_;
   double period_;
   bool needs_strains_;
+  std::function<void(const std::string&)> notice_;
 };
 
 }  // namespace myofem::detail

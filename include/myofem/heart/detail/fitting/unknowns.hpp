@@ -36,6 +36,7 @@ struct FitSetting {
 struct Unknown : FitParameter {
   double centre = 0.0;
   std::string unit{};
+  std::vector<NamedParameter> members{};  ///< all that its name means; the first has the bounds
 
   [[nodiscard]] double value(double x) const {
     return linear ? centre + spread * x : centre * std::exp(spread * x);
@@ -57,13 +58,14 @@ class Unknowns {
     std::vector<std::string> names;
     for (const NamedParameter& parameter : list) names.push_back(parameter.name);
     for (const FitParameter& parameter : parameters) {
-      const NamedParameter& first = list[find_names(names, parameter.name)[0]];
-      Unknown unknown{parameter, first.value, first.unit};
-      if (!is_group(unknown)) unknown.name = first.name;
+      std::vector<NamedParameter> members;
+      for (const std::size_t k : find_names(names, parameter.name)) members.push_back(list[k]);
+      Unknown unknown{parameter, members[0].value, members[0].unit, members};
+      if (!is_group(unknown)) unknown.name = members[0].name;
       require_positive(fmt::format("The spread of {}", unknown.name), unknown.spread);
       require_positive(fmt::format("The upper bound of {} less its lower one", unknown.name),
                        std::min(unknown.upper - unknown.lower, 1.0));
-      if (!unknown.linear)
+      if (!unknown.linear || is_group(unknown))
         require_positive(fmt::format("Unless it is linear, {}", unknown.name), unknown.centre);
       if (find(unknown.name) >= 0)
         throw InputError(fmt::format("{} is to be fitted twice.", unknown.name));
@@ -111,7 +113,11 @@ class Unknowns {
       const auto end = [&](double side) {
         return std::clamp(u.value(x[k] + side * two_sigma * deviation), u.lower, u.upper);
       };
-      result.push_back({u.name, u.value(x[k]), end(-1.0), end(1.0), u.unit, deviation < 0.6});
+      for (const NamedParameter& member : u.members) {
+        const double scale = is_group(u) ? member.value / u.centre : 1.0;
+        result.push_back({member.name, scale * u.value(x[k]), scale * end(-1.0), scale * end(1.0),
+                          member.unit, deviation < 0.6});
+      }
       const bool is_least = x[k] < u.place(u.lower) + 1e-6 && u.lower != 0.0;
       if (!is_least && x[k] < u.place(u.upper) - 1e-6) continue;
       Warnings::add(fmt::format(

@@ -56,7 +56,7 @@ class WaveFit {
         log.tell("The wave: " + joined(targets_.comparisons(result.values), ", "));
       return result;
     };
-    const GaussNewton<> problem = unknowns_.problem(targets_.measured, targets_.weights);
+    GaussNewton<> problem = unknowns_.problem(targets_.measured, targets_.weights);
     Evaluation at = evaluate(
         Vector::Zero(unknowns_.size()).cwiseMax(problem.lower).cwiseMin(problem.upper), {}, true);
     problem.descend(at, evaluate, iterations, 1.0);

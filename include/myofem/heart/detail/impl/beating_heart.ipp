@@ -15,18 +15,18 @@ namespace myofem {
 
 namespace detail {
 
-/// Says what a fine wall will cost, by a rough law through one measurement: 270 s a beat for 94,000
+/// Says what a fine wall will cost, by a rough law through one measurement: 12 s a beat for 31,500
 /// linear elements on two cores.
 inline void notice_cost(const Mesh<3>& mesh, Elements elements, const WallOptions& options) {
   const auto cells = static_cast<double>(mesh.total_cell_count());
   const double linear_cells = displacement_order(elements) == 2 ? 8.0 * cells : cells;
-  const double minutes = 4.5 * std::pow(linear_cells / 94'000, 1.3);
+  const double seconds = 12.0 * std::pow(linear_cells / 31'500, 1.3);
   if (!options.notice || cells < 20'000) return;
   options.notice(fmt::format(
-      "The wall has {:.0f} elements, so a beat will take about {:.0f} min on two cores. A few "
+      "The wall has {:.0f} elements, so a beat will take about {:.0f} s on two cores. A few "
       "thousand curved ones serve as well: make them with ./run make_mesh --mesh FILE, and give "
       "them as --wall-mesh (WallOptions::mesh).",
-      cells, std::ceil(minutes)));
+      cells, 5.0 * std::ceil(seconds / 5.0)));
 }
 
 [[nodiscard]] inline Solid<3> build_wall(const Mesh<3>& mesh, const Fibres& fibres,

@@ -26,10 +26,12 @@ namespace detail {
       return build(mesh, fibres, factor * stiffness);
     };
     try {
-      Unloaded rest = unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
-                             {.tolerance = options.tolerance,
-                              .measured = options.measured,
-                              .observe = options.observe});
+      Unloaded rest =
+          unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
+                 {.tolerance = options.tolerance,
+                  .max_inflations = options.persistent ? UnloadingOptions{}.max_inflations : 25,
+                  .measured = options.measured,
+                  .observe = options.observe});
       rest.stiffness *= factor;
       if (factor > 1.0 && !options.measured) {
         Warnings::add(fmt::format(
@@ -43,8 +45,9 @@ namespace detail {
     } catch (const SolverError& error) {
       if (failure.empty()) failure = error.what();
     }
+    if (!options.persistent) break;
   }
-  throw SolverError(failure);
+  throw NoUnloadedShape(failure);
 }
 
 }  // namespace detail
