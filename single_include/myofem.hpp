@@ -51811,7 +51811,7 @@ struct MeasuredCurve {
     const double middle = 0.5 * (least() + greatest());
     const double relaxed = -0.2 * (greatest() - least());
     std::vector<double> found;
-    bool is_ready = false;
+    bool is_ready = sign * (values[0] - middle) < 0.0;
     for (Index k = 0; k < count(values); ++k) {
       const double level = sign * (values[k] - middle);
       if (is_ready && level >= 0.0) {
@@ -51837,6 +51837,18 @@ struct MeasuredCurve {
   }
 };
 
+/// The size of the mean strain in the first row, which is zero if strains count from that frame.
+[[nodiscard]] inline double first_strain(const Table& table) {
+  double sum = 0.0;
+  double segments = 0.0;
+  for (const std::string& name : table.names()) {
+    if (!MeasuredCurve{name}.is_strain() || !std::isfinite(table[name][0])) continue;
+    sum += table[name][0];
+    segments += 1.0;
+  }
+  return std::abs(sum) / std::max(segments, 1.0);
+}
+
 inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
   if (table.names().size() < 2 || (table.names()[0] != "time_ms" && table.names()[0] != "phase"))
     throw InputError(
@@ -51845,6 +51857,7 @@ inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
   for (const double time : times) require_finite("PatientData: a time", time);
   if (times.empty() || std::ranges::adjacent_find(times, std::greater_equal()) != times.end())
     throw InputError("PatientData: a table needs rows, whose times rise.");
+  const bool counts_from_later = first_strain(table) > 0.01;
   for (const std::string& name : std::span(table.names()).subspan(1)) {
     MeasuredCurve curve{name == "pressure_mmhg" || name == "volume_ml" ? "lv_" + name : name,
                         table.names()[0] == "phase", times[0]};
@@ -51856,7 +51869,9 @@ inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
     for (Index k = curve.is_strain() ? 1 : 0; k < table.rows(); ++k) {
       if (!std::isfinite(table[name][k])) continue;
       curve.times.push_back(times[k]);
-      curve.values.push_back(table[name][k]);
+      const double first = curve.is_strain() && counts_from_later ? table[name][0] : NAN;
+      curve.values.push_back(std::isnan(first) ? table[name][k]
+                                               : (table[name][k] - first) / (1.0 + first));
     }
     if (!curve.times.empty()) curves.push_back(curve);
   }
@@ -52035,7 +52050,7 @@ struct Patient {
     edv = data.edv;
     esv = data.esv;
     if (const MeasuredCurve* curve = find_curve(curves, "lv_v");
-        curve != nullptr && !curve->systoles().empty()) {
+        curve != nullptr && count(curve->values) >= 8) {
       const double tolerance = 0.15 * curve->greatest() * mL;
       require_near("EDV", edv, "volume curve", curve->greatest() * mL, tolerance, "mL", mL);
       require_near("ESV", esv, "volume curve", curve->least() * mL, tolerance, "mL", mL);
@@ -52491,7 +52506,7 @@ class Targets {
     std::vector<std::string> texts;
     for (const auto& [k, name, unit, tolerance] : numbers) {
       if (!name.empty())
-        texts.push_back(fmt::format("{} {:.1f} for {:g} {}", name, values[k], measured[k], unit));
+        texts.push_back(fmt::format("{} {:.1f} for {:.4g} {}", name, values[k], measured[k], unit));
     }
     return texts;
   }
@@ -52500,7 +52515,7 @@ class Targets {
     for (const auto& [k, name, unit, tolerance] : numbers) {
       if (name.empty() || std::abs(values[k] - measured[k]) <= tolerance) continue;
       Warnings::add(
-          fmt::format("The fit misses the {}: it has {:.1f} {}, where {:g} were measured.", name,
+          fmt::format("The fit misses the {}: it has {:.1f} {}, where {:.4g} were measured.", name,
                       values[k], unit, measured[k]));
     }
   }
@@ -52728,7 +52743,7 @@ class Observations {
   /// So they count again, as closely as the curve is smooth.
   void add_extremes(const Patient& patient) {
     const MeasuredCurve* const curve = find_curve(curves, "lv_v");
-    if (curve == nullptr || count(curve->values) < 8 || curve->systoles().empty()) return;
+    if (curve == nullptr || count(curve->values) < 8) return;
     const double error = error_of(*curve, patient.data.errors);
     const double closeness = std::max(error / 6.0, 2.0 * curve->roughness());
     if (!patient.data.edv) targets.assume(left("edv_ml"), curve->greatest(), error, closeness);
@@ -52900,7 +52915,7 @@ inline void draw_contractility(const std::vector<Estimate>& parameters, Report& 
   if (known.empty()) return;
   std::ranges::sort(known);
   for (double& value : values) value *= 100.0 / known[known.size() / 2];
-  report.add_bullseye("Fitted contractility, of the median segment's", "%", values);
+  report.add_bullseye("Fitted contractility, relative to the median segment", "%", values);
 }
 
 }  // namespace myofem::detail
@@ -53005,12 +53020,14 @@ namespace myofem::detail {
   add(has_volumes || patient.has_strains(),
       {{"circulation.mitral_resistance", 1.0, 0.001, 0.3},
        {"circulation.atrial_kick.pressure", 5.0, 0.0, 20.0, true},
-       {"circulation.left_atrium.active_elastance", 0.6, 0.02, 1.0}});
-  add(patient.has("rv_"), {{"contractility.right_wall", 0.6, 0.1, 5.0}});
-  add(patient.has("rv_p"), {{"circulation.pulmonary_arteries.resistance", 0.8, 0.01, 1.5},
-                            {"circulation.pulmonary_arteries.compliance", 0.6, 0.4, 15.0}});
+       {"circulation.left_atrium.active_elastance", 0.4, 0.05, 0.8}});
+  add(patient.has("rv_"), {{"contractility.right_wall", 0.6, 0.1, 5.0},
+                           {"circulation.pulmonary_arteries.resistance", 0.8, 0.01, 1.5}});
+  add(patient.has("rv_v"), {{"circulation.right_atrium.active_elastance", 0.6, 0.02, 0.5}});
+  add(patient.has("rv_p"), {{"circulation.pulmonary_arteries.compliance", 0.6, 0.4, 15.0}});
   for (const MeasuredCurve& curve : patient.curves) {
-    add(curve.is_strain() && patient.is_fitted(curve),
+    // The apical cap has no circumference to speak of, and follows the ring around it.
+    add(curve.is_strain() && patient.is_fitted(curve) && !curve.name.ends_with("_17"),
         {{"contractility.segment" + curve.name.substr(curve.name.find('_')), 0.6, 0.02, 4.0}});
   }
   return all;
@@ -53197,8 +53214,12 @@ class TrialBeats {
       tree = Access::eikonal(static_cast<const BeatingHeart&>(first));
       stimulus = first.stimulus_time();
     }
-    options_.wall.prestress.observe = {};
+    options_.wall.prestress.observe = [this](double /*distance*/) { after_step(); };
   }
+
+  TrialBeats(const TrialBeats&) = delete;
+  TrialBeats& operator=(const TrialBeats&) = delete;
+  ~TrialBeats() = default;
 
   /// That of the wall in a coarse trial, in ms.
   [[nodiscard]] double coarse_step() const {
@@ -53230,6 +53251,10 @@ class TrialBeats {
   }
 
  private:
+  void after_step() const {
+    if (fit_->after_step) fit_->after_step();
+  }
+
   [[nodiscard]] auto with_heart(const FitSetting<Model>& setting, OptionsOf<Model> options,
                                 const auto& use) const {
     options.wall.prestress.pressure = setting.image_pressure;
@@ -53266,7 +53291,7 @@ class TrialBeats {
       while (heart.time() < period_ - 1e-6) {
         record();
         heart.advance(std::min(heart.step_length(), period_ - heart.time()));
-        if (fit_->after_step) fit_->after_step();
+        after_step();
       }
       heart.check_beat();
     }
@@ -53648,7 +53673,7 @@ class WaveFit {
     fit.parameters = unknowns_.estimates(at.x, covariance);
     std::erase_if(fit.parameters,
                   [](const Estimate& estimate) { return estimate.name == "time_shift"; });
-    fit.measures = targets_.estimates(at, covariance, 2);
+    fit.measures = targets_.estimates(at, covariance, patient_->data.ecg ? 2 : 1);
     if (patient_->data.ecg) compare(best, *patient_->data.ecg, fit.results, report);
   }
 
@@ -53858,7 +53883,9 @@ struct Heading {
                                      {"μ", "u"},
                                      {"³", "3"},
                                      {"^", ""},
-                                     {"mm hg", "mmhg"}}) {
+                                     {"mm hg", "mmhg"},
+                                     {" m l", " ml"},
+                                     {" k pa", " kpa"}}) {
       if (const std::size_t at = plain.find(sign); at != std::string::npos)
         plain.replace(at, std::string_view(sign).size(), word);
     }

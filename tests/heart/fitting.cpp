@@ -160,6 +160,15 @@ TEST_SUITE("heart") {
     CHECK_WARNS("do not show the heart rate", patient(cosine_volume(900, 20)));
   }
 
+  TEST_CASE("strains that count from another frame are taken from the first") {
+    Table strains{"phase", "circumferential_1"};
+    for (const auto& row : {std::vector{0.0, -0.2}, {0.5, 0.0}}) strains.add_row(row);
+    const detail::Patient patient({.period = 800, .strains = strains}, TinyVentricle{}.anatomy,
+                                  800);
+    CHECK(patient.curves[0].times == std::vector{400.0});
+    CHECK(patient.curves[0].values[0] == near(0.25));
+  }
+
   TEST_CASE("data that contradict each other are refused by name") {
     const TinyVentricle tiny;
     const auto fit = [&](const PatientData& data) {

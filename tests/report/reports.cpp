@@ -126,6 +126,7 @@ TEST_CASE("names stay text") {
   report.add_loop(name, table, name, name, name, name);
   report.add_plot({name, name, name, {{{}, {}, name}}});
   report.add_bullseye(name, name, {});
+  report.add_table(name, {{name}, {name}});
   report.add_result(name, 1);
   report.add_result("constructor", HUGE_VAL);
   report.add_parameter(name, name);

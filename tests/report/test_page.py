@@ -225,7 +225,8 @@ class Page(unittest.TestCase):
         name = '</script><b>&"<!--<script>\\@DATA@ÿ'
         for place in ("h1", "#description", "#failure", "#field option", ".bar-title", "figcaption",
                       ".traces h2", ".traces .legend", ".loop text", ".plot .legend",
-                      ".bullseye h2", "#results dt", "#parameters dt", "#parameters dd",
+                      ".bullseye h2", ".table h2", "th", "td",
+                      "#results dt", "#parameters dt", "#parameters dd",
                       "#warnings p", "#results .meaning", ".ecg h2", ".ecg text"):
             self.assertIn(name, " ".join(self.texts(place)), place)
         self.assertEqual(self.texts("b"), [])

@@ -33,7 +33,9 @@ struct Heading {
                                      {"μ", "u"},
                                      {"³", "3"},
                                      {"^", ""},
-                                     {"mm hg", "mmhg"}}) {
+                                     {"mm hg", "mmhg"},
+                                     {" m l", " ml"},
+                                     {" k pa", " kpa"}}) {
       if (const std::size_t at = plain.find(sign); at != std::string::npos)
         plain.replace(at, std::string_view(sign).size(), word);
     }

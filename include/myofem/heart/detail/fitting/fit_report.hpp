@@ -162,7 +162,7 @@ inline void draw_contractility(const std::vector<Estimate>& parameters, Report& 
   if (known.empty()) return;
   std::ranges::sort(known);
   for (double& value : values) value *= 100.0 / known[known.size() / 2];
-  report.add_bullseye("Fitted contractility, of the median segment's", "%", values);
+  report.add_bullseye("Fitted contractility, relative to the median segment", "%", values);
 }
 
 }  // namespace myofem::detail

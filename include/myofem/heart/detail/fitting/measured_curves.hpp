@@ -46,7 +46,7 @@ struct MeasuredCurve {
     const double middle = 0.5 * (least() + greatest());
     const double relaxed = -0.2 * (greatest() - least());
     std::vector<double> found;
-    bool is_ready = false;
+    bool is_ready = sign * (values[0] - middle) < 0.0;
     for (Index k = 0; k < count(values); ++k) {
       const double level = sign * (values[k] - middle);
       if (is_ready && level >= 0.0) {
@@ -72,6 +72,18 @@ struct MeasuredCurve {
   }
 };
 
+/// The size of the mean strain in the first row, which is zero if strains count from that frame.
+[[nodiscard]] inline double first_strain(const Table& table) {
+  double sum = 0.0;
+  double segments = 0.0;
+  for (const std::string& name : table.names()) {
+    if (!MeasuredCurve{name}.is_strain() || !std::isfinite(table[name][0])) continue;
+    sum += table[name][0];
+    segments += 1.0;
+  }
+  return std::abs(sum) / std::max(segments, 1.0);
+}
+
 inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
   if (table.names().size() < 2 || (table.names()[0] != "time_ms" && table.names()[0] != "phase"))
     throw InputError(
@@ -80,6 +92,7 @@ inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
   for (const double time : times) require_finite("PatientData: a time", time);
   if (times.empty() || std::ranges::adjacent_find(times, std::greater_equal()) != times.end())
     throw InputError("PatientData: a table needs rows, whose times rise.");
+  const bool counts_from_later = first_strain(table) > 0.01;
   for (const std::string& name : std::span(table.names()).subspan(1)) {
     MeasuredCurve curve{name == "pressure_mmhg" || name == "volume_ml" ? "lv_" + name : name,
                         table.names()[0] == "phase", times[0]};
@@ -91,7 +104,9 @@ inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
     for (Index k = curve.is_strain() ? 1 : 0; k < table.rows(); ++k) {
       if (!std::isfinite(table[name][k])) continue;
       curve.times.push_back(times[k]);
-      curve.values.push_back(table[name][k]);
+      const double first = curve.is_strain() && counts_from_later ? table[name][0] : NAN;
+      curve.values.push_back(std::isnan(first) ? table[name][k]
+                                               : (table[name][k] - first) / (1.0 + first));
     }
     if (!curve.times.empty()) curves.push_back(curve);
   }

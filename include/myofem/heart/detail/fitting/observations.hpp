@@ -219,7 +219,7 @@ class Observations {
   /// So they count again, as closely as the curve is smooth.
   void add_extremes(const Patient& patient) {
     const MeasuredCurve* const curve = find_curve(curves, "lv_v");
-    if (curve == nullptr || count(curve->values) < 8 || curve->systoles().empty()) return;
+    if (curve == nullptr || count(curve->values) < 8) return;
     const double error = error_of(*curve, patient.data.errors);
     const double closeness = std::max(error / 6.0, 2.0 * curve->roughness());
     if (!patient.data.edv) targets.assume(left("edv_ml"), curve->greatest(), error, closeness);

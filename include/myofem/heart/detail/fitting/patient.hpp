@@ -144,7 +144,7 @@ struct Patient {
     edv = data.edv;
     esv = data.esv;
     if (const MeasuredCurve* curve = find_curve(curves, "lv_v");
-        curve != nullptr && !curve->systoles().empty()) {
+        curve != nullptr && count(curve->values) >= 8) {
       const double tolerance = 0.15 * curve->greatest() * mL;
       require_near("EDV", edv, "volume curve", curve->greatest() * mL, tolerance, "mL", mL);
       require_near("ESV", esv, "volume curve", curve->least() * mL, tolerance, "mL", mL);

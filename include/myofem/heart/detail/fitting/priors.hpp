@@ -56,12 +56,14 @@ namespace myofem::detail {
   add(has_volumes || patient.has_strains(),
       {{"circulation.mitral_resistance", 1.0, 0.001, 0.3},
        {"circulation.atrial_kick.pressure", 5.0, 0.0, 20.0, true},
-       {"circulation.left_atrium.active_elastance", 0.6, 0.02, 1.0}});
-  add(patient.has("rv_"), {{"contractility.right_wall", 0.6, 0.1, 5.0}});
-  add(patient.has("rv_p"), {{"circulation.pulmonary_arteries.resistance", 0.8, 0.01, 1.5},
-                            {"circulation.pulmonary_arteries.compliance", 0.6, 0.4, 15.0}});
+       {"circulation.left_atrium.active_elastance", 0.4, 0.05, 0.8}});
+  add(patient.has("rv_"), {{"contractility.right_wall", 0.6, 0.1, 5.0},
+                           {"circulation.pulmonary_arteries.resistance", 0.8, 0.01, 1.5}});
+  add(patient.has("rv_v"), {{"circulation.right_atrium.active_elastance", 0.6, 0.02, 0.5}});
+  add(patient.has("rv_p"), {{"circulation.pulmonary_arteries.compliance", 0.6, 0.4, 15.0}});
   for (const MeasuredCurve& curve : patient.curves) {
-    add(curve.is_strain() && patient.is_fitted(curve),
+    // The apical cap has no circumference to speak of, and follows the ring around it.
+    add(curve.is_strain() && patient.is_fitted(curve) && !curve.name.ends_with("_17"),
         {{"contractility.segment" + curve.name.substr(curve.name.find('_')), 0.6, 0.02, 4.0}});
   }
   return all;

@@ -132,7 +132,7 @@ class Targets {
     std::vector<std::string> texts;
     for (const auto& [k, name, unit, tolerance] : numbers) {
       if (!name.empty())
-        texts.push_back(fmt::format("{} {:.1f} for {:g} {}", name, values[k], measured[k], unit));
+        texts.push_back(fmt::format("{} {:.1f} for {:.4g} {}", name, values[k], measured[k], unit));
     }
     return texts;
   }
@@ -141,7 +141,7 @@ class Targets {
     for (const auto& [k, name, unit, tolerance] : numbers) {
       if (name.empty() || std::abs(values[k] - measured[k]) <= tolerance) continue;
       Warnings::add(
-          fmt::format("The fit misses the {}: it has {:.1f} {}, where {:g} were measured.", name,
+          fmt::format("The fit misses the {}: it has {:.1f} {}, where {:.4g} were measured.", name,
                       values[k], unit, measured[k]));
     }
   }

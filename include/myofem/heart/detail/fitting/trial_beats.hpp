@@ -53,8 +53,12 @@ class TrialBeats {
       tree = Access::eikonal(static_cast<const BeatingHeart&>(first));
       stimulus = first.stimulus_time();
     }
-    options_.wall.prestress.observe = {};
+    options_.wall.prestress.observe = [this](double /*distance*/) { after_step(); };
   }
+
+  TrialBeats(const TrialBeats&) = delete;
+  TrialBeats& operator=(const TrialBeats&) = delete;
+  ~TrialBeats() = default;
 
   /// That of the wall in a coarse trial, in ms.
   [[nodiscard]] double coarse_step() const {
@@ -86,6 +90,10 @@ class TrialBeats {
   }
 
  private:
+  void after_step() const {
+    if (fit_->after_step) fit_->after_step();
+  }
+
   [[nodiscard]] auto with_heart(const FitSetting<Model>& setting, OptionsOf<Model> options,
                                 const auto& use) const {
     options.wall.prestress.pressure = setting.image_pressure;
@@ -122,7 +130,7 @@ class TrialBeats {
       while (heart.time() < period_ - 1e-6) {
         record();
         heart.advance(std::min(heart.step_length(), period_ - heart.time()));
-        if (fit_->after_step) fit_->after_step();
+        after_step();
       }
       heart.check_beat();
     }

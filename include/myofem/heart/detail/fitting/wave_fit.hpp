@@ -68,7 +68,7 @@ class WaveFit {
     fit.parameters = unknowns_.estimates(at.x, covariance);
     std::erase_if(fit.parameters,
                   [](const Estimate& estimate) { return estimate.name == "time_shift"; });
-    fit.measures = targets_.estimates(at, covariance, 2);
+    fit.measures = targets_.estimates(at, covariance, patient_->data.ecg ? 2 : 1);
     if (patient_->data.ecg) compare(best, *patient_->data.ecg, fit.results, report);
   }
 
