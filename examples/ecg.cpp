@@ -45,7 +45,8 @@ int main(int argc, char** argv) {
     const LeadField leads = heart.lead_field(thorax, conductor);
     const EikonalSolution<3> wave = heart.activate(illness.rhythm(), sites);
 
-    example.page().set_view(-heart.axes().down, heart.axes().anterior);
+    const HeartAxes& axes = heart.axes();
+    example.page().set_cardiac_view(axes.base, axes.base + axes.depth * axes.down, axes.anterior);
     if (!measured)
       return example.report(report_ecg(heart, wave, leads, example.folder(), example.page()));
 

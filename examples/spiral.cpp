@@ -80,6 +80,7 @@ int main(int argc, char** argv) {
       tips.add_row({tip.time, tip.position.x(), tip.position.y()});
     write_csv(example.path("tip.csv"), tips);
     example.page().add_loop("Path of the tip", tips, "x_mm", "y_mm", "x (mm)", "y (mm)");
+    example.page().add_path(tips);
     example.draw("spiral.svg",
                  {fmt::format("{} at {:g} ms", model.name(), tissue.time()),
                   "x (mm)",

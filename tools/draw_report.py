@@ -18,7 +18,8 @@ def main() -> None:
     parser.add_argument("picture", type=Path, help="a PNG file")
     parser.add_argument("--time", type=float, help="of the cursor, in ms")
     parser.add_argument("--field", help="the start of its name in the menu")
-    parser.add_argument("--cut", choices=["none", "front", "side", "top"])
+    parser.add_argument("--cut", choices=["none", "front", "side", "top", "Four-chamber",
+                                          "Two-chamber", "Short-axis"])
     parser.add_argument("--whole", action="store_true", help="all of the page")
     flags = parser.parse_args()
     if not flags.report.is_file():

@@ -41,5 +41,7 @@ function bullseyeCard({ title, unit, values: given }) {
     svgText(0, -138, "middle", "Anterior"), svgText(0, 147, "middle", "Inferior"),
     svgText(-138, 4, "end", "Septal"), svgText(138, 4, "start", "Lateral"));
   const missing = values.some(Number.isNaN) ? "no value" : "";
-  return card("bullseye", title, drawing, colourBar(unit, range, missing));
+  const rows = () => [["segment", "name", withUnit({ label: title, unit })],
+    ...bullseyeSegments().map(({ name }, k) => [k + 1, name, values[k]])];
+  return chartCard("bullseye", title, rows, drawing, colourBar(unit, range, missing));
 }

@@ -14,7 +14,8 @@ function paperGrid(width, height, step, kind) {
 
 /** The leads go down four columns, and each row starts with the pulse of 1 mV. */
 function ecgCard(item, clock) {
-  const curves = unpackCurves(item.curves);
+  const curves = unpackCurves(item.curves, ["ms", "mV"]).map((curve) =>
+    ({ ...curve, label: curve.dots ? `${curve.name}, measured` : curve.name }));
   const leads = curves.filter(({ dots }) => !dots);
   const measured = curves.filter(({ dots }) => dots);
   const [start, end] = widened(rangeOf(curves, "x"));
@@ -33,11 +34,12 @@ function ecgCard(item, clock) {
   const paper = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img" },
     paperGrid(width, height, 1, "fine"), paperGrid(width, height, 5, "bold"));
   const draw = (d, stroke) => paper.append(svg("path", { class: "curve", d, stroke }));
+  const placeOf = (k) => (x, y) => [left(k) + (x - start) * paperSpeed, baselines[k % rows] - y * paperGain];
   const trace = ({ x, y }, k) => {
-    const place = (i) =>
-      `${(left(k) + (x[i] - start) * paperSpeed).toFixed(2)} ${(baselines[k % rows] - y[i] * paperGain).toFixed(2)}`;
+    const place = (i) => placeOf(k)(x[i], y[i]).map((value) => value.toFixed(2)).join(" ");
     return `M${[...x.keys()].filter((i) => !Number.isNaN(y[i])).map(place).join("L")}`;
   };
+  probeCurves(paper, curves.map((curve, k) => ({ ...curve, dots: false, place: placeOf(k % leads.length) })));
   const [ink, other] = ["#1d2733", "#2f7fd0"];
   for (const y of baselines) draw(`M1 ${y}h1.5v${-paperGain}h5v${paperGain}h1.5`, ink);
   measured.forEach((curve, k) => draw(trace(curve, k), other));
@@ -54,5 +56,6 @@ function ecgCard(item, clock) {
   });
   const keys = measured.length > 0 ? [legendEntry(ink, "Computed"), legendEntry(other, "Measured")] : [];
   const note = "25 mm/s and 10 mm/mV: a large box is 200 ms wide and 0.5 mV high.";
-  return card("ecg", item.title, paper, legend(keys), html("p", { class: "note" }, note));
+  const numbers = () => curveRows(curves, "time (ms)", "potential (mV)");
+  return chartCard("ecg", item.title, numbers, paper, legend(keys), html("p", { class: "note" }, note));
 }

@@ -31,6 +31,7 @@ class Tissue {
     const shapeItems = itemsOf("shape");
     const bounds = shapeItems[0].points;
     const origin = bounds.map(({ low, high }) => (low + high) / 2);
+    this.origin = origin;
     this.size = Math.hypot(...bounds.map(({ low, high }) => high - low));
     const entry = (item) => [item.id, lazy(() => new Shape(item, origin, this.size))];
     this.shapes = new Map(shapeItems.map(entry));
@@ -43,6 +44,8 @@ class Tissue {
       const values = () => arrays().map((parts) => (name === "displacement" ? magnitudes(parts) : parts[0]));
       this.addField(name, namedValue("unit", name), components, this.series.shape, values, false);
     });
+    const upstrokes = itemsOf("upstrokes").find(({ shape }) => shape === this.series?.shape);
+    this.upstrokes = upstrokes && unpack(upstrokes.values);
     for (const map of itemsOf("map")) {
       const unit = map.unit || namedValue("unit", map.name);
       this.addField(map.name, unit, map.components, map.shape, () => [unpack(map.values)], true);
@@ -57,6 +60,11 @@ class Tissue {
       moves: this.moves !== undefined && shapeId === this.series.shape,
       colours: lazy(() => colourRange(values())),
     });
+  }
+
+  /** A point in mm, in the coordinates of the shapes. */
+  place(point) {
+    return point.map((x, d) => (x - this.origin[d]) / this.size);
   }
 
   /** The vertices of a field's shape. Between frames they move in straight lines. */
@@ -80,7 +88,12 @@ class Tissue {
     const from = field.values()[weight < 1 ? before : after];
     const to = field.values()[weight > 0 ? after : before];
     const { range } = field.colours();
-    return from.map((value, v) => shareOf(value + weight * (to[v] - value), range));
+    const upstrokes = field.name === "potential" && !field.isMap ? this.upstrokes : undefined;
+    const [start, end] = [this.times[before], this.times[after]];
+    // An upstroke takes about a millisecond, so the potential jumps where the wave passes.
+    const jump = (v) => clamp(time - clamp(upstrokes[v], start + 0.5, end - 0.5) + 0.5, 0, 1);
+    const jumps = (v) => upstrokes && end - start > 1 && to[v] - from[v] > 20 && upstrokes[v] > start - 10 && upstrokes[v] < end + 10;
+    return from.map((value, v) => shareOf(value + (jumps(v) ? jump(v) : weight) * (to[v] - value), range));
   }
 
   /** The vertices at rest and at a dozen times, which the view must have room for. */

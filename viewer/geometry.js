@@ -144,3 +144,23 @@ function reach(lists, direction) {
   }
   return [low, high];
 }
+
+/** The height and the share of the nearest painted triangle over [x, y] of a camera, or null. */
+function pick(corners, { right, up, towards }, [x, y], cut) {
+  let best = null;
+  const along = (axis, at) => axis[0] * corners[at] + axis[1] * corners[at + 1] + axis[2] * corners[at + 2];
+  for (let a = 0; a < corners.length; a += 3 * cornerSize) {
+    const b = a + cornerSize, c = b + cornerSize;
+    const ax = along(right, a) - x, bx = along(right, b) - x, cx = along(right, c) - x;
+    const ay = along(up, a) - y, by = along(up, b) - y, cy = along(up, c) - y;
+    const wa = bx * cy - by * cx, wb = cx * ay - cy * ax, wc = ax * by - ay * bx;
+    const area = wa + wb + wc;
+    if (!(wa / area >= 0 && wb / area >= 0 && wc / area >= 0)) continue;
+    const mean = (of) => (wa * of(a) + wb * of(b) + wc * of(c)) / area;
+    const height = mean((at) => along(towards, at));
+    if ((best && height <= best.height) || (cut && mean((at) => along(cut.normal, at)) > cut.offset)) continue;
+    const known = mean((at) => corners[at + 7]);
+    best = { height, share: known < 0.5 ? NaN : mean((at) => corners[at + 6]) / known };
+  }
+  return best;
+}

@@ -71,6 +71,12 @@ function describeField(name, givenUnit, components) {
 
 const withUnit = ({ label, unit }) => (unit ? `${label} (${unit})` : label);
 
+/** The unit of an axis such as "pressure (mmHg)", or of one that is labelled "mV" alone. */
+function unitOfAxis(label) {
+  const isUnit = [...unitWords.values()].includes(label.split("/")[0]);
+  return label.match(/\(([^()]*)\)$/)?.[1] ?? (isUnit ? label : "");
+}
+
 /** Whole numbers stay whole. A missing value is a dash. */
 function formatNumber(value, digits = 3) {
   if (!Number.isFinite(value)) return "–";

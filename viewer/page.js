@@ -1,16 +1,6 @@
 // Lays out the page from the items.
 "use strict";
 
-/** Results that tell of the computation rather than the heart. */
-const aboutComputation =
-  /^(seconds|threads|ranks|warnings|simd_lanes|peak_memory_mb)$|(^|_)(unknowns|nodes|iterations|imbalance)(_|$)/;
-
-/** Results that a clinician looks for first. */
-const headlines = [
-  "(ejection_fraction|ef)_percent", "edv_ml", "esv_ml", "peak_pressure_mmhg",
-  "global_longitudinal_strain_percent", "(qrs|last_activation)_ms", "qt_ms", "axis_deg", "correlation",
-].map((key) => new RegExp(`^(lv_)?${key}$`));
-
 function showHeader() {
   const [{ title, version }] = itemsOf("about");
   document.title = byId("title").textContent = title;
@@ -22,39 +12,6 @@ function showHeader() {
   const warnings = itemsOf("warning");
   byId("warnings").hidden = warnings.length === 0;
   byId("warnings").append(...warnings.map(({ text }) => html("p", {}, html("strong", {}, "Warning: "), text)));
-}
-
-function showList(id, rows) {
-  byId(id).hidden = rows.length === 0;
-  for (const row of rows) byId(id).querySelector("dl").append(row);
-}
-
-function resultRow({ name, value }, digits) {
-  const { label, unit } = describe(name);
-  const small = html("small", {}, value === null ? "" : unit);
-  const number = html("dd", {}, formatNumber(value, digits), " ", small);
-  const reason = value === null ? namedValue("reason", name) : undefined;
-  const more = reason ? [html("dd", { class: "meaning" }, reason)] : [];
-  return html("div", { title: `${name} = ${value}` }, html("dt", {}, label), number, ...more);
-}
-
-function showNumbers() {
-  const results = itemsOf("result");
-  const rows = (wanted) =>
-    results.filter(({ name }) => aboutComputation.test(name) === wanted).map((r) => resultRow(r, 4));
-  showList("results", rows(false));
-  showList("computation", rows(true));
-  showList("parameters", itemsOf("parameter").map(({ name, value: [value, meaning] }) =>
-    html("div", {}, html("dt", {}, name), html("dd", {}, value), html("dd", { class: "meaning" }, meaning))));
-  const first = headlines.map((key) => results.find(({ name, value }) => key.test(name) && value !== null));
-  const tiles = first.filter(Boolean).map((result) => resultRow(result, 3));
-  if (tiles.length > 1) byId("highlights").append(html("dl", {}, ...tiles));
-}
-
-function tableCard({ title, rows: [names, ...rows] }) {
-  const line = (tag, cells) => html("tr", {}, ...cells.map((text) => html(tag, {}, text)));
-  const body = html("tbody", {}, ...rows.map((cells) => line("td", cells)));
-  return card("table", title, html("table", {}, html("thead", {}, line("th", names)), body));
 }
 
 /** That of the frames, or else that of the traces. */

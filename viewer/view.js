@@ -24,11 +24,16 @@ class View {
       return;
     }
     this.poses = tissue.poses();
+    this.paths = itemsOf("path").map(({ times, axes }) => ({ times: unpack(times), axes: axes.map(unpack) }));
+    this.planes = itemsOf("heart").map(cardiacPlanes)[0] ?? new Map();
+    byId("cut").prepend(...[...this.planes.keys()].map((name) => html("option", { value: name }, name)));
     this.findHome();
     this.listFields();
     this.listen();
     this.reset();
     clock.follow(() => this.redraw());
+    probe(this.canvas, (x, y) => this.read(x, y));
+    savable(byId("body"), { png: () => this.picture() }, () => this.caption());
   }
 
   /** The driver's view, or else one from -y. A flat body faces the viewer. */
@@ -67,8 +72,11 @@ class View {
     const [lowest, highest] = whole.map((value) => formatNumber(value));
     const { coarsened, meshCells } = field.shape();
     const thinned = !field.isMap && series.offered > times.length;
+    const stimulus = namedValue("event", "stimulus");
+    const origin = stimulus === undefined ? "time 0 of the clock" : `the stimulus, at ${quantity(stimulus, "ms")} on the clock`;
     const notes = [
       "Drag to turn, Shift-drag to move, Ctrl-scroll or pinch to zoom.",
+      timed && field.name.endsWith("_time") && times.length > 1 && `Times count from ${origin}.`,
       timed && `Lines are ${formatNumber(step)} ms apart.`,
       clipped && `The colours leave out a few extremes: values run from ${lowest} to ${highest}.`,
       moves && !field.moves && "This map is shown on the shape at rest.",
@@ -80,7 +88,7 @@ class View {
   }
 
   reset() {
-    byId("cut").value = this.hollow ? "front" : "none";
+    byId("cut").value = [...this.planes.keys(), this.hollow ? "front" : "none"][0];
     byId("depth").value = 0.5;
     this.chooseCut();
   }
@@ -89,13 +97,16 @@ class View {
   chooseCut() {
     const { right, up, towards } = this.home;
     const cut = byId("cut").value;
-    let frame = this.home;
+    const plane = this.planes.get(cut);
+    let frame = plane?.frame ?? this.home;
     if (cut === "side") frame = frameOf(up, right);
     if (cut === "top") frame = frameOf(scaled(towards, -1), up);
     this.cutNormal = cut === "none" ? null : frame.towards;
     this.cutReach = reach(this.poses, frame.towards);
+    if (plane) byId("depth").value = 1 - shareOf(dot(frame.towards, this.tissue.place(plane.point)), this.cutReach);
+    this.sides = plane?.sides;
     byId("depth").disabled = cut === "none";
-    if (this.oblique && cut !== "top") frame = turned(frame, cut === "none" ? -0.45 : 0, 0.3);
+    if (this.oblique && !plane && cut !== "top") frame = turned(frame, cut === "none" ? -0.45 : 0, 0.3);
     this.camera = { ...frame, centre: this.centre };
     const halfSide = (axis) =>
       Math.max(...reach(this.poses, axis).map((x) => Math.abs(x - dot(axis, this.centre))));
@@ -107,7 +118,8 @@ class View {
   /** In CSS pixels for each unit of length. */
   scale() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
-    return (this.zoom / 2) * Math.min(width / this.halfSides[0], height / this.halfSides[1]);
+    const [across, down] = this.planes.size > 0 ? [100, 28] : [0, 0]; // for the names of the sides
+    return (this.zoom / 2) * Math.min((width - across) / this.halfSides[0], (height - down) / this.halfSides[1]);
   }
 
   drag(dx, dy, moves) {
@@ -115,6 +127,7 @@ class View {
     const shift = scaled(sum(scaled(right, -dx), scaled(up, dy)), 1 / this.scale());
     if (moves) this.camera.centre = sum(centre, shift);
     else this.camera = { ...turned(this.camera, dx / 150, dy / 150), centre };
+    if (!moves && (dx || dy)) this.sides = undefined;
     this.redraw();
   }
 
@@ -130,36 +143,7 @@ class View {
     byId("depth").addEventListener("input", () => this.redraw());
     byId("reset").addEventListener("click", () => this.reset());
     new ResizeObserver(() => this.redraw()).observe(canvas);
-
-    const pointers = new Map();
-    canvas.addEventListener("pointerdown", (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      pointers.set(event.pointerId, [event.clientX, event.clientY]);
-    });
-    for (const type of ["pointerup", "pointercancel"]) {
-      canvas.addEventListener(type, (event) => pointers.delete(event.pointerId));
-    }
-    canvas.addEventListener("pointermove", ({ pointerId, clientX: x, clientY: y, shiftKey }) => {
-      const before = pointers.get(pointerId);
-      if (!before) return;
-      const other = [...pointers.values()].find((place) => place !== before);
-      pointers.set(pointerId, [x, y]);
-      const gap = ([a, b]) => Math.hypot(a - other[0], b - other[1]) + 1;
-      if (other) this.magnify(gap([x, y]) / gap(before));
-      else this.drag(x - before[0], y - before[1], shiftKey);
-    });
-    canvas.addEventListener("wheel", (event) => {
-      if (!event.ctrlKey && !event.metaKey) return;
-      event.preventDefault();
-      this.magnify(Math.exp(-clamp(event.deltaY, -20, 20) / 100));
-    }, { passive: false });
-    const arrows = { ArrowLeft: [-20, 0], ArrowRight: [20, 0], ArrowUp: [0, -20], ArrowDown: [0, 20] };
-    canvas.addEventListener("keydown", (event) => {
-      const arrow = arrows[event.key];
-      if (!arrow) return;
-      event.preventDefault();
-      this.drag(...arrow, event.shiftKey);
-    });
+    listenToGestures(this);
     canvas.addEventListener("webglcontextlost", (event) => event.preventDefault());
     canvas.addEventListener("webglcontextrestored", () => {
       this.painter = Painter.on(canvas);
@@ -176,10 +160,52 @@ class View {
     });
   }
 
-  draw() {
+  /** The field and its unit, and the time unless it is a map. */
+  caption() {
+    const timed = !this.field.isMap && this.tissue.times.length > 1;
+    return withUnit(this.field) + (timed ? ` at ${byId("now").textContent}` : "");
+  }
+
+  /** With three pixels for each of the page, which is enough for print. */
+  picture() {
+    this.draw(3);
+    const blob = pictureOf([this.canvas, byId("overlay")], 3, byId("colours"), this.caption());
+    this.draw();
+    return blob;
+  }
+
+  /** The value at a place in the window. */
+  read(x, y) {
+    const { camera, field } = this;
+    const box = this.canvas.getBoundingClientRect();
+    const at = [dot(camera.right, camera.centre) + (x - box.left - box.width / 2) / this.scale(),
+      dot(camera.up, camera.centre) - (y - box.top - box.height / 2) / this.scale()];
+    const hits = (this.painted ?? []).map(([corners, cut]) => pick(corners, camera, at, cut)).filter(Boolean);
+    if (hits.length === 0) return "";
+    const { share } = hits.reduce((a, b) => (b.height > a.height ? b : a));
+    const [low, high] = field.colours().range;
+    // The page holds three digits of the range.
+    const decimals = clamp(2 - Math.floor(Math.log10(high - low)), 0, 20);
+    const value = Number((low + share * (high - low)).toFixed(decimals));
+    return `${field.label}: ${Number.isNaN(share) ? "no value" : quantity(value, field.unit)}`;
+  }
+
+  drawOverlay(sides, ratio) {
+    const { camera, canvas, tissue } = this;
+    const pen = Object.assign(byId("overlay"), { width: canvas.width, height: canvas.height }).getContext("2d");
+    pen.scale(ratio, ratio);
+    if (this.sides) drawSides(pen, sides, this.sides);
+    const project = (point) => {
+      const offset = scaled(sum(tissue.place(point), scaled(camera.centre, -1)), this.scale());
+      return [sides[0] / 2 + dot(offset, camera.right), sides[1] / 2 - dot(offset, camera.up)];
+    };
+    for (const path of this.paths) drawPath(pen, path, this.clock.time, project);
+  }
+
+  draw(ratio = devicePixelRatio) {
     const { canvas, painter, field, camera, tissue } = this;
     const sides = [canvas.clientWidth, canvas.clientHeight];
-    const [width, height] = sides.map((side) => Math.round(side * devicePixelRatio));
+    const [width, height] = sides.map((side) => Math.round(side * ratio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const depth = 4 * Math.hypot(...this.halfSides);
     painter.begin(camera, [...sides.map((side) => (2 * this.scale()) / side), -1 / depth], this.contours);
@@ -187,12 +213,14 @@ class View {
     const shape = field.shape();
     const [points, shares] = [tissue.points(field, this.clock.time), tissue.shares(field, this.clock.time)];
     let cut = null;
+    this.painted = [];
     if (this.cutNormal && shape.dim === 3) {
       const [back, front] = this.cutReach;
       cut = { normal: this.cutNormal, offset: front + Number(byId("depth").value) * (back - front) };
-      painter.paint(shape.section(points, shares, cut));
+      this.painted.push([shape.section(points, shares, cut)]);
     }
-    if (shape.dim === 1) painter.paint(shape.ribbons(points, shares, camera.towards));
-    else painter.paint(shape.surface(points, shares), cut);
+    this.painted.push([shape.dim === 1 ? shape.ribbons(points, shares, camera.towards) : shape.surface(points, shares), cut]);
+    for (const part of this.painted) painter.paint(...part);
+    this.drawOverlay(sides, ratio);
   }
 }

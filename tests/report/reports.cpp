@@ -91,9 +91,37 @@ TEST_CASE("a cube whose every pixel is known") {
         "lv_dp_dt_max_mmhg_per_s", "global_longitudinal_strain_percent"})
     report.add_result(key, 12.3456);
   report.add_result("qrs_ms", std::nullopt);
+  report.add_normal_range("lv_edv_ml", 83, 218);
+  report.add_normal_range("twist_deg", 7, HUGE_VAL);
   report.add_parameter("--step", "2");
+  report.add_event("end-diastole", 0);
+  report.add_event("stimulus", 2);
+  report.add_event("end-systole", 60);
   const Report copy = report;
   CHECK(written(copy, "cube") == written(report, "cube"));
+}
+
+TEST_CASE("a cube as a heart, which a wave crosses between two frames") {
+  const Space<3> space(box_mesh<3>({10, 10, 10}, {10, 10, 10}), 1);
+  Report report("Heart");
+  for (const double time : {0, 100}) {
+    std::vector fields{scalar(space, "potential", [&](const Point&) { return time - 80; })};
+    for (int d = 0; d < 3; ++d)
+      fields.push_back(
+          scalar(space, std::string(1, "xyz"[d]), [&](const Point& x) { return x[d]; }));
+    report.add_frame(time, fields);
+  }
+  report.set_upstrokes(scalar(space, "", [](const Point& x) { return 10 * x.x(); }));
+  report.set_cardiac_view({5, 4, 9}, {5, 4, 3}, -Point::UnitY());
+  Table circle{"time_ms", "x_mm", "y_mm", "z_mm"};
+  for (int k = 0; k <= 100; ++k)
+    circle.add_row({1.0 * k, 5 + 2.5 * std::cos(pi * k / 50), 0, 5 + 2.5 * std::sin(pi * k / 50)});
+  report.add_path(circle);
+  report.add_loop("Path", circle, "x_mm", "z_mm", "x (mm)", "z (mm)");
+  Table formula{"time_ms", "=1+1"};
+  for (const double time : {0, 100}) formula.add_row({time, -time});
+  report.add_traces("Formula", formula, "pressure (kPa)");
+  CHECK(written(report, "heart").c_str() == doctest::Contains(R"("kind":"upstrokes")"));
 }
 
 TEST_CASE("an ECG of 1 mV and 400 ms, over one of half that") {
@@ -127,6 +155,7 @@ TEST_CASE("names stay text") {
   report.add_plot({name, name, name, {{{}, {}, name}}});
   report.add_bullseye(name, name, {});
   report.add_table(name, {{name}, {name}});
+  report.add_event(name, 0.5);
   report.add_result(name, 1);
   report.add_result("constructor", HUGE_VAL);
   report.add_parameter(name, name);
@@ -222,6 +251,10 @@ TEST_CASE("bad input is refused with its cause" * doctest::test_suite("refusals"
   check_refuses("has 1 entries, but needs 2", [&] {
     report.add_plot({.curves = {{{1, 2}, {1}}}});
   });
+  check_refuses("the frames' mesh", [&] { report.set_upstrokes(field(5, "u")); });
+  check_refuses("time, x, y", [&] { report.add_path(Table{"t", "x"}); });
+  check_refuses("from 2 to 1", [&] { report.add_normal_range("u", 2, 1); });
+  check_refuses("a table's row", [&] { report.add_table("T", {{"a", "b"}, {"c"}}); });
   check_refuses("would exceed 6 MB",
                 [&] { report.add_parameter("p", std::string(7'000'000, 'x')); });
 }

@@ -1,94 +1,14 @@
 """Works the pages of reports.cpp in headless Chromium, and measures what they draw."""
 
 import math
-import os
-import sys
 import time
-import unittest
 from contextlib import closing
-from pathlib import Path
 
-from browser import Browser, find_chromium
-
-PAGES = Path(os.environ["MYOFEM_PAGES"])
-CHROMIUM = find_chromium()
-
-PIXELS = """
-    const view = document.getElementById("view");
-    const {width, height} = view;
-    const copy = new OffscreenCanvas(width, height).getContext("2d");
-    copy.drawImage(view, 0, 0);
-    const {data} = copy.getImageData(0, 0, width, height);
-    let [left, right, top, bottom, area] = [width, 0, height, 0, 0];
-    for (let k = 0; k < width * height; ++k) {
-      if (data[4 * k + 3] < 128) continue;
-      const [x, y] = [k % width, Math.floor(k / width)];
-      [left, right] = [Math.min(left, x), Math.max(right, x + 1)];
-      [top, bottom] = [Math.min(top, y), Math.max(bottom, y + 1)];
-      ++area;
-    }
-    const pixel = (across, down) => {
-      const x = Math.floor(left + across * (right - left));
-      const k = 4 * (Math.floor(top + down * (bottom - top)) * width + x);
-      return [...data.slice(k, k + 4)];
-    };
-"""
+from browser import Browser
+from page_case import CHROMIUM, PAGES, PIXELS, PageCase, main
 
 
-class Page(unittest.TestCase):
-    @classmethod
-    def setUpClass(cls):
-        cls.browser = Browser(CHROMIUM)
-        cls.addClassCleanup(cls.browser.close)
-
-    def open(self, name):
-        self.browser.open(PAGES / f"{name}.html", 1100, 900)
-
-    def tearDown(self):
-        self.assertEqual(self.browser.errors, [])
-        self.assertEqual(len([u for u in self.browser.requests if not u.startswith("data:")]), 1)
-
-    def texts(self, selector):
-        return self.browser.evaluate(
-            f"[...document.querySelectorAll('{selector}')].map((e) => e.textContent.trim())")
-
-    def mouse(self, selector, across=0.5, down=0.5, drag=(0, 0)):
-        """Presses the button at shares of an element's sides, drags, and lets go."""
-        box = self.browser.box(selector)
-        x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
-        for kind, moved in ("mousePressed", 0), ("mouseMoved", 1), ("mouseReleased", 1):
-            self.browser.call(
-                "Input.dispatchMouseEvent", type=kind, x=x + moved * drag[0], y=y + moved * drag[1],
-                button="left", buttons=int(kind != "mouseReleased"), clickCount=1)
-        self.browser.settle()
-
-    def choose(self, label):
-        self.browser.set_control("field", self.texts("#field option").index(label))
-        self.assertEqual(self.texts("#colours .bar-title"), [label])
-
-    def now(self):
-        return float(self.texts("#now")[0].removesuffix(" ms"))
-
-    def outline(self):
-        """The width, height and area of the tissue in pixels."""
-        return self.browser.evaluate(PIXELS + "[right - left, bottom - top, area]")
-
-    def pixel(self, across=0.5, down=0.5):
-        return self.browser.evaluate(PIXELS + f"pixel({across}, {down})")
-
-    def reading(self, across=0.5, down=0.5):
-        """The value of a pixel, read as a person would: from the colour bar and its numbers."""
-        colour = self.pixel(across, down)
-        self.assertEqual(colour[3], 255)
-        ramp, ticks = self.browser.evaluate("""
-            [Array.from({length: 501}, (_, k) => colourAt(k / 500)),
-             [...document.querySelectorAll("#colours .ramp span")].map((tick) =>
-               [parseFloat(tick.style.left) / 100, Number(tick.textContent.replace("−", "-"))])]""")
-        distance, k = min((math.dist(entry, colour[:3]), k) for k, entry in enumerate(ramp))
-        self.assertLess(distance, 4)
-        (start, first), (end, last) = ticks[0], ticks[-1]
-        return first + (k / 500 - start) / (end - start) * (last - first)
-
+class Page(PageCase):
     def test_scrubbing_moves_and_colours_the_cube(self):
         self.open("cube")
         self.assertEqual(self.texts("#colours .bar-title"), ["Membrane potential (mV)"])
@@ -212,11 +132,14 @@ class Page(unittest.TestCase):
 
     def test_results_read_plainly(self):
         self.open("cube")
-        self.assertEqual(dict(zip(self.texts("#results dt"), self.texts("#results dd"))), {
-            "LV end-diastolic volume": "12.35 mL", "Peak pressure": "12.35 mmHg",
-            "Twist": "12.35 °", "QRS": "–", "LV stroke work": "12.35 J",
-            "LV dP/dt max": "12.35 mmHg/s", "Global longitudinal strain": "12.35 %"})
-        self.assertEqual(self.texts("#parameters dl > div > *"), ["--step", "2", ""])
+        cells = self.texts("#results td")
+        self.assertEqual({cells[k]: cells[k + 1:k + 4] for k in range(0, len(cells), 4)}, {
+            "LV end-diastolic volume": ["12.35", "mL", "outside the normal 83 to 218"],
+            "Peak pressure": ["12.35", "mmHg", ""], "Twist": ["12.35", "°", "normal at least 7"],
+            "QRS": ["–", "", ""], "LV stroke work": ["12.35", "J", ""],
+            "LV dP/dt max": ["12.35", "mmHg/s", ""],
+            "Global longitudinal strain": ["12.35", "%", ""]})
+        self.assertEqual(self.texts("#parameters td"), ["--step", "2", ""])
         self.assertIn("not a medical device", self.texts(".caution")[0])
         self.assertRegex(self.texts("footer")[0], r"myofem \d+\.\d+\.\d+")
 
@@ -225,9 +148,10 @@ class Page(unittest.TestCase):
         name = '</script><b>&"<!--<script>\\@DATA@ÿ'
         for place in ("h1", "#description", "#failure", "#field option", ".bar-title", "figcaption",
                       ".traces h2", ".traces .legend", ".loop text", ".plot .legend",
-                      ".bullseye h2", ".table h2", "th", "td",
-                      "#results dt", "#parameters dt", "#parameters dd",
-                      "#warnings p", "#results .meaning", ".ecg h2", ".ecg text"):
+                      ".bullseye h2", ".table h2", "th", ".table td", "#events button",
+                      "#results td:first-child", "#parameters td:first-child",
+                      "#parameters td:nth-child(2)", "#warnings p", "#results td:last-child",
+                      ".ecg h2", ".ecg text"):
             self.assertIn(name, " ".join(self.texts(place)), place)
         self.assertEqual(self.texts("b"), [])
         self.assertAlmostEqual(self.reading(0.25), 5, delta=0.3)
@@ -255,6 +179,68 @@ class Page(unittest.TestCase):
         for radius in 25, 31:
             self.assertAlmostEqual(self.reading(0.5 + radius / 66, 15 / 86), radius, delta=0.7)
 
+    def test_the_standard_views_are_oriented_as_the_bullseye(self):
+        """The septum is towards -x, the front towards -y and the apex towards -z."""
+        self.open("heart")
+        self.assertEqual(self.browser.evaluate("byId('cut').value"), "Four-chamber")
+        for cut, upper_left in (("Four-chamber", (2.5, 4, 7.5)), ("Two-chamber", (5, 2.5, 7.5)),
+                                ("Short-axis", (2.5, 2.5, 6))):
+            self.browser.set_control("cut", cut)
+            for axis, value in zip("xyz", upper_left):
+                self.choose(axis)
+                self.assertAlmostEqual(self.reading(0.25, 0.25), value, delta=0.2, msg=cut + axis)
+
+    def test_a_wave_travels_between_two_frames(self):
+        self.open("heart")
+        for now in 35, 65:
+            self.browser.set_control("time", now)
+            self.assertAlmostEqual(self.reading(now / 100 - 0.08), 20, delta=1.5)
+            self.assertAlmostEqual(self.reading(now / 100 + 0.08), -80, delta=1.5)
+
+    def test_a_path_is_round_in_its_chart_and_lies_on_the_tissue(self):
+        self.open("heart")
+        circle = self.browser.box(".loop .curve")
+        self.assertAlmostEqual(circle["width"] / circle["height"], 1, delta=0.01)
+        on_path = self.browser.evaluate(PIXELS + """
+            const overlay = byId("overlay").getContext("2d");
+            [0.25, 0.4].map((down) => overlay.getImageData(
+              (left + right) / 2, top + down * (bottom - top), 1, 1).data[3] > 0)""")
+        self.assertEqual(on_path, [True, False])
+
+    def test_events_are_marked_on_the_clock(self):
+        self.open("cube")
+        self.assertEqual(self.texts("#events button"), ["end-diastole", "stimulus", "end-systole"])
+        slider, mark = self.browser.box("#time"), self.browser.box("#events :last-child")
+        self.assertAlmostEqual((mark["x"] - slider["x"]) / slider["width"], 0.6, delta=0.01)
+        self.mouse("#events :last-child")
+        self.assertEqual(self.now(), 60)
+        self.choose("Activation time (ms)")
+        self.assertIn("count from the stimulus, at 2 ms", self.texts("#about-view")[0])
+
+    def tip(self, selector, across, down):
+        self.browser.evaluate(f"document.querySelector('{selector}').scrollIntoView(false)")
+        self.browser.settle()
+        box, scrolled = self.browser.box(selector), self.browser.evaluate("scrollY")
+        self.browser.call("Input.dispatchMouseEvent", type="mouseMoved",
+                          x=box["x"] + across * box["width"],
+                          y=box["y"] + down * box["height"] - scrolled)
+        return self.browser.evaluate("byId('tip').hidden ? '' : byId('tip').textContent")
+
+    def test_pointing_gives_a_value_with_its_unit(self):
+        self.open("cube")
+        self.choose("Depth (mm)")
+        self.browser.set_control("cut", "front")
+        self.browser.set_control("depth", 0.3)
+        self.assertEqual(self.tip("#view", 0.5, 0.5), "Depth: 3 mm")
+        self.assertEqual(self.tip("#view", 0.01, 0.5), "")
+        self.assertRegex(self.tip(".traces .curve", 0.25, 0.01),
+                         r"^LV pressure: 1(10|09\.\d) mmHg at 2[45](\.\d+)? ms$")
+        self.assertEqual(self.tip(".plot image", 0.8, 0.8), "0 mV")
+        self.open("paper")
+        self.assertRegex(self.tip(".ecg .curve:nth-of-type(5)", 0.5, 0), r"^I: (1|0\.9\d+) mV at")
+        self.open("heart")
+        self.assertEqual(self.texts(".traces output"), ["0 kPa"])
+
     def test_without_webgl(self):
         self.open("cube")
         self.assertEqual(self.browser.box("#no-webgl")["height"], 0)
@@ -267,7 +253,4 @@ class Page(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    if CHROMIUM is None:
-        print("SKIPPED: Chromium is not on the PATH, and MYOFEM_CHROMIUM names none")
-        sys.exit()
-    unittest.main()
+    main()

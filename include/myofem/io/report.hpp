@@ -42,6 +42,20 @@ class Report {
   template <int Dim>
   void add_map(const Field<Dim>& field, std::string unit = {});
 
+  /// When the wave passes each node of the frames' mesh, in their time, or -1 for never. Between
+  /// two frames the "potential" then jumps at those times, as a travelling wave does. Call it after
+  /// the frames have been added.
+  template <int Dim>
+  void set_upstrokes(const Field<Dim>& times);
+
+  /// Draws a path over the tissue, with a dot that follows the time. The columns are the time, and
+  /// x, y and optionally z in mm.
+  void add_path(const Table& path);
+
+  /// Marks a time on the clock, or moves the mark of that name. The times of maps are said to count
+  /// from one named "stimulus".
+  void add_event(std::string name, double time);
+
   /// Discards the frames, so that the next may have any time, mesh and fields.
   void clear_frames() { frames_.clear(); }
 
@@ -81,6 +95,9 @@ class Report {
   /// Adds a result that the run cannot support, with the reason in place of a value.
   void add_missing_result(std::string key, const std::string& reason);
 
+  /// Shows a normal range beside the result of this key. An infinite end is no limit.
+  void add_normal_range(std::string key, double low, double high);
+
   /// Lists a parameter of the run, or replaces that of the same name.
   void add_parameter(std::string name, const std::string& value, const std::string& meaning = {});
 
@@ -99,6 +116,10 @@ class Report {
 
   /// Sets the initial camera by its up direction alone, from an arbitrary side.
   void set_view(const Point& up);
+
+  /// Offers the four-chamber, two-chamber and short-axis views, and starts in the first. The two
+  /// points are the ends of the left cavity's long axis, and `anterior` is a direction across it.
+  void set_cardiac_view(const Point& base, const Point& apex, const Point& anterior);
 
   /// Whether nothing was added or set.
   [[nodiscard]] bool empty() const { return items_.empty() && frames_.empty(); }
@@ -128,6 +149,7 @@ class Report {
   void drop_map(const std::string& key);
 
   void add_map(const detail::FieldView& field, std::string unit);
+  void set_upstrokes(const detail::FieldView& times);
 
   std::string title_;
   detail::ReportFrames frames_;

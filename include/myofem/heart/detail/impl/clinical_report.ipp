@@ -4,6 +4,7 @@
 #include "myofem/heart/clinical_report.hpp"
 
 #include "myofem/heart/detail/report/clinical_parts.hpp"
+#include "myofem/heart/detail/report/normal_ranges.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -45,6 +46,7 @@ NamedResults ClinicalReport<HeartType>::finish() {
     report_->add_result(result.key, result.value);
     if (!result.value) report_->add_missing_result(result.key, result.reason);
   }
+  detail::add_normal_ranges(results, *report_);
   return results;
 }
 
@@ -93,6 +95,7 @@ MYOFEM_INLINE NamedResults report_circulation(const ClosedLoop& loop, double blo
   results.push_back({"aortic_diastolic_mmhg", diastolic});
   results.push_back({"last_change_percent", 100 * loop.change().value_or(NAN)});
   results.push_back({"blood_volume_drift", std::abs(loop.blood_volume() / blood_volume - 1)});
+  detail::add_normal_ranges(results, report);
   return results;
 }
 

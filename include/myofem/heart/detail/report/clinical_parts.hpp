@@ -5,6 +5,7 @@
 
 #include "myofem/anatomy/ventricle_shape.hpp"
 #include "myofem/coupling/detail/beat/phases.hpp"
+#include "myofem/fem/transfer.hpp"
 #include "myofem/heart/detail/waves/heart_wave.hpp"
 
 #include <algorithm>
@@ -65,6 +66,22 @@ inline void add_pump(NamedResults& results, const Table& beat, const std::string
   return result;
 }
 
+/// Marks the events of the beat, and tells when the wave passes the nodes of the frames.
+inline void add_timing(Report& page, const Beat& beat, const Field<3>& activation,
+                       double stimulus) {
+  const BeatPhases phases(beat.table(), "");
+  const std::vector<double>& times = beat.table()["time_ms"];
+  page.add_event("stimulus", stimulus);
+  page.add_event("end-diastole", times[phases.end_diastole]);
+  if (phases.ejects && phases.systole_ends)
+    page.add_event("end-systole", times[phases.valves.last_out]);
+  const Space<3> nodes = beat.end_diastole().space().with_components(1);
+  const Transfer<3> to_nodes(activation.space(), nodes);
+  const Vector unknown = to_nodes(Vector((activation.values().array() == never).cast<double>()));
+  page.set_upstrokes(
+      Field<3>(nodes, (unknown.array().abs() > 1e-9).select(never, to_nodes(activation.values()))));
+}
+
 /// Strains at the end of systole, and times of `activation` since the `stimulus`.
 inline void add_segments(NamedResults& results, const std::filesystem::path& folder, Report& page,
                          const AhaSegments& segments, const Beat& beat, const Field<3>& activation,
@@ -86,14 +103,16 @@ inline void add_segments(NamedResults& results, const std::filesystem::path& fol
   }
   write_csv(folder / "segments.csv", table);
   write_vtu(folder / "activation.vtu", {map});
-  page.set_view(-segments.axes().down, segments.axes().anterior);
+  const HeartAxes& axes = segments.axes();
+  page.set_cardiac_view(axes.base, axes.base + axes.depth * axes.down, axes.anterior);
+  add_timing(page, beat, activation, stimulus);
   page.set_unit("activation", "kPa");
   page.add_map(map, "ms");
   if (phases.systole_ends) {
     page.add_bullseye("Longitudinal strain", "%", motion.longitudinal);
     page.add_bullseye("Circumferential strain", "%", motion.circumferential);
   }
-  page.add_bullseye("Activation time", "ms", times);
+  page.add_bullseye("Activation time, from the stimulus", "ms", times);
   check_shortening(phases, motion.global_longitudinal);
   const auto add = [&](const char* key, double x) { add_systolic(results, phases, key, x); };
   add("global_longitudinal_strain_percent", 100 * motion.global_longitudinal);

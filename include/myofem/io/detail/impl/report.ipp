@@ -99,6 +99,33 @@ MYOFEM_INLINE void Report::add_table(const std::string& title,
       fmt::format(R"({{"kind":"table","title":{},"rows":[{}]}})", detail::json_string(title), all));
 }
 
+MYOFEM_INLINE void Report::add_path(const Table& path) {
+  require_times("a path", path);
+  const std::vector<std::string>& names = path.names();
+  if (names.size() != 3 && names.size() != 4)
+    throw InputError("Report: a path needs the columns time, x, y and optionally z.");
+  std::string axes;
+  for (std::size_t k = 1; k <= 3; ++k)
+    detail::append_listed(
+        axes, detail::packed_values(
+                  k < names.size() ? path[names[k]] : std::vector(path.rows(), 0.0), 3));
+  put({}, fmt::format(R"({{"kind":"path","times":{},"axes":[{}]}})",
+                      detail::packed_values(path[names[0]], 3), axes));
+}
+
+MYOFEM_INLINE void Report::add_event(std::string name, double time) {
+  detail::require_finite("Report: the time of an event", time);
+  put_named("event", std::move(name), detail::json_number(time));
+}
+
+MYOFEM_INLINE void Report::add_normal_range(std::string key, double low, double high) {
+  if (!(low <= high))
+    throw InputError(
+        fmt::format("Report: the normal range of {} is from {} to {}.", key, low, high));
+  put_named("normal", std::move(key),
+            fmt::format("[{},{}]", detail::json_number(low), detail::json_number(high)));
+}
+
 MYOFEM_INLINE void Report::add_result(std::string key, std::optional<double> value) {
   put_named("result", std::move(key), value ? detail::json_number(*value) : "null");
 }
@@ -133,6 +160,15 @@ MYOFEM_INLINE void Report::set_view(const Point& up, const Point& towards_viewer
   put("view",
       fmt::format(R"({{"kind":"view","up":[{},{},{}],"towards":[{},{},{}]}})", up.x(), up.y(),
                   up.z(), towards_viewer.x(), towards_viewer.y(), towards_viewer.z()));
+}
+
+MYOFEM_INLINE void Report::set_cardiac_view(const Point& base, const Point& apex,
+                                            const Point& anterior) {
+  set_view(base - apex, anterior);
+  const Point down = (apex - base).normalized();
+  const auto json = [](const Point& x) { return fmt::format("[{},{},{}]", x.x(), x.y(), x.z()); };
+  put("heart", fmt::format(R"({{"kind":"heart","base":{},"apex":{},"anterior":{}}})", json(base),
+                           json(apex), json(anterior - anterior.dot(down) * down)));
 }
 
 MYOFEM_INLINE void Report::set_view(const Point& up) { set_view(up, -up.unitOrthogonal()); }
@@ -247,6 +283,23 @@ MYOFEM_INLINE void Report::add_map(const detail::FieldView& field, std::string u
                                  name, unit, field.components, detail::packed_values(values, 2)));
 }
 
+template <int Dim>
+void Report::set_upstrokes(const Field<Dim>& times) {
+  set_upstrokes(detail::field_view(times));
+}
+
+MYOFEM_INLINE void Report::set_upstrokes(const detail::FieldView& times) {
+  if (!frames_.shape()) return;  // no frame has been added since a checkpoint was loaded
+  if (!frames_.shape()->is_of(times.mesh) || times.components != 1)
+    throw InputError("Report: the upstrokes must be one number at each node of the frames' mesh.");
+  put("upstrokes",
+      fmt::format(R"({{"kind":"upstrokes","shape":"{}","values":{}}})", frames_.shape_id(),
+                  detail::packed_values(frames_.shape()->sample(times, 0, -1.0), 2)));
+}
+
+MYOFEM_INSTANTIATE(void Report::set_upstrokes(const Field<1>&));
+MYOFEM_INSTANTIATE(void Report::set_upstrokes(const Field<2>&));
+MYOFEM_INSTANTIATE(void Report::set_upstrokes(const Field<3>&));
 MYOFEM_INSTANTIATE(void Report::add_frame(double, const std::vector<Field<1>>&));
 MYOFEM_INSTANTIATE(void Report::add_frame(double, const std::vector<Field<2>>&));
 MYOFEM_INSTANTIATE(void Report::add_frame(double, const std::vector<Field<3>>&));

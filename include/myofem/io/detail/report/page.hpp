@@ -7,7 +7,7 @@
 namespace myofem::detail {
 
 // clang-format off
-inline constexpr std::array<std::string_view, 15> report_page{
+inline constexpr std::array<std::string_view, 21> report_page{
 R"page(<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -55,11 +55,21 @@ main { display: flex; flex-direction: column; gap: 12px; margin: 14px 0; }
 button, select { padding: 5px 10px; border: 1px solid #c2cbd4; border-radius: 6px; background: white; color: inherit; font: inherit; }
 select { min-width: 0; max-width: 270px; }
 button { cursor: pointer; white-space: nowrap; }
+.saving { float: right; display: flex; gap: 4px; margin: 0 0 4px 8px; user-select: none; }
+.saving button { padding: 1px 7px; color: var(--faint); font-size: 12px; }
+#body { position: relative; }
+#body .saving { position: absolute; right: 16px; bottom: 10px; }
+#about-view { padding-right: 50px; }
+#tip { position: fixed; z-index: 20; max-width: 100vw; padding: 3px 8px; border-radius: 5px; background: var(--ink); color: white; font-size: 13px; pointer-events: none; }
 input { accent-color: var(--accent); }
 
-#clock { position: sticky; top: 0; z-index: 1; display: flex; align-items: center; gap: 14px; padding: 8px 16px; }
+#clock { position: sticky; top: 0; z-index: 10; display: flex; align-items: center; gap: 14px; padding: 8px 16px; }
 #play { width: 80px; border-color: var(--accent); background: var(--accent); color: white; }
-#time { flex: 1; min-width: 0; }
+#track { flex: 1; min-width: 0; }
+#time { display: block; width: 100%; margin: 0; }
+#events { position: relative; margin: 0 8px; }
+#events button { position: absolute; top: 0; padding: 0 4px; border: 0; border-left: 1px solid var(--faint); border-radius: 0; background: none; color: var(--faint); font-size: 12px; line-height: 16px; }
+#events .late { border-right: 1px solid var(--faint); border-left: 0; }
 #now { min-width: 80px; font-weight: 600; text-align: right; white-space: nowrap; }
 
 #stage { display: flex; gap: 12px; }
@@ -71,14 +81,18 @@ input { accent-color: var(--accent); }
 .controls label { display: flex; align-items: center; gap: 7px; min-width: 0; white-space: nowrap; }
 #depth { width: 90px; }
 #reset { margin-left: auto; }
-#view { flex: 1 0 440px; width: 100%; height: 440px; min-height: 0; margin: 6px 0; cursor: grab; touch-action: none; }
+#picture { position: relative; flex: 1 0 440px; margin: 6px 0; }
+/* A printed page is laid out anew, but not drawn anew. */
+#picture canvas { position: absolute; width: 100%; height: 100%; object-fit: contain; }
+#view { cursor: grab; touch-action: pan-y; }
+#overlay { pointer-events: none; }
 
 .bar { width: min(400px, 88%); margin: 0 auto; font-size: 13px; text-align: center; }
 .ramp { position: relative; height: 12px; margin: 3px 0 24px; border-radius: 2px; }
 .ramp span { position: absolute; top: 12px; padding-top: 5px; transform: translateX(-50%); background: linear-gradient(var(--faint), var(--faint)) top / 1px 4px no-repeat; color: var(--faint); font-size: 12px; white-space: nowrap; }
 
 #charts { display: grid; grid-auto-flow: dense; grid-template-columns: repeat(auto-fill, minmax(min(360px, 100%), 1fr)); gap: 12px; }
-svg { display: block; width: 100%; user-select: none; }
+svg { display: block; clear: both; width: 100%; user-select: none; }
 svg text { fill: var(--faint); font-size: 13px; }
 .grid { stroke: #e9edf1; }
 .axis { fill: none; stroke: #a9b4bf; }
@@ -109,9 +123,12 @@ svg text { fill: var(--faint); font-size: 13px; }
 .ecg .cursor { stroke-width: 0.15; stroke-dasharray: 0.6 0.6; }
 .ecg text { fill: var(--ink); font-size: 2.6px; font-weight: 600; }
 
-.card.table { grid-column: 1 / -1; overflow-x: auto; }
+.card.table { grid-column: 1 / -1; }
+.wide { clear: both; overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; }
-th, td { padding: 4px 14px 4px 0; border-bottom: 1px solid var(--rule); text-align: left; white-space: nowrap; }
+tr { break-inside: avoid; }
+th, td { padding: 4px 10px 4px 0; border-bottom: 1px solid var(--rule); text-align: left; vertical-align: baseline; }
+.wide th, .wide td { white-space: nowrap; }
 th { color: var(--faint); font-weight: 600; }
 
 .segment { stroke: white; stroke-width: 1.5; }
@@ -120,28 +137,48 @@ svg .value.light { fill: white; }
 
 dl, dd { margin: 0; }
 dd small { color: var(--faint); font-size: 13px; font-weight: 400; }
-section dl { columns: 330px; column-gap: 36px; font-size: 14px; }
-section dl > div { display: flex; justify-content: space-between; gap: 14px; padding: 4px 0; border-bottom: 1px solid var(--rule); break-inside: avoid; }
-section dd { text-align: right; }
-#results dd, #computation dd, #parameters dt { flex: none; max-width: 60%; }
-#parameters dl > div, section dl > div:has(.meaning) { flex-wrap: wrap; row-gap: 0; }
-#parameters .meaning, #results .meaning { width: 100%; max-width: none; font-weight: normal; color: var(--faint); font-size: 12px; text-align: left; }
-#results dd { font-weight: 600; }
+.list { clear: both; columns: 480px; column-gap: 36px; }
+.list td { overflow-wrap: break-word; }
+.list td:nth-child(n + 3), .remark { color: var(--faint); font-size: 12px; }
+:is(#results, #computation) td:nth-child(2) { font-weight: 600; text-align: right; white-space: nowrap; }
+#parameters table { table-layout: fixed; }
+#parameters td { overflow-wrap: anywhere; }
+#parameters td:first-child { width: 42%; }
+#parameters td:nth-child(2) { width: 28%; }
 #highlights dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 12px; }
 #highlights dl > div { display: flex; flex-direction: column; justify-content: space-between; padding: 8px 16px; }
 #highlights dt { color: var(--faint); font-size: 13px; }
-#highlights dd { font-size: 24px; font-weight: 600; }
+#highlights dd:not(.remark) { font-size: 24px; font-weight: 600; }
+#highlights dl:has(.remark:not(:empty)) .remark { min-height: 17px; }
+#highlights .outside .remark, .list .outside td:last-child { color: #8a5200; font-weight: 600; }
 
 @media (max-width: 860px) {
   #stage { flex-direction: column; }
   .panel-grid { grid-auto-flow: row; grid-template-columns: 1fr 1fr; grid-template-rows: none; }
 }
 
+@media (max-width: 560px) {
+  body { padding: 14px 10px; }
+  #clock { flex-wrap: wrap; gap: 6px 14px; }
+  #track { flex-basis: 100%; order: 1; }
+  #now { flex: 1; }
+  .controls label { flex: 1 0 100%; flex-wrap: wrap; }
+  .controls select { flex: 1 1 auto; max-width: 100%; }
+  #picture { flex-basis: 320px; }
+}
+
 @media print {
-  body { background: white; print-color-adjust: exact; }
+  body { padding: 0; background: white; print-color-adjust: exact; }
+  main, #stage, #beside { display: block; }
+  main > *, #stage .card { margin-bottom: 12px; }
+  #charts, #beside:not(:has(.ecg)) { display: grid; grid-template-columns: 1fr 1fr; }
   #clock { position: static; }
-  button, input, #speed { display: none; }
-  .card { break-inside: avoid; }
+  #now { text-align: left; }
+  button, input, .saving, #speed, #track, #tip { display: none; }
+  select { padding: 0; border: 0; appearance: none; }
+  .card:not(:has(table)), #highlights { break-inside: avoid; }
+  h2 { break-after: avoid; }
+  .ecg svg { max-height: 80vh; }
 }
 </style>)page",
 R"page(
@@ -159,7 +196,10 @@ R"page(
   <div id="highlights"></div>
   <div id="clock" class="card" hidden>
     <button id="play" type="button">Play</button>
-    <input id="time" type="range" min="0" max="1" step="any" value="0" aria-label="Time">
+    <div id="track">
+      <input id="time" type="range" min="0" max="1" step="any" value="0" aria-label="Time">
+      <div id="events"></div>
+    </div>
     <output id="now"></output>
     <select id="speed" aria-label="Speed">
       <option value="0.25">Slow</option>
@@ -178,11 +218,14 @@ R"page(
             <option value="side">From the side</option>
             <option value="top">From the top</option>
           </select>
-          <input id="depth" type="range" min="0" max="1" step="0.005" value="0.5" aria-label="Depth of the cut">
+          <input id="depth" type="range" min="0" max="1" step="any" value="0.5" aria-label="Depth of the cut">
         </label>
         <button id="reset" type="button">Reset view</button>
       </div>
-      <canvas id="view" tabindex="0" role="img" aria-label="The tissue. Drag or use the arrow keys to turn it."></canvas>
+      <div id="picture">
+        <canvas id="view" tabindex="0" role="img" aria-label="The tissue. Drag or use the arrow keys to turn it."></canvas>
+        <canvas id="overlay" aria-hidden="true"></canvas>
+      </div>
       <p id="no-webgl" role="alert" hidden>The tissue cannot be drawn, because this browser has no
         WebGL 2 or has it turned off. Turn on graphics acceleration, or try another browser. The rest
         of the report works without it.</p>
@@ -192,10 +235,11 @@ R"page(
     <div id="beside"></div>
   </div>
   <div id="charts"></div>
-  <section id="results" class="card" hidden><h2>Results</h2><dl></dl></section>
-  <section id="computation" class="card" hidden><h2>Computation</h2><dl></dl></section>
-  <section id="parameters" class="card" hidden><h2>Parameters</h2><dl></dl></section>
+  <section id="results" class="card" hidden><h2>Results</h2><div class="list"><table><tbody></tbody></table></div></section>
+  <section id="computation" class="card" hidden><h2>Computation</h2><div class="list"><table><tbody></tbody></table></div></section>
+  <section id="parameters" class="card" hidden><h2>Parameters</h2><div class="list"><table><tbody></tbody></table></div></section>
 </main>
+<div id="tip" role="status" hidden></div>
 <footer id="version"></footer>
 <script id="data" type="application/json">@DATA@</script>
 <script>
@@ -341,6 +385,12 @@ function describeField(name, givenUnit, components) {
 
 const withUnit = ({ label, unit }) => (unit ? `${label} (${unit})` : label);
 
+/** The unit of an axis such as "pressure (mmHg)", or of one that is labelled "mV" alone. */
+function unitOfAxis(label) {
+  const isUnit = [...unitWords.values()].includes(label.split("/")[0]);
+  return label.match(/\(([^()]*)\)$/)?.[1] ?? (isUnit ? label : "");
+}
+
 /** Whole numbers stay whole. A missing value is a dash. */
 function formatNumber(value, digits = 3) {
   if (!Number.isFinite(value)) return "–";
@@ -445,6 +495,174 @@ function legendEntry(colour, ...children) {
 </script>)page",
 R"page(
 <script>
+// The value under the pointer, in a tip beside it.
+"use strict";
+
+/** `read(x, y)` takes a place in the window, and gives the text there or nothing. */
+function probe(element, read) {
+  const tip = byId("tip");
+  const show = ({ clientX: x, clientY: y }) => {
+    const text = read(x, y);
+    tip.hidden = !text;
+    if (!text) return;
+    tip.textContent = text;
+    tip.style.left = `${clamp(x + 12, 0, document.documentElement.clientWidth - tip.offsetWidth)}px`;
+    tip.style.top = `${Math.max(0, y - tip.offsetHeight - 12)}px`;
+  };
+  for (const type of ["pointermove", "pointerdown"]) element.addEventListener(type, show);
+  // After a tap the tip stays, since the finger has hidden it.
+  element.addEventListener("pointerleave", ({ pointerType }) => (tip.hidden ||= pointerType !== "touch"));
+}
+
+addEventListener("scroll", () => (byId("tip").hidden = true));
+
+const quantity = (value, unit) => `${formatNumber(value, 4)} ${unit}`.trim();
+
+/** The point of a curve nearest to [x, y]. `curve.place` takes its values to those coordinates. */
+function nearestOn(curve, [x, y]) {
+  let best = { distance: Infinity };
+  for (let i = 0; i < curve.x.length; ++i) {
+    const j = curve.dots || i === 0 || Number.isNaN(curve.x[i - 1] + curve.y[i - 1]) ? i : i - 1;
+    const [[ax, ay], [bx, by]] = [i, j].map((k) => curve.place(curve.x[k], curve.y[k]));
+    const w = clamp(((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2) || 0, 0, 1);
+    const distance = Math.hypot(ax + w * (bx - ax) - x, ay + w * (by - ay) - y);
+    const between = (values) => values[i] + w * (values[j] - values[i]);
+    if (distance < best.distance) best = { distance, curve, x: between(curve.x), y: between(curve.y) };
+  }
+  return best;
+}
+
+/** Each curve has a `label` and its `units`. Away from them all, `elsewhere(x, y)` gives the text. */
+function probeCurves(drawing, curves, elsewhere = () => "") {
+  probe(drawing, (x, y) => {
+    const toWindow = drawing.getScreenCTM();
+    const at = new DOMPoint(x, y).matrixTransform(toWindow.inverse());
+    const [best] = curves.map((curve) => nearestOn(curve, [at.x, at.y])).sort((a, b) => a.distance - b.distance);
+    if (!(best?.distance * toWindow.a < 16)) return elsewhere(at.x, at.y);
+    const { label, units } = best.curve;
+    return `${label ? `${label}: ` : ""}${quantity(best.y, units[1])} at ${quantity(best.x, units[0])}`;
+  });
+}
+</script>)page",
+R"page(
+<script>
+// Saves a card as a drawing or as a table of numbers.
+"use strict";
+
+/** Adds a button for each kind of file. Its function gives a text, or the promise of a blob. */
+function savable(section, makers, name = () => section.querySelector("h2").textContent) {
+  const types = { svg: "image/svg+xml", csv: "text/csv", png: "image/png" };
+  const buttons = Object.entries(makers).map(([kind, make]) => {
+    const button = html("button", { type: "button", title: `Save as ${kind.toUpperCase()}` }, kind.toUpperCase());
+    button.addEventListener("click", async () => {
+      const stem = name().toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "_").replace(/^_|_$/g, "").slice(0, 80);
+      const href = URL.createObjectURL(new Blob([await make(section)], { type: types[kind] }));
+      html("a", { href, download: `${stem || "chart"}.${kind}` }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60000);
+    });
+    return button;
+  });
+  section.prepend(html("div", { class: "saving" }, ...buttons));
+  return section;
+}
+
+/** A spreadsheet would take a text that starts like a formula for one. */
+const asText = (text) => (/^\s*[=+@-]/.test(text) && !/^-[\d.]/.test(text) ? `'${text}` : text);
+
+/** Rows of numbers and texts. The first character tells a spreadsheet that they are in UTF-8. */
+function csvOf(rows) {
+  const cell = (value) => {
+    if (typeof value !== "string") return Number.isFinite(value) ? String(value) : "";
+    return /[",\r\n]/.test(value) ? `"${asText(value).replaceAll('"', '""')}"` : asText(value);
+  };
+  return `\uFEFF${rows.map((row) => `${row.map(cell).join(",")}\r\n`).join("")}`;
+}
+
+/** Rounds values to the levels in which the page holds them. */
+function asStored(values, levels = 262142) {
+  const [low, high] = extent([values]);
+  const decimals = clamp(Math.floor(-Math.log10((high - low) / levels)), 0, 20);
+  return Array.from(values, (value) => Number(value.toFixed(decimals)));
+}
+
+/** Curves that share their x are columns beside it. Any others follow each other. */
+function curveRows(curves, xLabel, yLabel) {
+  const [xs, ys] = ["x", "y"].map((axis) => curves.map((curve) => asStored(curve[axis])));
+  if (curves.length === 0 || xs.some((x) => x.join() !== xs[0].join()) || curves.some(({ label }) => !label)) {
+    const rows = curves.flatMap(({ label }, k) => xs[k].map((x, i) => [label || k + 1, x, ys[k][i]]));
+    return [["curve", xLabel, yLabel], ...rows];
+  }
+  const names = curves.map(({ label, units }) => withUnit({ label, unit: units[1] }));
+  return [[xLabel, ...names], ...xs[0].map((x, i) => [x, ...ys.map((y) => y[i])])];
+}
+
+/** The title of a colour bar, and the share and the text of each of its ticks. */
+function readBar(bar) {
+  const tick = (span) => [parseFloat(span.style.left) / 100, span.textContent];
+  return { title: bar.querySelector(".bar-title").textContent, ticks: [...bar.querySelectorAll(".ramp span")].map(tick) };
+}
+
+/** A copy that needs no style sheet, without what follows the clock. */
+function styledCopy(drawing) {
+  const copy = drawing.cloneNode(true);
+  const originals = drawing.querySelectorAll("*");
+  const strokes = ["fill", "stroke", "stroke-width", "stroke-linecap", "stroke-linejoin"];
+  copy.querySelectorAll("*").forEach((part, k) => {
+    const style = getComputedStyle(originals[k]);
+    const names = { path: strokes, text: ["fill", "font-size", "font-weight"] }[part.tagName] ?? [];
+    for (const name of names) part.setAttribute(name, style.getPropertyValue(name));
+    if (part.matches(".cursor, .dot")) part.remove();
+    part.removeAttribute("class");
+  });
+  copy.removeAttribute("class");
+  return copy;
+}
+
+/** The title, the drawings, the colour bar, the legend and the note of a card, from the top down. */
+function svgOf(section) {
+  const drawings = [...section.querySelectorAll("svg")];
+  const rows = Math.ceil(drawings.length / 4);
+  const columns = Math.ceil(drawings.length / rows);
+  const box = drawings[0].viewBox.baseVal;
+  const side = columns > 1 ? box.width : section.matches(".ecg") ? Math.max(440, 6 * box.width) : 440;
+  const [width, tall] = [columns * side, (side * box.height) / box.width];
+  const text = (x, y, anchor, words, size = 13) => svgText(x, y, anchor, words, { "font-size": size, fill: "#1d2733" });
+  const title = section.querySelector("h2").textContent;
+  const parts = [text(width / 2, 19, "middle", title, Math.min(15, (1.7 * width) / (title.length + 1)))];
+  const caption = columns > 1 ? 18 : 0;
+  drawings.forEach((drawing, k) => {
+    const [x, y] = [side * Math.floor(k / rows), 28 + (tall + caption) * (k % rows) + caption];
+    if (caption) parts.push(text(x + 40, y - 3, "start", drawing.previousSibling.textContent));
+    parts.push(filled(styledCopy(drawing), { x, y, width: side, height: tall }, []));
+  });
+  let y = 28 + rows * (tall + caption);
+  for (const { title: name, ticks } of [...section.querySelectorAll(".bar")].map(readBar)) {
+    const stop = (colour, k) => svg("stop", { offset: k / (colourStops.length - 1), "stop-color": cssColour(colour) });
+    parts.push(svg("linearGradient", { id: "ramp" }, ...colourStops.map(stop)), text(width / 2, y + 14, "middle", name),
+      svg("rect", { x: 50, y: y + 20, width: width - 100, height: 12, fill: "url(#ramp)" }),
+      ...ticks.map(([share, value]) => text(50 + share * (width - 100), y + 47, "middle", value, 12)));
+    y += 52;
+  }
+  let x = width;
+  for (const entry of section.querySelectorAll(".legend > span")) {
+    const name = entry.childNodes[1].textContent;
+    if (x + 30 + 7.5 * name.length > width) [x, y] = [50, y + 19];
+    parts.push(svg("circle", { cx: x + 5, cy: y - 4, r: 5, fill: entry.firstChild.style.background }), text(x + 14, y, "start", name));
+    x += 30 + 7.5 * name.length;
+  }
+  for (const note of section.querySelectorAll(".note")) parts.push(text(width / 2, (y += 19), "middle", note.textContent, 12));
+  const height = y + 10;
+  const whole = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "Helvetica, Arial, sans-serif" },
+    svg("rect", { width, height, fill: "white" }), ...parts);
+  return new XMLSerializer().serializeToString(whole);
+}
+
+/** A card whose drawing and whose `rows()` can be saved. */
+const chartCard = (kind, title, rows, ...children) =>
+  savable(card(kind, title, ...children), { svg: svgOf, csv: () => csvOf(rows()) });
+</script>)page",
+R"page(
+<script>
 // The time that the tissue and all traces show, and its controls.
 "use strict";
 
@@ -464,11 +682,38 @@ class Clock {
     [slider.min, slider.max] = range;
     slider.addEventListener("input", () => this.scrub(Number(slider.value)));
     byId("play").addEventListener("click", () => (this.request === null ? this.play() : this.pause()));
+    this.markEvents();
     const decimals = clamp(2 - Math.floor(Math.log10(range[1] - range[0])), 0, 12);
     this.follow((time) => {
       slider.value = time;
       byId("now").textContent = `${time.toFixed(decimals)} ${unit}`;
     });
+  }
+
+  /** Each is a button under the slider. One that would cover the one before it goes a line lower. */
+  markEvents() {
+    const events = itemsOf("event").filter(({ value }) => value === clamp(value, ...this.range));
+    events.sort((a, b) => a.value - b.value);
+    const buttons = events.map(({ name, value }) => {
+      const button = html("button", { type: "button", title: quantity(value, this.unit) }, name);
+      button.addEventListener("click", () => this.scrub(value));
+      return button;
+    });
+    byId("events").append(...buttons);
+    new ResizeObserver(() => {
+      const width = byId("events").clientWidth;
+      const ends = [];
+      buttons.forEach((button, k) => {
+        const x = width * shareOf(events[k].value, this.range);
+        const isLate = x + button.offsetWidth > width;
+        const left = isLate ? x - button.offsetWidth : x;
+        const line = [...ends, -Infinity].findIndex((end) => end < left);
+        ends[line] = left + button.offsetWidth;
+        button.classList.toggle("late", isLate);
+        Object.assign(button.style, { left: `${left}px`, paddingTop: `${16 * line}px`, zIndex: 9 - line });
+      });
+      byId("events").style.height = `${16 * ends.length}px`;
+    }).observe(byId("time"));
   }
 
   /** Calls `listener` with the time, now and whenever it changes. */
@@ -509,27 +754,89 @@ class Clock {
 </script>)page",
 R"page(
 <script>
-// Traces, panels, loops and plots, as SVG.
+// The results, the parameters and other tables. They are tables, so that they paste as columns.
 "use strict";
 
-const unpackCurves = (curves) =>
-  curves.map((curve, k) => ({
-    ...curve,
-    x: unpack(curve.x),
-    y: unpack(curve.y),
-    times: unpack(curve.times),
-    colour: curveColours[(curve.colour < 0 ? k : curve.colour) % curveColours.length],
-  }));
+/** Results that tell of the computation rather than the heart. */
+const aboutComputation =
+  /^(seconds|threads|ranks|warnings|simd_lanes|peak_memory_mb|beats_computed)$|(^|_)(unknowns|nodes|iterations|imbalance)(_|$)/;
 
-function padded(range, share = 0.06) {
-  const [low, high] = widened(range);
-  return [low - share * (high - low), high + share * (high - low)];
+/** Results that a clinician looks for first. */
+const headlines = [
+  "(ejection_fraction|ef)_percent", "edv_ml", "esv_ml", "peak_pressure_mmhg",
+  "global_longitudinal_strain_percent", "(qrs|last_activation)_ms", "qt_ms", "axis_deg", "correlation",
+].map((key) => new RegExp(`^(lv_)?${key}$`));
+
+const tableRow = (tag, cells) => html("tr", {}, ...cells.map((text) => html(tag, {}, text)));
+
+function tableCard({ title, rows }) {
+  const body = html("tbody", {}, ...rows.slice(1).map((cells) => tableRow("td", cells)));
+  const table = html("table", {}, html("thead", {}, tableRow("th", rows[0])), body);
+  return savable(card("table", title, html("div", { class: "wide" }, table)), { csv: () => csvOf(rows) });
 }
+
+/** The words for a result's normal range, and whether it lies outside. Null is no limit. */
+function normalOf({ name, value }) {
+  const [low, high] = namedValue("normal", name) ?? [null, null];
+  const [from, to] = [low, high].map((limit) => formatNumber(limit ?? NaN, 4));
+  const words = low === null ? `at most ${to}` : high === null ? `at least ${from}` : `${from} to ${to}`;
+  const outside = value !== null && (value < (low ?? -Infinity) || value > (high ?? Infinity));
+  return { words: low === null && high === null ? "" : `${outside ? "outside the " : ""}normal ${words}`, outside };
+}
+
+function resultRow(result) {
+  const { name, value } = result;
+  const { label, unit } = describe(name);
+  const { words, outside } = normalOf(result);
+  const remark = value === null ? namedValue("reason", name) ?? "" : words;
+  const row = tableRow("td", [label, formatNumber(value, 4).replaceAll(",", ""), value === null ? "" : unit, remark]);
+  return filled(row, { title: `${name} = ${value}`, class: outside ? "outside" : "" }, []);
+}
+
+function resultTile(result) {
+  const { label, unit } = describe(result.name);
+  const { words, outside } = normalOf(result);
+  return html("div", { title: `${result.name} = ${result.value}`, class: outside ? "outside" : "" }, html("dt", {}, label),
+    html("dd", {}, formatNumber(result.value, 3), " ", html("small", {}, unit)), html("dd", { class: "remark" }, words));
+}
+
+function showList(id, rows, csvRows) {
+  byId(id).hidden = rows.length === 0;
+  for (const row of rows) byId(id).querySelector("tbody").append(row);
+  savable(byId(id), { csv: () => csvOf(csvRows) });
+}
+
+function showNumbers() {
+  const results = itemsOf("result");
+  for (const id of ["results", "computation"]) {
+    const some = results.filter(({ name }) => aboutComputation.test(name) === (id === "computation"));
+    const rows = some.map(({ name, value }) => [name, value, describe(name).unit, describe(name).label]);
+    showList(id, some.map(resultRow), [["key", "value", "unit", "name"], ...rows]);
+  }
+  const parameters = itemsOf("parameter").map(({ name, value }) => [name, ...value]);
+  showList("parameters", parameters.map((cells) => tableRow("td", cells)), [["name", "value", "meaning"], ...parameters]);
+  const first = headlines.map((key) => results.find(({ name, value }) => key.test(name) && value !== null));
+  const tiles = first.filter(Boolean).map(resultTile);
+  if (tiles.length > 1) byId("highlights").append(html("dl", {}, ...tiles));
+}
+
+// A spreadsheet takes only a hyphen for a minus sign.
+addEventListener("copy", (event) => {
+  const text = getSelection().toString();
+  if (!text.includes("\t")) return;
+  event.clipboardData.setData("text/plain", text.replaceAll("−", "-").replace(/[^\t\n]+/g, asText));
+  event.preventDefault();
+});
+</script>)page",
+R"page(
+<script>
+// The axes of a chart, and what is drawn in them.
+"use strict";
 
 /** A drawing with a grid, whose `x` and `y` take values to its own coordinates. */
 class Axes {
   constructor(xRange, yRange, { width = 440, height = 250, xLabel = "", yLabel = "", small = false }) {
-    Object.assign(this, { xRange, yRange, width });
+    Object.assign(this, { xRange, yRange, width, curves: [], elsewhere: () => "" });
     const yTicks = roundTicks(yRange, small ? 4 : height / 50).values;
     const longest = Math.max(3, ...yTicks.map((value) => formatNumber(value, 8).length));
     this.left = (yLabel ? 30 : 8) + 7.5 * longest;
@@ -548,6 +855,18 @@ class Axes {
     this.add(svg("path", { class: "axis", d: `M${this.left} ${this.top}V${this.bottom}H${this.right}` }));
     this.add(svgText((this.left + this.right) / 2, height - 5, "middle", xLabel));
     this.add(svgText(-(this.top + this.bottom) / 2, 13, "middle", yLabel, { transform: "rotate(-90)" }));
+    probeCurves(this.element, this.curves, (x, y) => this.elsewhere(x, y));
+  }
+
+  /** Axes that hold both ranges, with one scale. */
+  static equal(ranges, layout) {
+    const { left, right, top, bottom } = new Axes(...ranges, layout);
+    const sides = [right - left, bottom - top];
+    const scale = Math.max(...ranges.map(([low, high], k) => (high - low) / sides[k]));
+    const around = (k, side) => [-1, 1].map((end) => (ranges[k][0] + ranges[k][1] + end * scale * side) / 2);
+    // The wider range may have longer labels, which take from the width.
+    const { left: margin } = new Axes(around(0, sides[0]), around(1, sides[1]), layout);
+    return new Axes(around(0, right - margin), around(1, sides[1]), layout);
   }
 
   x(value) {
@@ -563,7 +882,9 @@ class Axes {
   }
 
   /** A point without a value leaves a gap. */
-  draw({ x, y, dots, colour }) {
+  draw(curve) {
+    const { x, y, dots, colour } = curve;
+    this.curves.push({ ...curve, place: (a, b) => [this.x(a), this.y(b)] });
     let d = "";
     for (let i = 0, joined = false; i < x.length; ++i) {
       const known = !Number.isNaN(x[i] + y[i]);
@@ -591,29 +912,63 @@ class Axes {
       const x = this.x(clamp(time, ...this.xRange));
       filled(line, { x1: x, x2: x }, []);
     });
+    let landed = 0;
     const scrub = (event) => {
-      if (event.buttons !== 1) return;
+      if (event.type === "pointerdown") landed = event.clientX;
+      // A finger may be about to scroll, until it has gone sideways or is lifted.
+      const waits = event.pointerType === "touch" && Math.abs(event.clientX - landed) < 12;
+      if (event.type !== "click" && (event.buttons !== 1 || waits)) return;
       const box = this.element.getBoundingClientRect();
       const x = ((event.clientX - box.left) / box.width) * this.width;
       const [start, end] = this.xRange;
       clock.scrub(start + ((end - start) * (x - this.left)) / (this.right - this.left));
     };
     this.element.classList.add("scrubs");
-    for (const type of ["pointerdown", "pointermove"]) this.element.addEventListener(type, scrub);
+    for (const type of ["pointerdown", "pointermove", "click"]) this.element.addEventListener(type, scrub);
   }
+}
+</script>)page",
+R"page(
+<script>
+// Traces, panels, loops and plots, as SVG.
+"use strict";
+
+/** `units` are those of the axes. A curve's name may have its own, and dots take that of their line. */
+const unpackCurves = (curves, units) =>
+  curves.map((curve, k) => {
+    const line = curves.find(({ colour, name }) => name && colour >= 0 && colour === curve.colour);
+    const { label, unit } = describe(curve.name || (line?.name ?? ""));
+    return {
+      ...curve,
+      label: label && !curve.name && curve.dots ? `${label}, dots` : label,
+      units: [units[0], unit || units[1]],
+      x: unpack(curve.x),
+      y: unpack(curve.y),
+      times: unpack(curve.times),
+      colour: curveColours[(curve.colour < 0 ? k : curve.colour) % curveColours.length],
+    };
+  });
+
+const unitsOf = (item) => [item.x_label, item.y_label].map(unitOfAxis);
+
+function padded(range, share = 0.06) {
+  const [low, high] = widened(range);
+  return [low - share * (high - low), high + share * (high - low)];
 }
 
 const rangeOf = (curves, axis) => extent(curves.map((curve) => curve[axis]));
 const legend = (entries) => html("div", { class: "legend" }, ...entries);
 
+const rowsInTime = (curves, item, clock) => () => curveRows(curves, `time (${clock.unit})`, item.y_label);
+
 function tracesCard(item, clock) {
-  const curves = unpackCurves(item.curves);
+  const curves = unpackCurves(item.curves, [clock.unit, unitOfAxis(item.y_label)]);
   const axes = new Axes(widened(rangeOf(curves, "x")), padded(rangeOf(curves, "y")), {
     height: 200, xLabel: `time (${clock.unit})`, yLabel: item.y_label,
   });
   axes.followWithCursor(clock);
   const entries = curves.map((curve) => {
-    const { label, unit } = describe(curve.name);
+    const { label, units: [, unit] } = curve;
     const reading = html("output");
     const at = (time) => valueAt(curve.x, curve.y, time);
     // The rounding of the stored values would show as a tiny number where there was zero.
@@ -625,36 +980,39 @@ function tracesCard(item, clock) {
     });
     return legendEntry(curve.colour, label, reading);
   });
-  return card("traces", item.title, axes.element, legend(entries));
+  return chartCard("traces", item.title, rowsInTime(curves, item, clock), axes.element, legend(entries));
 }
 
 /** Twelve panels go down four columns, as on the paper of an ECG. */
 function panelsCard(item, clock) {
-  const curves = unpackCurves(item.curves);
+  const curves = unpackCurves(item.curves, [clock.unit, unitOfAxis(item.y_label)]);
   const ranges = [widened(rangeOf(curves, "x")), padded(rangeOf(curves, "y"))];
   const panels = curves.map((curve) => {
     const axes = new Axes(...ranges, { width: 290, height: 140, small: true });
     axes.followWithCursor(clock);
     axes.draw({ ...curve, colour: "#1d2733" });
-    return html("figure", {}, html("figcaption", {}, describe(curve.name).label), axes.element);
+    return html("figure", {}, html("figcaption", {}, curve.label), axes.element);
   });
   const grid = html("div", { class: "panel-grid" }, ...panels);
   grid.style.setProperty("--rows", Math.ceil(panels.length / 4));
   const note = `${item.y_label} against time (${clock.unit}), to the same scale in every panel.`;
-  return card("panels", item.title, grid, html("p", { class: "note" }, note));
+  return chartCard("panels", item.title, rowsInTime(curves, item, clock), grid, html("p", { class: "note" }, note));
 }
 
+/** A path in space has one scale on both axes. */
 function loopCard(loops, clock) {
-  const curves = unpackCurves(loops.flatMap((loop) => loop.curves));
-  const axes = new Axes(padded(rangeOf(curves, "x"), 0.12), padded(rangeOf(curves, "y")), {
-    height: 280, xLabel: loops[0].x_label, yLabel: loops[0].y_label,
-  });
+  const [{ title, x_label: xLabel, y_label: yLabel }] = loops;
+  const units = unitsOf(loops[0]);
+  const curves = unpackCurves(loops.flatMap((loop) => loop.curves), units);
+  const ranges = [padded(rangeOf(curves, "x"), 0.12), padded(rangeOf(curves, "y"))];
+  const layout = { height: 280, xLabel, yLabel };
+  const axes = units[0] && units[0] === units[1] ? Axes.equal(ranges, layout) : new Axes(...ranges, layout);
   for (const curve of curves) axes.draw(curve);
   for (const { x, y, times, colour } of curves) {
     axes.followWithDot(clock, colour, (time) => [valueAt(times, x, time), valueAt(times, y, time)]);
   }
-  const entries = curves.map((curve) => legendEntry(curve.colour, describe(curve.name).label));
-  return card("loop", loops[0].title, axes.element, legend(curves.length > 1 ? entries : []));
+  const entries = curves.map((curve) => legendEntry(curve.colour, curve.label));
+  return chartCard("loop", title, () => curveRows(curves, xLabel, yLabel), axes.element, legend(curves.length > 1 ? entries : []));
 }
 
 /** Returns the colour bar. */
@@ -672,27 +1030,34 @@ function drawImage(axes, { nx, ny, x, y, label, values: packed }) {
     href: canvas.toDataURL(), preserveAspectRatio: "none", x: axes.x(x[0]), y: axes.y(y[1]),
     width: axes.x(x[1]) - axes.x(x[0]), height: axes.y(y[0]) - axes.y(y[1]),
   }));
+  axes.elsewhere = (across, down) => {
+    const i = Math.floor(nx * shareOf(across, x.map((end) => axes.x(end))));
+    const j = Math.floor(ny * shareOf(down, y.map((end) => axes.y(end))));
+    const value = i >= 0 && i < nx ? values[j * nx + i] : NaN;
+    return Number.isFinite(value) ? quantity(value, unitOfAxis(label)) : "";
+  };
   return colourBar(label, range);
 }
 
+/** A row for each pixel. */
+function imageRows({ image: { nx, ny, x, y, label, values }, x_label: xLabel, y_label: yLabel }) {
+  const centre = ([low, high], k, n) => Number((low + ((k + 0.5) * (high - low)) / n).toPrecision(6));
+  const row = (value, k) => [centre(x, k % nx, nx), centre(y, Math.floor(k / nx), ny), value];
+  return [[xLabel, yLabel, label], ...asStored(unpack(values), 4094).map(row)];
+}
+
 function plotCard(item) {
-  const curves = unpackCurves(item.curves);
+  const curves = unpackCurves(item.curves, unitsOf(item));
   const { image } = item;
-  let ranges = ["x", "y"].map((axis) => padded(rangeOf(image ? [image, ...curves] : curves, axis), 0.04));
+  const ranges = ["x", "y"].map((axis) => padded(rangeOf(image ? [image, ...curves] : curves, axis), 0.04));
   const layout = { height: 290, xLabel: item.x_label, yLabel: item.y_label };
-  if (image) {
-    // Both axes get one scale.
-    const { left, right, top, bottom } = new Axes(...ranges, layout);
-    const sides = [right - left, bottom - top];
-    const scale = Math.max(...ranges.map(([low, high], k) => (high - low) / sides[k]));
-    ranges = ranges.map(([low, high], k) => [-1, 1].map((end) => (low + high + end * scale * sides[k]) / 2));
-  }
-  const axes = new Axes(...ranges, layout);
+  const axes = image ? Axes.equal(ranges, layout) : new Axes(...ranges, layout);
   const bar = image ? [drawImage(axes, image)] : [];
   for (const curve of curves) axes.draw(curve);
   const named = curves.filter((curve) => curve.name);
   const entries = named.map((curve) => legendEntry(curve.colour, withUnit(describe(curve.name))));
-  return card("plot", item.title, axes.element, ...bar, legend(entries));
+  const rows = () => (image ? imageRows(item) : curveRows(curves, item.x_label, item.y_label));
+  return chartCard("plot", item.title, rows, axes.element, ...bar, legend(entries));
 }
 </script>)page",
 R"page(
@@ -740,7 +1105,9 @@ function bullseyeCard({ title, unit, values: given }) {
     svgText(0, -138, "middle", "Anterior"), svgText(0, 147, "middle", "Inferior"),
     svgText(-138, 4, "end", "Septal"), svgText(138, 4, "start", "Lateral"));
   const missing = values.some(Number.isNaN) ? "no value" : "";
-  return card("bullseye", title, drawing, colourBar(unit, range, missing));
+  const rows = () => [["segment", "name", withUnit({ label: title, unit })],
+    ...bullseyeSegments().map(({ name }, k) => [k + 1, name, values[k]])];
+  return chartCard("bullseye", title, rows, drawing, colourBar(unit, range, missing));
 }
 </script>)page",
 R"page(
@@ -761,7 +1128,8 @@ function paperGrid(width, height, step, kind) {
 
 /** The leads go down four columns, and each row starts with the pulse of 1 mV. */
 function ecgCard(item, clock) {
-  const curves = unpackCurves(item.curves);
+  const curves = unpackCurves(item.curves, ["ms", "mV"]).map((curve) =>
+    ({ ...curve, label: curve.dots ? `${curve.name}, measured` : curve.name }));
   const leads = curves.filter(({ dots }) => !dots);
   const measured = curves.filter(({ dots }) => dots);
   const [start, end] = widened(rangeOf(curves, "x"));
@@ -780,11 +1148,12 @@ function ecgCard(item, clock) {
   const paper = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img" },
     paperGrid(width, height, 1, "fine"), paperGrid(width, height, 5, "bold"));
   const draw = (d, stroke) => paper.append(svg("path", { class: "curve", d, stroke }));
+  const placeOf = (k) => (x, y) => [left(k) + (x - start) * paperSpeed, baselines[k % rows] - y * paperGain];
   const trace = ({ x, y }, k) => {
-    const place = (i) =>
-      `${(left(k) + (x[i] - start) * paperSpeed).toFixed(2)} ${(baselines[k % rows] - y[i] * paperGain).toFixed(2)}`;
+    const place = (i) => placeOf(k)(x[i], y[i]).map((value) => value.toFixed(2)).join(" ");
     return `M${[...x.keys()].filter((i) => !Number.isNaN(y[i])).map(place).join("L")}`;
   };
+  probeCurves(paper, curves.map((curve, k) => ({ ...curve, dots: false, place: placeOf(k % leads.length) })));
   const [ink, other] = ["#1d2733", "#2f7fd0"];
   for (const y of baselines) draw(`M1 ${y}h1.5v${-paperGain}h5v${paperGain}h1.5`, ink);
   measured.forEach((curve, k) => draw(trace(curve, k), other));
@@ -801,7 +1170,8 @@ function ecgCard(item, clock) {
   });
   const keys = measured.length > 0 ? [legendEntry(ink, "Computed"), legendEntry(other, "Measured")] : [];
   const note = "25 mm/s and 10 mm/mV: a large box is 200 ms wide and 0.5 mV high.";
-  return card("ecg", item.title, paper, legend(keys), html("p", { class: "note" }, note));
+  const numbers = () => curveRows(curves, "time (ms)", "potential (mV)");
+  return chartCard("ecg", item.title, numbers, paper, legend(keys), html("p", { class: "note" }, note));
 }
 </script>)page",
 R"page(
@@ -952,6 +1322,26 @@ function reach(lists, direction) {
   }
   return [low, high];
 }
+
+/** The height and the share of the nearest painted triangle over [x, y] of a camera, or null. */
+function pick(corners, { right, up, towards }, [x, y], cut) {
+  let best = null;
+  const along = (axis, at) => axis[0] * corners[at] + axis[1] * corners[at + 1] + axis[2] * corners[at + 2];
+  for (let a = 0; a < corners.length; a += 3 * cornerSize) {
+    const b = a + cornerSize, c = b + cornerSize;
+    const ax = along(right, a) - x, bx = along(right, b) - x, cx = along(right, c) - x;
+    const ay = along(up, a) - y, by = along(up, b) - y, cy = along(up, c) - y;
+    const wa = bx * cy - by * cx, wb = cx * ay - cy * ax, wc = ax * by - ay * bx;
+    const area = wa + wb + wc;
+    if (!(wa / area >= 0 && wb / area >= 0 && wc / area >= 0)) continue;
+    const mean = (of) => (wa * of(a) + wb * of(b) + wc * of(c)) / area;
+    const height = mean((at) => along(towards, at));
+    if ((best && height <= best.height) || (cut && mean((at) => along(cut.normal, at)) > cut.offset)) continue;
+    const known = mean((at) => corners[at + 7]);
+    best = { height, share: known < 0.5 ? NaN : mean((at) => corners[at + 6]) / known };
+  }
+  return best;
+}
 </script>)page",
 R"page(
 <script>
@@ -988,6 +1378,7 @@ class Tissue {
     const shapeItems = itemsOf("shape");
     const bounds = shapeItems[0].points;
     const origin = bounds.map(({ low, high }) => (low + high) / 2);
+    this.origin = origin;
     this.size = Math.hypot(...bounds.map(({ low, high }) => high - low));
     const entry = (item) => [item.id, lazy(() => new Shape(item, origin, this.size))];
     this.shapes = new Map(shapeItems.map(entry));
@@ -1000,6 +1391,8 @@ class Tissue {
       const values = () => arrays().map((parts) => (name === "displacement" ? magnitudes(parts) : parts[0]));
       this.addField(name, namedValue("unit", name), components, this.series.shape, values, false);
     });
+    const upstrokes = itemsOf("upstrokes").find(({ shape }) => shape === this.series?.shape);
+    this.upstrokes = upstrokes && unpack(upstrokes.values);
     for (const map of itemsOf("map")) {
       const unit = map.unit || namedValue("unit", map.name);
       this.addField(map.name, unit, map.components, map.shape, () => [unpack(map.values)], true);
@@ -1014,6 +1407,11 @@ class Tissue {
       moves: this.moves !== undefined && shapeId === this.series.shape,
       colours: lazy(() => colourRange(values())),
     });
+  }
+
+  /** A point in mm, in the coordinates of the shapes. */
+  place(point) {
+    return point.map((x, d) => (x - this.origin[d]) / this.size);
   }
 
   /** The vertices of a field's shape. Between frames they move in straight lines. */
@@ -1037,7 +1435,12 @@ class Tissue {
     const from = field.values()[weight < 1 ? before : after];
     const to = field.values()[weight > 0 ? after : before];
     const { range } = field.colours();
-    return from.map((value, v) => shareOf(value + weight * (to[v] - value), range));
+    const upstrokes = field.name === "potential" && !field.isMap ? this.upstrokes : undefined;
+    const [start, end] = [this.times[before], this.times[after]];
+    // An upstroke takes about a millisecond, so the potential jumps where the wave passes.
+    const jump = (v) => clamp(time - clamp(upstrokes[v], start + 0.5, end - 0.5) + 0.5, 0, 1);
+    const jumps = (v) => upstrokes && end - start > 1 && to[v] - from[v] > 20 && upstrokes[v] > start - 10 && upstrokes[v] < end + 10;
+    return from.map((value, v) => shareOf(value + (jumps(v) ? jump(v) : weight) * (to[v] - value), range));
   }
 
   /** The vertices at rest and at a dozen times, which the view must have room for. */
@@ -1153,6 +1556,110 @@ class Painter {
 </script>)page",
 R"page(
 <script>
+// What is drawn flat over the tissue, and the picture of both that can be saved.
+"use strict";
+
+const inkColour = "#1d2733";
+const fontOf = (size) => `${size}px ${getComputedStyle(document.body).fontFamily}`;
+
+/** The standard planes of a heart (Cerqueira et al., 2002), with the walls at their top, right, bottom and left. */
+function cardiacPlanes({ base, apex, anterior }) {
+  const down = normalised(sum(apex, scaled(base, -1)));
+  const septal = normalised(cross(down, anterior));
+  const point = scaled(sum(base, apex), 0.5);
+  const plane = (up, towards, sides) => ({ frame: frameOf(up, towards), point, sides });
+  return new Map([
+    ["Four-chamber", plane(scaled(down, -1), anterior, ["Base", "Lateral", "Apex", "Septal"])],
+    ["Two-chamber", plane(anterior, septal, ["Anterior", "Apex", "Inferior", "Base"])],
+    ["Short-axis", plane(anterior, down, ["Anterior", "Lateral", "Inferior", "Septal"])],
+  ]);
+}
+
+function drawSides(pen, [width, height], [top, right, bottom, left]) {
+  Object.assign(pen, { font: fontOf(13), fillStyle: "#5a6775", textBaseline: "middle" });
+  const places = [[top, width / 2, 8, "center"], [right, width, height / 2, "right"],
+    [bottom, width / 2, height - 8, "center"], [left, 0, height / 2, "left"]];
+  for (const [name, x, y, align] of places) Object.assign(pen, { textAlign: align }).fillText(name, x, y);
+}
+
+/** A path has `times`, and `axes` with a list for each coordinate. `project` takes a point to the canvas. */
+function drawPath(pen, { times, axes }, time, project) {
+  const stroke = (colour, lineWidth) => Object.assign(pen, { strokeStyle: colour, lineWidth, lineJoin: "round" }).stroke();
+  pen.beginPath();
+  times.forEach((_, k) => pen.lineTo(...project(axes.map((values) => values[k]))));
+  stroke(inkColour, 3);
+  stroke("white", 1.2);
+  const now = axes.map((values) => valueAt(times, values, time));
+  if (now.some(Number.isNaN)) return;
+  pen.beginPath();
+  pen.arc(...project(now), 5, 0, 2 * Math.PI);
+  Object.assign(pen, { fillStyle: "white" }).fill();
+  stroke(inkColour, 2);
+}
+
+/** The canvases on white, over a colour bar and its caption. `ratio` is their pixels for one of CSS. */
+function pictureOf(canvases, ratio, bar, caption) {
+  const [width, height] = [canvases[0].width / ratio, canvases[0].height / ratio];
+  const picture = html("canvas", { width: canvases[0].width, height: Math.round((height + 70) * ratio) });
+  const pen = picture.getContext("2d");
+  Object.assign(pen, { fillStyle: "white" }).fillRect(0, 0, picture.width, picture.height);
+  for (const canvas of canvases) pen.drawImage(canvas, 0, 0);
+  pen.scale(ratio, ratio);
+  const length = Math.min(400, 0.84 * width);
+  const left = (width - length) / 2;
+  const ramp = pen.createLinearGradient(left, 0, left + length, 0);
+  colourStops.forEach((colour, k) => ramp.addColorStop(k / (colourStops.length - 1), cssColour(colour)));
+  Object.assign(pen, { fillStyle: ramp }).fillRect(left, height + 28, length, 12);
+  Object.assign(pen, { font: fontOf(14), fillStyle: inkColour, textAlign: "center" });
+  pen.fillText(caption, width / 2, height + 20, width);
+  pen.font = fontOf(12);
+  for (const [share, value] of readBar(bar).ticks) {
+    pen.fillRect(left + share * length - 0.5, height + 40, 1, 4);
+    pen.fillText(value, left + share * length, height + 58);
+  }
+  return new Promise((resolve) => picture.toBlob(resolve));
+}
+</script>)page",
+R"page(
+<script>
+// The pointer, the wheel and the keys that turn, move and magnify the view.
+"use strict";
+
+function listenToGestures(view) {
+  const { canvas } = view;
+  const pointers = new Map();
+  canvas.addEventListener("pointerdown", (event) => {
+    canvas.setPointerCapture(event.pointerId);
+    pointers.set(event.pointerId, [event.clientX, event.clientY]);
+  });
+  for (const type of ["pointerup", "pointercancel"]) {
+    canvas.addEventListener(type, (event) => pointers.delete(event.pointerId));
+  }
+  canvas.addEventListener("pointermove", ({ pointerId, clientX: x, clientY: y, shiftKey }) => {
+    const before = pointers.get(pointerId);
+    if (!before) return;
+    const other = [...pointers.values()].find((place) => place !== before);
+    pointers.set(pointerId, [x, y]);
+    const gap = ([a, b]) => Math.hypot(a - other[0], b - other[1]) + 1;
+    if (other) view.magnify(gap([x, y]) / gap(before));
+    else view.drag(x - before[0], y - before[1], shiftKey);
+  });
+  canvas.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    view.magnify(Math.exp(-clamp(event.deltaY, -20, 20) / 100));
+  }, { passive: false });
+  const arrows = { ArrowLeft: [-20, 0], ArrowRight: [20, 0], ArrowUp: [0, -20], ArrowDown: [0, 20] };
+  canvas.addEventListener("keydown", (event) => {
+    const arrow = arrows[event.key];
+    if (!arrow) return;
+    event.preventDefault();
+    view.drag(...arrow, event.shiftKey);
+  });
+}
+</script>)page",
+R"page(
+<script>
 // The picture of the tissue, and its controls.
 "use strict";
 
@@ -1179,11 +1686,16 @@ class View {
       return;
     }
     this.poses = tissue.poses();
+    this.paths = itemsOf("path").map(({ times, axes }) => ({ times: unpack(times), axes: axes.map(unpack) }));
+    this.planes = itemsOf("heart").map(cardiacPlanes)[0] ?? new Map();
+    byId("cut").prepend(...[...this.planes.keys()].map((name) => html("option", { value: name }, name)));
     this.findHome();
     this.listFields();
     this.listen();
     this.reset();
     clock.follow(() => this.redraw());
+    probe(this.canvas, (x, y) => this.read(x, y));
+    savable(byId("body"), { png: () => this.picture() }, () => this.caption());
   }
 
   /** The driver's view, or else one from -y. A flat body faces the viewer. */
@@ -1222,8 +1734,11 @@ class View {
     const [lowest, highest] = whole.map((value) => formatNumber(value));
     const { coarsened, meshCells } = field.shape();
     const thinned = !field.isMap && series.offered > times.length;
+    const stimulus = namedValue("event", "stimulus");
+    const origin = stimulus === undefined ? "time 0 of the clock" : `the stimulus, at ${quantity(stimulus, "ms")} on the clock`;
     const notes = [
       "Drag to turn, Shift-drag to move, Ctrl-scroll or pinch to zoom.",
+      timed && field.name.endsWith("_time") && times.length > 1 && `Times count from ${origin}.`,
       timed && `Lines are ${formatNumber(step)} ms apart.`,
       clipped && `The colours leave out a few extremes: values run from ${lowest} to ${highest}.`,
       moves && !field.moves && "This map is shown on the shape at rest.",
@@ -1235,7 +1750,7 @@ class View {
   }
 
   reset() {
-    byId("cut").value = this.hollow ? "front" : "none";
+    byId("cut").value = [...this.planes.keys(), this.hollow ? "front" : "none"][0];
     byId("depth").value = 0.5;
     this.chooseCut();
   }
@@ -1244,13 +1759,16 @@ class View {
   chooseCut() {
     const { right, up, towards } = this.home;
     const cut = byId("cut").value;
-    let frame = this.home;
+    const plane = this.planes.get(cut);
+    let frame = plane?.frame ?? this.home;
     if (cut === "side") frame = frameOf(up, right);
     if (cut === "top") frame = frameOf(scaled(towards, -1), up);
     this.cutNormal = cut === "none" ? null : frame.towards;
     this.cutReach = reach(this.poses, frame.towards);
+    if (plane) byId("depth").value = 1 - shareOf(dot(frame.towards, this.tissue.place(plane.point)), this.cutReach);
+    this.sides = plane?.sides;
     byId("depth").disabled = cut === "none";
-    if (this.oblique && cut !== "top") frame = turned(frame, cut === "none" ? -0.45 : 0, 0.3);
+    if (this.oblique && !plane && cut !== "top") frame = turned(frame, cut === "none" ? -0.45 : 0, 0.3);
     this.camera = { ...frame, centre: this.centre };
     const halfSide = (axis) =>
       Math.max(...reach(this.poses, axis).map((x) => Math.abs(x - dot(axis, this.centre))));
@@ -1262,7 +1780,8 @@ class View {
   /** In CSS pixels for each unit of length. */
   scale() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
-    return (this.zoom / 2) * Math.min(width / this.halfSides[0], height / this.halfSides[1]);
+    const [across, down] = this.planes.size > 0 ? [100, 28] : [0, 0]; // for the names of the sides
+    return (this.zoom / 2) * Math.min((width - across) / this.halfSides[0], (height - down) / this.halfSides[1]);
   }
 
   drag(dx, dy, moves) {
@@ -1270,6 +1789,7 @@ class View {
     const shift = scaled(sum(scaled(right, -dx), scaled(up, dy)), 1 / this.scale());
     if (moves) this.camera.centre = sum(centre, shift);
     else this.camera = { ...turned(this.camera, dx / 150, dy / 150), centre };
+    if (!moves && (dx || dy)) this.sides = undefined;
     this.redraw();
   }
 
@@ -1285,36 +1805,7 @@ class View {
     byId("depth").addEventListener("input", () => this.redraw());
     byId("reset").addEventListener("click", () => this.reset());
     new ResizeObserver(() => this.redraw()).observe(canvas);
-
-    const pointers = new Map();
-    canvas.addEventListener("pointerdown", (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      pointers.set(event.pointerId, [event.clientX, event.clientY]);
-    });
-    for (const type of ["pointerup", "pointercancel"]) {
-      canvas.addEventListener(type, (event) => pointers.delete(event.pointerId));
-    }
-    canvas.addEventListener("pointermove", ({ pointerId, clientX: x, clientY: y, shiftKey }) => {
-      const before = pointers.get(pointerId);
-      if (!before) return;
-      const other = [...pointers.values()].find((place) => place !== before);
-      pointers.set(pointerId, [x, y]);
-      const gap = ([a, b]) => Math.hypot(a - other[0], b - other[1]) + 1;
-      if (other) this.magnify(gap([x, y]) / gap(before));
-      else this.drag(x - before[0], y - before[1], shiftKey);
-    });
-    canvas.addEventListener("wheel", (event) => {
-      if (!event.ctrlKey && !event.metaKey) return;
-      event.preventDefault();
-      this.magnify(Math.exp(-clamp(event.deltaY, -20, 20) / 100));
-    }, { passive: false });
-    const arrows = { ArrowLeft: [-20, 0], ArrowRight: [20, 0], ArrowUp: [0, -20], ArrowDown: [0, 20] };
-    canvas.addEventListener("keydown", (event) => {
-      const arrow = arrows[event.key];
-      if (!arrow) return;
-      event.preventDefault();
-      this.drag(...arrow, event.shiftKey);
-    });
+    listenToGestures(this);
     canvas.addEventListener("webglcontextlost", (event) => event.preventDefault());
     canvas.addEventListener("webglcontextrestored", () => {
       this.painter = Painter.on(canvas);
@@ -1331,10 +1822,52 @@ class View {
     });
   }
 
-  draw() {
+  /** The field and its unit, and the time unless it is a map. */
+  caption() {
+    const timed = !this.field.isMap && this.tissue.times.length > 1;
+    return withUnit(this.field) + (timed ? ` at ${byId("now").textContent}` : "");
+  }
+
+  /** With three pixels for each of the page, which is enough for print. */
+  picture() {
+    this.draw(3);
+    const blob = pictureOf([this.canvas, byId("overlay")], 3, byId("colours"), this.caption());
+    this.draw();
+    return blob;
+  }
+
+  /** The value at a place in the window. */
+  read(x, y) {
+    const { camera, field } = this;
+    const box = this.canvas.getBoundingClientRect();
+    const at = [dot(camera.right, camera.centre) + (x - box.left - box.width / 2) / this.scale(),
+      dot(camera.up, camera.centre) - (y - box.top - box.height / 2) / this.scale()];
+    const hits = (this.painted ?? []).map(([corners, cut]) => pick(corners, camera, at, cut)).filter(Boolean);
+    if (hits.length === 0) return "";
+    const { share } = hits.reduce((a, b) => (b.height > a.height ? b : a));
+    const [low, high] = field.colours().range;
+    // The page holds three digits of the range.
+    const decimals = clamp(2 - Math.floor(Math.log10(high - low)), 0, 20);
+    const value = Number((low + share * (high - low)).toFixed(decimals));
+    return `${field.label}: ${Number.isNaN(share) ? "no value" : quantity(value, field.unit)}`;
+  }
+
+  drawOverlay(sides, ratio) {
+    const { camera, canvas, tissue } = this;
+    const pen = Object.assign(byId("overlay"), { width: canvas.width, height: canvas.height }).getContext("2d");
+    pen.scale(ratio, ratio);
+    if (this.sides) drawSides(pen, sides, this.sides);
+    const project = (point) => {
+      const offset = scaled(sum(tissue.place(point), scaled(camera.centre, -1)), this.scale());
+      return [sides[0] / 2 + dot(offset, camera.right), sides[1] / 2 - dot(offset, camera.up)];
+    };
+    for (const path of this.paths) drawPath(pen, path, this.clock.time, project);
+  }
+
+  draw(ratio = devicePixelRatio) {
     const { canvas, painter, field, camera, tissue } = this;
     const sides = [canvas.clientWidth, canvas.clientHeight];
-    const [width, height] = sides.map((side) => Math.round(side * devicePixelRatio));
+    const [width, height] = sides.map((side) => Math.round(side * ratio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const depth = 4 * Math.hypot(...this.halfSides);
     painter.begin(camera, [...sides.map((side) => (2 * this.scale()) / side), -1 / depth], this.contours);
@@ -1342,13 +1875,15 @@ class View {
     const shape = field.shape();
     const [points, shares] = [tissue.points(field, this.clock.time), tissue.shares(field, this.clock.time)];
     let cut = null;
+    this.painted = [];
     if (this.cutNormal && shape.dim === 3) {
       const [back, front] = this.cutReach;
       cut = { normal: this.cutNormal, offset: front + Number(byId("depth").value) * (back - front) };
-      painter.paint(shape.section(points, shares, cut));
+      this.painted.push([shape.section(points, shares, cut)]);
     }
-    if (shape.dim === 1) painter.paint(shape.ribbons(points, shares, camera.towards));
-    else painter.paint(shape.surface(points, shares), cut);
+    this.painted.push([shape.dim === 1 ? shape.ribbons(points, shares, camera.towards) : shape.surface(points, shares), cut]);
+    for (const part of this.painted) painter.paint(...part);
+    this.drawOverlay(sides, ratio);
   }
 }
 </script>)page",
@@ -1356,16 +1891,6 @@ R"page(
 <script>
 // Lays out the page from the items.
 "use strict";
-
-/** Results that tell of the computation rather than the heart. */
-const aboutComputation =
-  /^(seconds|threads|ranks|warnings|simd_lanes|peak_memory_mb)$|(^|_)(unknowns|nodes|iterations|imbalance)(_|$)/;
-
-/** Results that a clinician looks for first. */
-const headlines = [
-  "(ejection_fraction|ef)_percent", "edv_ml", "esv_ml", "peak_pressure_mmhg",
-  "global_longitudinal_strain_percent", "(qrs|last_activation)_ms", "qt_ms", "axis_deg", "correlation",
-].map((key) => new RegExp(`^(lv_)?${key}$`));
 
 function showHeader() {
   const [{ title, version }] = itemsOf("about");
@@ -1378,39 +1903,6 @@ function showHeader() {
   const warnings = itemsOf("warning");
   byId("warnings").hidden = warnings.length === 0;
   byId("warnings").append(...warnings.map(({ text }) => html("p", {}, html("strong", {}, "Warning: "), text)));
-}
-
-function showList(id, rows) {
-  byId(id).hidden = rows.length === 0;
-  for (const row of rows) byId(id).querySelector("dl").append(row);
-}
-
-function resultRow({ name, value }, digits) {
-  const { label, unit } = describe(name);
-  const small = html("small", {}, value === null ? "" : unit);
-  const number = html("dd", {}, formatNumber(value, digits), " ", small);
-  const reason = value === null ? namedValue("reason", name) : undefined;
-  const more = reason ? [html("dd", { class: "meaning" }, reason)] : [];
-  return html("div", { title: `${name} = ${value}` }, html("dt", {}, label), number, ...more);
-}
-
-function showNumbers() {
-  const results = itemsOf("result");
-  const rows = (wanted) =>
-    results.filter(({ name }) => aboutComputation.test(name) === wanted).map((r) => resultRow(r, 4));
-  showList("results", rows(false));
-  showList("computation", rows(true));
-  showList("parameters", itemsOf("parameter").map(({ name, value: [value, meaning] }) =>
-    html("div", {}, html("dt", {}, name), html("dd", {}, value), html("dd", { class: "meaning" }, meaning))));
-  const first = headlines.map((key) => results.find(({ name, value }) => key.test(name) && value !== null));
-  const tiles = first.filter(Boolean).map((result) => resultRow(result, 3));
-  if (tiles.length > 1) byId("highlights").append(html("dl", {}, ...tiles));
-}
-
-function tableCard({ title, rows: [names, ...rows] }) {
-  const line = (tag, cells) => html("tr", {}, ...cells.map((text) => html(tag, {}, text)));
-  const body = html("tbody", {}, ...rows.map((cells) => line("td", cells)));
-  return card("table", title, html("table", {}, html("thead", {}, line("th", names)), body));
 }
 
 /** That of the frames, or else that of the traces. */
