@@ -17,11 +17,14 @@ function cardiacPlanes({ base, apex, anterior }) {
   ]);
 }
 
-function drawSides(pen, [width, height], [top, right, bottom, left]) {
+/** The tissue reaches `halves` to either side of the canvas's middle. */
+function drawSides(pen, [width, height], halves, [top, right, bottom, left]) {
   Object.assign(pen, { font: fontOf(13), fillStyle: "#5a6775", textBaseline: "middle" });
-  const places = [[top, width / 2, 8, "center"], [right, width, height / 2, "right"],
-    [bottom, width / 2, height - 8, "center"], [left, 0, height / 2, "left"]];
-  for (const [name, x, y, align] of places) Object.assign(pen, { textAlign: align }).fillText(name, x, y);
+  const [x, y] = [Math.min(halves[0] + 60, width / 2), Math.min(halves[1] + 14, height / 2 - 8)];
+  const places = [[top, 0, -y, "center"], [right, x, 0, "right"], [bottom, 0, y, "center"], [left, -x, 0, "left"]];
+  for (const [name, dx, dy, textAlign] of places) {
+    Object.assign(pen, { textAlign }).fillText(name, width / 2 + dx, height / 2 + dy);
+  }
 }
 
 /** A path has `times`, and `axes` with a list for each coordinate. `project` takes a point to the canvas. */

@@ -194,7 +194,7 @@ class View {
     const { camera, canvas, tissue } = this;
     const pen = Object.assign(byId("overlay"), { width: canvas.width, height: canvas.height }).getContext("2d");
     pen.scale(ratio, ratio);
-    if (this.sides) drawSides(pen, sides, this.sides);
+    if (this.sides) drawSides(pen, sides, scaled(this.halfSides, this.scale()), this.sides);
     const project = (point) => {
       const offset = scaled(sum(tissue.place(point), scaled(camera.centre, -1)), this.scale());
       return [sides[0] / 2 + dot(offset, camera.right), sides[1] / 2 - dot(offset, camera.up)];

@@ -68,7 +68,7 @@ input { accent-color: var(--accent); }
 #track { flex: 1; min-width: 0; }
 #time { display: block; width: 100%; margin: 0; }
 #events { position: relative; margin: 0 8px; }
-#events button { position: absolute; top: 0; padding: 0 4px; border: 0; border-left: 1px solid var(--faint); border-radius: 0; background: none; color: var(--faint); font-size: 12px; line-height: 16px; }
+#events button { position: absolute; top: 0; padding: 0 4px; border: 0; border-left: 1px solid var(--faint); border-radius: 0; background: white; color: var(--faint); font-size: 12px; line-height: 16px; }
 #events .late { border-right: 1px solid var(--faint); border-left: 0; }
 #now { min-width: 80px; font-weight: 600; text-align: right; white-space: nowrap; }
 
@@ -145,11 +145,10 @@ dd small { color: var(--faint); font-size: 13px; font-weight: 400; }
 #parameters td { overflow-wrap: anywhere; }
 #parameters td:first-child { width: 42%; }
 #parameters td:nth-child(2) { width: 28%; }
-#highlights dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 12px; }
-#highlights dl > div { display: flex; flex-direction: column; justify-content: space-between; padding: 8px 16px; }
+#highlights dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)); gap: 12px; }
+#highlights dl > div { display: grid; grid-row: span 3; grid-template-rows: subgrid; gap: 0; padding: 8px 12px; }
 #highlights dt { color: var(--faint); font-size: 13px; }
 #highlights dd:not(.remark) { font-size: 24px; font-weight: 600; }
-#highlights dl:has(.remark:not(:empty)) .remark { min-height: 17px; }
 #highlights .outside .remark, .list .outside td:last-child { color: #8a5200; font-weight: 600; }
 
 @media (max-width: 860px) {
@@ -168,7 +167,7 @@ dd small { color: var(--faint); font-size: 13px; font-weight: 400; }
 }
 
 @media print {
-  body { padding: 0; background: white; print-color-adjust: exact; }
+  body { padding: 0 2px; background: white; print-color-adjust: exact; }
   main, #stage, #beside { display: block; }
   main > *, #stage .card { margin-bottom: 12px; }
   #charts, #beside:not(:has(.ecg)) { display: grid; grid-template-columns: 1fr 1fr; }
@@ -176,7 +175,10 @@ dd small { color: var(--faint); font-size: 13px; font-weight: 400; }
   #now { text-align: left; }
   button, input, .saving, #speed, #track, #tip { display: none; }
   select { padding: 0; border: 0; appearance: none; }
-  .card:not(:has(table)), #highlights { break-inside: avoid; }
+  .list { columns: 2; column-gap: 20px; }
+  .list table { font-size: 11px; }
+  .list td:nth-child(n + 3) { font-size: 9px; }
+  .card:not(#parameters), #highlights { break-inside: avoid; }
   h2 { break-after: avoid; }
   .ecg svg { max-height: 80vh; }
 }
@@ -1575,11 +1577,14 @@ function cardiacPlanes({ base, apex, anterior }) {
   ]);
 }
 
-function drawSides(pen, [width, height], [top, right, bottom, left]) {
+/** The tissue reaches `halves` to either side of the canvas's middle. */
+function drawSides(pen, [width, height], halves, [top, right, bottom, left]) {
   Object.assign(pen, { font: fontOf(13), fillStyle: "#5a6775", textBaseline: "middle" });
-  const places = [[top, width / 2, 8, "center"], [right, width, height / 2, "right"],
-    [bottom, width / 2, height - 8, "center"], [left, 0, height / 2, "left"]];
-  for (const [name, x, y, align] of places) Object.assign(pen, { textAlign: align }).fillText(name, x, y);
+  const [x, y] = [Math.min(halves[0] + 60, width / 2), Math.min(halves[1] + 14, height / 2 - 8)];
+  const places = [[top, 0, -y, "center"], [right, x, 0, "right"], [bottom, 0, y, "center"], [left, -x, 0, "left"]];
+  for (const [name, dx, dy, textAlign] of places) {
+    Object.assign(pen, { textAlign }).fillText(name, width / 2 + dx, height / 2 + dy);
+  }
 }
 
 /** A path has `times`, and `axes` with a list for each coordinate. `project` takes a point to the canvas. */
@@ -1856,7 +1861,7 @@ class View {
     const { camera, canvas, tissue } = this;
     const pen = Object.assign(byId("overlay"), { width: canvas.width, height: canvas.height }).getContext("2d");
     pen.scale(ratio, ratio);
-    if (this.sides) drawSides(pen, sides, this.sides);
+    if (this.sides) drawSides(pen, sides, scaled(this.halfSides, this.scale()), this.sides);
     const project = (point) => {
       const offset = scaled(sum(tissue.place(point), scaled(camera.centre, -1)), this.scale());
       return [sides[0] / 2 + dot(offset, camera.right), sides[1] / 2 - dot(offset, camera.up)];
