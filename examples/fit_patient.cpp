@@ -8,6 +8,7 @@
 #include <myofem/myofem.hpp>
 
 #include "anatomy_flags.hpp"
+#include "checkpoint_flags.hpp"
 #include "default_meshes.hpp"
 #include "ecg_flags.hpp"
 #include "example.hpp"
@@ -41,29 +42,19 @@ int main(int argc, char** argv) {
     const bool quick = example.quick();
     if (!heart.given()) measured.assume_if_none();
     PatientData data = measured.data();
-    const auto flag_of_two = std::ranges::find_if(
-        flags_of_two, [&](const char* flag) { return example.given(flag).has_value(); });
-    const bool has_right =
-        data.traces && std::ranges::any_of(data.traces->names(), [](const std::string& name) {
-          return name.starts_with("rv_");
-        });
-    const bool wants_two =
-        ventricles.empty() ? flag_of_two != flags_of_two.end() || data.qrs || data.ecg || has_right
-                           : ventricles == "2";
     if (heart.given() && !ventricles.empty())
       throw InputError("--ventricles is for a generated heart, but there is a --mesh.");
+    const bool wants_two = ventricles.empty() ? asks_for_two(example, data) : ventricles == "2";
     Anatomy anatomy = wants_two && !heart.given() ? heart.generated_pair(default_biventricle(quick))
                                                   : heart.anatomy(default_ventricle(quick));
+    search.folder = example.folder();
+    search.checkpoint = example.path("checkpoint");
+    if (search.resume) require_checkpoint(search.checkpoint);
 
     // 2. The fit, which a signal stops after the present step.
     const auto fit_with = [&](auto model, const auto& options_for) {
       const auto usual = model;
       example.parameters("", model, "errors", data.errors);
-      search.folder = example.folder();
-      search.checkpoint = example.path("checkpoint");
-      if (search.resume && !is_there(search.checkpoint))
-        throw InputError(fmt::format("--resume needs {}, which does not exist. See --out.",
-                                     search.checkpoint.string()));
       const StopRequest stop;
       search.after_step = [&] {
         if (stop.made()) throw Error("The fit was stopped. Add --resume to go on.");
@@ -77,9 +68,7 @@ int main(int argc, char** argv) {
     // 3. The heart, as heartbeat or whole_heart makes it.
     if (quick && !step) step = quick_step;
     if (anatomy.labels.endo_rv.empty()) {
-      if (flag_of_two != flags_of_two.end() && example.given(*flag_of_two) != "sinus")
-        throw InputError(
-            fmt::format("{} needs two ventricles, but this heart has one.", *flag_of_two));
+      refuse_flags_of_two(example);
       LeftVentricleModel model;
       if (!heart.given()) model.rings.reset();
       return fit_with(model, [&](const LeftVentricleModel& /*changed*/) {

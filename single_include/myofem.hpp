@@ -17855,8 +17855,8 @@ struct PrestressOptions {
   /// Is given the largest distance from the image in mm, after each inflation.
   std::function<void(double)> observe{};
   double tolerance = UnloadingOptions{}.tolerance;  ///< on that distance
-  /// Without this it gives up after 25 inflations, and tries no stiffer wall.
-  bool persistent = true;
+  int max_inflations = UnloadingOptions{}.max_inflations;
+  bool may_stiffen = true;  ///< whether a stiffer wall is tried if no shape is found
 };
 
 namespace detail {
@@ -46890,12 +46890,11 @@ namespace detail {
       return build(mesh, fibres, factor * stiffness);
     };
     try {
-      Unloaded rest =
-          unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
-                 {.tolerance = options.tolerance,
-                  .max_inflations = options.persistent ? UnloadingOptions{}.max_inflations : 25,
-                  .measured = options.measured,
-                  .observe = options.observe});
+      Unloaded rest = unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
+                             {.tolerance = options.tolerance,
+                              .max_inflations = options.max_inflations,
+                              .measured = options.measured,
+                              .observe = options.observe});
       rest.stiffness *= factor;
       if (factor > 1.0 && !options.measured) {
         Warnings::add(fmt::format(
@@ -46909,7 +46908,7 @@ namespace detail {
     } catch (const SolverError& error) {
       if (failure.empty()) failure = error.what();
     }
-    if (!options.persistent) break;
+    if (!options.may_stiffen) break;
   }
   throw NoUnloadedShape(failure);
 }
@@ -47236,6 +47235,51 @@ MYOFEM_INLINE Unloaded unload(const Mesh<3>& image, const Fibres& fibres, const 
 
 }  // namespace myofem
 
+// ---- myofem/heart/detail/report/pump_results.hpp
+/// The measures of a ventricle's pump, under the keys of a summary.
+
+#include <optional>
+#include <string>
+
+namespace myofem::detail {
+
+/// Adds a measure of the end of systole, or else the reason why there is none.
+inline void add_systolic(NamedResults& results, const BeatPhases& phases, const std::string& key,
+                         double value) {
+  results.push_back(phases.systole_ends
+                        ? NamedResult{key, value}
+                        : NamedResult{key, {}, false, "The run ends before systole does."});
+}
+
+/// Measures the columns of `beat` that begin with `prefix`, as do the keys.
+inline void add_pump(NamedResults& results, const Table& beat, const std::string& prefix) {
+  const PumpMeasures pump = measure_pump(beat, prefix);
+  const BeatPhases phases(beat, prefix);
+  const auto add = [&](const char* key, double value) {
+    add_systolic(results, phases, prefix + key, value);
+  };
+  results.push_back({prefix + "edv_ml", pump.end_diastolic_volume / mL});
+  add("esv_ml", pump.end_systolic_volume / mL);
+  add("stroke_volume_ml", pump.stroke_volume / mL);
+  add("ejection_fraction_percent", 100 * pump.ejection_fraction);
+  results.push_back({prefix + "end_diastolic_pressure_mmhg", phases.filling_pressure});
+  add("peak_pressure_mmhg", pump.peak_pressure / mmHg);
+  add("dp_dt_max_mmhg_per_s", pump.peak_pressure_rate * second / mmHg);
+  add("stroke_work_j", pump.stroke_work / joule);
+  if (phases.systole_ends && phases.ejects && !phases.refills)
+    results.back() = {results.back().key, {}, false, "The run ends before relaxation does."};
+  const auto add_phase = [&](const char* key, std::optional<double> time) {
+    const char* const reason =
+        phases.ejects ? "The run does not hold both of its valve events." : "There is no ejection.";
+    results.push_back({prefix + key, time, false, time ? "" : reason});
+  };
+  add_phase("isovolumic_contraction_ms", pump.isovolumic_contraction);
+  add_phase("ejection_ms", pump.ejection_time);
+  add_phase("isovolumic_relaxation_ms", pump.isovolumic_relaxation);
+}
+
+}  // namespace myofem::detail
+
 // ---- myofem/heart/detail/walls/refinement.hpp
 /// What a level of refinement does to the spacings and the time steps of a heart.
 
@@ -47378,41 +47422,6 @@ class HeartWave {
 #include <vector>
 
 namespace myofem::detail {
-
-/// Adds a measure of the end of systole, or else the reason why there is none.
-inline void add_systolic(NamedResults& results, const BeatPhases& phases, const std::string& key,
-                         double value) {
-  results.push_back(phases.systole_ends
-                        ? NamedResult{key, value}
-                        : NamedResult{key, {}, false, "The run ends before systole does."});
-}
-
-/// Measures the columns of `beat` that begin with `prefix`, as do the keys.
-inline void add_pump(NamedResults& results, const Table& beat, const std::string& prefix) {
-  const PumpMeasures pump = measure_pump(beat, prefix);
-  const BeatPhases phases(beat, prefix);
-  const auto add = [&](const char* key, double value) {
-    add_systolic(results, phases, prefix + key, value);
-  };
-  results.push_back({prefix + "edv_ml", pump.end_diastolic_volume / mL});
-  add("esv_ml", pump.end_systolic_volume / mL);
-  add("stroke_volume_ml", pump.stroke_volume / mL);
-  add("ejection_fraction_percent", 100 * pump.ejection_fraction);
-  results.push_back({prefix + "end_diastolic_pressure_mmhg", phases.filling_pressure});
-  add("peak_pressure_mmhg", pump.peak_pressure / mmHg);
-  add("dp_dt_max_mmhg_per_s", pump.peak_pressure_rate * second / mmHg);
-  add("stroke_work_j", pump.stroke_work / joule);
-  if (phases.systole_ends && phases.ejects && !phases.refills)
-    results.back() = {results.back().key, {}, false, "The run ends before relaxation does."};
-  const auto add_phase = [&](const char* key, std::optional<double> time) {
-    const char* const reason =
-        phases.ejects ? "The run does not hold both of its valve events." : "There is no ejection.";
-    results.push_back({prefix + key, time, false, time ? "" : reason});
-  };
-  add_phase("isovolumic_contraction_ms", pump.isovolumic_contraction);
-  add_phase("ejection_ms", pump.ejection_time);
-  add_phase("isovolumic_relaxation_ms", pump.isovolumic_relaxation);
-}
 
 /// The time and some columns, each under a new name.
 [[nodiscard]] inline Table traces(const Table& table,
@@ -49276,13 +49285,16 @@ function svgOf(section) {
   for (const entry of section.querySelectorAll(".legend > span")) {
     const name = entry.childNodes[1].textContent;
     if (x + 30 + 7.5 * name.length > width) [x, y] = [50, y + 19];
-    parts.push(svg("circle", { cx: x + 5, cy: y - 4, r: 5, fill: entry.firstChild.style.background }), text(x + 14, y, "start", name));
+    parts.push(svg("circle", { cx: x + 5, cy: y - 4, r: 5, fill: entry.firstChild.style.background }),
+      text(x + 14, y, "start", name));
     x += 30 + 7.5 * name.length;
   }
-  for (const note of section.querySelectorAll(".note")) parts.push(text(width / 2, (y += 19), "middle", note.textContent, 12));
+  for (const note of section.querySelectorAll(".note")) {
+    parts.push(text(width / 2, (y += 19), "middle", note.textContent, 12));
+  }
   const height = y + 10;
-  const whole = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "Helvetica, Arial, sans-serif" },
-    svg("rect", { width, height, fill: "white" }), ...parts);
+  const frame = { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "Helvetica, Arial, sans-serif" };
+  const whole = svg("svg", frame, svg("rect", { width, height, fill: "white" }), ...parts);
   return new XMLSerializer().serializeToString(whole);
 }
 
@@ -49388,7 +49400,7 @@ R"page(
 
 /** Results that tell of the computation rather than the heart. */
 const aboutComputation =
-  /^(seconds|threads|ranks|warnings|simd_lanes|peak_memory_mb|beats_computed)$|(^|_)(unknowns|nodes|iterations|imbalance)(_|$)/;
+  /^(seconds|threads|ranks|warnings|simd_lanes|peak_memory_mb)$|(^|_)(unknowns|nodes|iterations|imbalance|computed)(_|$)/;
 
 /** Results that a clinician looks for first. */
 const headlines = [
@@ -49425,7 +49437,8 @@ function resultRow(result) {
 function resultTile(result) {
   const { label, unit } = describe(result.name);
   const { words, outside } = normalOf(result);
-  return html("div", { title: `${result.name} = ${result.value}`, class: outside ? "outside" : "" }, html("dt", {}, label),
+  return html("div", { title: `${result.name} = ${result.value}`, class: outside ? "outside" : "" },
+    html("dt", {}, label),
     html("dd", {}, formatNumber(result.value, 3), " ", html("small", {}, unit)), html("dd", { class: "remark" }, words));
 }
 
@@ -49641,7 +49654,8 @@ function loopCard(loops, clock) {
     axes.followWithDot(clock, colour, (time) => [valueAt(times, x, time), valueAt(times, y, time)]);
   }
   const entries = curves.map((curve) => legendEntry(curve.colour, curve.label));
-  return chartCard("loop", title, () => curveRows(curves, xLabel, yLabel), axes.element, legend(curves.length > 1 ? entries : []));
+  const rows = () => curveRows(curves, xLabel, yLabel);
+  return chartCard("loop", title, rows, axes.element, legend(curves.length > 1 ? entries : []));
 }
 
 /** Returns the colour bar. */
@@ -50068,7 +50082,8 @@ class Tissue {
     const [start, end] = [this.times[before], this.times[after]];
     // An upstroke takes about a millisecond, so the potential jumps where the wave passes.
     const jump = (v) => clamp(time - clamp(upstrokes[v], start + 0.5, end - 0.5) + 0.5, 0, 1);
-    const jumps = (v) => upstrokes && end - start > 1 && to[v] - from[v] > 20 && upstrokes[v] > start - 10 && upstrokes[v] < end + 10;
+    const jumps = (v) =>
+      upstrokes && end - start > 1 && to[v] - from[v] > 20 && upstrokes[v] > start - 10 && upstrokes[v] < end + 10;
     return from.map((value, v) => shareOf(value + (jumps(v) ? jump(v) : weight) * (to[v] - value), range));
   }
 
@@ -50216,7 +50231,8 @@ function drawSides(pen, [width, height], halves, [top, right, bottom, left]) {
 
 /** A path has `times`, and `axes` with a list for each coordinate. `project` takes a point to the canvas. */
 function drawPath(pen, { times, axes }, time, project) {
-  const stroke = (colour, lineWidth) => Object.assign(pen, { strokeStyle: colour, lineWidth, lineJoin: "round" }).stroke();
+  const stroke = (colour, lineWidth) =>
+    Object.assign(pen, { strokeStyle: colour, lineWidth, lineJoin: "round" }).stroke();
   pen.beginPath();
   times.forEach((_, k) => pen.lineTo(...project(axes.map((values) => values[k]))));
   stroke(inkColour, 3);
@@ -50367,7 +50383,8 @@ class View {
     const { coarsened, meshCells } = field.shape();
     const thinned = !field.isMap && series.offered > times.length;
     const stimulus = namedValue("event", "stimulus");
-    const origin = stimulus === undefined ? "time 0 of the clock" : `the stimulus, at ${quantity(stimulus, "ms")} on the clock`;
+    const origin =
+      stimulus === undefined ? "time 0 of the clock" : `the stimulus, at ${quantity(stimulus, "ms")} on the clock`;
     const notes = [
       "Drag to turn, Shift-drag to move, Ctrl-scroll or pinch to zoom.",
       timed && field.name.endsWith("_time") && times.length > 1 && `Times count from ${origin}.`,
@@ -50513,7 +50530,8 @@ class View {
       cut = { normal: this.cutNormal, offset: front + Number(byId("depth").value) * (back - front) };
       this.painted.push([shape.section(points, shares, cut)]);
     }
-    this.painted.push([shape.dim === 1 ? shape.ribbons(points, shares, camera.towards) : shape.surface(points, shares), cut]);
+    const outside = shape.dim === 1 ? shape.ribbons(points, shares, camera.towards) : shape.surface(points, shares);
+    this.painted.push([outside, cut]);
     for (const part of this.painted) painter.paint(...part);
     this.drawOverlay(sides, ratio);
   }
@@ -52545,6 +52563,73 @@ inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
 
 }  // namespace myofem::detail
 
+// ---- myofem/heart/detail/fitting/last_beat.hpp
+/// The last beat of a heart's traces, which can be sampled as a patient's curves were.
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+namespace myofem::detail {
+
+/// The traces of a heart's last beat, under the names of two ventricles, as functions of the time
+/// since its stimulus.
+class LastBeat {
+ public:
+  Table table;
+
+  /// `stimulus` counts from the start of a beat.
+  LastBeat(const Table& traces, double period, double stimulus)
+      : table(renamed(traces.names())), period_(period), stimulus_(stimulus) {
+    const std::vector<double>& times = traces["time_ms"];
+    const double start = times.back() - period;
+    for (Index k = 0; k < traces.rows(); ++k) {
+      if (times[k] < start - 1e-6) continue;
+      // The row before a later beat is from before the circulation was settled.
+      const Index row = k > 0 && table.rows() == 0 ? traces.rows() - 1 : k;
+      std::vector<double> values(traces.names().size());
+      std::ranges::transform(traces.names(), values.begin(),
+                             [&](const std::string& name) { return traces[name][row]; });
+      values[0] = times[k] - start;
+      table.add_row(values);
+    }
+  }
+
+  /// Beyond the beat it goes on periodically, and without a jump. A segment without muscle gives
+  /// NaN.
+  [[nodiscard]] std::vector<double> sample(const MeasuredCurve& curve,
+                                           const std::vector<double>& times, double shift) const {
+    std::vector<double> result(times.size(), NAN);
+    if (std::ranges::count(table.names(), curve.name) == 0) return result;
+    const std::vector<double>& t = table["time_ms"];
+    const std::vector<double>& y = table[curve.name];
+    const auto at = [&](double time) {
+      const double beats = std::floor((time + shift + stimulus_) / period_);
+      const double now = time + shift + stimulus_ - beats * period_;
+      const auto k = std::upper_bound(t.begin() + 1, t.end() - 1, now) - t.begin();
+      return std::lerp(y[k - 1], y[k], (now - t[k - 1]) / (t[k] - t[k - 1])) +
+             beats * (y.back() - y.front());
+    };
+    for (Index k = 0; k < count(times); ++k)
+      result[k] = curve.is_strain() ? (1.0 + at(times[k])) / (1.0 + at(curve.first_frame)) - 1.0
+                                    : at(times[k]);
+    return result;
+  }
+
+ private:
+  [[nodiscard]] static std::vector<std::string> renamed(std::vector<std::string> names) {
+    for (std::string& name : names)
+      name.insert(0, name == "pressure_mmhg" || name == "volume_ml" ? "lv_" : "");
+    return names;
+  }
+
+  double period_;
+  double stimulus_;
+};
+
+}  // namespace myofem::detail
+
 // ---- myofem/heart/detail/fitting/patient.hpp
 /// A patient's measurements, once they have been checked against each other and against the mesh.
 
@@ -52567,8 +52652,8 @@ struct Patient {
   std::optional<double> edv{}, esv{}, edp{}, peak_pressure{};
   double onset = 0.0;  ///< about when, in the time of the curves, the ventricles are stimulated
 
-  Patient(const PatientData& given, const Anatomy& anatomy, double usual_period)
-      : data(given),
+  Patient(PatientData given, const Anatomy& anatomy, double usual_period)
+      : data(std::move(given)),
         has_two(!anatomy.labels.endo_rv.empty()),
         cavity(cavity_volume(anatomy.mesh, anatomy.labels.endo_lv)) {
     check_numbers();
@@ -52929,8 +53014,8 @@ class Unknowns {
 
   Unknowns(Setting prior, const std::vector<FitParameter>& parameters) : prior_(std::move(prior)) {
     const std::vector<NamedParameter> list = ParameterTable().add("", prior_).list();
-    std::vector<std::string> names;
-    for (const NamedParameter& parameter : list) names.push_back(parameter.name);
+    std::vector<std::string> names(list.size());
+    std::ranges::transform(list, names.begin(), &NamedParameter::name);
     for (const FitParameter& parameter : parameters) {
       std::vector<NamedParameter> members;
       for (const std::size_t k : find_names(names, parameter.name)) members.push_back(list[k]);
@@ -53171,62 +53256,6 @@ class Targets {
 #include <vector>
 
 namespace myofem::detail {
-
-/// The traces of a heart's last beat, under the names of two ventricles, as functions of the time
-/// since its stimulus.
-class LastBeat {
- public:
-  Table table;
-
-  /// `stimulus` counts from the start of a beat.
-  LastBeat(const Table& traces, double period, double stimulus)
-      : table(renamed(traces.names())), period_(period), stimulus_(stimulus) {
-    const std::vector<double>& times = traces["time_ms"];
-    std::vector<const std::vector<double>*> columns;
-    for (const std::string& name : traces.names()) columns.push_back(&traces[name]);
-    const double start = times.back() - period;
-    for (Index k = 0; k < traces.rows(); ++k) {
-      if (times[k] < start - 1e-6) continue;
-      // The row before a later beat is from before the circulation was settled.
-      const Index row = k > 0 && table.rows() == 0 ? traces.rows() - 1 : k;
-      std::vector<double> values;
-      for (const auto* column : columns) values.push_back((*column)[row]);
-      values[0] = times[k] - start;
-      table.add_row(values);
-    }
-  }
-
-  /// Beyond the beat it goes on periodically, and without a jump. A segment without muscle gives
-  /// NaN.
-  [[nodiscard]] std::vector<double> sample(const MeasuredCurve& curve,
-                                           const std::vector<double>& times, double shift) const {
-    std::vector<double> result(times.size(), NAN);
-    if (std::ranges::count(table.names(), curve.name) == 0) return result;
-    const std::vector<double>& t = table["time_ms"];
-    const std::vector<double>& y = table[curve.name];
-    const auto at = [&](double time) {
-      const double beats = std::floor((time + shift + stimulus_) / period_);
-      const double now = time + shift + stimulus_ - beats * period_;
-      const auto k = std::upper_bound(t.begin() + 1, t.end() - 1, now) - t.begin();
-      return std::lerp(y[k - 1], y[k], (now - t[k - 1]) / (t[k] - t[k - 1])) +
-             beats * (y.back() - y.front());
-    };
-    for (Index k = 0; k < count(times); ++k)
-      result[k] = curve.is_strain() ? (1.0 + at(times[k])) / (1.0 + at(curve.first_frame)) - 1.0
-                                    : at(times[k]);
-    return result;
-  }
-
- private:
-  [[nodiscard]] static std::vector<std::string> renamed(std::vector<std::string> names) {
-    for (std::string& name : names)
-      name.insert(0, name == "pressure_mmhg" || name == "volume_ml" ? "lv_" : "");
-    return names;
-  }
-
-  double period_;
-  double stimulus_;
-};
 
 class Observations {
  public:
@@ -53871,17 +53900,23 @@ class TrialBeats {
     std::optional<NoWarnings> quiet;
     if (!trial.is_last) quiet.emplace();
     OptionsOf<Model> options = options_;
-    options.wall.prestress.persistent = trial.is_last;
+    if (!trial.is_last) {
+      options.wall.prestress.may_stiffen = false;
+      options.wall.prestress.max_inflations = patience_;
+    }
     if (trial.is_coarse) options.step = coarse_step();
     return with_heart(setting, options, [&](auto& heart) { return follow(heart, trial); });
   }
 
-  /// The factor on the passive law with which the wall of a setting can be unloaded.
-  [[nodiscard]] double needed_stiffness(const FitSetting<Model>& setting) const {
+  /// The factor on the passive law with which the wall of a setting can be unloaded. Later trials
+  /// give up once they take far more inflations than this one.
+  [[nodiscard]] double needed_stiffness(const FitSetting<Model>& setting) {
     OptionsOf<Model> options = options_;
     options.wall.notice = notice_;
-    const double factor = with_heart(
-        setting, options, [](const BeatingHeart& heart) { return heart.unloaded().stiffness; });
+    const double factor = with_heart(setting, options, [&](const BeatingHeart& heart) {
+      patience_ = std::max(patience_, 2 * heart.unloaded().inflations);
+      return heart.unloaded().stiffness;
+    });
     return options.wall.prestress.measured ? 1.0 : factor;
   }
 
@@ -53941,6 +53976,7 @@ class TrialBeats {
   const PatientFitOptions* fit_;
   double period_;
   bool needs_strains_;
+  int patience_ = 25;
   std::function<void(const std::string&)> notice_;
 };
 
@@ -54043,7 +54079,7 @@ namespace myofem::detail {
 template <class Model>
 class BeatFit {
  public:
-  BeatFit(const Patient& patient, const TrialBeats<Model>& beats, const PatientFit<Model>& start,
+  BeatFit(const Patient& patient, TrialBeats<Model>& beats, const PatientFit<Model>& start,
           bool imaged, const std::vector<FitParameter>& chosen)
       : patient_(&patient),
         beats_(&beats),
@@ -54092,7 +54128,7 @@ class BeatFit {
   static constexpr bool has_two = TrialBeats<Model>::has_two;
 
   [[nodiscard]] static Unknowns<FitSetting<Model>> unknowns_of(const Patient& patient,
-                                                               const TrialBeats<Model>& beats,
+                                                               TrialBeats<Model>& beats,
                                                                const PatientFit<Model>& start,
                                                                bool imaged,
                                                                std::vector<FitParameter> chosen) {
@@ -54110,7 +54146,8 @@ class BeatFit {
         return find(p.name) == list.end() || (!p.linear && find(p.name)->value <= 0.0);
       });
       // A wall that bears more than the usual pressure in the usual shape is that much stiffer.
-      if (imaged && find("law.c") != list.end())
+      const bool is_free = !given || std::ranges::count(chosen, "law.c", &FitParameter::name) > 0;
+      if (imaged && is_free && find("law.c") != list.end())
         table.scale("law.c", std::max(1.0, prior.image_pressure / (12.0 * mmHg)));
     }
     const double stiffness = beats.needed_stiffness(prior);
@@ -54200,8 +54237,8 @@ class BeatFit {
   /// Coarse beats find the neighbourhood and the Jacobian. Those of the user's own steps then
   /// correct what is left, with that Jacobian.
   [[nodiscard]] Evaluation descend(FitLog& log, int iterations) {
-    std::vector<std::string> names;
-    for (const Unknown& u : unknowns_.all) names.push_back(u.name);
+    std::vector<std::string> names(unknowns_.size());
+    std::ranges::transform(unknowns_.all, names.begin(), &Unknown::name);
     log.tell(fmt::format("Fitting {}.", joined(names, ", ")));
     bool is_coarse = true;
     const Evaluate next = [&](const Vector& x, const Vector& expected, bool with_slopes) {
@@ -54462,7 +54499,7 @@ PatientFit<Model> fit_patient(const Anatomy& anatomy, const PatientData& data, c
   detail::FitLog log(fit, detail::fit_signature(patient, result));
   log.tell(fmt::format("Setting up the heart, at {:.4g} beats a minute.",
                        60.0 * second / patient.period));
-  const detail::TrialBeats<Model> beats(anatomy, result, fit, patient.has_strains());
+  detail::TrialBeats<Model> beats(anatomy, result, fit, patient.has_strains());
   log.save();
   if constexpr (std::same_as<Model, HeartModel>) {
     if (patient.data.qrs && !beats.tree)
@@ -54499,6 +54536,7 @@ MYOFEM_INSTANTIATE(decltype(fit_patient<HeartModel>) fit_patient<HeartModel>);
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace myofem::detail {
@@ -54571,8 +54609,8 @@ class CurveFile {
 
   /// `wanted` describes the columns in an error.
   CurveFile(const std::filesystem::path& path, const Meaning& meaning, std::string_view wanted,
-            const Notice& notice)
-      : file_(path.string()), notice_(notice) {
+            Notice notice)
+      : file_(path.string()), notice_(std::move(notice)) {
     const std::string text = read_file(path);
     const auto is_header = [&](const std::vector<std::string>& cells) {
       return std::ranges::any_of(cells,

@@ -80,7 +80,8 @@ function loopCard(loops, clock) {
     axes.followWithDot(clock, colour, (time) => [valueAt(times, x, time), valueAt(times, y, time)]);
   }
   const entries = curves.map((curve) => legendEntry(curve.colour, curve.label));
-  return chartCard("loop", title, () => curveRows(curves, xLabel, yLabel), axes.element, legend(curves.length > 1 ? entries : []));
+  const rows = () => curveRows(curves, xLabel, yLabel);
+  return chartCard("loop", title, rows, axes.element, legend(curves.length > 1 ? entries : []));
 }
 
 /** Returns the colour bar. */

@@ -92,7 +92,8 @@ class Tissue {
     const [start, end] = [this.times[before], this.times[after]];
     // An upstroke takes about a millisecond, so the potential jumps where the wave passes.
     const jump = (v) => clamp(time - clamp(upstrokes[v], start + 0.5, end - 0.5) + 0.5, 0, 1);
-    const jumps = (v) => upstrokes && end - start > 1 && to[v] - from[v] > 20 && upstrokes[v] > start - 10 && upstrokes[v] < end + 10;
+    const jumps = (v) =>
+      upstrokes && end - start > 1 && to[v] - from[v] > 20 && upstrokes[v] > start - 10 && upstrokes[v] < end + 10;
     return from.map((value, v) => shareOf(value + (jumps(v) ? jump(v) : weight) * (to[v] - value), range));
   }
 

@@ -29,7 +29,8 @@ function drawSides(pen, [width, height], halves, [top, right, bottom, left]) {
 
 /** A path has `times`, and `axes` with a list for each coordinate. `project` takes a point to the canvas. */
 function drawPath(pen, { times, axes }, time, project) {
-  const stroke = (colour, lineWidth) => Object.assign(pen, { strokeStyle: colour, lineWidth, lineJoin: "round" }).stroke();
+  const stroke = (colour, lineWidth) =>
+    Object.assign(pen, { strokeStyle: colour, lineWidth, lineJoin: "round" }).stroke();
   pen.beginPath();
   times.forEach((_, k) => pen.lineTo(...project(axes.map((values) => values[k]))));
   stroke(inkColour, 3);

@@ -99,13 +99,16 @@ function svgOf(section) {
   for (const entry of section.querySelectorAll(".legend > span")) {
     const name = entry.childNodes[1].textContent;
     if (x + 30 + 7.5 * name.length > width) [x, y] = [50, y + 19];
-    parts.push(svg("circle", { cx: x + 5, cy: y - 4, r: 5, fill: entry.firstChild.style.background }), text(x + 14, y, "start", name));
+    parts.push(svg("circle", { cx: x + 5, cy: y - 4, r: 5, fill: entry.firstChild.style.background }),
+      text(x + 14, y, "start", name));
     x += 30 + 7.5 * name.length;
   }
-  for (const note of section.querySelectorAll(".note")) parts.push(text(width / 2, (y += 19), "middle", note.textContent, 12));
+  for (const note of section.querySelectorAll(".note")) {
+    parts.push(text(width / 2, (y += 19), "middle", note.textContent, 12));
+  }
   const height = y + 10;
-  const whole = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "Helvetica, Arial, sans-serif" },
-    svg("rect", { width, height, fill: "white" }), ...parts);
+  const frame = { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "Helvetica, Arial, sans-serif" };
+  const whole = svg("svg", frame, svg("rect", { width, height, fill: "white" }), ...parts);
   return new XMLSerializer().serializeToString(whole);
 }
 

@@ -3,7 +3,7 @@
 
 /** Results that tell of the computation rather than the heart. */
 const aboutComputation =
-  /^(seconds|threads|ranks|warnings|simd_lanes|peak_memory_mb|beats_computed)$|(^|_)(unknowns|nodes|iterations|imbalance)(_|$)/;
+  /^(seconds|threads|ranks|warnings|simd_lanes|peak_memory_mb)$|(^|_)(unknowns|nodes|iterations|imbalance|computed)(_|$)/;
 
 /** Results that a clinician looks for first. */
 const headlines = [
@@ -40,7 +40,8 @@ function resultRow(result) {
 function resultTile(result) {
   const { label, unit } = describe(result.name);
   const { words, outside } = normalOf(result);
-  return html("div", { title: `${result.name} = ${result.value}`, class: outside ? "outside" : "" }, html("dt", {}, label),
+  return html("div", { title: `${result.name} = ${result.value}`, class: outside ? "outside" : "" },
+    html("dt", {}, label),
     html("dd", {}, formatNumber(result.value, 3), " ", html("small", {}, unit)), html("dd", { class: "remark" }, words));
 }
 

@@ -73,7 +73,8 @@ class View {
     const { coarsened, meshCells } = field.shape();
     const thinned = !field.isMap && series.offered > times.length;
     const stimulus = namedValue("event", "stimulus");
-    const origin = stimulus === undefined ? "time 0 of the clock" : `the stimulus, at ${quantity(stimulus, "ms")} on the clock`;
+    const origin =
+      stimulus === undefined ? "time 0 of the clock" : `the stimulus, at ${quantity(stimulus, "ms")} on the clock`;
     const notes = [
       "Drag to turn, Shift-drag to move, Ctrl-scroll or pinch to zoom.",
       timed && field.name.endsWith("_time") && times.length > 1 && `Times count from ${origin}.`,
@@ -219,7 +220,8 @@ class View {
       cut = { normal: this.cutNormal, offset: front + Number(byId("depth").value) * (back - front) };
       this.painted.push([shape.section(points, shares, cut)]);
     }
-    this.painted.push([shape.dim === 1 ? shape.ribbons(points, shares, camera.towards) : shape.surface(points, shares), cut]);
+    const outside = shape.dim === 1 ? shape.ribbons(points, shares, camera.towards) : shape.surface(points, shares);
+    this.painted.push([outside, cut]);
     for (const part of this.painted) painter.paint(...part);
     this.drawOverlay(sides, ratio);
   }

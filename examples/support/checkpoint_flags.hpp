@@ -10,6 +10,12 @@
 #include <optional>
 #include <string>
 
+inline void require_checkpoint(const std::filesystem::path& path) {
+  if (std::filesystem::exists(path)) return;
+  throw myofem::InputError(
+      fmt::format("--resume needs {}, which does not exist. See --out.", path.string()));
+}
+
 class CheckpointFlags {
  public:
   explicit CheckpointFlags(Example& example) : example_(&example) {
@@ -42,9 +48,7 @@ class CheckpointFlags {
   /// To add the parts of the run to. It finds a missing file before the computing starts.
   [[nodiscard]] myofem::Checkpoint checkpoint() const {
     const std::filesystem::path path = example_->path("checkpoint");
-    if (resume_ && !std::filesystem::exists(path))
-      throw myofem::InputError(
-          fmt::format("--resume needs {}, which does not exist. See --out.", path.string()));
+    if (resume_) require_checkpoint(path);
     return myofem::Checkpoint(path);
   }
 

@@ -5,15 +5,10 @@
 
 #include "example.hpp"
 #include "mesh_flags.hpp"
+#include "patient_flags.hpp"
 
 #include <algorithm>
-#include <array>
 #include <string>
-
-/// The flags of a fit that only two ventricles have.
-inline constexpr std::array flags_of_two{"--rhythm",         "--sites",         "--infarct",
-                                         "--infarct-radius", "--tree",          "--electrodes",
-                                         "--torso",          "--conductivities"};
 
 /// The line of a flag, if the user gave it. A file is named so that it is found from any folder.
 [[nodiscard]] inline std::string config_line(const Example& example, const std::string& flag) {

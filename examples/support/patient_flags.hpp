@@ -6,6 +6,8 @@
 
 #include "example.hpp"
 
+#include <algorithm>
+#include <array>
 #include <locale>
 #include <optional>
 #include <sstream>
@@ -69,3 +71,23 @@ class PatientFlags {
   std::optional<double> edv_, esv_, edp_, rate_, qrs_;
   std::optional<std::string> pressure_, ecg_, traces_, strains_;
 };
+
+/// The flags of a fit that only two ventricles have.
+inline constexpr std::array flags_of_two{"--rhythm",         "--sites",         "--infarct",
+                                         "--infarct-radius", "--tree",          "--electrodes",
+                                         "--torso",          "--conductivities"};
+
+[[nodiscard]] inline bool asks_for_two(const Example& example, const myofem::PatientData& data) {
+  const auto is_given = [&](const char* flag) { return example.given(flag).has_value(); };
+  const auto is_right = [](const std::string& name) { return name.starts_with("rv_"); };
+  return data.qrs || data.ecg || std::ranges::any_of(flags_of_two, is_given) ||
+         (data.traces && std::ranges::any_of(data.traces->names(), is_right));
+}
+
+/// One ventricle beats in sinus rhythm.
+inline void refuse_flags_of_two(const Example& example) {
+  for (const char* flag : flags_of_two) {
+    if (example.given(flag).value_or("sinus") == "sinus") continue;
+    throw myofem::InputError(fmt::format("{} needs two ventricles, but this heart has one.", flag));
+  }
+}

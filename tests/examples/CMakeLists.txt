@@ -68,10 +68,11 @@ myofem_test(whole_heart ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_who
 myofem_test(fit_patient ${MYOFEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_fit_patient.py)
 example_test(fit_to_contradiction fit_patient FLAGS --quick --edv 100 --esv 120 EXIT 2 MESSAGE "ESV, 120 mL, is not below the EDV")
 example_test(fit_to_half_a_pressure fit_patient FLAGS --quick --blood-pressure 120 EXIT 2 MESSAGE "such as 120/75")
-example_test(fit_one_with_a_block fit_patient FLAGS --quick --ventricles 1 --rhythm lbbb EXIT 2 MESSAGE "--rhythm needs two")
-# Of three patients, two or more are covered in 99 of 100 such samples.
-example_test(check_fit check_fit FLAGS --quick --case coverage
-  RANGES curves_contractility_covered_percent 66 100 numbers_stroke_work_covered_percent 66 100)
+example_test(fit_one_with_an_infarct fit_patient FLAGS --quick --ventricles 1 --rhythm sinus --infarct-radius 20
+  EXIT 2 MESSAGE "--infarct-radius needs two")
+# A snapshot of the first patient. docs/fitting.md has the counts of a hundred.
+example_test(check_fit check_fit FLAGS --case coverage --patients 1
+  RANGES curves_contractility_covered_percent 100 100 numbers_stroke_work_covered_percent 100 100)
 
 set(patient ${MYOFEM_SHARED}/meshes/hearts/lv_patient/lv_patient.msh)
 set(in_cm ${MYOFEM_SHARED}/meshes/hearts/lv_fibres/lv_fibres.msh)
@@ -173,6 +174,10 @@ example_test(ecg_torso_without_electrodes ecg FLAGS --quick --torso body.vtu EXI
 set(recording ${MYOFEM_SHARED}/conduction/data/ludb/normal_142.csv)
 example_test(ecg_fit ecg NEEDS ${recording} FLAGS --quick --fit ${recording} MESSAGE "12 beats"
   RANGES correlation 0.8 1 FILES measured.csv fits.csv fits.vtu)
+
+example_test(fit_to_an_ecg fit_patient NEEDS ${recording}
+  FLAGS --quick --elements equal-order --straight --heart-rate 65 --ecg ${recording} --strict
+  RANGES ecg_correlation 0.8 1 FILES fitted.txt parameters.csv report.html)
 
 # The papers. Sahli Costabal's Table 3 has 0.382, 0.397, 0.398, 0.411 and 0.418 m/s for this mesh
 # and step, by backward Euler on hexahedra.

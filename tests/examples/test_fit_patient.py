@@ -37,7 +37,17 @@ def stopped_and_resumed():
     assert process.returncode == 1 and "Add --resume" in messages, messages
     fit = summary("fit_patient", "one", *flags, "--resume")
     again = summary("heartbeat", "one again", "--straight", "--config", SCRATCH / "one/fitted.txt")
-    return fit, again
+    return fit, again, curves_of("one again")
+
+
+def curves_of(name):
+    """The beat of another run, by phase and in other units, from the middle of its filling on."""
+    with open(SCRATCH / name / "pressure_volume.csv") as file:
+        rows = [[float(cell) for cell in row] for row in list(csv.reader(file))[1:-1:2]]
+    lines = [f"{(t * 85 / 60000 + 0.2) % 1};{p / 7.50062};{v / 1000}" for t, p, v in rows]
+    (SCRATCH / "curves.csv").write_text("\n".join(["Phase;Pressure (kPa);Volume (L)", *lines]))
+    return summary("fit_patient", "curves", *COARSE, "--traces", SCRATCH / "curves.csv",
+                   "--heart-rate", "85", "--strict")
 
 
 def blocked():
@@ -55,7 +65,7 @@ class FitPatient(unittest.TestCase):
             cls.two, cls.one = pool.map(lambda case: case(), [blocked, stopped_and_resumed])
 
     def check(self, runs, targets):
-        fit, again = runs
+        fit, again = runs[:2]
         for key, (value, tolerance) in targets.items():
             self.assertAlmostEqual(fit[key], value, delta=tolerance, msg=key)
         for key in again.keys() - {"seconds", "peak_memory_mb", "blood_volume_drift"}:
@@ -69,6 +79,12 @@ class FitPatient(unittest.TestCase):
     def test_two_ventricles(self):
         self.check(self.two, {"lv_edv_ml": (140, 2.8), "lv_esv_ml": (80, 1.6), "qrs_ms": (165, 5),
                               "aortic_systolic_mmhg": (110, 3), "aortic_diastolic_mmhg": (70, 3)})
+
+    def test_curves_give_back_the_beat_that_made_them(self):
+        _, truth, fit = self.one
+        self.assertLess(fit["volume_rms_ml"], 1.5)
+        self.assertLess(fit["pressure_rms_mmhg"], 2)
+        self.assertAlmostEqual(fit["stroke_work_j"] / truth["stroke_work_j"], 1, delta=0.02)
 
     def test_intervals_hold_their_values(self):
         for file in ("parameters.csv", "measures.csv"):

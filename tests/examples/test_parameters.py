@@ -11,7 +11,7 @@ from pathlib import Path
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 SCRATCH = Path(os.environ["MYOFEM_SCRATCH"])
-WITHOUT_PARAMETERS = {"convergence", "mesh_info", "poisson"}
+WITHOUT_PARAMETERS = {"check_fit", "convergence", "mesh_info", "poisson"}
 CASES = {"physiology": "loading filling block",
          "propp2018": "convergence velocity assisted slab stabilisation sensitivity d2 ventricle "
                       "activation",

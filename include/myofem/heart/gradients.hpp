@@ -7,7 +7,7 @@
 /// in ms.
 #pragma once
 
-#include "myofem/heart/beating_heart.hpp"
+#include "myofem/heart/heart.hpp"
 #include "myofem/heart/trace_options.hpp"
 #include "myofem/io/table.hpp"
 

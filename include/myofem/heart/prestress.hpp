@@ -20,8 +20,8 @@ struct PrestressOptions {
   /// Is given the largest distance from the image in mm, after each inflation.
   std::function<void(double)> observe{};
   double tolerance = UnloadingOptions{}.tolerance;  ///< on that distance
-  /// Without this it gives up after 25 inflations, and tries no stiffer wall.
-  bool persistent = true;
+  int max_inflations = UnloadingOptions{}.max_inflations;
+  bool may_stiffen = true;  ///< whether a stiffer wall is tried if no shape is found
 };
 
 namespace detail {

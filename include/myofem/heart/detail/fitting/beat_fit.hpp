@@ -17,7 +17,7 @@ namespace myofem::detail {
 template <class Model>
 class BeatFit {
  public:
-  BeatFit(const Patient& patient, const TrialBeats<Model>& beats, const PatientFit<Model>& start,
+  BeatFit(const Patient& patient, TrialBeats<Model>& beats, const PatientFit<Model>& start,
           bool imaged, const std::vector<FitParameter>& chosen)
       : patient_(&patient),
         beats_(&beats),
@@ -66,7 +66,7 @@ class BeatFit {
   static constexpr bool has_two = TrialBeats<Model>::has_two;
 
   [[nodiscard]] static Unknowns<FitSetting<Model>> unknowns_of(const Patient& patient,
-                                                               const TrialBeats<Model>& beats,
+                                                               TrialBeats<Model>& beats,
                                                                const PatientFit<Model>& start,
                                                                bool imaged,
                                                                std::vector<FitParameter> chosen) {
@@ -84,7 +84,8 @@ class BeatFit {
         return find(p.name) == list.end() || (!p.linear && find(p.name)->value <= 0.0);
       });
       // A wall that bears more than the usual pressure in the usual shape is that much stiffer.
-      if (imaged && find("law.c") != list.end())
+      const bool is_free = !given || std::ranges::count(chosen, "law.c", &FitParameter::name) > 0;
+      if (imaged && is_free && find("law.c") != list.end())
         table.scale("law.c", std::max(1.0, prior.image_pressure / (12.0 * mmHg)));
     }
     const double stiffness = beats.needed_stiffness(prior);
@@ -174,8 +175,8 @@ class BeatFit {
   /// Coarse beats find the neighbourhood and the Jacobian. Those of the user's own steps then
   /// correct what is left, with that Jacobian.
   [[nodiscard]] Evaluation descend(FitLog& log, int iterations) {
-    std::vector<std::string> names;
-    for (const Unknown& u : unknowns_.all) names.push_back(u.name);
+    std::vector<std::string> names(unknowns_.size());
+    std::ranges::transform(unknowns_.all, names.begin(), &Unknown::name);
     log.tell(fmt::format("Fitting {}.", joined(names, ", ")));
     bool is_coarse = true;
     const Evaluate next = [&](const Vector& x, const Vector& expected, bool with_slopes) {

@@ -14,6 +14,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace myofem::detail {
@@ -86,8 +87,8 @@ class CurveFile {
 
   /// `wanted` describes the columns in an error.
   CurveFile(const std::filesystem::path& path, const Meaning& meaning, std::string_view wanted,
-            const Notice& notice)
-      : file_(path.string()), notice_(notice) {
+            Notice notice)
+      : file_(path.string()), notice_(std::move(notice)) {
     const std::string text = read_file(path);
     const auto is_header = [&](const std::vector<std::string>& cells) {
       return std::ranges::any_of(cells,

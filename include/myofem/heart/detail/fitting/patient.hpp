@@ -26,8 +26,8 @@ struct Patient {
   std::optional<double> edv{}, esv{}, edp{}, peak_pressure{};
   double onset = 0.0;  ///< about when, in the time of the curves, the ventricles are stimulated
 
-  Patient(const PatientData& given, const Anatomy& anatomy, double usual_period)
-      : data(given),
+  Patient(PatientData given, const Anatomy& anatomy, double usual_period)
+      : data(std::move(given)),
         has_two(!anatomy.labels.endo_rv.empty()),
         cavity(cavity_volume(anatomy.mesh, anatomy.labels.endo_lv)) {
     check_numbers();

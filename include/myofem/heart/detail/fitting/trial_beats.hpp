@@ -75,17 +75,23 @@ class TrialBeats {
     std::optional<NoWarnings> quiet;
     if (!trial.is_last) quiet.emplace();
     OptionsOf<Model> options = options_;
-    options.wall.prestress.persistent = trial.is_last;
+    if (!trial.is_last) {
+      options.wall.prestress.may_stiffen = false;
+      options.wall.prestress.max_inflations = patience_;
+    }
     if (trial.is_coarse) options.step = coarse_step();
     return with_heart(setting, options, [&](auto& heart) { return follow(heart, trial); });
   }
 
-  /// The factor on the passive law with which the wall of a setting can be unloaded.
-  [[nodiscard]] double needed_stiffness(const FitSetting<Model>& setting) const {
+  /// The factor on the passive law with which the wall of a setting can be unloaded. Later trials
+  /// give up once they take far more inflations than this one.
+  [[nodiscard]] double needed_stiffness(const FitSetting<Model>& setting) {
     OptionsOf<Model> options = options_;
     options.wall.notice = notice_;
-    const double factor = with_heart(
-        setting, options, [](const BeatingHeart& heart) { return heart.unloaded().stiffness; });
+    const double factor = with_heart(setting, options, [&](const BeatingHeart& heart) {
+      patience_ = std::max(patience_, 2 * heart.unloaded().inflations);
+      return heart.unloaded().stiffness;
+    });
     return options.wall.prestress.measured ? 1.0 : factor;
   }
 
@@ -145,6 +151,7 @@ class TrialBeats {
   const PatientFitOptions* fit_;
   double period_;
   bool needs_strains_;
+  int patience_ = 25;
   std::function<void(const std::string&)> notice_;
 };
 

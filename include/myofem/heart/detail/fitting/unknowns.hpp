@@ -55,8 +55,8 @@ class Unknowns {
 
   Unknowns(Setting prior, const std::vector<FitParameter>& parameters) : prior_(std::move(prior)) {
     const std::vector<NamedParameter> list = ParameterTable().add("", prior_).list();
-    std::vector<std::string> names;
-    for (const NamedParameter& parameter : list) names.push_back(parameter.name);
+    std::vector<std::string> names(list.size());
+    std::ranges::transform(list, names.begin(), &NamedParameter::name);
     for (const FitParameter& parameter : parameters) {
       std::vector<NamedParameter> members;
       for (const std::size_t k : find_names(names, parameter.name)) members.push_back(list[k]);

@@ -69,7 +69,7 @@ PatientFit<Model> fit_patient(const Anatomy& anatomy, const PatientData& data, c
   detail::FitLog log(fit, detail::fit_signature(patient, result));
   log.tell(fmt::format("Setting up the heart, at {:.4g} beats a minute.",
                        60.0 * second / patient.period));
-  const detail::TrialBeats<Model> beats(anatomy, result, fit, patient.has_strains());
+  detail::TrialBeats<Model> beats(anatomy, result, fit, patient.has_strains());
   log.save();
   if constexpr (std::same_as<Model, HeartModel>) {
     if (patient.data.qrs && !beats.tree)

@@ -26,12 +26,11 @@ namespace detail {
       return build(mesh, fibres, factor * stiffness);
     };
     try {
-      Unloaded rest =
-          unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
-                 {.tolerance = options.tolerance,
-                  .max_inflations = options.persistent ? UnloadingOptions{}.max_inflations : 25,
-                  .measured = options.measured,
-                  .observe = options.observe});
+      Unloaded rest = unload(anatomy.mesh, anatomy.fibres, stiffer, cavities,
+                             {.tolerance = options.tolerance,
+                              .max_inflations = options.max_inflations,
+                              .measured = options.measured,
+                              .observe = options.observe});
       rest.stiffness *= factor;
       if (factor > 1.0 && !options.measured) {
         Warnings::add(fmt::format(
@@ -45,7 +44,7 @@ namespace detail {
     } catch (const SolverError& error) {
       if (failure.empty()) failure = error.what();
     }
-    if (!options.persistent) break;
+    if (!options.may_stiffen) break;
   }
   throw NoUnloadedShape(failure);
 }

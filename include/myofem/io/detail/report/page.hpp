@@ -649,13 +649,16 @@ function svgOf(section) {
   for (const entry of section.querySelectorAll(".legend > span")) {
     const name = entry.childNodes[1].textContent;
     if (x + 30 + 7.5 * name.length > width) [x, y] = [50, y + 19];
-    parts.push(svg("circle", { cx: x + 5, cy: y - 4, r: 5, fill: entry.firstChild.style.background }), text(x + 14, y, "start", name));
+    parts.push(svg("circle", { cx: x + 5, cy: y - 4, r: 5, fill: entry.firstChild.style.background }),
+      text(x + 14, y, "start", name));
     x += 30 + 7.5 * name.length;
   }
-  for (const note of section.querySelectorAll(".note")) parts.push(text(width / 2, (y += 19), "middle", note.textContent, 12));
+  for (const note of section.querySelectorAll(".note")) {
+    parts.push(text(width / 2, (y += 19), "middle", note.textContent, 12));
+  }
   const height = y + 10;
-  const whole = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "Helvetica, Arial, sans-serif" },
-    svg("rect", { width, height, fill: "white" }), ...parts);
+  const frame = { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "Helvetica, Arial, sans-serif" };
+  const whole = svg("svg", frame, svg("rect", { width, height, fill: "white" }), ...parts);
   return new XMLSerializer().serializeToString(whole);
 }
 
@@ -761,7 +764,7 @@ R"page(
 
 /** Results that tell of the computation rather than the heart. */
 const aboutComputation =
-  /^(seconds|threads|ranks|warnings|simd_lanes|peak_memory_mb|beats_computed)$|(^|_)(unknowns|nodes|iterations|imbalance)(_|$)/;
+  /^(seconds|threads|ranks|warnings|simd_lanes|peak_memory_mb)$|(^|_)(unknowns|nodes|iterations|imbalance|computed)(_|$)/;
 
 /** Results that a clinician looks for first. */
 const headlines = [
@@ -798,7 +801,8 @@ function resultRow(result) {
 function resultTile(result) {
   const { label, unit } = describe(result.name);
   const { words, outside } = normalOf(result);
-  return html("div", { title: `${result.name} = ${result.value}`, class: outside ? "outside" : "" }, html("dt", {}, label),
+  return html("div", { title: `${result.name} = ${result.value}`, class: outside ? "outside" : "" },
+    html("dt", {}, label),
     html("dd", {}, formatNumber(result.value, 3), " ", html("small", {}, unit)), html("dd", { class: "remark" }, words));
 }
 
@@ -1014,7 +1018,8 @@ function loopCard(loops, clock) {
     axes.followWithDot(clock, colour, (time) => [valueAt(times, x, time), valueAt(times, y, time)]);
   }
   const entries = curves.map((curve) => legendEntry(curve.colour, curve.label));
-  return chartCard("loop", title, () => curveRows(curves, xLabel, yLabel), axes.element, legend(curves.length > 1 ? entries : []));
+  const rows = () => curveRows(curves, xLabel, yLabel);
+  return chartCard("loop", title, rows, axes.element, legend(curves.length > 1 ? entries : []));
 }
 
 /** Returns the colour bar. */
@@ -1441,7 +1446,8 @@ class Tissue {
     const [start, end] = [this.times[before], this.times[after]];
     // An upstroke takes about a millisecond, so the potential jumps where the wave passes.
     const jump = (v) => clamp(time - clamp(upstrokes[v], start + 0.5, end - 0.5) + 0.5, 0, 1);
-    const jumps = (v) => upstrokes && end - start > 1 && to[v] - from[v] > 20 && upstrokes[v] > start - 10 && upstrokes[v] < end + 10;
+    const jumps = (v) =>
+      upstrokes && end - start > 1 && to[v] - from[v] > 20 && upstrokes[v] > start - 10 && upstrokes[v] < end + 10;
     return from.map((value, v) => shareOf(value + (jumps(v) ? jump(v) : weight) * (to[v] - value), range));
   }
 
@@ -1589,7 +1595,8 @@ function drawSides(pen, [width, height], halves, [top, right, bottom, left]) {
 
 /** A path has `times`, and `axes` with a list for each coordinate. `project` takes a point to the canvas. */
 function drawPath(pen, { times, axes }, time, project) {
-  const stroke = (colour, lineWidth) => Object.assign(pen, { strokeStyle: colour, lineWidth, lineJoin: "round" }).stroke();
+  const stroke = (colour, lineWidth) =>
+    Object.assign(pen, { strokeStyle: colour, lineWidth, lineJoin: "round" }).stroke();
   pen.beginPath();
   times.forEach((_, k) => pen.lineTo(...project(axes.map((values) => values[k]))));
   stroke(inkColour, 3);
@@ -1740,7 +1747,8 @@ class View {
     const { coarsened, meshCells } = field.shape();
     const thinned = !field.isMap && series.offered > times.length;
     const stimulus = namedValue("event", "stimulus");
-    const origin = stimulus === undefined ? "time 0 of the clock" : `the stimulus, at ${quantity(stimulus, "ms")} on the clock`;
+    const origin =
+      stimulus === undefined ? "time 0 of the clock" : `the stimulus, at ${quantity(stimulus, "ms")} on the clock`;
     const notes = [
       "Drag to turn, Shift-drag to move, Ctrl-scroll or pinch to zoom.",
       timed && field.name.endsWith("_time") && times.length > 1 && `Times count from ${origin}.`,
@@ -1886,7 +1894,8 @@ class View {
       cut = { normal: this.cutNormal, offset: front + Number(byId("depth").value) * (back - front) };
       this.painted.push([shape.section(points, shares, cut)]);
     }
-    this.painted.push([shape.dim === 1 ? shape.ribbons(points, shares, camera.towards) : shape.surface(points, shares), cut]);
+    const outside = shape.dim === 1 ? shape.ribbons(points, shares, camera.towards) : shape.surface(points, shares);
+    this.painted.push([outside, cut]);
     for (const part of this.painted) painter.paint(...part);
     this.drawOverlay(sides, ratio);
   }
