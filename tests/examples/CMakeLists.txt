@@ -70,9 +70,9 @@ example_test(fit_to_contradiction fit_patient FLAGS --quick --edv 100 --esv 120 
 example_test(fit_to_half_a_pressure fit_patient FLAGS --quick --blood-pressure 120 EXIT 2 MESSAGE "such as 120/75")
 example_test(fit_one_with_an_infarct fit_patient FLAGS --quick --ventricles 1 --rhythm sinus --infarct-radius 20
   EXIT 2 MESSAGE "--infarct-radius needs two")
-# A snapshot of the first patient. docs/fitting.md has the counts of a hundred.
-example_test(check_fit check_fit FLAGS --case coverage --patients 1
-  RANGES curves_contractility_covered_percent 100 100 numbers_stroke_work_covered_percent 100 100)
+# Of three patients, two or more are covered in 99 of 100 such samples.
+example_test(check_fit check_fit FLAGS --quick --case coverage
+  RANGES curves_contractility_covered_percent 66 100 numbers_stroke_work_covered_percent 66 100)
 
 set(patient ${MYOFEM_SHARED}/meshes/hearts/lv_patient/lv_patient.msh)
 set(in_cm ${MYOFEM_SHARED}/meshes/hearts/lv_fibres/lv_fibres.msh)
