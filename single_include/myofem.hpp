@@ -25044,6 +25044,14 @@ MYOFEM_INLINE void Contraction::visit_parameters(const ParameterVisitor& visit) 
 
 namespace myofem::detail {
 
+template <class Named>
+[[nodiscard]] std::vector<std::string> names_of(const std::vector<Named>& all) {
+  std::vector<std::string> names;
+  names.reserve(all.size());
+  for (const Named& one : all) names.push_back(one.name);
+  return names;
+}
+
 /// In lower case, and with underscores for hyphens.
 [[nodiscard]] inline std::string folded(std::string text) {
   for (char& c : text)
@@ -25140,17 +25148,6 @@ namespace myofem::detail {
 #include <sstream>
 
 namespace myofem {
-namespace detail {
-
-[[nodiscard]] inline std::vector<std::string> names_of(const std::vector<NamedParameter>& all) {
-  std::vector<std::string> names;
-  names.reserve(all.size());
-  for (const NamedParameter& parameter : all) names.push_back(parameter.name);
-  return names;
-}
-
-}  // namespace detail
-
 MYOFEM_INLINE std::string ParameterVisitor::path_to(std::string_view name) const {
   return fmt::format("{}{}{}", path_, path_.empty() || name.empty() ? "" : ".", name);
 }
@@ -52434,6 +52431,18 @@ MYOFEM_INSTANTIATE(decltype(fit_ecg<>) fit_ecg<>);
 
 namespace myofem::detail {
 
+/// The name that a trace of a lone left ventricle has in a heart of two. Other names are kept.
+[[nodiscard]] inline std::string biventricular_name(const std::string& name) {
+  return name == "pressure_mmhg" || name == "volume_ml" ? "lv_" + name : name;
+}
+
+/// Piecewise linear in at least two rising `times`. Beyond them the outer pieces go on.
+[[nodiscard]] inline double value_at_time(const std::vector<double>& times,
+                                          const std::vector<double>& values, double time) {
+  const auto k = std::upper_bound(times.begin() + 1, times.end() - 1, time) - times.begin();
+  return std::lerp(values[k - 1], values[k], (time - times[k - 1]) / (times[k] - times[k - 1]));
+}
+
 /// A column of `PatientData::traces` or `strains`, without its gaps.
 struct MeasuredCurve {
   std::string name;
@@ -52512,8 +52521,7 @@ inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
     throw InputError("PatientData: a table needs rows, whose times rise.");
   const bool counts_from_later = first_strain(table) > 0.01;
   for (const std::string& name : std::span(table.names()).subspan(1)) {
-    MeasuredCurve curve{name == "pressure_mmhg" || name == "volume_ml" ? "lv_" + name : name,
-                        table.names()[0] == "phase", times[0]};
+    MeasuredCurve curve{biventricular_name(name), table.names()[0] == "phase", times[0]};
     constexpr std::array known{"lv_pressure_mmhg", "lv_volume_ml", "rv_pressure_mmhg",
                                "rv_volume_ml", "aorta_pressure_mmhg"};
     if (!curve.is_strain() && std::ranges::count(known, curve.name) == 0)
@@ -52607,9 +52615,7 @@ class LastBeat {
     const auto at = [&](double time) {
       const double beats = std::floor((time + shift + stimulus_) / period_);
       const double now = time + shift + stimulus_ - beats * period_;
-      const auto k = std::upper_bound(t.begin() + 1, t.end() - 1, now) - t.begin();
-      return std::lerp(y[k - 1], y[k], (now - t[k - 1]) / (t[k] - t[k - 1])) +
-             beats * (y.back() - y.front());
+      return value_at_time(t, y, now) + beats * (y.back() - y.front());
     };
     for (Index k = 0; k < count(times); ++k)
       result[k] = curve.is_strain() ? (1.0 + at(times[k])) / (1.0 + at(curve.first_frame)) - 1.0
@@ -52619,8 +52625,7 @@ class LastBeat {
 
  private:
   [[nodiscard]] static std::vector<std::string> renamed(std::vector<std::string> names) {
-    for (std::string& name : names)
-      name.insert(0, name == "pressure_mmhg" || name == "volume_ml" ? "lv_" : "");
+    std::ranges::transform(names, names.begin(), biventricular_name);
     return names;
   }
 
@@ -53014,8 +53019,7 @@ class Unknowns {
 
   Unknowns(Setting prior, const std::vector<FitParameter>& parameters) : prior_(std::move(prior)) {
     const std::vector<NamedParameter> list = ParameterTable().add("", prior_).list();
-    std::vector<std::string> names(list.size());
-    std::ranges::transform(list, names.begin(), &NamedParameter::name);
+    const std::vector<std::string> names = names_of(list);
     for (const FitParameter& parameter : parameters) {
       std::vector<NamedParameter> members;
       for (const std::size_t k : find_names(names, parameter.name)) members.push_back(list[k]);
@@ -53898,9 +53902,9 @@ class TrialBeats {
   [[nodiscard]] TrialBeat operator()(const FitSetting<Model>& setting,
                                      const TrialPlan& trial) const {
     std::optional<NoWarnings> quiet;
-    if (!trial.is_last) quiet.emplace();
     OptionsOf<Model> options = options_;
     if (!trial.is_last) {
+      quiet.emplace();
       options.wall.prestress.may_stiffen = false;
       options.wall.prestress.max_inflations = patience_;
     }
@@ -54198,6 +54202,7 @@ class BeatFit {
     observe_.targets.require_numbers(result.values);
     if (!with_slopes) return result;
     result.slopes.resize(result.values.size(), x.size());
+    const Eigen::MatrixXd traced = values_of(trial.traces);
     for (Index k = 0, derivative = 0; k < x.size(); ++k) {
       const Unknown& u = unknowns_.all[k];
       if (u.name == "time_shift") {
@@ -54214,7 +54219,7 @@ class BeatFit {
         const Eigen::MatrixXd change =
             h * u.slope(x[k]) * values_of(trial.derivatives[derivative++]);
         const auto at = [&](double sign) {
-          return values(with_values(trial.traces, values_of(trial.traces) + sign * change), here);
+          return values(with_values(trial.traces, traced + sign * change), here);
         };
         result.slopes.col(k) = (at(1.0) - at(-1.0)) / (2.0 * h);
       }
@@ -54284,7 +54289,6 @@ class BeatFit {
 /// The conduction and the repolarisation that give a QRS duration or an ECG. It needs no mechanics.
 
 #include <algorithm>
-#include <array>
 #include <optional>
 #include <span>
 #include <string>
@@ -54313,7 +54317,7 @@ class WaveFit {
          time += time < measures.qrs ? 3.0 : 10.0)
       times_.push_back(time);
     // The error is mostly the model's, whose torso and tree are not the patient's.
-    for (const char* lead : leads)
+    for (const char* lead : independent_leads)
       targets_.add_curve(sampled(*data.ecg, lead, times_, onset_), 0.15, 20.0);
   }
 
@@ -54350,8 +54354,6 @@ class WaveFit {
   }
 
  private:
-  static constexpr std::array leads{"I", "II", "V1", "V2", "V3", "V4", "V5", "V6"};
-
   [[nodiscard]] static std::vector<FitParameter> parameters(const Patient& patient,
                                                             const PatientFit<HeartModel>& start) {
     std::vector<FitParameter> all{{"conduction.*", 0.3, 0.2, 1.3}};
@@ -54378,11 +54380,8 @@ class WaveFit {
   [[nodiscard]] static std::vector<double> sampled(const Table& ecg, const std::string& lead,
                                                    std::vector<double> times, double shift) {
     const std::vector<double>& t = ecg["time_ms"];
-    for (double& time : times) {
-      const double now = std::clamp(time + shift, t.front(), t.back());
-      const auto k = std::upper_bound(t.begin() + 1, t.end() - 1, now) - t.begin();
-      time = std::lerp(ecg[lead][k - 1], ecg[lead][k], (now - t[k - 1]) / (t[k] - t[k - 1]));
-    }
+    for (double& time : times)
+      time = value_at_time(t, ecg[lead], std::clamp(time + shift, t.front(), t.back()));
     return times;
   }
 
@@ -54397,7 +54396,7 @@ class WaveFit {
     for (Index k = 0; k < count(targets_.curves); ++k) {
       const auto [first, size] = targets_.curves[k];
       result.segment(first, size) =
-          Vector::Map(sampled(ecg, leads[k], times_, setting.time_shift).data(), size);
+          Vector::Map(sampled(ecg, independent_leads[k], times_, setting.time_shift).data(), size);
     }
     return result;
   }
@@ -56566,8 +56565,7 @@ class Variation {
     double value = 0.0;
     record_->recipe()([&](const ParameterTable& table) {
       value = table.get(name_);
-      std::vector<std::string> names;
-      for (const NamedParameter& parameter : table.list()) names.push_back(parameter.name);
+      const std::vector<std::string> names = names_of(table.list());
       name_ = names[find_names(names, name_)[0]];
     });
     if (in_wave()) {

@@ -11,17 +11,6 @@
 #include <sstream>
 
 namespace myofem {
-namespace detail {
-
-[[nodiscard]] inline std::vector<std::string> names_of(const std::vector<NamedParameter>& all) {
-  std::vector<std::string> names;
-  names.reserve(all.size());
-  for (const NamedParameter& parameter : all) names.push_back(parameter.name);
-  return names;
-}
-
-}  // namespace detail
-
 MYOFEM_INLINE std::string ParameterVisitor::path_to(std::string_view name) const {
   return fmt::format("{}{}{}", path_, path_.empty() || name.empty() ? "" : ".", name);
 }

@@ -13,6 +13,14 @@
 
 namespace myofem::detail {
 
+template <class Named>
+[[nodiscard]] std::vector<std::string> names_of(const std::vector<Named>& all) {
+  std::vector<std::string> names;
+  names.reserve(all.size());
+  for (const Named& one : all) names.push_back(one.name);
+  return names;
+}
+
 /// In lower case, and with underscores for hyphens.
 [[nodiscard]] inline std::string folded(std::string text) {
   for (char& c : text)

@@ -136,6 +136,7 @@ class BeatFit {
     observe_.targets.require_numbers(result.values);
     if (!with_slopes) return result;
     result.slopes.resize(result.values.size(), x.size());
+    const Eigen::MatrixXd traced = values_of(trial.traces);
     for (Index k = 0, derivative = 0; k < x.size(); ++k) {
       const Unknown& u = unknowns_.all[k];
       if (u.name == "time_shift") {
@@ -152,7 +153,7 @@ class BeatFit {
         const Eigen::MatrixXd change =
             h * u.slope(x[k]) * values_of(trial.derivatives[derivative++]);
         const auto at = [&](double sign) {
-          return values(with_values(trial.traces, values_of(trial.traces) + sign * change), here);
+          return values(with_values(trial.traces, traced + sign * change), here);
         };
         result.slopes.col(k) = (at(1.0) - at(-1.0)) / (2.0 * h);
       }

@@ -44,9 +44,7 @@ class LastBeat {
     const auto at = [&](double time) {
       const double beats = std::floor((time + shift + stimulus_) / period_);
       const double now = time + shift + stimulus_ - beats * period_;
-      const auto k = std::upper_bound(t.begin() + 1, t.end() - 1, now) - t.begin();
-      return std::lerp(y[k - 1], y[k], (now - t[k - 1]) / (t[k] - t[k - 1])) +
-             beats * (y.back() - y.front());
+      return value_at_time(t, y, now) + beats * (y.back() - y.front());
     };
     for (Index k = 0; k < count(times); ++k)
       result[k] = curve.is_strain() ? (1.0 + at(times[k])) / (1.0 + at(curve.first_frame)) - 1.0
@@ -56,8 +54,7 @@ class LastBeat {
 
  private:
   [[nodiscard]] static std::vector<std::string> renamed(std::vector<std::string> names) {
-    for (std::string& name : names)
-      name.insert(0, name == "pressure_mmhg" || name == "volume_ml" ? "lv_" : "");
+    std::ranges::transform(names, names.begin(), biventricular_name);
     return names;
   }
 

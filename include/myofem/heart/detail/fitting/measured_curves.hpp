@@ -16,6 +16,18 @@
 
 namespace myofem::detail {
 
+/// The name that a trace of a lone left ventricle has in a heart of two. Other names are kept.
+[[nodiscard]] inline std::string biventricular_name(const std::string& name) {
+  return name == "pressure_mmhg" || name == "volume_ml" ? "lv_" + name : name;
+}
+
+/// Piecewise linear in at least two rising `times`. Beyond them the outer pieces go on.
+[[nodiscard]] inline double value_at_time(const std::vector<double>& times,
+                                          const std::vector<double>& values, double time) {
+  const auto k = std::upper_bound(times.begin() + 1, times.end() - 1, time) - times.begin();
+  return std::lerp(values[k - 1], values[k], (time - times[k - 1]) / (times[k] - times[k - 1]));
+}
+
 /// A column of `PatientData::traces` or `strains`, without its gaps.
 struct MeasuredCurve {
   std::string name;
@@ -94,8 +106,7 @@ inline void add_curves(const Table& table, std::vector<MeasuredCurve>& curves) {
     throw InputError("PatientData: a table needs rows, whose times rise.");
   const bool counts_from_later = first_strain(table) > 0.01;
   for (const std::string& name : std::span(table.names()).subspan(1)) {
-    MeasuredCurve curve{name == "pressure_mmhg" || name == "volume_ml" ? "lv_" + name : name,
-                        table.names()[0] == "phase", times[0]};
+    MeasuredCurve curve{biventricular_name(name), table.names()[0] == "phase", times[0]};
     constexpr std::array known{"lv_pressure_mmhg", "lv_volume_ml", "rv_pressure_mmhg",
                                "rv_volume_ml", "aorta_pressure_mmhg"};
     if (!curve.is_strain() && std::ranges::count(known, curve.name) == 0)

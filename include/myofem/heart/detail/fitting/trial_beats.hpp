@@ -73,9 +73,9 @@ class TrialBeats {
   [[nodiscard]] TrialBeat operator()(const FitSetting<Model>& setting,
                                      const TrialPlan& trial) const {
     std::optional<NoWarnings> quiet;
-    if (!trial.is_last) quiet.emplace();
     OptionsOf<Model> options = options_;
     if (!trial.is_last) {
+      quiet.emplace();
       options.wall.prestress.may_stiffen = false;
       options.wall.prestress.max_inflations = patience_;
     }

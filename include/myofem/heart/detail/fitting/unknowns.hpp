@@ -55,8 +55,7 @@ class Unknowns {
 
   Unknowns(Setting prior, const std::vector<FitParameter>& parameters) : prior_(std::move(prior)) {
     const std::vector<NamedParameter> list = ParameterTable().add("", prior_).list();
-    std::vector<std::string> names(list.size());
-    std::ranges::transform(list, names.begin(), &NamedParameter::name);
+    const std::vector<std::string> names = names_of(list);
     for (const FitParameter& parameter : parameters) {
       std::vector<NamedParameter> members;
       for (const std::size_t k : find_names(names, parameter.name)) members.push_back(list[k]);

@@ -1,13 +1,13 @@
 /// The conduction and the repolarisation that give a QRS duration or an ECG. It needs no mechanics.
 #pragma once
 
+#include "myofem/electro/detail/ecg/leads.hpp"
 #include "myofem/heart/detail/fitting/fit_log.hpp"
 #include "myofem/heart/detail/fitting/patient.hpp"
 #include "myofem/heart/detail/fitting/targets.hpp"
 #include "myofem/heart/detail/waves/tree_conduction.hpp"
 
 #include <algorithm>
-#include <array>
 #include <optional>
 #include <span>
 #include <string>
@@ -36,7 +36,7 @@ class WaveFit {
          time += time < measures.qrs ? 3.0 : 10.0)
       times_.push_back(time);
     // The error is mostly the model's, whose torso and tree are not the patient's.
-    for (const char* lead : leads)
+    for (const char* lead : independent_leads)
       targets_.add_curve(sampled(*data.ecg, lead, times_, onset_), 0.15, 20.0);
   }
 
@@ -73,8 +73,6 @@ class WaveFit {
   }
 
  private:
-  static constexpr std::array leads{"I", "II", "V1", "V2", "V3", "V4", "V5", "V6"};
-
   [[nodiscard]] static std::vector<FitParameter> parameters(const Patient& patient,
                                                             const PatientFit<HeartModel>& start) {
     std::vector<FitParameter> all{{"conduction.*", 0.3, 0.2, 1.3}};
@@ -101,11 +99,8 @@ class WaveFit {
   [[nodiscard]] static std::vector<double> sampled(const Table& ecg, const std::string& lead,
                                                    std::vector<double> times, double shift) {
     const std::vector<double>& t = ecg["time_ms"];
-    for (double& time : times) {
-      const double now = std::clamp(time + shift, t.front(), t.back());
-      const auto k = std::upper_bound(t.begin() + 1, t.end() - 1, now) - t.begin();
-      time = std::lerp(ecg[lead][k - 1], ecg[lead][k], (now - t[k - 1]) / (t[k] - t[k - 1]));
-    }
+    for (double& time : times)
+      time = value_at_time(t, ecg[lead], std::clamp(time + shift, t.front(), t.back()));
     return times;
   }
 
@@ -120,7 +115,7 @@ class WaveFit {
     for (Index k = 0; k < count(targets_.curves); ++k) {
       const auto [first, size] = targets_.curves[k];
       result.segment(first, size) =
-          Vector::Map(sampled(ecg, leads[k], times_, setting.time_shift).data(), size);
+          Vector::Map(sampled(ecg, independent_leads[k], times_, setting.time_shift).data(), size);
     }
     return result;
   }

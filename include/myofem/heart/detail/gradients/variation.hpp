@@ -95,8 +95,7 @@ class Variation {
     double value = 0.0;
     record_->recipe()([&](const ParameterTable& table) {
       value = table.get(name_);
-      std::vector<std::string> names;
-      for (const NamedParameter& parameter : table.list()) names.push_back(parameter.name);
+      const std::vector<std::string> names = names_of(table.list());
       name_ = names[find_names(names, name_)[0]];
     });
     if (in_wave()) {
